@@ -1,0 +1,53 @@
+"""Every error that a user can meet. The message is one line: the cause, then the fix."""
+
+from collections.abc import Iterable
+
+
+class WledError(Exception):
+    """Something that the user can put right; shown without a traceback."""
+
+
+class ConfigError(WledError):
+    """A config or chip file cannot be used."""
+
+
+class HardwareError(WledError):
+    """A GPIO line or PWM channel cannot be claimed, or is gone."""
+
+
+class BusError(WledError):
+    """The bus, or the daemon on it, cannot be reached."""
+
+
+class RequestError(WledError):
+    """A request did not take effect. The subclass's name is the D-Bus error's."""
+
+
+class InvalidValue(RequestError):
+    """The value is outside of what the light can do."""
+
+
+class NotSupported(RequestError):
+    """The chip or its wiring lacks the feature."""
+
+
+class WriteFailed(RequestError):
+    """No undisturbed write got through."""
+
+
+class Busy(RequestError):
+    """The same request can succeed later."""
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
+    """The second half of a message about a misspelt `word`."""
+    import difflib  # Only errors pay for this import.
+
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f"did you mean {by_folded[nearest[0]]!r}?" if nearest else otherwise
+
+
+def one_line(text: str) -> str:
+    """Escape what would break a log line or steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -1,0 +1,9 @@
+"""The stated limits; docs/config.md lists them for users."""
+
+FILE_BYTES = 64 * 1024
+LIGHTS = 32
+CODES = 256  # Entries in a chip's table, and so the longest burst.
+CHIP_FILES = 64
+FADE_MS = 3_600_000
+FLASH_MS = 5_000
+WAITING_CALLS = 4096  # For each backlight.

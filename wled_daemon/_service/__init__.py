@@ -1,0 +1,1 @@
+"""The daemon process: start-up, D-Bus, systemd and logind."""
