@@ -1,0 +1,38 @@
+"""What can be said about a machine. The machines themselves are in tests/vm/machines.py."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Literal
+
+from .roots import Suite
+
+
+class Timing(Enum):
+    """QEMU's options for how guest time passes.
+
+    With -icount it is a count of instructions, of 2^shift ns each, however busy the host is.
+    """
+
+    FAST = "-icount shift=0,sleep=off"
+    SLOW = "-icount shift=3,sleep=off"
+    HOSTILE = "-smp 2"
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    folder: str
+    """Its tests are tests/vm/FOLDER/test_*.py."""
+    suite: Suite = "trixie"
+    init: Literal["shell", "systemd"] = "shell"
+    timing: Timing = Timing.FAST
+    working_tree: bool = True
+    """Whether the working tree's commands are on PATH, and its package on Python's path."""
+    prepare: Callable[["Machine", Path], object] | None = None
+    """Runs on the host first. What it leaves in the folder is in the guest's /job/files."""
+    boots: int = 1
+    """How often it starts from the same disk. Tests choose with `@pytest.mark.boot(N)`."""
+    limit_s: int = 600
+    """Wall time for each boot."""

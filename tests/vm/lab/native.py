@@ -1,0 +1,46 @@
+"""Commands that run at full speed, on the host's kernel, in a throw-away view of a guest root."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .host import copy_checkout, run
+from .roots import Suite, guest_root
+
+_ENTER = """
+tree=$1 scratch=$2 script=$3
+shift 3
+mount -t tmpfs scratch "$scratch"
+cd "$scratch"
+mkdir upper work view
+mount -t overlay view -o "lowerdir=$tree,upperdir=upper,workdir=work" view
+mount --rbind /dev view/dev
+mount -t proc proc view/proc
+while [ $# -gt 0 ]; do
+    mkdir -p "view$1"
+    mount --bind "$2" "view$1"
+    shift 2
+done
+exec chroot view env -i PATH="$PATH" HOME=/root LANG=C.UTF-8 sh -ec "$script"
+"""
+
+
+def run_in_root(suite: Suite, script: str, folders: Mapping[str, Path]) -> str:
+    """Run a shell script and return its output. Only what it writes to `folders` is kept.
+
+    `folders` maps paths in the guest root to folders of the host.
+    """
+    tree = guest_root(suite).tree
+    binds = [part for inside, outside in folders.items() for part in (inside, outside.resolve())]
+    with TemporaryDirectory(prefix="wled-lab-") as scratch:
+        unshare = ("unshare", "--mount", "--pid", "--kill-child")
+        return run(*unshare, "sh", "-ec", _ENTER, "sh", tree, scratch, script, *binds)
+
+
+def run_native(suite: Suite, script: str, out: Path) -> str:
+    """Run a shell script in /checkout, a copy of the working tree, with `out` at /out."""
+    out.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix="wled-lab-") as checkout:
+        copy_checkout(Path(checkout))
+        folders = {"/checkout": Path(checkout), "/out": out}
+        return run_in_root(suite, f"cd /checkout\n{script}", folders)

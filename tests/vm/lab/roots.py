@@ -1,0 +1,71 @@
+"""The guests' root file systems, each with its own kernel and headers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from .host import LabError, cached, make_disk, run
+
+Suite = Literal["bookworm", "trixie"]
+
+_PACKAGES = (
+    "linux-image-amd64 linux-headers-amd64 busybox-static cpio kmod xz-utils",
+    "systemd systemd-sysv libpam-systemd dbus udev polkitd procps brightnessctl light",
+    "python3 python3-gi python3-pydbus python3-systemd python3-evdev python3-pytest",
+    "python3-libgpiod gpiod",
+    "build-essential debhelper dh-python pybuild-plugin-pyproject dh-dkms dkms",
+    "python3-dev python3-setuptools python3-wheel",
+)
+_UNUSED_MODULES = (
+    "sound drivers/gpu drivers/iio drivers/infiniband drivers/media drivers/net drivers/scsi"
+    " drivers/staging drivers/usb net/netfilter"
+)
+_OPTIONS = (
+    "--mode=unshare",
+    "--variant=apt",
+    "--architectures=amd64",
+    f"--include={' '.join(_PACKAGES)}",
+    *(f"--dpkgopt=path-exclude=*/modules/*/kernel/{name}/*" for name in _UNUSED_MODULES.split()),
+    # The lab makes its own initrd, and Debian's is slow to build.
+    '--essential-hook=chroot "$1" dpkg-divert --local --no-rename /usr/sbin/update-initramfs',
+    '--essential-hook=ln -s /bin/true "$1/usr/sbin/update-initramfs"',
+    '--customize-hook=echo guest > "$1/etc/hostname"',
+    # Guest time leaps while the guest is idle, so daily timers would fire in the middle of tests.
+    '--customize-hook=rm "$1"/etc/systemd/system/timers.target.wants/*',
+)
+_DISK_SIZE = "3G"
+
+
+@dataclass(frozen=True)
+class Root:
+    """One root file system, as a folder and as a disk image. Neither is ever written to."""
+
+    tree: Path
+    disk: Path
+
+    @property
+    def kernel(self) -> Path:
+        return next(self.tree.glob("boot/vmlinuz-*"))
+
+
+def guest_root(suite: Suite) -> Root:
+    def build(folder: Path) -> None:
+        run("mmdebstrap", *_OPTIONS, *_apt_options(), suite, folder / "tree", _mirror())
+        make_disk(folder / "tree", folder / "disk", "root", _DISK_SIZE)
+
+    folder = cached(suite, repr((_OPTIONS, _DISK_SIZE)), build)
+    return Root(folder / "tree", folder / "disk")
+
+
+def _mirror() -> str:
+    mirrors = run("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian").split()
+    if not mirrors:
+        raise LabError("apt's lists name no Debian mirror: run `apt-get update`")
+    return mirrors[0]
+
+
+def _apt_options() -> list[str]:
+    """How the host's apt reaches its mirror, such as through a proxy."""
+    keys = ("http", "https", "Check-Date", "Check-Valid-Until")
+    settings = run("apt-config", "dump", "--no-empty", *(f"Acquire::{key}" for key in keys))
+    return [f"--aptopt={setting}" for setting in settings.splitlines()]

@@ -1,0 +1,377 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A GPIO chip and a PWM chip for a test VM. Each even line is jumpered to the next odd line,
+ * which raises edge interrupts. As on a Raspberry Pi, a released output keeps its level, and the
+ * interrupt stays unmasked while its thread runs, so a late thread merges events. A line that
+ * nothing drives is low.
+ *
+ * /proc/wire lists what happened, and a write to it clears the list:
+ *	gpio NS LINE LEVEL
+ *	pwm NS CHANNEL PERIOD_NS DUTY_NS ENABLED
+ *	full
+ */
+#include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
+#include <linux/interrupt.h>
+#include <linux/irq.h>
+#include <linux/irq_work.h>
+#include <linux/module.h>
+#include <linux/pinctrl/pinconf-generic.h>
+#include <linux/platform_device.h>
+#include <linux/proc_fs.h>
+#include <linux/pwm.h>
+#include <linux/seq_file.h>
+#include <linux/version.h>
+#include <linux/vmalloc.h>
+
+#define LINES 8
+#define CHANNELS 2
+#define LOG_SIZE (1 << 20)
+
+/* The log */
+
+struct change {
+	u64 ns, period_ns, duty_ns;
+	u8 index, level;
+	bool pwm;
+};
+
+static struct change *changes;
+static unsigned int count;
+static DEFINE_RAW_SPINLOCK(log_lock);
+
+static void log_add(struct change change)
+{
+	unsigned long flags;
+
+	raw_spin_lock_irqsave(&log_lock, flags);
+	if (count < LOG_SIZE) {
+		change.ns = ktime_get_ns();
+		changes[count] = change;
+		smp_store_release(&count, count + 1);
+	}
+	raw_spin_unlock_irqrestore(&log_lock, flags);
+}
+
+static void *log_start(struct seq_file *s, loff_t *at)
+{
+	return *at < smp_load_acquire(&count) ? &changes[*at] : NULL;
+}
+
+static void *log_next(struct seq_file *s, void *v, loff_t *at)
+{
+	++*at;
+	return log_start(s, at);
+}
+
+static void log_stop(struct seq_file *s, void *v) {}
+
+static int log_show(struct seq_file *s, void *v)
+{
+	struct change *c = v;
+
+	if (c == &changes[LOG_SIZE - 1])
+		seq_puts(s, "full\n");
+	else if (c->pwm)
+		seq_printf(s, "pwm %llu %u %llu %llu %u\n", c->ns, c->index, c->period_ns,
+			   c->duty_ns, c->level);
+	else
+		seq_printf(s, "gpio %llu %u %u\n", c->ns, c->index, c->level);
+	return 0;
+}
+
+static const struct seq_operations log_ops = { log_start, log_stop, log_next, log_show };
+static int log_open(struct inode *i, struct file *f) { return seq_open(f, &log_ops); }
+
+static ssize_t log_clear(struct file *f, const char __user *b, size_t n, loff_t *at)
+{
+	unsigned long flags;
+
+	raw_spin_lock_irqsave(&log_lock, flags);
+	count = 0;
+	raw_spin_unlock_irqrestore(&log_lock, flags);
+	return n;
+}
+
+static const struct proc_ops log_file = {
+	.proc_open = log_open, .proc_read = seq_read, .proc_write = log_clear,
+	.proc_lseek = seq_lseek, .proc_release = seq_release,
+};
+
+/* Faults. Each *_in counts down and fires once, on reaching 0; each *_every reloads its *_in. */
+
+static unsigned int fault_line, stall_in, stall_every, stall_us = 600, drop_in, lose_in, lose_every;
+static bool jumper = true, open_level, release_floats;
+module_param(fault_line, uint, 0644);	/* the output whose changes stall or drop */
+module_param(stall_in, uint, 0644);	/* this change comes stall_us late */
+module_param(stall_every, uint, 0644);
+module_param(stall_us, uint, 0644);
+module_param(drop_in, uint, 0644);	/* this change never reaches the pin */
+module_param(lose_in, uint, 0644);	/* this loopback interrupt is lost */
+module_param(lose_every, uint, 0644);
+module_param(jumper, bool, 0644);	/* without it, odd lines read open_level and are silent */
+module_param(open_level, bool, 0644);
+module_param(release_floats, bool, 0644);	/* a released output becomes a low input */
+
+static bool fires(unsigned int *countdown, unsigned int reload)
+{
+	if (!*countdown)
+		*countdown = reload;
+	return *countdown && !--*countdown;
+}
+
+static void stall(void)
+{
+	u64 end = ktime_get_ns() + (u64)stall_us * NSEC_PER_USEC;
+
+	while (ktime_get_ns() < end)
+		cpu_relax();
+}
+
+/* The GPIO chip */
+
+static struct gpio_chip chip;
+static unsigned long level, output, pending, unmasked;
+static unsigned int trigger[LINES];
+static bool present;
+
+static void deliver(struct irq_work *work)
+{
+	int line;
+
+	for (line = 0; line < LINES; line++)
+		if (READ_ONCE(present) && test_bit(line, &unmasked) &&
+		    test_and_clear_bit(line, &pending))
+			generic_handle_domain_irq(chip.irq.domain, line);
+}
+static struct irq_work work = IRQ_WORK_INIT_HARD(deliver);
+
+static void move(unsigned int line, bool value)
+{
+	unsigned int edge = value ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING;
+
+	if (test_bit(line, &level) == value)
+		return;
+	assign_bit(line, &level, value);
+	log_add((struct change){ .index = line, .level = value });
+	if (!(line & 1) && jumper && (trigger[line + 1] & edge) && !fires(&lose_in, lose_every)) {
+		set_bit(line + 1, &pending);
+		irq_work_queue(&work);
+	}
+}
+
+static int wire_get(struct gpio_chip *gc, unsigned int line)
+{
+	if (!(line & 1) || test_bit(line, &output))
+		return test_bit(line, &level);
+	return jumper ? test_bit(line - 1, &level) : open_level;
+}
+
+static void wire_set(struct gpio_chip *gc, unsigned int line, int value)
+{
+	if (!test_bit(line, &output))
+		return;
+	if (line == fault_line && test_bit(line, &level) != !!value) {
+		if (fires(&stall_in, stall_every))
+			stall();
+		if (fires(&drop_in, 0))
+			return;
+	}
+	move(line, value);
+}
+
+static int wire_input(struct gpio_chip *gc, unsigned int line)
+{
+	clear_bit(line, &output);
+	move(line, false);
+	return 0;
+}
+
+static int wire_output(struct gpio_chip *gc, unsigned int line, int value)
+{
+	set_bit(line, &output);
+	wire_set(gc, line, value);
+	return 0;
+}
+
+static int wire_direction(struct gpio_chip *gc, unsigned int line)
+{
+	return test_bit(line, &output) ? GPIO_LINE_DIRECTION_OUT : GPIO_LINE_DIRECTION_IN;
+}
+
+static void let_float(unsigned int line)
+{
+	wire_input(&chip, line);
+	/* Line info comes from gpiolib's own copy of the direction, which this refreshes. */
+	if (present)
+		gpiod_get_direction(gpio_to_desc(chip.base + line));
+}
+
+/* As with real drivers, line info goes on saying "output" until the line is next requested. */
+static void wire_free(struct gpio_chip *gc, unsigned int line)
+{
+	if (release_floats)
+		wire_input(gc, line);
+}
+
+static int wire_config(struct gpio_chip *gc, unsigned int line, unsigned long config)
+{
+	switch (pinconf_to_config_param(config)) {
+	case PIN_CONFIG_BIAS_DISABLE:
+	case PIN_CONFIG_BIAS_PULL_DOWN:
+	case PIN_CONFIG_BIAS_PULL_UP:
+		return 0;
+	default:
+		return -ENOTSUPP;
+	}
+}
+
+static void wire_mask(struct irq_data *d) { clear_bit(d->hwirq, &unmasked); }
+
+static void wire_unmask(struct irq_data *d)
+{
+	set_bit(d->hwirq, &unmasked);
+	if (test_bit(d->hwirq, &pending))
+		irq_work_queue(&work);
+}
+
+static int wire_set_type(struct irq_data *d, unsigned int type)
+{
+	trigger[d->hwirq] = type;
+	clear_bit(d->hwirq, &pending);
+	return 0;
+}
+
+static const struct irq_chip wire_irq = {
+	.name = "wire", .irq_mask = wire_mask, .irq_unmask = wire_unmask,
+	.irq_set_type = wire_set_type, .flags = IRQCHIP_IMMUTABLE,
+	GPIOCHIP_IRQ_RESOURCE_HELPERS,
+};
+
+static const char *const names[LINES] = {
+	"EN_SET", "EN_SET_LOOP", "AUX", "AUX_LOOP", "EN_SET2", "EN_SET2_LOOP", "AUX2", "AUX2_LOOP",
+};
+
+static int add_gpio(void)
+{
+	int error;
+
+	chip = (struct gpio_chip){
+		.label = "wire", .owner = THIS_MODULE, .base = -1, .ngpio = LINES, .names = names,
+		.get = wire_get, .set = wire_set, .get_direction = wire_direction,
+		.direction_input = wire_input, .direction_output = wire_output,
+		.free = wire_free, .set_config = wire_config,
+	};
+	gpio_irq_chip_set_chip(&chip.irq, &wire_irq);
+	chip.irq.handler = handle_simple_irq;
+	chip.irq.default_type = IRQ_TYPE_NONE;
+	error = gpiochip_add_data(&chip, NULL);
+	present = !error;
+	return error;
+}
+
+static void remove_gpio(void)
+{
+	int line;
+
+	WRITE_ONCE(present, false);
+	irq_work_sync(&work);
+	gpiochip_remove(&chip);
+	for (line = 0; line < LINES; line++) {
+		trigger[line] = IRQ_TYPE_NONE;
+		let_float(line);
+	}
+	pending = unmasked = 0;
+}
+
+/* The PWM chip */
+
+static struct platform_device *pwm_parent;
+static struct pwm_chip *pwm;
+static bool pwm_used;
+
+static int wire_pwm_request(struct pwm_chip *c, struct pwm_device *p)
+{
+	pwm_used = true;
+	return 0;
+}
+
+static int wire_pwm_apply(struct pwm_chip *c, struct pwm_device *p, const struct pwm_state *s)
+{
+	log_add((struct change){ .pwm = true, .index = p->hwpwm, .period_ns = s->period,
+				 .duty_ns = s->duty_cycle, .level = s->enabled });
+	return 0;
+}
+
+static const struct pwm_ops pwm_ops = { .request = wire_pwm_request, .apply = wire_pwm_apply };
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 9, 0)
+static struct pwm_chip *pwmchip_alloc(struct device *parent, unsigned int channels, size_t extra)
+{
+	static struct pwm_chip only;
+
+	only = (struct pwm_chip){ .dev = parent, .npwm = channels };
+	return &only;
+}
+
+static void pwmchip_put(struct pwm_chip *c) {}
+#endif
+
+static int add_pwm(void)
+{
+	pwm_used = false;
+	pwm = pwmchip_alloc(&pwm_parent->dev, CHANNELS, 0);
+	if (IS_ERR(pwm))
+		return PTR_ERR(pwm);
+	pwm->ops = &pwm_ops;
+	return pwmchip_add(pwm);
+}
+
+/* Parameters that act */
+
+static int set_present(const char *text, const struct kernel_param *param)
+{
+	bool wanted;
+	int error = kstrtobool(text, &wanted);
+
+	if (error || wanted == present)
+		return error;
+	if (wanted)
+		return add_gpio();
+	remove_gpio();
+	return 0;
+}
+
+static const struct kernel_param_ops present_ops = { .set = set_present, .get = param_get_bool };
+module_param_cb(present, &present_ops, &present, 0644);	/* 0 unplugs the GPIO chip, held or not */
+
+static int cold_boot(const char *text, const struct kernel_param *param)
+{
+	int line;
+
+	for (line = 0; line < LINES; line++)
+		let_float(line);
+	if (!pwm_used)
+		return 0;
+	/* Only a new chip has channels with no period. */
+	pwmchip_remove(pwm);
+	pwmchip_put(pwm);
+	return add_pwm();
+}
+
+static const struct kernel_param_ops cold_boot_ops = { .set = cold_boot };
+module_param_cb(cold_boot, &cold_boot_ops, NULL, 0200);	/* every line a low input, PWM as new */
+
+static int __init wire_init(void)
+{
+	changes = vmalloc(sizeof(*changes) * LOG_SIZE);
+	if (!changes || !proc_create("wire", 0644, NULL, &log_file))
+		return -ENOMEM;
+	pwm_parent = platform_device_register_simple("wire-pwm", PLATFORM_DEVID_NONE, NULL, 0);
+	if (IS_ERR(pwm_parent))
+		return PTR_ERR(pwm_parent);
+	return add_gpio() ?: add_pwm();
+}
+module_init(wire_init);
+MODULE_DESCRIPTION("Jumpered GPIO chip and PWM chip that log every change");
+MODULE_LICENSE("GPL");

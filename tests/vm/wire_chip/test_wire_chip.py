@@ -1,0 +1,142 @@
+"""The wire module does what the other tests rely on."""
+
+import errno
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import gpiod
+import pytest
+from gpiod.line import Bias, Direction, Edge, Value
+
+from tests.vm.guest.wire import AUX, EN_SET, EN_SET_LOOP, Wire
+
+OUTPUT = gpiod.LineSettings(direction=Direction.OUTPUT)
+LOOPBACK = gpiod.LineSettings(Direction.INPUT, edge_detection=Edge.RISING, bias=Bias.PULL_DOWN)
+
+
+def claim(wire: Wire) -> gpiod.LineRequest:
+    return gpiod.request_lines(wire.gpiochip, {(EN_SET, AUX): OUTPUT, EN_SET_LOOP: LOOPBACK})
+
+
+def pulse(lines: gpiod.LineRequest, count: int, line: int = EN_SET) -> None:
+    for value in [Value.ACTIVE, Value.INACTIVE] * count:
+        lines.set_value(line, value)
+
+
+def events(lines: gpiod.LineRequest) -> list[gpiod.EdgeEvent]:
+    return lines.read_edge_events() if lines.wait_edge_events(0.01) else []
+
+
+def levels(wire: Wire) -> list[int]:
+    return [edge.level for edge in wire.edges(EN_SET)]
+
+
+def late_changes(wire: Wire) -> list[int]:
+    gaps = [after.ns - before.ns for before, after in pairwise(wire.edges())]
+    return [change for change, gap in enumerate(gaps, start=2) if gap >= 3_000_000]
+
+
+def direction(wire: Wire) -> Direction:
+    with gpiod.Chip(wire.gpiochip) as chip:
+        return chip.get_line_info(EN_SET).direction
+
+
+def test_the_log_holds_every_change_on_the_monotonic_clock(wire: Wire) -> None:
+    with claim(wire) as lines:
+        start = time.monotonic_ns()
+        pulse(lines, 1)
+        pulse(lines, 1, AUX)
+    assert [edge[1:] for edge in wire.edges()] == [(EN_SET, 1), (EN_SET, 0), (AUX, 1), (AUX, 0)]
+    assert all(start < edge.ns < time.monotonic_ns() for edge in wire.edges())
+    wire.clear()
+    assert wire.edges() == []
+
+
+@pytest.mark.parametrize("line", [EN_SET, AUX])
+def test_a_stall_delays_one_change(wire: Wire, line: int) -> None:
+    with claim(wire) as lines:
+        wire.stall(3, us=3000, line=line)
+        pulse(lines, 5, line)
+    assert late_changes(wire) == [3]
+
+
+def test_a_persistent_stall_lasts_until_it_is_cleared(wire: Wire) -> None:
+    with claim(wire) as lines:
+        wire.stall_every(3, us=3000)
+        pulse(lines, 5)
+        assert late_changes(wire) == [3, 6, 9]
+        wire.clear_faults()
+        wire.clear()
+        pulse(lines, 5)
+    assert late_changes(wire) == []
+
+
+def test_a_dropped_change_loses_a_pulse(wire: Wire) -> None:
+    with claim(wire) as lines:
+        wire.drop(3)
+        pulse(lines, 3)
+        assert len(events(lines)) == 2
+    assert levels(wire) == [1, 0, 1, 0]
+
+
+def test_the_loopback_reports_each_edge_as_it_happens(wire: Wire) -> None:
+    with claim(wire) as lines:
+        pulse(lines, 8)
+        delays = [
+            event.timestamp_ns - edge.ns
+            for event, edge in zip(events(lines), wire.edges()[::2], strict=True)
+        ]
+    assert len(delays) == 8
+    assert all(0 < delay < 20_000 for delay in delays)
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_without_its_jumper_the_loopback_is_stuck(wire: Wire, level: int) -> None:
+    with claim(wire) as lines:
+        wire.remove_jumpers(level)
+        pulse(lines, 2)
+        lines.set_value(EN_SET, Value(1 - level))
+        assert lines.get_value(EN_SET_LOOP) == Value(level)
+        assert events(lines) == []
+        wire.restore_jumpers()
+        assert lines.get_value(EN_SET_LOOP) == Value(1 - level)
+
+
+def test_a_loose_jumper_loses_interrupts_but_not_pulses(wire: Wire) -> None:
+    with claim(wire) as lines:
+        wire.loosen_jumpers(every=3)
+        pulse(lines, 9)
+        assert len(events(lines)) == 6
+    assert levels(wire) == [1, 0] * 9
+
+
+def test_a_released_output_stays_driven_until_a_cold_boot(wire: Wire) -> None:
+    with claim(wire) as lines:
+        lines.set_value(EN_SET, Value.ACTIVE)
+    assert (levels(wire), direction(wire)) == ([1], Direction.OUTPUT)
+    wire.cold_boot()
+    assert (levels(wire), direction(wire)) == ([1, 0], Direction.INPUT)
+
+
+def test_a_released_output_can_be_made_to_float(wire: Wire) -> None:
+    wire.float_on_release()
+    with claim(wire) as lines:
+        lines.set_value(EN_SET, Value.ACTIVE)
+    with gpiod.request_lines(wire.gpiochip, {EN_SET: gpiod.LineSettings(Direction.AS_IS)}):
+        assert (levels(wire), direction(wire)) == ([1, 0], Direction.INPUT)
+
+
+def test_the_chip_vanishes_under_its_holder_and_returns(wire: Wire) -> None:
+    with claim(wire) as lines:
+        lines.set_value(EN_SET, Value.ACTIVE)
+        wire.unplug()
+        assert list(Path("/dev").glob("gpiochip*")) == []
+        with pytest.raises(OSError) as caught:
+            pulse(lines, 1)
+        assert caught.value.errno == errno.ENODEV
+        wire.plug()
+    with claim(wire) as lines:
+        pulse(lines, 2)
+        assert len(events(lines)) == 2
+    assert levels(wire) == [1, 0] * 3
