@@ -1,0 +1,52 @@
+"""Absolute counting: after a latch, N edges select code N. A SEL pin may pick the table."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wled_daemon._chips.chip import Circuit, Table
+from wled_daemon._chips.plan import Action, Burst, Fault, Found, Planner, Select
+
+_ASLEEP = 0
+
+
+class Register(NamedTuple):
+    code: int | None
+    sel: bool
+
+
+class AbsolutePlanner(Planner[Register]):
+    def __init__(self, circuit: Circuit) -> None:
+        super().__init__(circuit)
+        currents = circuit.currents
+        # By what the daemon drives on SEL. A strapped pin is never driven, so it counts as low.
+        self._tables = {False: currents.sel_high if circuit.sel == "high" else currents.codes}
+        if circuit.sel == "line":
+            self._tables[True] = currents.sel_high
+        self.ladders = (self._ladder(ma for table in self._tables.values() for ma in table),)
+
+    def initial(self, found: Found) -> Register:
+        return Register(None if found.awake else _ASLEEP, found.sel)
+
+    def disturbed(self, before: Register, fault: Fault) -> Register:
+        return Register(None, before.sel)
+
+    def _asleep(self, state: Register) -> Register:
+        return Register(_ASLEEP, state.sel)
+
+    def _route(self, state: Register, currents: Table) -> Iterator[tuple[Action, Register]]:
+        (ma,) = currents
+        # SEL high is the brighter table. Lowering SEL first and raising it last makes the step
+        # between the two a dip, never an overshoot; staying in one table avoids even the dip.
+        waking = state.code == _ASLEEP
+        preferred = state.sel and not waking
+        sel = preferred if ma in self._tables[preferred] else not preferred
+        code = self._tables[sel].index(ma) + 1
+
+        if state.sel and (waking or not sel):
+            state = state._replace(sel=False)
+            yield Select(False), state
+        if state.code != code:
+            state = state._replace(code=code)
+            yield Burst(code), state
+        if sel and not state.sel:
+            yield Select(True), state._replace(sel=True)

@@ -1,0 +1,85 @@
+"""A light's levels, and the one place where percent and mA become a level."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from wled_daemon._errors import InvalidValue
+
+CURVES = ("linear", "perceptual")
+
+_TIE = 1e-9  # Distances this close are equal: decimal midpoints are not exact in binary.
+
+
+class Ladder:
+    """Distinct currents, ascending from 0 mA. A level is an index into them."""
+
+    def __init__(self, currents_ma: Sequence[float], curve: str = "linear") -> None:
+        self.currents_ma = tuple(currents_ma)
+        self.curve = curve
+        self.top = len(self.currents_ma) - 1
+        shares = [ma / self.currents_ma[-1] for ma in self.currents_ma]
+        self.percents = tuple(
+            _lightness(share) if curve == "perceptual" else 100 * share for share in shares
+        )
+
+    def table(self) -> str:
+        rows = enumerate(zip(self.currents_ma, self.percents, strict=True))
+        return "  level       mA  percent" + "".join(
+            f"\n  {level:5} {ma:8g} {percent:8.2f}" for level, (ma, percent) in rows
+        )
+
+    def checked(self, level: int) -> int:
+        if not 0 <= level <= self.top:
+            raise InvalidValue(f"there is no level {level}; the levels are 0 to {self.top}")
+        return level
+
+    def at_percent(self, percent: float) -> int:
+        return _nearest(self.percents, _amount(percent, "percent"))
+
+    def at_current(self, ma: float) -> int:
+        return _nearest(self.currents_ma, _amount(ma, "current"))
+
+    def step(self, level: int, levels: int) -> int:
+        """Move, but neither into darkness nor, on the way down, out of it."""
+        if level == 0 and levels <= 0:
+            return 0
+        return max(1, min(level + levels, self.top))
+
+    def step_percent(self, level: int, percent: float) -> int:
+        """Like `step`, by at least one level however coarse the ladder is."""
+        if _finite(percent, "step") == 0:
+            return level
+        levels = _nearest(self.percents, self.percents[level] + percent) - level
+        return self.step(level, max(levels, 1) if percent > 0 else min(levels, -1))
+
+
+def _lightness(luminance: float) -> float:
+    """CIE 1931 lightness L*, 0 to 100, of a relative luminance, 0 to 1."""
+    if luminance <= 216 / 24389:
+        return luminance * 24389 / 27
+    return 116 * math.cbrt(luminance) - 16
+
+
+def _finite(value: float, what: str) -> float:
+    if not math.isfinite(value):
+        raise InvalidValue(f"the {what} must be a finite number, not {value}")
+    return value
+
+
+def _amount(value: float, what: str) -> float:
+    if _finite(value, what) < 0:
+        raise InvalidValue(f"the {what} must be 0 or more, not {value:g}")
+    return value
+
+
+def _nearest(rungs: Sequence[float], value: float) -> int:
+    """Only 0 gives off, and a tie goes to the dimmer."""
+    if value <= 0:
+        return 0
+    above = bisect_left(rungs, value)
+    if above == len(rungs):
+        return above - 1
+    if above > 1 and value - rungs[above - 1] <= rungs[above] - value + _TIE:
+        return above - 1
+    return above

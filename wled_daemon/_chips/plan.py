@@ -1,0 +1,109 @@
+"""What every planner does: state + target levels -> the steps that lead there."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from wled_daemon._chips.chip import Circuit, Table
+from wled_daemon._errors import ConfigError
+
+Levels = tuple[int, ...]  # One for each of the chip's lights.
+
+
+class Action:
+    """One thing done to the pins. Each ends with the chip at rest."""
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: int = 0) -> None:
+        self.value = value
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.value})"
+
+
+class Shutdown(Action):
+    """Hold the line low until the chip has reset."""
+
+
+class Burst(Action):
+    """Send `value` rising edges, then hold the line high until the chip has latched."""
+
+
+class Select(Action):
+    """Drive SEL to `value`."""
+
+
+class Duty(Action):
+    """Set the PWM to `value` percent."""
+
+
+class Fault(NamedTuple):
+    """What is known of a disturbed burst. It has left the line high and the chip at rest."""
+
+    reason: str
+    # If the only harm was a high that may have latched early: how many edges went out in all.
+    split_edges: int | None = None
+
+
+class Found(NamedTuple):
+    """The pins as they were before the daemon drove them."""
+
+    driven: bool = False  # Somebody, most likely an earlier run, left the line an output.
+    awake: bool = False
+    sel: bool = False
+
+
+State = TypeVar("State")
+
+
+class Planner(ABC, Generic[State]):
+    """A state is what the daemon knows of the chip, with None for what it does not."""
+
+    ladders: tuple[Table, ...]  # For each light, its currents in mA, ascending from 0.
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._reset_first = circuit.reset_first
+        self._cap_ma = circuit.cap_ma
+
+    def plan(self, state: State, levels: Levels, reset: bool = False) -> list[tuple[Action, State]]:
+        """Each action with the state that it leaves; none if the chip is there already."""
+        asleep = self._asleep(state)
+        if not any(levels):
+            return [(Shutdown(), asleep)] if reset or state != asleep else []
+        currents = tuple(ladder[level] for ladder, level in zip(self.ladders, levels, strict=True))
+        steps = list(self._route(state, currents))
+        if reset or (self._reset_first and steps and state != asleep):
+            return [(Shutdown(), asleep), *self._route(asleep, currents)]
+        return steps
+
+    def reachable(self, levels: Levels) -> Levels:
+        """The levels that the chip can show in place of these. Only those can be planned."""
+        return levels
+
+    @abstractmethod
+    def initial(self, found: Found) -> State:
+        """The state at start."""
+
+    def disturbed(self, before: State, fault: Fault) -> State:
+        """The state after a burst went wrong."""
+        return self.initial(Found(awake=True))
+
+    def _asleep(self, state: State) -> State:
+        return self.initial(Found())
+
+    @abstractmethod
+    def _route(self, state: State, currents: Table) -> Iterator[tuple[Action, State]]:
+        """The steps to currents of which at least one is above 0."""
+
+    def _ladder(self, currents: Iterable[float]) -> Table:
+        lit = sorted({ma for ma in currents if ma > 0})
+        if lit[0] > self._cap_ma:
+            raise ConfigError(
+                f"{self._cap_ma:g} mA is below the lowest step, {lit[0]:g} mA;"
+                " the light could only be off"
+            )
+        return (0.0, *(ma for ma in lit if ma <= self._cap_ma))
+
+
+AnyPlanner = Planner[Any]

@@ -1,0 +1,22 @@
+"""Picks the planner for a chip's protocol."""
+
+from collections.abc import Callable
+
+from wled_daemon._chips.absolute import AbsolutePlanner
+from wled_daemon._chips.addressed import AddressedPlanner
+from wled_daemon._chips.chip import Circuit, Protocol
+from wled_daemon._chips.plan import AnyPlanner
+from wled_daemon._chips.pwm import PwmPlanner
+from wled_daemon._chips.relative import RelativePlanner
+
+PLANNERS: dict[Protocol, Callable[[Circuit], AnyPlanner]] = {
+    "absolute": AbsolutePlanner,
+    "relative": RelativePlanner,
+    "addressed": AddressedPlanner,
+    "pwm": PwmPlanner,
+}
+
+
+def planner_for(circuit: Circuit) -> AnyPlanner:
+    """Raises ConfigError if the cap leaves a light no lit level."""
+    return PLANNERS[circuit.chip.protocol](circuit)

@@ -1,0 +1,147 @@
+"""Checks one [backlight.NAME] table against its chip."""
+
+import re
+from typing import Literal
+
+from wled_daemon import _limits
+from wled_daemon._chips.chip import Chip, Circuit, Sel
+from wled_daemon._chips.ladder import CURVES
+from wled_daemon._chips.planners import planner_for
+from wled_daemon._config.catalog import Catalog
+from wled_daemon._config.section import Section
+from wled_daemon._config.settings import BacklightConfig, LineName, PwmName, Wiring
+from wled_daemon._errors import ConfigError
+
+_COMMON_KEYS = (
+    "chip",
+    "max_current_ma",
+    "curve",
+    "default_percent",
+    "fade_ms",
+    "on_exit",
+    "active_low",
+)
+_PULSE_KEYS = ("line", "loopback", "reset_first")
+_PWM_KEYS = ("pwm", "pwm_hz")
+_SEL_KEYS = ("sel", "sel_line")
+_FLASH_KEYS = ("flash_line", "flash_max_ms")
+_CHIP_KEYS = (
+    *_PULSE_KEYS,
+    *_PWM_KEYS,
+    *_SEL_KEYS,
+    *_FLASH_KEYS,
+    "sub",
+    "rset_ohms",
+    "ballast_ohms",
+)
+
+_STRAPS: tuple[Sel, ...] = ("low", "high")
+_ON_EXIT: tuple[Literal["keep", "off"], ...] = ("keep", "off")
+_DEFAULT_PWM_HZ = 25_000
+
+
+def chip_keys(chip: Chip) -> tuple[str, ...]:
+    """The keys that this chip has a use for, beyond those of every chip."""
+    return (
+        *(_PWM_KEYS if chip.pwm else _PULSE_KEYS),
+        *(_SEL_KEYS if chip.has_sel else ()),
+        *(_FLASH_KEYS if chip.has_flash else ()),
+        *(("sub",) if chip.has_sub else ()),
+        *((chip.resistor.key,) if chip.resistor else ()),
+    )
+
+
+def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConfig:
+    table.allow(_COMMON_KEYS + _CHIP_KEYS)
+    chip_name = table.text("chip")
+    try:
+        chip = catalog.find(chip_name)
+    except ConfigError as error:
+        raise table.error("chip", str(error)) from None
+    for key in table.names():
+        if key not in _COMMON_KEYS + chip_keys(chip):
+            takes = ", ".join(chip_keys(chip))
+            raise table.error(key, f"the {chip.name} has no use for this key; it takes {takes}")
+    if "flash_max_ms" in table and "flash_line" not in table:
+        raise table.error("flash_max_ms", "has no use without flash_line")
+
+    return BacklightConfig(
+        name=name,
+        circuit=_circuit(table, chip),
+        wiring=_wiring(table, chip),
+        curve=table.choice("curve", CURVES, "linear"),
+        default_percent=table.number("default_percent", 0, 100, 50),
+        fade_ms=table.integer("fade_ms", 0, _limits.FADE_MS, 0),
+        on_exit=table.choice("on_exit", _ON_EXIT, "keep"),
+        flash_max_ms=table.integer("flash_max_ms", 1, _limits.FLASH_MS, 250),
+    )
+
+
+def _circuit(table: Section, chip: Chip) -> Circuit:
+    resistor = chip.resistor
+    circuit = Circuit(
+        chip=chip,
+        ohms=table.number(resistor.key, 0.001, 1e7, resistor.nominal_ohms) if resistor else None,
+        max_ma=table.number("max_current_ma", 0.001, 1e5) if "max_current_ma" in table else None,
+        sel=_sel(table, chip),
+        sub=table.flag("sub"),
+        reset_first=table.flag("reset_first"),
+    )
+    if resistor:
+        # A cap is no help here: the chip passes through its full scale during bursts.
+        uncapped = planner_for(circuit._replace(max_ma=float("inf")))
+        full_ma = max(ladder[-1] for ladder in uncapped.ladders)
+        if full_ma > resistor.rated_ma:
+            raise table.error(
+                resistor.key,
+                f"{circuit.ohms:g} ohms would ask for {full_ma:g} mA, and the {chip.name} is rated"
+                f" for {resistor.rated_ma:g} mA; check the value, which is in ohms",
+            )
+    try:
+        planner_for(circuit)
+    except ConfigError as error:
+        raise table.error("max_current_ma", str(error)) from None
+    return circuit
+
+
+def _sel(table: Section, chip: Chip) -> Sel:
+    if not chip.has_sel:
+        return "low"
+    if ("sel" in table) == ("sel_line" in table):
+        raise table.error(
+            "sel", f'the {chip.name} needs one of sel_line, or sel = "low" or "high" if strapped'
+        )
+    return "line" if "sel_line" in table else table.choice("sel", _STRAPS)
+
+
+def _wiring(table: Section, chip: Chip) -> Wiring:
+    def optional(key: str) -> LineName | None:
+        return _line(table, key) if key in table else None
+
+    wiring = Wiring(
+        loopback=optional("loopback"),
+        sel_line=optional("sel_line"),
+        flash_line=optional("flash_line"),
+        active_low=table.flag("active_low"),
+    )
+    if not chip.pwm:
+        return wiring._replace(line=_line(table, "line"))
+    device, channel = _split(table.text("pwm"))
+    if channel is None:
+        raise table.error("pwm", 'must be DEVICE:CHANNEL, as in "pwmchip0:0"')
+    hz = table.integer("pwm_hz", chip.pwm.above_hz + 1, chip.pwm.max_hz, _DEFAULT_PWM_HZ)
+    return wiring._replace(pwm=PwmName(device, channel), pwm_hz=hz)
+
+
+def _line(table: Section, key: str) -> LineName:
+    value = table.raw(key)
+    text = str(table.integer(key, 0, 99_999)) if type(value) is int else table.text(key)
+    if re.fullmatch("[0-9]{1,5}", text):
+        return LineName(f"GPIO{int(text)}")
+    return LineName(*_split(text))
+
+
+def _split(text: str) -> tuple[str, int | None]:
+    """The two halves of NAME:NUMBER. Labels may hold colons of their own."""
+    match = re.fullmatch(r"(.*\S)\s*:\s*([0-9]{1,5})", text)
+    return (match[1], int(match[2])) if match else (text, None)

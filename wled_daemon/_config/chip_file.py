@@ -1,0 +1,142 @@
+"""Turns a chip file into a Chip, refusing any table that a planner could not drive safely."""
+
+from itertools import pairwise, product
+
+from wled_daemon._chips.addressed import DATA_MAX
+from wled_daemon._chips.chip import Chip, Currents, Protocol, Pwm, Resistor, Table, Timing
+from wled_daemon._chips.planners import PLANNERS
+from wled_daemon._config.section import Section
+
+FORMAT = 1
+
+_MAX_ENTRY = 100_000
+_SHORTEST_LIMIT_US = 20  # The emitter cannot hold its phases and still meet a tighter deadline.
+_UNIT_KEYS = {
+    "mA": ("rset_ohms", "rated_ma"),
+    "mV": ("ballast_ohms", "rated_ma"),
+    "ratio": ("full_scale_ma",),
+}
+_TABLE_KEYS: dict[Protocol, tuple[str, ...]] = {
+    "absolute": ("codes", "sel_high"),
+    "relative": ("codes", "sub"),
+    "addressed": ("scales", "low_main", "low_sub"),
+    "pwm": ("codes", "duty_percent"),
+}
+
+
+def read_chip(file: Section) -> Chip:
+    if file.integer("format", 1, 1000) != FORMAT:
+        raise file.error("format", f"this version of wled-daemon reads only format {FORMAT}")
+    file.allow(("format", "name", "aliases", "source", "protocol", "flash", "timing", "current"))
+    protocol = file.choice("protocol", PLANNERS)
+    current = file.section("current")
+    unit = current.choice("unit", _UNIT_KEYS, "mA")
+    current.allow(("unit", "default_max_ma", *_UNIT_KEYS[unit], *_TABLE_KEYS[protocol]))
+
+    tables = _addressed_tables(current) if protocol == "addressed" else _counted_tables(current)
+    resistor = _resistor(current, unit)
+    if unit == "ratio":
+        largest = max(tables.codes + tables.sel_high + tables.sub + sum(tables.scales, ()))
+        tables = tables.times(current.number("full_scale_ma", 0.001, _MAX_ENTRY) / largest)
+    elif unit == "mV" and resistor:
+        tables = tables.times(1 / resistor.nominal_ohms)
+
+    timing = file.section("timing")
+    return Chip(
+        name=file.text("name"),
+        aliases=file.texts("aliases"),
+        source=file.text("source") if "source" in file else "",
+        protocol=protocol,
+        timing=_timing(timing, protocol),
+        currents=tables,
+        resistor=resistor,
+        pwm=_pwm(timing, current, tables.codes) if protocol == "pwm" else None,
+        default_max_ma=(
+            current.number("default_max_ma", 0.001, _MAX_ENTRY)
+            if "default_max_ma" in current
+            else None
+        ),
+        has_flash=file.flag("flash"),
+    )
+
+
+def _timing(timing: Section, protocol: Protocol) -> Timing:
+    def ns(key: str, low: float, high: float = 100_000) -> int:
+        return round(1000 * timing.number(key, low, high))
+
+    if protocol == "pwm":
+        timing.allow(("above_hz", "max_hz", "off_us"))
+        return Timing(off_ns=ns("off_us", 1))
+
+    latches = protocol != "relative"
+    timing.allow(("phase_min_us", "low_max_us", "off_us", *(("high_max_us", "latch_us") * latches)))
+    low_max_ns = ns("low_max_us", _SHORTEST_LIMIT_US)
+    high_max_ns = ns("high_max_us", _SHORTEST_LIMIT_US) if latches else 0
+    return Timing(
+        off_ns=ns("off_us", low_max_ns / 1000 + 1),
+        phase_min_ns=ns("phase_min_us", 0, min(low_max_ns, high_max_ns or low_max_ns) / 2000),
+        low_max_ns=low_max_ns,
+        high_max_ns=high_max_ns,
+        latch_ns=ns("latch_us", high_max_ns / 1000 + 1) if latches else 0,
+    )
+
+
+def _resistor(current: Section, unit: str) -> Resistor | None:
+    if unit != "mV" and "rset_ohms" not in current and "rated_ma" not in current:
+        return None
+    key = "ballast_ohms" if unit == "mV" else "rset_ohms"
+    return Resistor(
+        key, current.number(key, 0.001, 1e7), current.number("rated_ma", 0.001, _MAX_ENTRY)
+    )
+
+
+def _table(current: Section, key: str, length: int | None = None) -> Table:
+    table = current.numbers(key, 0, _MAX_ENTRY)
+    if length is not None and len(table) != length:
+        raise current.error(key, f"must have {length} entries, not {len(table)}")
+    if not any(table):
+        raise current.error(key, "needs at least one entry above 0")
+    if min(filter(None, table)) < 1e-6:
+        raise current.error(key, "has an entry too small to be a current; write 0 for off")
+    return table
+
+
+def _counted_tables(current: Section) -> Currents:
+    codes = _table(current, "codes")
+    sel_high = _table(current, "sel_high", len(codes)) if "sel_high" in current else ()
+    if sel_high and not all(0 < low <= high for low, high in zip(codes, sel_high, strict=True)):
+        raise current.error("sel_high", "each code must be lit, and no dimmer than with SEL low")
+    sub = _table(current, "sub", len(codes)) if "sub" in current else ()
+    if sub and set(product({0, *codes}, {0, *sub})) - {(0, 0), *zip(codes, sub, strict=True)}:
+        raise current.error("sub", "each pair of a main and a sub current, 0 too, needs a code")
+    return Currents(codes=codes, sel_high=sel_high, sub=sub)
+
+
+def _addressed_tables(current: Section) -> Currents:
+    scales = current.number_rows("scales", 0, _MAX_ENTRY)
+    if not 0 < len(scales) < DATA_MAX:
+        raise current.error("scales", f"must hold 1 to {DATA_MAX - 1} scales")
+    for scale in scales:
+        if len(scale) != DATA_MAX or scale[-1] or any(a <= b for a, b in pairwise(scale)):
+            raise current.error("scales", f"each must fall through {DATA_MAX} entries to 0")
+    for smaller, larger in pairwise(sorted(scales)):
+        if any(a > b for a, b in zip(smaller, larger, strict=True)):
+            raise current.error("scales", "a larger scale must be no dimmer at any code")
+
+    main, sub = _table(current, "low_main", DATA_MAX), _table(current, "low_sub", DATA_MAX)
+    needed = {pair for ma in main + sub for pair in ((ma, 0.0), (0.0, ma), (ma, ma))}
+    if needed | {(0, 0)} != {(0, 0), *zip(main, sub, strict=True)}:
+        raise current.error("low_sub", "each low current must appear on main, on sub and on both")
+    if max(main) >= min(scale[-2] for scale in scales):
+        raise current.error("low_main", "the low currents must lie below every scale")
+    return Currents(scales=scales, low_main=main, low_sub=sub)
+
+
+def _pwm(timing: Section, current: Section, codes: Table) -> Pwm:
+    duties = current.numbers("duty_percent", 1, 100)
+    if len(duties) < 2 or not all(a < b for a, b in pairwise(duties)) or any(d % 1 for d in duties):
+        raise current.error("duty_percent", "must be two or more whole numbers, ascending")
+    if len(codes) != len(duties) or not all(a < b for a, b in pairwise(codes)):
+        raise current.error("codes", "must ascend, with one entry for each of duty_percent")
+    above_hz = timing.integer("above_hz", 0, 1_000_000)
+    return Pwm(tuple(map(int, duties)), above_hz, timing.integer("max_hz", above_hz + 1, 2_000_000))

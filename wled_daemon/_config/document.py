@@ -1,0 +1,82 @@
+"""Reads a TOML file however an editor saved it."""
+
+import codecs
+import os
+import stat
+import tomllib
+from pathlib import Path
+
+from wled_daemon import _limits
+from wled_daemon._config.section import Section
+from wled_daemon._errors import ConfigError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_document(path: Path) -> Section:
+    try:
+        text = _decode(_read(path))
+    except FileNotFoundError:
+        raise ConfigError(
+            f"{path}: no such file; create it with 'wledctl setup', or name another with --config"
+        ) from None
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        raise ConfigError(f"{path}: damaged {error.encoding} text; save it as UTF-8") from None
+    return parse_document(text, path)
+
+
+def parse_document(text: str, path: Path) -> Section:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return Section(tomllib.loads(text), path)
+    except RecursionError:
+        raise ConfigError(f"{path}: not valid TOML: nested too deeply") from None
+    except ValueError as error:
+        raise ConfigError(f"{path}: not valid TOML: {error}{_hint(text, error)}") from None
+
+
+def _read(path: Path) -> bytes:
+    # O_NONBLOCK: opening a FIFO must not hang the daemon.
+    with open(path, "rb", opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK)) as file:
+        if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+            raise ConfigError(f"{path}: not a regular file")
+        data = file.read(_limits.FILE_BYTES + 1)
+    if len(data) > _limits.FILE_BYTES:
+        raise ConfigError(f"{path}: larger than the limit of {_limits.FILE_BYTES // 1024} KiB")
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data[:2]:  # UTF-16 without a mark: TOML begins with an ASCII character.
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Some 8-bit code page. Which one does not matter: every value that has an effect is ASCII.
+        return data.decode("latin-1")
+
+
+def _hint(text: str, error: ValueError) -> str:
+    """Show the line that the parser names, and what is usually wrong with such a line."""
+    _, found, rest = str(error).rpartition("(at line ")
+    if not found:
+        return ""
+    line = text.split("\n")[int(rest.split(",")[0]) - 1].strip()
+    hint = f": {line[:80]!r}"
+    if any(quote in line for quote in "\u201c\u201d\u2018\u2019"):
+        return hint + '; use plain " quotes'
+    if str(error).startswith("Invalid value"):
+        return hint + '; text needs "quotes"'
+    return hint

@@ -1,0 +1,115 @@
+"""Typed access to one TOML table, with errors that name the file, the key and the reason."""
+
+import math
+from collections.abc import Collection
+from pathlib import Path
+from typing import TypeVar
+
+from wled_daemon import _limits
+from wled_daemon._errors import ConfigError, suggest
+
+Choice = TypeVar("Choice", bound=str)
+
+
+class Section:
+    """A getter without a default makes its key required."""
+
+    def __init__(self, values: dict[str, object], path: Path, name: str = "") -> None:
+        self._values = values
+        self.path = path
+        self._prefix = f"{name}." if name else ""
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def names(self) -> list[str]:
+        return list(self._values)
+
+    def error(self, key: str, reason: str) -> ConfigError:
+        return ConfigError(f"{self.path}: {self._prefix}{key}: {reason}")
+
+    def allow(self, known: Collection[str]) -> None:
+        """An unknown key is a typo, and the setting that was meant may protect the LEDs."""
+        for key in self._values:
+            if key not in known:
+                advice = suggest(key, known, f"the keys here are {', '.join(known)}")
+                raise self.error(key, f"unknown key; {advice}")
+
+    def raw(self, key: str, default: object = None) -> object:
+        value = self._values.get(key, default)
+        if value is None:
+            raise self.error(key, "is required")
+        return value
+
+    def section(self, key: str) -> "Section":
+        """A table, empty if it is absent."""
+        value = self.raw(key, {})
+        if not isinstance(value, dict):
+            raise self._expected(key, f"a table, as in [{self._prefix}{key}]", value)
+        return Section(value, self.path, self._prefix + key)
+
+    def text(self, key: str, default: str | None = None) -> str:
+        return self._text(key, self.raw(key, default))
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        return tuple(self._text(key, item) for item in self._list(key, self.raw(key, [])))
+
+    def choice(self, key: str, choices: Collection[Choice], default: str | None = None) -> Choice:
+        value = self.raw(key, default)
+        for choice in choices:
+            if str(value).strip().casefold() == choice.casefold():
+                return choice
+        raise self._expected(key, " or ".join(f'"{choice}"' for choice in choices), value)
+
+    def flag(self, key: str) -> bool:
+        value = self.raw(key, False)
+        word = str(value).strip().casefold()
+        if word not in ("true", "false"):
+            raise self._expected(key, "true or false", value)
+        return word == "true"
+
+    def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
+        return self._number(key, self.raw(key, default), low, high)
+
+    def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
+        number = self.number(key, low, high, default)
+        if not number.is_integer():
+            raise self._expected(key, "a whole number", number)
+        return int(number)
+
+    def numbers(self, key: str, low: float, high: float) -> tuple[float, ...]:
+        return self._numbers(key, self.raw(key), low, high)
+
+    def number_rows(self, key: str, low: float, high: float) -> tuple[tuple[float, ...], ...]:
+        return tuple(self._numbers(key, row, low, high) for row in self._list(key, self.raw(key)))
+
+    def _text(self, key: str, value: object) -> str:
+        if not isinstance(value, str) or not value.strip() or not value.strip().isprintable():
+            raise self._expected(key, 'one line of text in "quotes"', value)
+        return value.strip()
+
+    def _list(self, key: str, value: object) -> list[object]:
+        if not isinstance(value, list):
+            raise self._expected(key, "a list in [brackets]", value)
+        if len(value) > _limits.CODES:
+            raise self.error(key, f"has {len(value)} entries; the limit is {_limits.CODES}")
+        return value
+
+    def _numbers(self, key: str, value: object, low: float, high: float) -> tuple[float, ...]:
+        return tuple(self._number(key, item, low, high) for item in self._list(key, value))
+
+    def _number(self, key: str, value: object, low: float, high: float) -> float:
+        try:
+            number = float(value) if isinstance(value, int | float | str) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if isinstance(value, bool) or not low <= number <= high:
+            raise self._expected(key, f"a number from {low:.10g} to {high:.10g}", value)
+        return number
+
+    def _expected(self, key: str, expected: str, value: object) -> ConfigError:
+        try:
+            shown = str(value).lower() if isinstance(value, bool) else repr(value)[:60]
+        except (ValueError, RecursionError):  # An integer or a nesting too large to print.
+            shown = "that"
+        return self.error(key, f"must be {expected}, not {shown}")

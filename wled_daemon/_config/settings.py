@@ -1,0 +1,82 @@
+"""The config, once it has been checked."""
+
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from wled_daemon._chips.chip import Circuit
+
+DEFAULT_PATH = Path("/etc/wled-daemon/config.toml")
+
+
+class LineName(NamedTuple):
+    """A GPIO line: by its name, or by its chip's label or path and its offset."""
+
+    name: str
+    offset: int | None = None
+
+    def __str__(self) -> str:
+        return self.name if self.offset is None else f"{self.name}:{self.offset}"
+
+
+class PwmName(NamedTuple):
+    device: str
+    channel: int
+
+    def __str__(self) -> str:
+        return f"{self.device}:{self.channel}"
+
+
+class Wiring(NamedTuple):
+    line: LineName | None = None
+    loopback: LineName | None = None
+    sel_line: LineName | None = None
+    flash_line: LineName | None = None
+    pwm: PwmName | None = None
+    pwm_hz: int = 0
+    active_low: bool = False
+
+    @property
+    def lines(self) -> dict[str, LineName]:
+        """The GPIO lines in use, by their keys."""
+        return {key: line for key, line in self._asdict().items() if isinstance(line, LineName)}
+
+    @property
+    def pins(self) -> dict[str, LineName | PwmName]:
+        return {**self.lines, "pwm": self.pwm} if self.pwm else dict(self.lines)
+
+
+class BacklightConfig(NamedTuple):
+    name: str
+    circuit: Circuit
+    wiring: Wiring
+    curve: str = "linear"
+    default_percent: float = 50
+    fade_ms: int = 0
+    on_exit: Literal["keep", "off"] = "keep"
+    flash_max_ms: int = 250
+
+    @property
+    def light_names(self) -> tuple[str, ...]:
+        return (self.name, f"{self.name}_sub") if self.circuit.sub else (self.name,)
+
+
+class RealtimeConfig(NamedTuple):
+    priority: int = 40
+    cpu: int | None = None
+
+
+class KeysConfig(NamedTuple):
+    enabled: Literal["auto", "true", "false"] = "auto"
+    light: str | None = None
+    step_percent: float = 5
+
+
+class Config(NamedTuple):
+    path: Path
+    backlights: tuple[BacklightConfig, ...]
+    realtime: RealtimeConfig
+    keys: KeysConfig
+
+    @property
+    def light_names(self) -> list[str]:
+        return [name for backlight in self.backlights for name in backlight.light_names]
