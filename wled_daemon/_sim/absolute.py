@@ -1,0 +1,42 @@
+"""A chip that latches the number of edges in each burst (AAT3104, AAT3103, AAT1231)."""
+
+from wled_daemon._chips.chip import Table, Timing
+from wled_daemon._sim.model import Glow, PulseModel
+
+
+class AbsoluteModel(PulseModel):
+    def __init__(self, timing: Timing, codes: Table, sel_high: Table = ()) -> None:
+        super().__init__(timing)
+        self._tables = (codes, sel_high)
+        self._sel = 0
+
+    @property
+    def currents(self) -> Glow:
+        if self._register is None:
+            return (None,)
+        return (self._tables[self._sel][self._register - 1] if self._register else 0.0,)
+
+    def select(self, at_ns: int, level: int) -> None:
+        """The level on SEL, which acts at once."""
+        self.advance(at_ns)
+        if level != self._sel:
+            self._sel = level
+            self.on_rest(at_ns, self.currents)
+
+    def _reset(self) -> None:
+        self._register: int | None = 0
+        self._edges: int | None = 0
+
+    def _count(self) -> None:
+        if self._register == 0:
+            self._register = 1
+        if self._edges is not None:
+            self._edges += 1
+
+    def _latch(self) -> None:
+        in_table = self._edges is not None and self._edges <= len(self._tables[0])
+        self._register = self._edges if in_table else None
+        self._edges = 0
+
+    def _lose_track(self) -> None:
+        self._register = self._edges = None

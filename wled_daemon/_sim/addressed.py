@@ -1,0 +1,61 @@
+"""A chip with AS²Cwire's five addresses and four registers (AAT2803)."""
+
+from wled_daemon._chips.chip import Table, Timing
+from wled_daemon._sim.model import Glow, PulseModel
+
+_REGISTERS = ("main", "sub", "max", "low")
+_ADDRESSES = {17: ("main", "sub"), 18: ("main",), 19: ("sub",), 20: ("max",), 21: ("low",)}
+_DATA = range(1, 17)
+
+
+class AddressedModel(PulseModel):
+    def __init__(
+        self, timing: Timing, scales: tuple[Table, ...], low_main: Table, low_sub: Table
+    ) -> None:
+        super().__init__(timing)
+        self._scales = scales
+        self._low = {"main": low_main, "sub": low_sub}
+
+    @property
+    def currents(self) -> Glow:
+        return (self._current("main"), self._current("sub")) if self._on else (0.0, 0.0)
+
+    def _current(self, group: str) -> float | None:
+        mode = self._values["max"]
+        if mode is None or mode > len(self._scales) + 1:
+            return None
+        if mode > len(self._scales):
+            table, data = self._low[group], self._values["low"]
+        else:
+            table, data = self._scales[mode - 1], self._values[group]
+        return None if data is None else table[data - 1]
+
+    def _reset(self) -> None:
+        self._on = False
+        self._values: dict[str, int | None] = dict.fromkeys(_REGISTERS, 1)
+        self._selected: tuple[str, ...] | None = _ADDRESSES[17]
+        self._edges = 0
+        self._split = self._lost = False
+
+    def _count(self) -> None:
+        self._on = True
+        self._edges += 1
+
+    def _latch(self) -> None:
+        if self._edges in _ADDRESSES and not (self._split or self._lost):
+            self._selected = _ADDRESSES[self._edges]
+        elif self._edges in _DATA and self._selected and not self._lost:
+            # However a burst this short was split, each piece was data for the same registers.
+            self._values.update(dict.fromkeys(self._selected, None if self._split else self._edges))
+        else:
+            self._lose_track()
+        self._edges = 0
+        self._split = self._lost = False
+
+    def _maybe_latched(self) -> None:
+        self._split = True
+
+    def _lose_track(self) -> None:
+        self._lost = True
+        self._values = dict.fromkeys(_REGISTERS)
+        self._selected = None

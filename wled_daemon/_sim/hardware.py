@@ -1,0 +1,84 @@
+"""--simulate: outputs with no pin behind them, and a chip model that watches their times."""
+
+import time
+from collections.abc import Callable, Collection, Sequence
+
+from wled_daemon._chips.chip import Circuit
+from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._sim.absolute import AbsoluteModel
+from wled_daemon._sim.addressed import AddressedModel
+from wled_daemon._sim.model import Model
+from wled_daemon._sim.pwm import PwmModel
+from wled_daemon._sim.relative import RelativeModel
+from wled_daemon._wire.board import Board
+from wled_daemon._wire.pin import Change, Pin
+from wled_daemon._wire.pwm import Pwm
+
+
+def model_for(circuit: Circuit) -> Model:
+    chip, tables = circuit.chip, circuit.currents
+    if chip.pwm:
+        return PwmModel(chip.timing, chip.pwm.duty_percent, tables.codes)
+    if chip.protocol == "addressed":
+        return AddressedModel(chip.timing, tables.scales, tables.low_main, tables.low_sub)
+    if chip.protocol == "relative":
+        return RelativeModel(chip.timing, tables.codes, tables.sub)
+    model = AbsoluteModel(chip.timing, tables.codes, tables.sel_high)
+    model.select(0, circuit.sel == "high")
+    return model
+
+
+class SimulatedChip:
+    """Fed on the emitter thread. `currents` and `pulses` can be read from any."""
+
+    def __init__(self, config: BacklightConfig) -> None:
+        self._model = model = model_for(config.circuit)
+        self.currents = model.currents
+        self.pulses = 0
+        wiring = config.wiring
+        self.board = Board(
+            control=Pwm() if wiring.pwm else Pin(),
+            sel=Pin() if wiring.sel_line else None,
+            flash=Pin() if wiring.flash_line else None,
+        )
+        self._level = 0
+        self.board.control.probes.append(_Lead(self._control, self._settle))
+        if self.board.sel and isinstance(model, AbsoluteModel):
+            self.board.sel.probes.append(_Lead(model.select, self._settle))
+
+    def _control(self, at_ns: int, value: int) -> None:
+        self.pulses += value > self._level and isinstance(self.board.control, Pin)
+        self._level = value
+        self._model.control(at_ns, value)
+
+    def _settle(self) -> None:
+        self._model.advance(time.monotonic_ns())
+        self.currents = self._model.currents
+
+
+class _Lead:
+    """A probe that connects an output to one of the model's inputs."""
+
+    def __init__(self, change: Callable[[int, int], None], settle: Callable[[], None]) -> None:
+        self._change = change
+        self._settle = settle
+
+    def begin(self) -> None:
+        pass
+
+    def record(self, changes: Sequence[Change]) -> None:
+        for at_ns, value in changes:
+            self._change(at_ns, value)
+        self._settle()
+
+
+class SimulatedHardware:
+    def __init__(self) -> None:
+        self.chips: dict[str, SimulatedChip] = {}
+
+    def check(self, config: Config, running: Collection[BacklightConfig]) -> None:
+        """Every line exists here, and nobody else can hold it."""
+
+    def claim(self, config: BacklightConfig) -> Board:
+        chip = self.chips[config.name] = SimulatedChip(config)
+        return chip.board

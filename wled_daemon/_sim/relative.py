@@ -1,0 +1,32 @@
+"""A chip whose counter moves on with every edge and wraps (AAT3132, KTD253)."""
+
+from wled_daemon._chips.chip import Table, Timing
+from wled_daemon._sim.model import Glow, PulseModel
+
+
+class RelativeModel(PulseModel):
+    def __init__(self, timing: Timing, main: Table, sub: Table = ()) -> None:
+        super().__init__(timing)
+        self._columns = (main, sub) if sub else (main,)
+
+    @property
+    def currents(self) -> Glow:
+        if self._edges is None:
+            return (None,) * len(self._columns)
+        return tuple(
+            column[(self._edges - 1) % len(column)] if self._edges else 0.0
+            for column in self._columns
+        )
+
+    def _reset(self) -> None:
+        self._edges: int | None = 0
+
+    def _count(self) -> None:
+        if self._edges is not None:
+            self._edges += 1
+
+    def _latch(self) -> None:
+        """There is no latch: every edge has already taken effect."""
+
+    def _lose_track(self) -> None:
+        self._edges = None

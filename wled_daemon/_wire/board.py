@@ -1,0 +1,31 @@
+"""The outputs of one backlight, and what provides them."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple, Protocol
+
+from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._wire.loopback import Loopback
+from wled_daemon._wire.pin import Output, Pin
+from wled_daemon._wire.pwm import Pwm
+
+
+class Board(NamedTuple):
+    control: Pin | Pwm  # EN/SET or EN/PWM.
+    sel: Pin | None = None
+    flash: Pin | None = None
+    loopback: Loopback | None = None
+
+    def outputs(self) -> Iterable[Output]:
+        return filter(None, (self.control, self.sel, self.flash))
+
+    def release(self) -> None:
+        for output in self.outputs():
+            output.release()
+
+
+class Hardware(Protocol):
+    def check(self, config: Config, running: Collection[BacklightConfig]) -> None:
+        """Raise if a pin of `config` is missing, or held by anyone but the `running` backlights."""
+
+    def claim(self, config: BacklightConfig) -> Board:
+        """Take hold of the pins without moving them."""

@@ -1,0 +1,99 @@
+"""The real-time thread. All work on the wire goes through its queue, one job at a time."""
+
+import logging
+import os
+import queue
+import signal
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import NoReturn, TypeVar
+
+from wled_daemon._config.settings import RealtimeConfig
+from wled_daemon._wire import _burst
+
+_log = logging.getLogger(__name__)
+
+Outcome = TypeVar("Outcome")
+Post = Callable[[Callable[[], None]], None]
+
+_STACK_BYTES = 512 * 1024  # Small enough to lock whole; the default of 8 MiB is the memlock limit.
+
+
+class Emitter:
+    """`post` hands a function to the main loop, from any thread."""
+
+    def __init__(self, post: Post) -> None:
+        self.realtime = False
+        self._post = post
+        self._config: RealtimeConfig | None = None
+        self._all_cpus = os.sched_getaffinity(0)
+        self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        usual_stack = threading.stack_size(_STACK_BYTES)
+        threading.Thread(target=self._work, name="emitter", daemon=True).start()
+        threading.stack_size(usual_stack)
+
+    def submit(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None:
+        """Run `job` on the thread, then `done` with its outcome on the main loop."""
+        self._jobs.put(lambda: self._post(partial(done, job())))
+
+    def aside(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None:
+        """Like `submit`, on a thread of its own that outranks the emitter. For jobs that sleep."""
+
+        def work() -> None:
+            # One step up may be past the limit, and then the same priority has to do.
+            if self._config and not _set_fifo(self._config.priority + 1):
+                _set_fifo(self._config.priority)
+            self._guarded(lambda: self._post(partial(done, job())))
+
+        threading.Thread(target=work, name="aside", daemon=True).start()
+
+    def configure(self, config: RealtimeConfig, done: Callable[[], None]) -> None:
+        self.submit(partial(self._configure, config), lambda _: done())
+
+    def _configure(self, config: RealtimeConfig) -> None:
+        previous, self._config = self._config, config
+        if config == previous:
+            return
+        if previous is None:
+            try:
+                _burst.lock_memory()
+            except OSError as error:
+                _log.info("the emitter's memory is not locked: %s", error.strerror)
+        try:
+            os.sched_setaffinity(0, self._all_cpus if config.cpu is None else {config.cpu})
+        except OSError:
+            _log.warning("realtime.cpu: CPU %s is not available, so any is used", config.cpu)
+        if not _set_fifo(config.priority):
+            _log.warning(
+                "no permission for real-time priority %d, so expect more retries; every burst is"
+                " still checked. Run as the systemd service, or raise 'ulimit -r'",
+                config.priority,
+            )
+        self.realtime = os.sched_getscheduler(0) == os.SCHED_FIFO
+
+    def _work(self) -> None:
+        # A signal handler that ran here could make a phase late.
+        signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGHUP, signal.SIGINT, signal.SIGTERM))
+        while True:
+            self._guarded(self._jobs.get())
+
+    def _guarded(self, job: Callable[[], None]) -> None:
+        try:
+            job()
+        except Exception as error:
+            # A bug here leaves a chip in an unknown state, so it must end the process.
+            self._post(partial(_throw, error))
+
+
+def _set_fifo(priority: int) -> bool:
+    """Applies to the calling thread alone."""
+    try:
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
+    except OSError:
+        return False
+    return True
+
+
+def _throw(error: Exception) -> NoReturn:
+    raise error

@@ -1,0 +1,61 @@
+"""Real GPIO lines and PWM channels. Importing this raises HardwareError without gpiod 2.2."""
+
+from collections.abc import Collection
+from contextlib import ExitStack
+
+from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._errors import ConfigError
+from wled_daemon._wire.board import Board
+from wled_daemon._wire.gpio import GpioPin, find_line
+from wled_daemon._wire.loopback import Loopback
+from wled_daemon._wire.pwm import SysfsPwm, find_channel
+
+
+class RealHardware:
+    def check(self, config: Config, running: Collection[BacklightConfig]) -> None:
+        ours = {find_line(name).identity for old in running for name in old.wiring.lines.values()}
+        users: dict[str, str] = {}
+        for backlight in config.backlights:
+            table, wiring = f"backlight.{backlight.name}", backlight.wiring
+            lines = {key: find_line(name) for key, name in wiring.lines.items()}
+            pins = {key: line.identity for key, line in lines.items()}
+            if wiring.pwm:
+                pins["pwm"] = str(find_channel(wiring.pwm))
+            # The config's own check cannot know that two spellings are one pin.
+            for key, pin in pins.items():
+                if (first := users.setdefault(pin, f"{table}.{key}")) != f"{table}.{key}":
+                    raise ConfigError(
+                        f"{config.path}: {table}.{key}: {pin} is already used by {first}"
+                    )
+            if wiring.loopback and lines["loopback"].chip_path != lines["line"].chip_path:
+                raise ConfigError(
+                    f"{config.path}: {table}.loopback: must be on the same GPIO chip as line"
+                )
+            for line in lines.values():
+                if line.identity not in ours:
+                    line.require_free()
+
+    def claim(self, config: BacklightConfig) -> Board:
+        wiring = config.wiring
+        lines = {key: find_line(name) for key, name in wiring.lines.items()}
+        with ExitStack() as on_error:
+
+            def optional(key: str) -> GpioPin | None:
+                if key not in lines:
+                    return None
+                pin = GpioPin(lines[key])
+                on_error.callback(pin.release)
+                return pin
+
+            sel, flash = optional("sel_line"), optional("flash_line")
+            if wiring.pwm:
+                board = Board(SysfsPwm(wiring.pwm, wiring.pwm_hz, wiring.active_low), sel, flash)
+            else:
+                pin = GpioPin(lines["line"], wiring.active_low, lines.get("loopback"))
+                board = Board(pin, sel, flash)
+                if wiring.loopback:
+                    board = board._replace(
+                        loopback=Loopback(pin, config.name, str(wiring.loopback))
+                    )
+            on_error.pop_all()
+        return board

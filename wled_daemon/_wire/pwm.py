@@ -1,0 +1,119 @@
+"""A PWM channel, through the kernel's sysfs interface."""
+
+import errno
+import fcntl
+import os
+import time
+from pathlib import Path
+
+from wled_daemon._config.settings import PwmName
+from wled_daemon._errors import HardwareError, suggest
+from wled_daemon._wire.pin import Output
+
+_CLASS = Path("/sys/class/pwm")
+_UDEV_WAIT_S = 3.0
+
+
+class Pwm(Output):
+    """This base class has no channel behind it."""
+
+    def set_duty(self, percent: int, length_ns: int = 0) -> None:
+        """Set the share of each period in which the chip sees a high, and keep it a while."""
+        self._begin()
+        changes = []
+        try:
+            self._apply(percent)
+            changes.append((time.monotonic_ns(), percent))
+            time.sleep(length_ns / 1e9)
+        finally:
+            self._record(changes)
+
+    def _apply(self, percent: int) -> None:
+        pass
+
+
+def find_channel(name: PwmName) -> Path:
+    """The channel's folder, which exists only once it has been exported."""
+    chips = {}
+    for chip in sorted(_CLASS.glob("pwmchip*")):
+        chips[chip.name] = chips[(chip / "device").resolve().name] = chip
+    if name.device not in chips:
+        advice = suggest(name.device, chips, f"enable its overlay, and look in {_CLASS}")
+        raise HardwareError(f"there is no PWM device {name.device!r}; {advice}")
+    chip = chips[name.device]
+    channels = int((chip / "npwm").read_text())
+    if name.channel >= channels:
+        raise HardwareError(f"there is no PWM {name}; its channels are 0 to {channels - 1}")
+    return chip / f"pwm{name.channel}"
+
+
+class SysfsPwm(Pwm):
+    """Stays exported and enabled after release, so that the light can outlive the daemon."""
+
+    def __init__(self, name: PwmName, hz: int, active_low: bool) -> None:
+        super().__init__()
+        self._folder = find_channel(name)
+        self._period_ns = round(1e9 / hz)
+        try:
+            self._export()
+            self._inverted = active_low != (self._read("polarity", "normal") == "inversed")
+            self.found_driven = self._read("enable") == "1"
+            dark_ns = self._read("period") if self._inverted else "0"
+            self.high = self.found_driven and self._read("duty_cycle") != dark_ns
+            # sysfs has no owners. The lock at least keeps a second daemon away.
+            self._lock = os.open(self._folder / "duty_cycle", os.O_WRONLY)
+            try:
+                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                self.release()
+                raise
+        except OSError as error:
+            raise HardwareError(f"PWM {name} cannot be claimed: {_reason(error)}") from None
+        self._running = False
+
+    def release(self) -> None:
+        if self._lock >= 0:
+            os.close(self._lock)
+            self._lock = -1
+
+    def _apply(self, percent: int) -> None:
+        duty_ns = self._period_ns * (100 - percent if self._inverted else percent) // 100
+        if self._running:
+            self._write("duty_cycle", duty_ns)
+            return
+        # The duty may never exceed the period, not even between two writes.
+        settings = [("period", self._period_ns), ("duty_cycle", duty_ns)]
+        if int(self._read("period")) > self._period_ns:
+            settings.reverse()
+        # Off is a duty of 0 and stays enabled: a disabled channel's level is not defined.
+        for attribute, value in (*settings, ("enable", 1)):
+            self._write(attribute, value)
+        self._running = True
+
+    def _export(self) -> None:
+        if not self._folder.exists():
+            (self._folder.parent / "export").write_text(self._folder.name.removeprefix("pwm"))
+        # udev hands over the new files some time after the export.
+        deadline = time.monotonic() + _UDEV_WAIT_S
+        files = [self._folder / name for name in ("period", "duty_cycle", "enable")]
+        while not all(os.access(file, os.W_OK) for file in files):
+            if time.monotonic() > deadline:
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            time.sleep(0.01)
+
+    def _read(self, attribute: str, default: str = "0") -> str:
+        file = self._folder / attribute
+        return file.read_text().strip() if file.exists() else default
+
+    def _write(self, attribute: str, value: int) -> None:
+        (self._folder / attribute).write_text(str(value))
+
+
+def _reason(error: OSError) -> str:
+    if error.errno == errno.EBUSY:
+        return "a kernel driver holds it; remove that overlay, or choose another channel"
+    if error.errno == errno.EWOULDBLOCK:
+        return "another wled-daemon holds it; stop that one"
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return f"no permission to write in {_CLASS}; run the daemon as its systemd service"
+    return str(error.strerror)

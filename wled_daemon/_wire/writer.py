@@ -1,0 +1,81 @@
+"""Brings a chip to a set of levels: plan, send, and after a fault plan again from what is known."""
+
+from typing import NamedTuple
+
+from wled_daemon._chips.plan import Action, AnyPlanner, Fault, Levels, Shutdown
+from wled_daemon._wire.port import Port, Verification
+
+ATTEMPTS = 16
+
+
+class Statistics(NamedTuple):
+    writes: int = 0
+    retries: int = 0
+    failures: int = 0
+    worst_phase_ns: int = 0
+
+
+class Result(NamedTuple):
+    levels: Levels  # Where the chip is.
+    verification: Verification
+    statistics: Statistics = Statistics()
+    phase_counts: tuple[int, ...] = ()
+    error: str | None = None  # Why that is not where it was asked to be.
+
+
+class Writer:
+    """Runs on the emitter thread alone. OSError means that the hardware is gone."""
+
+    def __init__(self, planner: AnyPlanner, port: Port) -> None:
+        self.planner = planner
+        self.port = port
+        self._state = planner.initial(port.found)
+        self._started = False
+        self._verification: Verification = "pwm" if port.is_pwm else "timed"
+        self._writes = self._retries = self._failures = 0
+
+    def write(self, levels: Levels, reset: bool = False) -> Result:
+        if not self._started:
+            self.port.take_over()
+            self._started = True
+        levels = self.planner.reachable(levels)
+        # After a failure even "off" is sent again, so that the verdict is of this write.
+        reset = reset or (self._verification == "failed" and not any(levels))
+        steps = self.planner.plan(self._state, levels, reset)
+        self._writes += bool(steps)
+        error = None
+        if fault := self._send(steps, levels):
+            # Shutting down has no deadline, so it works when nothing else does.
+            levels = (0,) * len(levels)
+            self._send(self.planner.plan(self._state, levels, reset=True), levels)
+            self._verification = "failed"
+            self._failures += 1
+            error = f"none of {ATTEMPTS} attempts got through; in the last, {fault.reason}"
+        statistics = Statistics(
+            self._writes, self._retries, self._failures, self.port.worst_phase_ns
+        )
+        return Result(levels, self._verification, statistics, tuple(self.port.phase_counts), error)
+
+    def _send(self, steps: list[tuple[Action, object]], levels: Levels) -> Fault | None:
+        """Returns the last fault if no attempt got through."""
+        if loopback := self.port.board.loopback:
+            loopback.begin_write()
+        verdicts: list[Verification] = []
+        for attempt in range(ATTEMPTS):
+            self._retries += attempt > 0
+            for action, after in steps:
+                outcome = self.port.run(action)
+                if isinstance(outcome, Fault):
+                    break
+                self._state = after
+                # A shutdown that is followed by bursts is only their starting point.
+                if outcome and not (isinstance(action, Shutdown) and any(levels)):
+                    verdicts.append(outcome)
+            else:
+                if verdicts:
+                    self._verification = "timed" if "timed" in verdicts else verdicts[-1]
+                return None
+            fault = outcome
+            self._state = self.planner.disturbed(self._state, fault)
+            steps = self.planner.plan(self._state, levels, reset=isinstance(action, Shutdown))
+        return fault
