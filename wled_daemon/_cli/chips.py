@@ -1,0 +1,48 @@
+"""wledctl chips: the chips that a config can name. It needs no daemon."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from wled_daemon._chips.chip import Chip, Circuit, Table
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._chips.planners import planner_for
+from wled_daemon._cli import output
+from wled_daemon._config.backlight_table import chip_keys
+from wled_daemon._config.catalog import Catalog
+from wled_daemon._config.settings import DEFAULT_PATH
+
+
+def chips(arguments: Namespace) -> None:
+    catalog = Catalog(Path(arguments.config or DEFAULT_PATH))
+    found = [catalog.find(arguments.chip)] if arguments.chip else catalog.chips()
+    if arguments.json:
+        records = [_record(chip) for chip in found]
+        output.print_json(records[0] if arguments.chip else records)
+        return
+    for chip in found:
+        ladder = _levels(chip)
+        figures = chip.name, chip.protocol, len(ladder) - 1, ladder[1], ladder[-1]
+        line = (
+            "{},{},{},{:g},{:g}" if arguments.machine else "{:12}{:10}{:3} levels, {:g} to {:g} mA"
+        )
+        print(line.format(*figures))
+        if arguments.chip and not arguments.machine:
+            print(f"Source: {chip.source or 'not given'}")
+            print(f"Its own config keys: {', '.join(chip_keys(chip))}")
+            print(Ladder(ladder).table())
+
+
+def _levels(chip: Chip) -> Table:
+    """The first light's ladder with the default resistor and cap, and SEL on a line."""
+    return planner_for(Circuit(chip, sel="line" if chip.has_sel else "low")).ladders[0]
+
+
+def _record(chip: Chip) -> dict[str, object]:
+    return {
+        "name": chip.name,
+        "aliases": chip.aliases,
+        "protocol": chip.protocol,
+        "source": chip.source,
+        "keys": chip_keys(chip),
+        "levels": _levels(chip),
+    }

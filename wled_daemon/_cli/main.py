@@ -1,0 +1,89 @@
+"""The wledctl command line."""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+from typing import NoReturn
+
+from wled_daemon import __version__
+from wled_daemon._cli.values import parse_duration, parse_value
+from wled_daemon._errors import WledError, one_line
+
+# By command: its module and function, and its help. A module is imported only to run it.
+_COMMANDS = {
+    "info": ("control", "info", "show a light (the default command)"),
+    "list": ("control", "list_lights", "show every light"),
+    "get": ("control", "get", "print the level"),
+    "max": ("control", "maximum", "print the top level"),
+    "set": ("control", "set_value", "set the brightness"),
+    "on": ("control", "power", "turn on, at the last level"),
+    "off": ("control", "power", "turn off, keeping the level for later"),
+    "toggle": ("control", "power", "turn on or off"),
+    "watch": ("watch", "watch", "print a line now and at every change"),
+    "flash": ("control", "flash", "fire the flash"),
+    "chips": ("chips", "chips", "list the known chips, or show one's ladder"),
+}
+_DEFAULTS = {"bus": "system", "light": "default", "machine": False, "json": False, "quiet": False}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"wledctl: {one_line(message)}; see '{self.prog} --help'\n")
+
+
+def main() -> int:
+    parser = build_parser()
+    # argparse would take -10% for an option. With a space in it, it is an argument.
+    words = [f" {word}" if re.match(r"-[0-9.]", word) else word for word in sys.argv[1:]]
+    arguments = parser.parse_args(words, argparse.Namespace(**_DEFAULTS))
+    if arguments.machine and arguments.json:
+        parser.error("-m and --json exclude each other")
+    module, function, _ = _COMMANDS[arguments.command or "info"]
+    try:
+        run = getattr(importlib.import_module(f"wled_daemon._cli.{module}"), function)
+        status: int = run(arguments) or 0
+        sys.stdout.flush()
+    except WledError as error:
+        print(f"wledctl: {one_line(str(error))}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # These may stand before or after the command.
+    common = _Parser(add_help=False, argument_default=argparse.SUPPRESS)
+    add = common.add_argument
+    add("--bus", choices=("system", "session"), help="default: system")
+    add("-d", "--device", dest="light", metavar="LIGHT", help="default: the first light")
+    add("-m", "--machine-readable", dest="machine", action="store_true", help="as brightnessctl -m")
+    add("--json", action="store_true", help="print JSON")
+    add("-q", "--quiet", action="store_true", help="print nothing after a change")
+
+    parser = _Parser(
+        prog="wledctl", description="Control wled-daemon.", parents=[common], allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    group = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = {
+        name: group.add_parser(
+            name, help=text, description=text, parents=[common], allow_abbrev=False
+        )
+        for name, (_, _, text) in _COMMANDS.items()
+    }
+
+    add = commands["set"].add_argument
+    add("value", type=parse_value, metavar="VALUE", help="7, 50%%, 12mA, +1, 10%%-, min or max")
+    add("--fade", type=parse_duration, metavar="DURATION", help="as in 300ms; returns at once")
+    add = commands["flash"].add_argument
+    add("duration", type=parse_duration, metavar="DURATION", help="as in 100ms")
+    add = commands["chips"].add_argument
+    add("chip", nargs="?", metavar="CHIP")
+    add("--config", metavar="FILE", help="include the chips beside this config, not the system's")
+    return parser

@@ -1,0 +1,71 @@
+"""How a light is printed: for people, as brightnessctl's line (-m), or as JSON."""
+
+from argparse import Namespace
+from collections.abc import Callable
+
+from wled_daemon._cli.client import Properties
+
+_VERIFICATIONS = {
+    "kernel": "the kernel counted the edges on the loopback",
+    "timed": "every phase was in time by the emitter's clock",
+    "pwm": "the kernel took the duty cycle",
+    "failed": "no write got through; the light is off until a retry works",
+}
+
+
+def show(arguments: Namespace, light: Properties, for_people: Callable[[Properties], str]) -> None:
+    if arguments.json:
+        print_json(as_record(light))
+    else:
+        print(machine_line(light) if arguments.machine else for_people(light), flush=True)
+
+
+def print_json(value: object) -> None:
+    import json  # Most runs do without, and a brightness key waits for this command to start.
+
+    print(json.dumps(value), flush=True)
+
+
+def as_record(light: Properties) -> dict[str, object]:
+    """The D-Bus properties, with MaxBrightness as max_brightness."""
+    return {
+        "".join(f"_{c.lower()}" if c.isupper() else c for c in name)[1:]: value
+        for name, value in light.items()
+        if name != "PhaseHistogram"
+    }
+
+
+def whole_percent(light: Properties) -> int:
+    """Only a light that is off reads 0, since a script may set this figure again."""
+    return max(int(light["Percent"] + 0.5), int(light["Brightness"] > 0))
+
+
+def machine_line(light: Properties) -> str:
+    return "{Name},backlight,{Brightness},{0}%,{MaxBrightness}".format(
+        whole_percent(light), **light
+    )
+
+
+def summary(light: Properties) -> str:
+    return f"{light['Name']}: level {_level(light)}"
+
+
+def details(light: Properties) -> str:
+    counts = light["Statistics"]
+    rows = {
+        "Level": _level(light),
+        "Curve": light["Curve"],
+        "Last write": f"{light['Verification']}: {_VERIFICATIONS.get(light['Verification'], '')}",
+        "Real time": "yes" if light["Realtime"] else "no",
+        "Writes": "{writes}, with {retries} retries and {failures} failures".format(**counts),
+    }
+    if counts["worst_phase_ns"]:
+        rows["Worst phase"] = f"{counts['worst_phase_ns'] / 1000:.1f} µs"
+    title = f"{light['Name']}: {light['Chip']}{', simulated' if light['Simulated'] else ''}"
+    return title + "".join(f"\n  {label + ':':13}{text}" for label, text in rows.items())
+
+
+def _level(light: Properties) -> str:
+    shown = "{Percent:.4g}%, {Current:g} mA".format(**light) if light["Brightness"] else "off"
+    asked = "" if light["Target"] == light["Brightness"] else f", target {light['Target']}"
+    return f"{light['Brightness']} of {light['MaxBrightness']} ({shown}){asked}"

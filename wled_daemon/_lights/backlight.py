@@ -1,0 +1,190 @@
+"""One chip and its lights. One write is under way at a time, and the next has the newest levels."""
+
+import logging
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from wled_daemon import _limits
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._chips.plan import Levels
+from wled_daemon._chips.planners import planner_for
+from wled_daemon._config.settings import BacklightConfig
+from wled_daemon._errors import Busy, NotSupported, RequestError, WriteFailed
+from wled_daemon._lights.flash import Flash
+from wled_daemon._lights.light import Choice, Light, Reply
+from wled_daemon._lights.loop import Done, Loop, Timer, Worker
+from wled_daemon._wire.board import Board
+from wled_daemon._wire.port import Port
+from wled_daemon._wire.writer import Result, Writer
+
+_log = logging.getLogger(__name__)
+
+_FIRST_BACKOFF_MS = 50
+_LONGEST_BACKOFF_MS = 5_000
+
+_Waiters = list[tuple[Light, Reply]]
+
+
+class Backlight:
+    def __init__(
+        self,
+        config: BacklightConfig,
+        board: Board,
+        saved: Mapping[str, Choice],
+        loop: Loop,
+        worker: Worker,
+    ) -> None:
+        self.config = config
+        self.board = board
+        # Called if the pins can no longer be driven. The chip's level is then unknown for good.
+        self.on_lost: Callable[[str], None] = lambda reason: None
+        self._worker = worker
+        self._planner = planner_for(config.circuit)
+        self._writer = Writer(self._planner, Port(board, config.circuit.chip.timing))
+        self._flash = board.flash and Flash(board.flash, config.flash_max_ms, loop, worker)
+        self.lights: list[Light] = []
+        for name, currents in zip(config.light_names, self._planner.ladders, strict=True):
+            ladder = Ladder(currents, config.curve)
+            default = Choice(currents[max(1, ladder.at_percent(config.default_percent))])
+            choice = saved.get(name, default)
+            self.lights.append(Light(name, ladder, choice, config.fade_ms, self, loop))
+        self.result = Result((0,) * len(self.lights), "timed")  # Of the last write.
+
+        self._due = False  # Another write is needed.
+        self._reset = False  # It is to begin with a shutdown.
+        self._waiters: _Waiters = []  # They get its result.
+        self._when_written: list[Done] = []
+        self._writing = False
+        self._dark = False  # Off whatever the lights want: in suspend, or on exit.
+        self._closed = False
+        self._backoff = Timer(loop, self._request)
+        self._backoff_ms = _FIRST_BACKOFF_MS
+
+    def start(self, done: Done) -> None:
+        """Begin to drive the pins, and bring the chip to the lights' levels."""
+        self._request(done)
+
+    def suspend(self, done: Done) -> None:
+        """Go dark. Requests still set the targets, and are answered after the resume."""
+        self._dark = True
+        self._cut_flash(partial(self._request, done))
+
+    def resume(self, done: Done) -> None:
+        self._dark = False
+        self._reset = True
+        self._request(done)
+
+    def close(self, done: Done, dark: bool = False) -> None:
+        """Finish what was asked for, or go dark, and release the pins."""
+        self._closed = True
+        self._dark |= dark
+        for light in self.lights:
+            light.finish_fade()
+
+        def release() -> None:
+            self._answer(self._waiters, Busy(f"{self.config.name} is shutting down"))
+            self._worker.submit(self.board.release, lambda _: done())
+
+        self._cut_flash(partial(self._request, release))
+
+    def resync(self, light: Light, reply: Reply) -> None:
+        self.admit()
+        self._reset = True
+        self.send(light, reply)
+
+    def flash(self, length_ms: int, reply: Callable[[RequestError | None], None]) -> None:
+        if not self._flash:
+            chip = self.config.circuit.chip
+            reason = "no flash_line is set" if chip.has_flash else f"the {chip.name} has none"
+            raise NotSupported(f"{self.config.name} has no flash: {reason}")
+        if self._dark or self._closed:
+            raise Busy("the system is suspending, or the daemon is shutting down")
+        self._flash.fire(length_ms, reply)
+
+    def admit(self) -> None:
+        """Raise Busy if no further request can be taken."""
+        if self._closed:
+            raise Busy(f"{self.config.name} is shutting down")
+        if len(self._waiters) >= _limits.WAITING_CALLS:
+            raise Busy(f"{_limits.WAITING_CALLS} calls are waiting already; try again")
+
+    def send(self, light: Light, reply: Reply | None = None) -> None:
+        if reply:
+            self._waiters.append((light, reply))
+        self._request()
+
+    def shown(self, light: Light) -> int:
+        """The level that the light will have once the chip has caught up."""
+        return self._planner.reachable(self._wanted())[self.lights.index(light)]
+
+    def _wanted(self) -> Levels:
+        return tuple(light.wanted for light in self.lights)
+
+    def _cut_flash(self, done: Done) -> None:
+        if self._flash:
+            self._flash.cut(done)
+        else:
+            done()
+
+    def _request(self, done: Done | None = None) -> None:
+        self._due = True
+        if done:
+            self._when_written.append(done)
+        self._write_if_due()
+
+    def _write_if_due(self) -> None:
+        if self._writing or not self._due:
+            return
+        levels, waiters = (0,) * len(self.lights), []
+        if not self._dark:
+            levels, waiters, self._waiters = self._wanted(), self._waiters, []
+        job = partial(self._write, levels, self._reset)
+        done = partial(self._written, waiters, self._when_written)
+        self._writing, self._due, self._reset, self._when_written = True, False, False, []
+        self._backoff.stop()
+        self._worker.submit(job, done)
+
+    def _write(self, levels: Levels, reset: bool) -> Result | OSError:
+        """The only method that runs on the emitter thread."""
+        try:
+            return self._writer.write(levels, reset)
+        except OSError as error:
+            return error
+
+    def _written(self, waiters: _Waiters, callbacks: list[Done], result: Result | OSError) -> None:
+        self._writing = False
+        self._write_if_due()
+        if isinstance(result, OSError):
+            reason = f"{self.config.name}: the pins can no longer be driven: {result.strerror}"
+            self._answer(waiters, WriteFailed(reason))
+            self.on_lost(reason)
+        else:
+            self._back_off(result)
+            self.result = result
+            for light, level in zip(self.lights, result.levels, strict=True):
+                light.level = level
+            for light in self.lights:
+                light.notify()
+            self._answer(waiters, WriteFailed(result.error) if result.error else None)
+        for callback in callbacks:
+            callback()
+
+    def _back_off(self, result: Result) -> None:
+        """After a failure the chip is off. Keep trying, so that the screen does not stay dark."""
+        name, fields = self.config.name, {"WLED_LIGHT": self.config.name}
+        if not result.error:
+            if self.result.error:
+                _log.info("%s: writes get through again", name, extra=fields)
+            self._backoff_ms = _FIRST_BACKOFF_MS
+            return
+        if not self.result.error:
+            _log.error("%s: %s. It is off until a retry works", name, result.error, extra=fields)
+        if not self._closed and not self._writing:
+            self._backoff.start(self._backoff_ms)
+            self._backoff_ms = min(2 * self._backoff_ms, _LONGEST_BACKOFF_MS)
+
+    @staticmethod
+    def _answer(waiters: _Waiters, error: RequestError | None) -> None:
+        for light, reply in waiters:
+            reply(error or light.level)
+        waiters.clear()

@@ -1,0 +1,40 @@
+"""Walks a ladder's levels so that percent, and so the curve, moves at a steady rate."""
+
+from collections import deque
+from collections.abc import Callable
+
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._lights.loop import Loop, Timer
+
+
+class Fade:
+    def __init__(self, ladder: Ladder, loop: Loop, show: Callable[[int], None]) -> None:
+        self._percents = ladder.percents
+        self._loop = loop
+        self._show = show
+        self._timer = Timer(loop, self._advance)
+        self._steps: deque[tuple[float, int]] = deque()
+
+    def start(self, level: int, target: int, length_ms: int) -> None:
+        """The two levels must differ."""
+        now_ms, percents = self._loop.now_ms(), self._percents
+        span = percents[target] - percents[level]
+        way = 1 if target > level else -1
+        self._steps = deque(
+            (now_ms + length_ms * (percents[step] - percents[level]) / span, step)
+            for step in range(level + way, target + way, way)
+        )
+        self._advance()
+
+    def stop(self) -> None:
+        self._timer.stop()
+
+    def _advance(self) -> None:
+        # Levels that are overdue are skipped, so a fade ends on time however fine its steps are.
+        now_ms, level = self._loop.now_ms(), None
+        while self._steps and self._steps[0][0] <= now_ms:
+            _, level = self._steps.popleft()
+        if self._steps:
+            self._timer.start(self._steps[0][0] - now_ms)
+        if level is not None:
+            self._show(level)

@@ -1,0 +1,45 @@
+"""What the lights need of a main loop and of the emitter."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeVar
+
+Outcome = TypeVar("Outcome")
+Done = Callable[[], None]
+
+
+class Loop(Protocol):
+    def now_ms(self) -> float: ...
+
+    def call_later(self, delay_ms: float, function: Callable[[], None]) -> Callable[[], None]:
+        """Call once, no sooner than the delay. Returns a function that cancels the call."""
+
+
+class Worker(Protocol):
+    def submit(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None: ...
+    def aside(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None: ...
+
+
+class Timer:
+    """At most one pending call."""
+
+    def __init__(self, loop: Loop, function: Callable[[], None]) -> None:
+        self._loop = loop
+        self._function = function
+        self._cancel: Callable[[], None] | None = None
+
+    @property
+    def pending(self) -> bool:
+        return self._cancel is not None
+
+    def start(self, delay_ms: float) -> None:
+        self.stop()
+        self._cancel = self._loop.call_later(delay_ms, self._fire)
+
+    def stop(self) -> None:
+        if self._cancel:
+            self._cancel()
+            self._cancel = None
+
+    def _fire(self) -> None:
+        self._cancel = None
+        self._function()

@@ -1,0 +1,157 @@
+"""Serves objects on the bus. Everything that works around pydbus and PyGObject is in here.
+
+pydbus's own publishing replies as soon as a method returns, cannot name errors, and leaks every
+call. So objects are registered on its Gio connection, which still checks all argument types.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Protocol
+
+from gi.repository import Gio, GLib
+
+from wled_daemon import _bus
+from wled_daemon._errors import BusError, RequestError
+
+_XML = Path(__file__).with_name(f"{_bus.INTERFACE}.xml")
+
+Variant = Any
+
+
+class Call:
+    """A method call that is waiting for its one answer."""
+
+    __slots__ = ("_answered", "_invocation", "arguments", "interface", "method")
+
+    def __init__(
+        self, interface: str, method: str, arguments: Variant, invocation: Any, answered: list[Any]
+    ) -> None:
+        self.interface = interface
+        self.method = method
+        self.arguments = arguments
+        self._invocation = invocation
+        self._answered = answered
+
+    def reply(self, value: Variant | None = None) -> None:
+        self._invocation.return_value(None if value is None else GLib.Variant.new_tuple(value))
+        self._answered.append(self._invocation)
+
+    def fail(self, error: RequestError) -> None:
+        self.fail_as(_bus.ERROR_PREFIX + type(error).__name__, str(error))
+
+    def fail_as(self, name: str, message: str) -> None:
+        self._invocation.return_dbus_error(name, message)
+        self._answered.append(self._invocation)
+
+
+class Served(Protocol):
+    interfaces: tuple[str, ...]
+
+    def handle(self, call: Call) -> None:
+        """Answer now or later, or raise RequestError. Calls on Properties come here too."""
+
+
+class Export:
+    def __init__(self, bus: _bus.Bus) -> None:
+        self._bus = bus
+        self._node = Gio.DBusNodeInfo.new_for_xml(_XML.read_text(encoding="utf-8"))
+        self._objects: dict[str, Served] = {}
+        self._registrations: dict[str, list[int]] = {}
+        self._held: list[tuple[str, Call]] | None = None
+        self._answered: list[Any] = []
+
+    def require_free_name(self) -> None:
+        if self._bus.dbus.NameHasOwner(_bus.NAME):
+            raise self._taken()
+
+    def own_name(self) -> None:
+        try:
+            # By default pydbus lets any other process take the name away.
+            self._bus.request_name(_bus.NAME, allow_replacement=False)
+        except RuntimeError:
+            raise self._taken() from None
+        except GLib.Error:
+            raise BusError(
+                f"the bus policy does not let this user own {_bus.NAME}; install the package's"
+                " policy and run the systemd service, or use --bus session"
+            ) from None
+
+    def serve(self, objects: Mapping[str, Served]) -> None:
+        """Serve exactly these. A path that stays must keep its interfaces."""
+        connection = self._bus.con
+        for path in self._objects.keys() - objects.keys():
+            for registration in self._registrations.pop(path):
+                connection.unregister_object(registration)
+        for path in objects.keys() - self._objects.keys():
+            self._registrations[path] = [
+                connection.register_object(path, self._node.lookup_interface(name), self._on_call)
+                for name in objects[path].interfaces
+            ]
+        self._objects = dict(objects)
+
+    def hold(self) -> None:
+        """Keep calls waiting, for as long as we do not know where a chip is."""
+        if self._held is None:
+            self._held = []
+
+    def release(self) -> None:
+        held, self._held = self._held or [], None
+        for path, call in held:
+            self._dispatch(path, call)
+
+    def emit(self, path: str, interface: str, signal: str, arguments: Variant) -> None:
+        try:
+            self._bus.con.emit_signal(None, path, interface, signal, arguments)
+        except GLib.Error:
+            if not self._bus.con.is_closed():  # The daemon hears of that by itself.
+                raise
+
+    def flush(self) -> None:
+        if not self._bus.con.is_closed():
+            with suppress(GLib.Error):
+                self._bus.con.flush_sync(None)
+
+    def _on_call(
+        self,
+        connection: Any,
+        sender: str,
+        path: str,
+        interface: str,
+        method: str,
+        arguments: Variant,
+        invocation: Any,
+    ) -> None:
+        self._free_answered()
+        call = Call(interface, method, arguments, invocation, self._answered)
+        if self._held is None:
+            self._dispatch(path, call)
+        else:
+            self._held.append((path, call))
+
+    def _dispatch(self, path: str, call: Call) -> None:
+        if path not in self._objects:
+            call.fail_as("org.freedesktop.DBus.Error.UnknownObject", f"{path} has been removed")
+            return
+        try:
+            self._objects[path].handle(call)
+        except RequestError as error:
+            call.fail(error)
+
+    def _free_answered(self) -> None:
+        """Drop the reference that GLib hands to each call, unless PyGObject already has.
+
+        Some versions do and some do not, and a second release would crash. But once a call is
+        answered and its dispatch is over, the only rightful owner is our Python wrapper.
+        """
+        for invocation in self._answered:
+            if invocation.__grefcount__ > 1:
+                invocation._unref()
+        self._answered.clear()
+
+    def _taken(self) -> BusError:
+        try:
+            owner = f" as process {self._bus.dbus.GetConnectionUnixProcessID(_bus.NAME)}"
+        except GLib.Error:
+            owner = ""
+        return BusError(f"another wled-daemon is running on this bus{owner}; stop it first")

@@ -1,0 +1,137 @@
+"""One light as a D-Bus object. The XML beside this file is the contract."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from gi.repository import GLib
+
+from wled_daemon import _bus
+from wled_daemon._errors import RequestError
+from wled_daemon._lights.backlight import Backlight
+from wled_daemon._lights.light import Light
+from wled_daemon._service.export import Call, Export, Variant
+from wled_daemon._sim.hardware import SimulatedChip
+from wled_daemon._wire.emitter import Emitter
+
+_Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.
+
+_UNSIGNALLED = ("PhaseHistogram",)
+
+
+class LightObject:
+    def __init__(
+        self,
+        light: Light,
+        backlight: Backlight,
+        emitter: Emitter,
+        simulated: SimulatedChip | None,
+        export: Export,
+    ) -> None:
+        self.light = light
+        self.paths: list[str] = []
+        self._backlight = backlight
+        self._export = export
+        ladder = light.ladder
+        self._properties: dict[str, _Properties] = {}
+        self._properties[_bus.INTERFACE] = {
+            "Brightness": ("u", lambda: light.level),
+            "MaxBrightness": ("u", lambda: ladder.top),
+            "Percent": ("d", lambda: ladder.percents[light.level]),
+            "Current": ("d", lambda: ladder.currents_ma[light.level]),
+            "Powered": ("b", lambda: light.level > 0),
+            "Target": ("u", lambda: light.target),
+            "Levels": ("ad", lambda: ladder.currents_ma),
+            "Curve": ("s", lambda: ladder.curve),
+            "Name": ("s", lambda: light.name),
+            "Chip": ("s", lambda: backlight.config.circuit.chip.name),
+            "Simulated": ("b", lambda: simulated is not None),
+            "Realtime": ("b", lambda: emitter.realtime),
+            "Verification": ("s", lambda: backlight.result.verification),
+            "Statistics": ("a{st}", lambda: backlight.result.statistics._asdict()),
+            "PhaseHistogram": ("at", lambda: backlight.result.phase_counts),
+        }
+        if simulated:
+            group = backlight.lights.index(light)
+            self._properties[_bus.SIMULATION] = {
+                "DecodedCurrent": ("d", lambda: _or_unknown(simulated.currents[group])),
+                "Pulses": ("t", lambda: simulated.pulses),
+            }
+        self.interfaces = tuple(self._properties)
+        self._announced = self._signalled_values()
+        light.watchers.append(self.announce_changes)
+
+    def handle(self, call: Call) -> None:
+        light, ladder = self.light, self.light.ladder
+        with_level = partial(_answer, call, True)
+        plain = partial(_answer, call, False)
+        match call.method, *call.arguments.unpack():
+            case "SetBrightness", level:
+                light.set(level, with_level)
+            case "SetPercent", percent:
+                light.set(ladder.at_percent(percent), with_level)
+            case "SetCurrent", ma:
+                light.set(ladder.at_current(ma), with_level)
+            case "Step", levels:
+                light.set(light.after_step(levels), with_level)
+            case "StepPercent", percent:
+                light.set(light.after_step_percent(percent), with_level)
+            case "Fade", level, length_ms:
+                light.fade(level, length_ms)
+                call.reply()
+            case "SetPower", on:
+                light.set_power(on, plain)
+            case ("Resync",):
+                self._backlight.resync(light, plain)
+            case "Flash", length_ms:
+                self._backlight.flash(length_ms, plain)
+            case "Set", _, "Brightness", level:
+                light.set(level, plain)
+            case "Get", interface, name:
+                call.reply(GLib.Variant.new_variant(self._variant(interface, name)))
+            case "GetAll", interface:
+                call.reply(GLib.Variant("a{sv}", self.describe().get(interface, {})))
+            case _:
+                call.fail_as("org.freedesktop.DBus.Error.UnknownMethod", f"no {call.method} here")
+
+    def describe(self) -> dict[str, dict[str, Variant]]:
+        """Every property, by interface."""
+        return {
+            interface: {name: self._variant(interface, name) for name in properties}
+            for interface, properties in self._properties.items()
+        }
+
+    def announce_changes(self) -> None:
+        before, self._announced = self._announced, self._signalled_values()
+        changed = {name: value for name, value in self._announced.items() if value != before[name]}
+        if changed:
+            self._announce(changed, self.paths)
+
+    def announce_all(self, path: str) -> None:
+        self._announce(self._announced, [path])
+
+    def _announce(self, values: dict[str, Any], paths: list[str]) -> None:
+        properties = self._properties[_bus.INTERFACE]
+        variants = {name: GLib.Variant(properties[name][0], values[name]) for name in values}
+        arguments = GLib.Variant("(sa{sv}as)", (_bus.INTERFACE, variants, []))
+        for path in paths:
+            self._export.emit(path, _bus.PROPERTIES, "PropertiesChanged", arguments)
+
+    def _signalled_values(self) -> dict[str, Any]:
+        properties = self._properties[_bus.INTERFACE].items()
+        return {name: get() for name, (_, get) in properties if name not in _UNSIGNALLED}
+
+    def _variant(self, interface: str, name: str) -> Variant:
+        signature, get = self._properties[interface][name]
+        return GLib.Variant(signature, get())
+
+
+def _answer(call: Call, with_level: bool, outcome: int | RequestError | None) -> None:
+    if isinstance(outcome, RequestError):
+        call.fail(outcome)
+    else:
+        call.reply(GLib.Variant.new_uint32(outcome) if with_level else None)
+
+
+def _or_unknown(ma: float | None) -> float:
+    return -1.0 if ma is None else ma

@@ -1,0 +1,34 @@
+"""Logs to the journal with structured fields under systemd, and to standard error elsewhere."""
+
+import logging
+import os
+
+from wled_daemon._errors import one_line
+
+
+class _OneLine(logging.Formatter):
+    """Names and paths from a config stay text: they cannot start a log line of their own."""
+
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        return one_line(super().formatMessage(record))
+
+
+def set_up_logging() -> None:
+    handler: logging.Handler
+    if _stderr_is_journal():
+        from systemd.journal import JournalHandler
+
+        handler = JournalHandler(SYSLOG_IDENTIFIER="wled-daemon")
+        handler.setFormatter(_OneLine())
+    else:
+        handler = logging.StreamHandler()
+        handler.setFormatter(_OneLine("wled-daemon: %(message)s"))
+    logging.basicConfig(level=logging.INFO, handlers=[handler])
+
+
+def _stderr_is_journal() -> bool:
+    try:
+        stderr = os.fstat(2)
+    except OSError:
+        return False
+    return os.environ.get("JOURNAL_STREAM") == f"{stderr.st_dev}:{stderr.st_ino}"

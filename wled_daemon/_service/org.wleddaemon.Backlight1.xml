@@ -1,0 +1,137 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<!--
+  The bus name is org.wleddaemon.Backlight1. Each light is at /org/wleddaemon/Backlight1/NAME, and
+  the first also at /org/wleddaemon/Backlight1/default. An ObjectManager at
+  /org/wleddaemon/Backlight1 lists each light once.
+
+  A light has a ladder of currents, and a level is an index into it. Level 0 is off, and a higher
+  level is always brighter.
+
+  Errors are org.wleddaemon.Backlight1.Error. followed by:
+    InvalidValue  not finite, negative, a level above MaxBrightness, or a length past its limit
+    NotSupported  the chip or its wiring lacks the feature
+    Busy          too many calls are waiting, the flash is resting, or the daemon is stopping
+    WriteFailed   no undisturbed write got through; the chip is off, and the daemon keeps trying
+  A call that is refused with one of the first three changes nothing.
+-->
+<node>
+  <interface name="org.wleddaemon.Backlight1">
+    <!--
+      Returns after the chip has latched and the write has been checked. When requests pile up
+      the newest wins, and each caller gets the level that was reached. Any level above 0 turns
+      the light on.
+    -->
+    <method name="SetBrightness">
+      <arg name="level" type="u" direction="in"/>
+      <arg name="reached" type="u" direction="out"/>
+    </method>
+
+    <!--
+      As SetBrightness, with the nearest level. A tie goes to the dimmer, only 0 gives off, and
+      more than the top gives the top.
+    -->
+    <method name="SetPercent">
+      <arg name="percent" type="d" direction="in"/>
+      <arg name="reached" type="u" direction="out"/>
+    </method>
+    <method name="SetCurrent">
+      <arg name="milliamps" type="d" direction="in"/>
+      <arg name="reached" type="u" direction="out"/>
+    </method>
+
+    <!--
+      As SetBrightness, relative to Target. Any step but 0 moves at least one level, and stops at
+      level 1 and at the top. A step down leaves a light that is off as it is.
+    -->
+    <method name="Step">
+      <arg name="levels" type="i" direction="in"/>
+      <arg name="reached" type="u" direction="out"/>
+    </method>
+    <method name="StepPercent">
+      <arg name="percent" type="d" direction="in"/>
+      <arg name="reached" type="u" direction="out"/>
+    </method>
+
+    <!-- Returns at once, and walks the levels along the curve. Any later request takes over. -->
+    <method name="Fade">
+      <arg name="level" type="u" direction="in"/>
+      <arg name="milliseconds" type="u" direction="in"/>
+    </method>
+
+    <!-- Off, or back on at the last level above 0 that was asked for. -->
+    <method name="SetPower">
+      <arg name="on" type="b" direction="in"/>
+    </method>
+
+    <!-- Resets the chip and writes everything again, as after a dip in its supply. It blinks. -->
+    <method name="Resync"/>
+
+    <!-- Pulses EN_FL for 1 to flash_max_ms, and returns when the pulse has ended. -->
+    <method name="Flash">
+      <arg name="milliseconds" type="u" direction="in"/>
+    </method>
+
+    <!-- The level that the chip is at. Writing it is SetBrightness. -->
+    <property name="Brightness" type="u" access="readwrite"/>
+    <property name="MaxBrightness" type="u" access="read"/>
+    <!-- Brightness through the curve, and in nominal mA per channel. -->
+    <property name="Percent" type="d" access="read"/>
+    <property name="Current" type="d" access="read"/>
+    <!-- Whether Brightness is above 0. -->
+    <property name="Powered" type="b" access="read"/>
+    <!--
+      The level that was asked for last. Brightness differs from it during a fade, after a failed
+      write, in suspend, and while the chip's other light lifts this one.
+    -->
+    <property name="Target" type="u" access="read"/>
+
+    <!-- The ladder in mA, starting with 0. -->
+    <property name="Levels" type="ad" access="read"/>
+    <!-- "linear" or "perceptual". -->
+    <property name="Curve" type="s" access="read"/>
+    <property name="Name" type="s" access="read"/>
+    <property name="Chip" type="s" access="read"/>
+    <property name="Simulated" type="b" access="read"/>
+    <!-- Whether the emitter thread really runs under SCHED_FIFO. -->
+    <property name="Realtime" type="b" access="read"/>
+
+    <!-- Of the last write: "kernel", "timed", "failed", or "pwm" on a PWM chip. -->
+    <property name="Verification" type="s" access="read"/>
+    <!--
+      For the chip, since the daemon took it over: writes, retries, failures and worst_phase_ns.
+      More keys may be added.
+    -->
+    <property name="Statistics" type="a{st}" access="read"/>
+    <!--
+      How many of the phases with a deadline fell into each bin of 5 µs, by the upper bound on
+      their length. The last bin holds all longer ones too.
+    -->
+    <property name="PhaseHistogram" type="at" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+  </interface>
+
+  <!-- Only on a simulated light: what the chip model made of the emitter's edge times. -->
+  <interface name="org.wleddaemon.Backlight1.Simulation">
+    <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    <!-- In mA, or -1 where the datasheet does not say. -->
+    <property name="DecodedCurrent" type="d" access="read"/>
+    <!-- Rising edges on EN/SET so far. -->
+    <property name="Pulses" type="t" access="read"/>
+  </interface>
+
+  <interface name="org.freedesktop.DBus.ObjectManager">
+    <method name="GetManagedObjects">
+      <arg name="objects" type="a{oa{sa{sv}}}" direction="out"/>
+    </method>
+    <signal name="InterfacesAdded">
+      <arg name="path" type="o"/>
+      <arg name="interfaces" type="a{sa{sv}}"/>
+    </signal>
+    <signal name="InterfacesRemoved">
+      <arg name="path" type="o"/>
+      <arg name="interfaces" type="as"/>
+    </signal>
+  </interface>
+</node>

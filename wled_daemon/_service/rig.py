@@ -1,0 +1,117 @@
+"""The running backlights, and how a config becomes them."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+
+from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._lights.backlight import Backlight
+from wled_daemon._lights.light import Light
+from wled_daemon._lights.loop import Done
+from wled_daemon._lights.store import Store
+from wled_daemon._service.main_loop import MainLoop, Task
+from wled_daemon._wire.board import Board, Hardware
+from wled_daemon._wire.emitter import Emitter
+from wled_daemon._wire.pin import Pin
+from wled_daemon._wire.trace import Trace
+
+_log = logging.getLogger(__name__)
+
+
+class Rig:
+    def __init__(
+        self,
+        hardware: Hardware,
+        store: Store,
+        trace: Trace | None,
+        loop: MainLoop,
+        emitter: Emitter,
+        on_lost: Callable[[str], None],
+    ) -> None:
+        self.backlights: list[Backlight] = []
+        self._hardware = hardware
+        self._store = store
+        self._trace = trace
+        self._loop = loop
+        self._emitter = emitter
+        self._on_lost = on_lost
+        self._unstarted: list[Backlight] = []
+        self._watches: dict[Backlight, list[Callable[[], None]]] = {}
+        self._seen: set[str] = set()
+        self._asleep = False
+
+    @property
+    def lights(self) -> list[Light]:
+        return [light for backlight in self.backlights for light in backlight.lights]
+
+    def check(self, config: Config) -> None:
+        self._hardware.check(config, [backlight.config for backlight in self.backlights])
+
+    def retire(self, staying: tuple[BacklightConfig, ...] = ()) -> Task:
+        """Close every backlight that `staying` does not hold unchanged."""
+        leaving = [backlight for backlight in self.backlights if backlight.config not in staying]
+        self.backlights = [backlight for backlight in self.backlights if backlight not in leaving]
+        yield [partial(self._close, backlight, staying) for backlight in leaving]
+
+    def claim(self, config: Config) -> None:
+        """Take the pins of all new backlights, or of none. No pin moves."""
+        running = {backlight.config: backlight for backlight in self.backlights}
+        boards: dict[BacklightConfig, Board] = {}
+        try:
+            for new in config.backlights:
+                if new not in running:
+                    boards[new] = self._hardware.claim(new)
+        except BaseException:
+            for board in boards.values():
+                board.release()
+            raise
+        self._unstarted = [self._build(new, board) for new, board in boards.items()]
+        running |= {backlight.config: backlight for backlight in self._unstarted}
+        self.backlights = [running[backlight] for backlight in config.backlights]
+
+    def start(self) -> Task:
+        """Drive what has just been claimed."""
+        starting, self._unstarted = self._unstarted, []
+        yield [backlight.suspend if self._asleep else backlight.start for backlight in starting]
+        for backlight in starting:
+            chip = backlight.config.circuit.chip.name
+            for light in backlight.lights:
+                self._store.update(light.name, light.choice)
+                _log.info(
+                    "%s: %s at level %d of %d",
+                    *(light.name, chip, light.level, light.ladder.top),
+                    extra={"WLED_LIGHT": light.name, "WLED_CHIP": chip, "WLED_LEVEL": light.level},
+                )
+
+    def sleep(self, asleep: bool) -> Task:
+        self._asleep = asleep
+        yield [backlight.suspend if asleep else backlight.resume for backlight in self.backlights]
+
+    def _build(self, config: BacklightConfig, board: Board) -> Backlight:
+        if self._trace:
+            self._trace.attach(config, board)
+        saved = self._store.choices(warm=board.control.found_driven or config.name in self._seen)
+        self._seen.add(config.name)
+        backlight = Backlight(config, board, saved, self._loop, self._emitter)
+        backlight.on_lost = self._on_lost
+        for light in backlight.lights:
+            light.on_choice = partial(self._store.remember, light.name)
+        gone = partial(self._on_lost, f"{config.name}: its GPIO chip has gone away")
+        self._watches[backlight] = [
+            self._loop.on_hangup(pin.fd, gone)
+            for pin in board.outputs()
+            if isinstance(pin, Pin) and pin.fd >= 0
+        ]
+        return backlight
+
+    def _close(
+        self, backlight: Backlight, successors: tuple[BacklightConfig, ...], done: Done
+    ) -> None:
+        for end_watch in self._watches.pop(backlight):
+            end_watch()
+        old = backlight.config
+        handed_over = any(
+            (new.wiring.line, new.wiring.pwm) == (old.wiring.line, old.wiring.pwm)
+            for new in successors
+        )
+        backlight.close(done, dark=old.on_exit == "off" and not handed_over)
