@@ -1,0 +1,21 @@
+"""Writes config files."""
+
+import json
+from pathlib import Path
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+def toml(**backlights):
+    return "".join(
+        f"[backlight.{name}]\n" + "".join(f"{key} = {json.dumps(it)}\n" for key, it in keys.items())
+        for name, keys in backlights.items()
+    )
+
+
+def write_config(folder, text):
+    """With the example chip file beside it."""
+    (folder / "chips").mkdir(parents=True, exist_ok=True)
+    (folder / "chips/ktd253.toml").write_bytes((CHECKOUT / "config/chips/ktd253.toml").read_bytes())
+    (folder / "config.toml").write_text(text)
+    return folder / "config.toml"

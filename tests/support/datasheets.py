@@ -1,0 +1,162 @@
+"""Figures typed from the datasheets, never read from the chip files, and the circuits to test."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from wled_daemon._chips.chip import Timing
+from wled_daemon._sim.absolute import AbsoluteModel
+from wled_daemon._sim.addressed import AddressedModel
+from wled_daemon._sim.pwm import PwmModel
+from wled_daemon._sim.relative import RelativeModel
+
+
+def figures(text):
+    return tuple(map(float, text.split()))
+
+
+LATCHING = Timing(
+    phase_min_ns=300, low_max_ns=75_000, high_max_ns=75_000, latch_ns=500_000, off_ns=500_000
+)
+COUNTING = Timing(phase_min_ns=300, low_max_ns=75_000, off_ns=500_000)
+KTD253_TIMING = Timing(phase_min_ns=200, low_max_ns=100_000, off_ns=3_000_000)
+
+AAT3104_1 = figures("30 28 26 24 22 20 18 16 14 12 10 8 6 4 2 0.5")
+AAT3104_2 = figures(
+    "31 30 29 28 27 26 25 24 23 22 21 20 19 18 17 16 15 14 13 12 11 10 9 8 7 6 5 4 3 2 1 0.5"
+)
+AAT3103_1 = figures("20.1 18.8 17.5 16.1 14.8 13.4 12.1 10.7 9.4 8.1 6.7 5.4 4.0 2.7 1.34 0.67")
+AAT3103_2 = figures("20.1 17.5 14.8 12.1 9.4 6.7 4.0 1.34")
+AAT3103_4_DUTY = (10, 20, 30, 40, 50, 60, 70, 80, 90, 100)
+AAT3103_4 = figures("2.6 4.6 6.55 8.5 10.4 12.3 14.3 16.2 18.2 20.2")
+AAT1231_LOW = figures(
+    "3.32 3.99 4.65 5.32 5.98 6.64 7.31 7.97 8.64 9.30 9.97 10.63 11.30 11.96 12.62 13.29"
+)
+AAT1231_HIGH = figures(
+    "9.97 10.63 11.30 11.96 12.62 13.29 13.95 14.62 15.28 15.95 16.61 17.28 17.94 18.60 19.27 19.93"
+)
+AAT3132_MAIN = figures("0 0.5 1.3 3.3 8.3 11.1 15 20")
+AAT3132_D4 = figures("0 1 15 30")
+AAT3132_1_D4 = figures("0 15 20 25")
+AAT2803_30 = figures("30 26.7 23.8 21.4 19 16.7 15.2 13.3 11.9 10.5 9.5 8.6 7.6 6.7 6.2 0")
+AAT2803_20 = figures("20 17.8 15.9 14.3 12.7 11.1 10.2 8.9 7.9 7 6.3 5.7 5.1 4.4 4.1 0")
+AAT2803_15 = figures("15 13.3 11.9 10.7 9.5 8.3 7.6 6.7 6 5.2 4.8 4.3 3.8 3.3 3.1 0")
+AAT2803_LOW_MAIN = figures("0 0 0 0  0 0 0 0  0.05 0.5 1 2  0.05 0.5 1 2")
+AAT2803_LOW_SUB = figures("0 0 0 0  0.05 0.5 1 2  0 0 0 0  0.05 0.5 1 2")
+AAT2803_LOW = figures("0.05 0.5 1 2")
+KTD253 = tuple(20 * n / 32 for n in range(32, 0, -1))
+
+# The datasheets print currents to about this many mA.
+TOLERANCE_MA = 0.011
+
+
+@dataclass(frozen=True)
+class Case:
+    """A chip on a board: its config keys, its lights' ladders, and a model of it."""
+
+    chip: str
+    ladders: tuple
+    model: Callable
+    keys: dict = field(default_factory=dict)
+
+    @property
+    def id(self):
+        return "+".join([self.chip, *(f"{key}={value}" for key, value in self.keys.items())])
+
+    @property
+    def names(self):
+        return ("panel", "panel_sub")[: len(self.ladders)]
+
+    def currents(self, levels):
+        return tuple(ladder[level] for ladder, level in zip(self.ladders, levels, strict=True))
+
+    def table(self, **more):
+        """The keys of its [backlight.panel] table, on the pins of the VM's wire module."""
+        pin = {"pwm": "wire-pwm:0"} if self.chip == "AAT3103-4" else {"line": "EN_SET"}
+        return {"chip": self.chip, **pin, **self.keys, **more}
+
+
+def ladder(*tables, cap=float("inf")):
+    return tuple(sorted({0.0, *(ma for table in tables for ma in table if ma <= cap)}))
+
+
+def scaled(table, factor):
+    return tuple(ma * factor for ma in table)
+
+
+def absolute(chip, table, **keys):
+    rungs = ladder(table, cap=keys.get("max_current_ma", 99))
+    return Case(chip, (rungs,), lambda: AbsoluteModel(LATCHING, table), keys)
+
+
+def with_sel(chip, low, high, **keys):
+    rungs = ladder(low, high, cap=keys.get("max_current_ma", 99))
+    keys = {"sel_line": "AUX", **keys}
+    return Case(chip, (rungs,), lambda: AbsoluteModel(LATCHING, low, high), keys)
+
+
+def aat3132(chip, d4, **keys):
+    columns = AAT3132_MAIN * 4, tuple(ma for ma in d4 for _ in range(8))
+    cap = keys.get("max_current_ma", 99)
+    ladders = tuple(ladder(column, cap=cap) for column in columns)
+    return Case(
+        chip, ladders[: 1 + ("sub" in keys)], lambda: RelativeModel(COUNTING, *columns), keys
+    )
+
+
+def aat2803(*tables, **keys):
+    def model():
+        scales = (AAT2803_20, AAT2803_30, AAT2803_15)
+        return AddressedModel(LATCHING, scales, AAT2803_LOW_MAIN, AAT2803_LOW_SUB)
+
+    rungs = ladder(*tables, AAT2803_LOW, cap=keys.get("max_current_ma", 20))
+    return Case("AAT2803", (rungs,) * (1 + ("sub" in keys)), model, keys)
+
+
+def aat3103_4(factor=1.0, **keys):
+    points = scaled(AAT3103_4, factor)
+    between = [
+        points[n] + (points[n + 1] - points[n]) * tenth / 10
+        for n in range(9)
+        for tenth in range(10)
+    ]
+    rungs = ladder(between, points[-1:])
+    timing = Timing(off_ns=1_000_000)
+    return Case("AAT3103-4", (rungs,), lambda: PwmModel(timing, AAT3103_4_DUTY, points), keys)
+
+
+CASES = [
+    absolute("AAT3104-1", AAT3104_1),
+    absolute("AAT3104-2", AAT3104_2),
+    absolute("AAT3103-1", AAT3103_1),
+    absolute("AAT3103-2", AAT3103_2),
+    absolute("AAT3104-1", AAT3104_1, max_current_ma=21),
+    absolute("AAT3104-1", AAT3104_1, reset_first=True),
+    absolute("AAT3103-1", scaled(AAT3103_1, 14300 / 9530), rset_ohms=9530),
+    absolute("AAT1231", AAT1231_LOW, sel="low"),
+    absolute("AAT1231-1", AAT1231_HIGH[::-1], sel="high"),
+    absolute("AAT1231", scaled(AAT1231_HIGH, 30.1 / 60.4), sel="high", ballast_ohms=60.4),
+    with_sel("AAT1231", AAT1231_LOW, AAT1231_HIGH),
+    with_sel("AAT1231-1", AAT1231_LOW[::-1], AAT1231_HIGH[::-1]),
+    with_sel("AAT1231-1", AAT1231_LOW[::-1], AAT1231_HIGH[::-1], max_current_ma=15),
+    aat3132("AAT3132", AAT3132_D4),
+    aat3132("AAT3132", AAT3132_D4, sub=True),
+    aat3132("AAT3132A", AAT3132_D4, sub=True),
+    aat3132("AAT3132-1", AAT3132_1_D4, sub=True),
+    aat3132("AAT3132A-1", AAT3132_1_D4, sub=True),
+    aat3132("AAT3132", AAT3132_D4, sub=True, max_current_ma=15),
+    aat2803(AAT2803_20, (3.8, 3.3, 3.1)),
+    aat2803(AAT2803_30, (6, 5.2, 4.8, 4.3, 3.8, 3.3, 3.1), max_current_ma=30),
+    aat2803(AAT2803_15, max_current_ma=12),
+    aat2803(max_current_ma=1),
+    aat2803(AAT2803_20, sub=True),
+    aat2803(AAT2803_30, sub=True, max_current_ma=25),
+    aat2803(AAT2803_15, sub=True, max_current_ma=15),
+    aat2803(sub=True, max_current_ma=2),
+    aat3103_4(),
+    aat3103_4(14300 / 28700, rset_ohms=28700),
+    Case("KTD253", (ladder(KTD253),), lambda: RelativeModel(KTD253_TIMING, KTD253)),
+]
+
+
+def case(name):
+    return next(found for found in CASES if found.id == name)
