@@ -81,6 +81,8 @@ def build_parser() -> argparse.ArgumentParser:
     add = commands["set"].add_argument
     add("value", type=parse_value, metavar="VALUE", help="7, 50%%, 12mA, +1, 10%%-, min or max")
     add("--fade", type=parse_duration, metavar="DURATION", help="as in 300ms; returns at once")
+    add = commands["watch"].add_argument
+    add("--notify", action="store_true", help="show the level on screen")
     add = commands["flash"].add_argument
     add("duration", type=parse_duration, metavar="DURATION", help="as in 100ms")
     add = commands["chips"].add_argument
