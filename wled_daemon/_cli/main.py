@@ -8,6 +8,7 @@ import sys
 from typing import NoReturn
 
 from wled_daemon import __version__
+from wled_daemon._cli.setup_flags import FLAGS, flag
 from wled_daemon._cli.values import parse_duration, parse_value
 from wled_daemon._errors import WledError, one_line
 
@@ -24,6 +25,7 @@ _COMMANDS = {
     "watch": ("watch", "watch", "print a line now and at every change"),
     "flash": ("control", "flash", "fire the flash"),
     "chips": ("chips", "chips", "list the known chips, or show one's ladder"),
+    "setup": ("setup", "setup", "write the config and start the service; asks for what is missing"),
 }
 _DEFAULTS = {"bus": "system", "light": "default", "machine": False, "json": False, "quiet": False}
 
@@ -88,4 +90,14 @@ def build_parser() -> argparse.ArgumentParser:
     add = commands["chips"].add_argument
     add("chip", nargs="?", metavar="CHIP")
     add("--config", metavar="FILE", help="include the chips beside this config, not the system's")
+    add = commands["setup"].add_argument
+    for key, (value, text) in FLAGS.items():
+        if value:
+            add(flag(key), metavar=value, help=text)
+        else:
+            add(flag(key), action="store_const", const=True, help=text)
+    add("--name", default="panel", help="of the light; default: %(default)s")
+    add("--config", metavar="FILE", help="write this file instead, and leave the service alone")
+    add("--force", action="store_true", help="replace existing settings, keeping a backup")
+    add("--no-check", dest="check", action="store_false", help="the pins are on another machine")
     return parser

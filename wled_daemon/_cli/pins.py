@@ -1,0 +1,40 @@
+"""Looks at the pins of a config without claiming any. gpiod is imported only when it is needed."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from wled_daemon._config.settings import Config, LineName, Wiring
+from wled_daemon._errors import HardwareError
+
+
+def check(config: Config, is_ours: Callable[[str], bool]) -> None:
+    """Raises WledError if the daemon would refuse a pin.
+
+    `is_ours` gets the identity of each line that some wled-daemon holds, and says whether that is
+    the one which the config is for.
+    """
+    from wled_daemon._wire.gpio import CONSUMER, find_line
+    from wled_daemon._wire.hardware import RealHardware
+
+    def held(name: LineName) -> LineName | None:
+        line = find_line(name)
+        return name if line.holder == CONSUMER and is_ours(line.identity) else None
+
+    running = [
+        backlight._replace(wiring=Wiring(held(name)))
+        for backlight in config.backlights
+        for name in backlight.wiring.lines.values()
+    ]
+    RealHardware().check(config, running)
+
+
+def identities(config: Config) -> set[str]:
+    """Of the config's lines that exist."""
+    from wled_daemon._wire.gpio import find_line
+
+    found = set()
+    for backlight in config.backlights:
+        for name in backlight.wiring.lines.values():
+            with suppress(HardwareError):
+                found.add(find_line(name).identity)
+    return found

@@ -1,0 +1,88 @@
+"""wledctl setup: from a chip on a pin to a lit panel."""
+
+import os
+import shlex
+import sys
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+
+from wled_daemon._cli import config_file, output, pins, prompt, unit
+from wled_daemon._cli.client import Client
+from wled_daemon._cli.draft import Draft
+from wled_daemon._cli.setup_flags import FLAGS
+from wled_daemon._config.load import load_config
+from wled_daemon._config.settings import DEFAULT_PATH, Config
+from wled_daemon._errors import ConfigError, HardwareError, WledError, one_line
+
+
+def setup(arguments: Namespace) -> None:
+    path = Path(arguments.config or DEFAULT_PATH)
+    for_system = os.path.realpath(path) == os.path.realpath(DEFAULT_PATH)
+    if for_system and os.geteuid():
+        raise WledError(f"only root may write {path} and start the service; run this with sudo")
+    service = unit.find() if for_system else None
+    occupied = config_file.has_settings(path)
+    old = _load(path)
+
+    keys = {key: value for key in FLAGS if (value := getattr(arguments, key)) is not None}
+    check_pins = partial(_check_pins, old, bool(service and service.active))
+    draft = Draft(path, arguments.name, keys, check_pins if arguments.check else lambda _: None)
+    if draft.complete() == old:
+        _say(arguments, f"{path} has these settings already.")
+    else:
+        if occupied and not arguments.force:
+            _confirm_replacing(path, old)
+        if backup := config_file.write(path, draft.text(), back_up=occupied):
+            prompt.tell(one_line(f"The old config is kept as {backup}."))
+        _say(arguments, f"Wrote {path}.")
+
+    if service:
+        unit.enable_and_restart()
+        _say(arguments, f"{unit.NAME} is running, and starts at boot.")
+        _report(arguments)
+    elif for_system:
+        _say(arguments, f"systemd has no {unit.NAME} here. Start the daemon with: wled-daemon")
+    else:
+        _say(arguments, f"Start the daemon with: wled-daemon --config {shlex.quote(str(path))}")
+
+
+def _load(path: Path) -> Config | None:
+    try:
+        return load_config(path)
+    except ConfigError:
+        return None
+
+
+def _check_pins(old: Config | None, service_runs: bool, new: Config) -> None:
+    # The service may still be running a config older than the file.
+    replaced = pins.identities(old) if old else set()
+    try:
+        pins.check(new, lambda line: service_runs or line in replaced)
+    except HardwareError as error:
+        raise HardwareError(str(error).replace("use --simulate", "use --no-check")) from None
+
+
+def _confirm_replacing(path: Path, old: Config | None) -> None:
+    lights = ", ".join(old.light_names) if old else ""
+    holds = f"{path} has settings already{f' (for {lights})' if lights else ''}"
+    if not prompt.possible():
+        raise WledError(f"{holds}; add --force to replace it, which keeps a backup")
+    if not prompt.confirm(one_line(f"{holds}. Replace them all, and keep a backup?")):
+        raise WledError(f"{path} is left as it was")
+
+
+def _report(arguments: Namespace) -> None:
+    lights = Client("system").lights()
+    for light in lights:
+        if not arguments.quiet:
+            output.show(arguments, light, output.summary)
+    if any(light["Verification"] == "failed" for light in lights):
+        raise WledError("no write gets through to the chip; 'wledctl doctor' looks for the cause")
+    _say(arguments, "Try 'wledctl set 30%'. If the panel stays dark, run 'sudo wledctl doctor'.")
+
+
+def _say(arguments: Namespace, text: str) -> None:
+    if not arguments.quiet:
+        for_scripts = arguments.json or arguments.machine
+        print(one_line(text), file=sys.stderr if for_scripts else sys.stdout, flush=True)

@@ -1,0 +1,65 @@
+"""wled-daemon.service, through systemctl."""
+
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+from wled_daemon._errors import WledError
+
+NAME = "wled-daemon.service"
+JOURNAL = "sudo journalctl -u wled-daemon -e"
+
+_SHOWN = (
+    *("LoadState", "ActiveState", "SubState", "UnitFileState", "Result", "StatusText"),
+    *("User", "SupplementaryGroups", "LimitRTPRIOSoft", "RestrictRealtime"),
+)
+
+
+class Unit(NamedTuple):
+    """What systemd says about the service."""
+
+    properties: dict[str, str]
+
+    def get(self, name: str) -> str:
+        return self.properties.get(name, "")
+
+    @property
+    def active(self) -> bool:
+        return self.get("ActiveState") in ("active", "reloading")
+
+    @property
+    def cause(self) -> str:
+        """Why it is not running. The daemon's last words are its status text."""
+        if self.get("Result") == "exit-code" and self.get("StatusText"):
+            return self.get("StatusText")
+        return f"systemd reports {self.get('Result')!r}; '{JOURNAL}' says more"
+
+
+def find() -> Unit | None:
+    """None where systemd does not run, or lacks the unit."""
+    if not Path("/run/systemd/system").is_dir():
+        return None
+    shown = _systemctl("show", f"--property={','.join(_SHOWN)}").stdout
+    unit = Unit(dict(line.partition("=")[::2] for line in shown.splitlines()))
+    return None if unit.get("LoadState") in ("", "not-found") else unit
+
+
+def enable_and_restart() -> None:
+    """Returns when the daemon is ready, whether it was stopped, failed or running."""
+    enabled = _systemctl("enable")
+    if enabled.returncode:
+        fix = "sudo systemctl unmask wled-daemon" if "masked" in enabled.stderr else JOURNAL
+        raise WledError(f"{NAME} cannot be enabled ({enabled.stderr.strip()}); try '{fix}'")
+    _systemctl("reset-failed")  # Earlier failures may have used up the start limit.
+    started = _systemctl("restart")
+    if started.returncode:
+        unit = find()
+        raise WledError(f"{NAME} did not start: {unit.cause if unit else started.stderr.strip()}")
+
+
+def _systemctl(*words: str) -> subprocess.CompletedProcess[str]:
+    command = ("systemctl", "--no-ask-password", *words, NAME)
+    try:
+        return subprocess.run(command, capture_output=True, text=True, errors="replace")
+    except OSError as error:
+        raise WledError(f"systemctl cannot be run: {error.strerror}; check PATH") from None
