@@ -13,13 +13,19 @@ Properties = dict[str, Any]
 _DBUS_ERROR = "org.freedesktop.DBus.Error."
 
 
+class AccessDenied(BusError):
+    """The bus policy has refused the call."""
+
+
 class Client:
     """Calls go straight to the connection: a pydbus proxy would first cost an introspection."""
 
-    def __init__(self, bus_kind: str, light: str = "default") -> None:
+    def __init__(self, bus_kind: str, light: str = "default", may_start: bool = True) -> None:
+        """`may_start`: whether a call may have the bus start the daemon."""
         self.bus = _bus.connect(bus_kind)
         self.light = light
         self._bus_kind = bus_kind
+        self._flags = Gio.DBusCallFlags.NONE if may_start else Gio.DBusCallFlags.NO_AUTO_START
 
     @property
     def path(self) -> str:
@@ -37,10 +43,9 @@ class Client:
         found: Properties = self._call(self.path, _bus.PROPERTIES, "GetAll", "s", (interface,))
         return found
 
-    def lights(self) -> list[Properties]:
-        """Raises WledError if there is none."""
+    def lights(self, allow_none: bool = False) -> list[Properties]:
         objects = self._call(_bus.ROOT, _bus.OBJECT_MANAGER, "GetManagedObjects", "", ())
-        if not objects:
+        if not objects and not allow_none:
             raise WledError("the daemon has no backlight; add one with 'wledctl setup'")
         return [interfaces[_bus.INTERFACE] for interfaces in objects.values()]
 
@@ -50,7 +55,7 @@ class Client:
         packed = GLib.Variant(f"({signature})", arguments) if signature else None
         try:
             reply = self.bus.con.call_sync(
-                _bus.NAME, path, interface, method, packed, None, Gio.DBusCallFlags.NONE, -1, None
+                _bus.NAME, path, interface, method, packed, None, self._flags, -1, None
             )
         except GLib.Error as error:
             raise self._explain(error, path) from None
@@ -65,7 +70,7 @@ class Client:
         if kind in ("UnknownObject", "UnknownMethod") and path != _bus.ROOT:
             return self._no_such_light()
         if kind == "AccessDenied":
-            return BusError(
+            return AccessDenied(
                 "only root and the group 'video' may change the backlight; join it with"
                 " 'sudo usermod -aG video $USER', then log in again"
             )
