@@ -26,6 +26,8 @@ _COMMANDS = {
     "flash": ("control", "flash", "fire the flash"),
     "chips": ("chips", "chips", "list the known chips, or show one's ladder"),
     "setup": ("setup", "setup", "write the config and start the service; asks for what is missing"),
+    "doctor": ("doctor", "doctor", "check each thing that can be wrong, and name its fix"),
+    "selftest": ("selftest", "selftest", "sweep the levels, and show how well the timing holds"),
 }
 _DEFAULTS = {"bus": "system", "light": "default", "machine": False, "json": False, "quiet": False}
 
@@ -100,4 +102,20 @@ def build_parser() -> argparse.ArgumentParser:
     add("--config", metavar="FILE", help="write this file instead, and leave the service alone")
     add("--force", action="store_true", help="replace existing settings, keeping a backup")
     add("--no-check", dest="check", action="store_false", help="the pins are on another machine")
+    add = commands["doctor"].add_argument
+    add("--config", metavar="FILE", help="the config of a daemon that is not the service")
+    add = commands["selftest"].add_argument
+    add("--rounds", type=_rounds, default=1, metavar="N", help="times up and down; default: 1")
+    add(
+        "--bench",
+        action=argparse.BooleanOptionalAction,
+        help="test by eye whether the chip needs reset_first; default: offer it on a terminal",
+    )
+    add("--config", metavar="FILE", help="the config of a daemon that is not the service")
     return parser
+
+
+def _rounds(text: str) -> int:
+    if not re.fullmatch("[1-9][0-9]{0,4}", text):
+        raise argparse.ArgumentTypeError(f"{text.strip()!r} is not a number from 1 to 99999")
+    return int(text)

@@ -1,10 +1,17 @@
 """Looks at the pins of a config without claiming any. gpiod is imported only when it is needed."""
 
+import importlib
 from collections.abc import Callable
 from contextlib import suppress
 
 from wled_daemon._config.settings import Config, LineName, Wiring
 from wled_daemon._errors import HardwareError
+
+
+def gpiod_version() -> str:
+    """Raises HardwareError if the daemon cannot use it."""
+    importlib.import_module("wled_daemon._wire.gpio")
+    return str(importlib.import_module("gpiod").__version__)
 
 
 def check(config: Config, is_ours: Callable[[str], bool]) -> None:

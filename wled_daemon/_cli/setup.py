@@ -18,7 +18,7 @@ from wled_daemon._errors import ConfigError, HardwareError, WledError, one_line
 
 def setup(arguments: Namespace) -> None:
     path = Path(arguments.config or DEFAULT_PATH)
-    for_system = os.path.realpath(path) == os.path.realpath(DEFAULT_PATH)
+    for_system = unit.reads(path)
     if for_system and os.geteuid():
         raise WledError(f"only root may write {path} and start the service; run this with sudo")
     service = unit.find() if for_system else None

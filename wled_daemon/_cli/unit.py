@@ -1,9 +1,11 @@
 """wled-daemon.service, through systemctl."""
 
+import os
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
+from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import WledError
 
 NAME = "wled-daemon.service"
@@ -11,7 +13,7 @@ JOURNAL = "sudo journalctl -u wled-daemon -e"
 
 _SHOWN = (
     *("LoadState", "ActiveState", "SubState", "UnitFileState", "Result", "StatusText"),
-    *("User", "SupplementaryGroups", "LimitRTPRIOSoft", "RestrictRealtime"),
+    *("User", "SupplementaryGroups", "LimitRTPRIOSoft", "RestrictRealtime", "InvocationID"),
 )
 
 
@@ -33,6 +35,15 @@ class Unit(NamedTuple):
         if self.get("Result") == "exit-code" and self.get("StatusText"):
             return self.get("StatusText")
         return f"systemd reports {self.get('Result')!r}; '{JOURNAL}' says more"
+
+    def has_logged(self, text: str) -> bool:
+        """Since it was last started, as far as this user may read the journal."""
+        match = f"_SYSTEMD_INVOCATION_ID={self.get('InvocationID')}"
+        return text in _run("journalctl", "--quiet", "--output=cat", match).stdout
+
+
+def reads(config: Path) -> bool:
+    return os.path.realpath(config) == os.path.realpath(DEFAULT_PATH)
 
 
 def find() -> Unit | None:
@@ -58,8 +69,11 @@ def enable_and_restart() -> None:
 
 
 def _systemctl(*words: str) -> subprocess.CompletedProcess[str]:
-    command = ("systemctl", "--no-ask-password", *words, NAME)
+    return _run("systemctl", "--no-ask-password", *words, NAME)
+
+
+def _run(*command: str) -> subprocess.CompletedProcess[str]:
     try:
         return subprocess.run(command, capture_output=True, text=True, errors="replace")
     except OSError as error:
-        raise WledError(f"systemctl cannot be run: {error.strerror}; check PATH") from None
+        raise WledError(f"{command[0]} cannot be run: {error.strerror}; check PATH") from None

@@ -1,0 +1,55 @@
+"""wledctl doctor: each thing that can be wrong, with its fix. It changes nothing."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from wled_daemon._cli import hardware_checks, output, service_checks
+from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._cli.style import paint
+from wled_daemon._config.settings import DEFAULT_PATH
+from wled_daemon._errors import WledError, one_line
+
+# By name, with causes before their effects. The names are in the JSON, so they stay.
+CHECKS: dict[str, Callable[[Facts], Finding]] = {
+    "config": service_checks.config,
+    "gpiod": hardware_checks.gpiod,
+    "line": hardware_checks.line,
+    "permissions": hardware_checks.permissions,
+    "video group": service_checks.video_group,
+    "real time": hardware_checks.real_time,
+    "bus policy": service_checks.bus_policy,
+    "jumper": hardware_checks.jumper,
+    "service": service_checks.service,
+}
+
+_COLOURS = {"ok": "green", "skipped": "dim", "warning": "yellow", "problem": "red"}
+
+
+def doctor(arguments: Namespace) -> int:
+    facts = Facts(Path(arguments.config or DEFAULT_PATH), arguments.bus)
+    findings = {name: _run(check, facts) for name, check in CHECKS.items()}
+    problems = sum(finding.status == "problem" for finding in findings.values())
+    if arguments.json:
+        checks = [{"name": name, **finding._asdict()} for name, finding in findings.items()]
+        output.print_json({"ok": not problems, "checks": checks})
+        return int(problems > 0)
+
+    for name, (status, message, fix) in findings.items():
+        if not arguments.quiet or status in ("warning", "problem"):
+            text = one_line(f"{message}; {fix}" if fix else message)
+            print(f"{paint(f'{status:8}', _COLOURS[status])} {name:12} {text}")
+    if not arguments.quiet:
+        count = {0: "No problems.", 1: "1 problem."}
+        print("\n" + count.get(problems, f"{problems} problems. The first may cause the others."))
+    return int(problems > 0)
+
+
+def _run(check: Callable[[Facts], Finding], facts: Facts) -> Finding:
+    """A check that cannot finish must not hide the others."""
+    try:
+        return check(facts)
+    except WledError as error:
+        return problem(error)
+    except OSError as error:
+        return Finding("skipped", f"{error.filename}: {error.strerror}")

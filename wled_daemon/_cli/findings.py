@@ -1,0 +1,88 @@
+"""What a check of 'wledctl doctor' is given, and what it returns."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from wled_daemon import _bus
+from wled_daemon._cli import unit
+from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.unit import Unit
+from wled_daemon._config.load import load_config
+from wled_daemon._config.settings import Config
+from wled_daemon._errors import WledError
+
+
+class Finding(NamedTuple):
+    """Only a problem makes the command fail. A skipped check says why it cannot tell."""
+
+    status: Literal["ok", "skipped", "warning", "problem"]
+    message: str
+    fix: str = ""
+
+
+def problem(error: object, fix: str = "") -> Finding:
+    """From a line of the usual form: the cause, a semicolon, the fix. `fix` is the fallback."""
+    cause, _, own_fix = str(error).partition("; ")
+    return Finding("problem", cause, own_fix or fix)
+
+
+class Facts:
+    """Each is looked up once, when a check first needs it. None starts the daemon."""
+
+    def __init__(self, path: Path, bus_kind: str) -> None:
+        self.path = path
+        self.bus_kind = bus_kind
+
+    @cached_property
+    def loaded(self) -> Config | WledError:
+        try:
+            return load_config(self.path)
+        except WledError as error:
+            return error
+
+    @property
+    def config(self) -> Config | None:
+        """None unless it is valid and has a backlight."""
+        return self.loaded if isinstance(self.loaded, Config) and self.loaded.backlights else None
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        """The service, if it is installed and this config and bus are its own."""
+        return unit.find() if self.bus_kind == "system" and unit.reads(self.path) else None
+
+    @cached_property
+    def client(self) -> Client | WledError:
+        try:
+            return Client(self.bus_kind, may_start=False)
+        except WledError as error:
+            return error
+
+    @cached_property
+    def on_bus(self) -> bool:
+        return isinstance(self.client, Client) and self.client.bus.dbus.NameHasOwner(_bus.NAME)
+
+    @cached_property
+    def answer(self) -> list[Properties] | WledError:
+        """The daemon's lights."""
+        if isinstance(self.client, WledError):
+            return self.client
+        try:
+            return self.client.lights(allow_none=True)
+        except WledError as error:
+            return error
+
+    @property
+    def lights(self) -> dict[str, Properties]:
+        return {} if isinstance(self.answer, WledError) else {it["Name"]: it for it in self.answer}
+
+    @property
+    def simulated(self) -> bool:
+        return any(light["Simulated"] for light in self.lights.values())
+
+    @property
+    def chips_are_closed(self) -> bool:
+        """Whether this user is kept from looking at the GPIO lines."""
+        chips = Path("/dev").glob("gpiochip*")
+        return not all(os.access(chip, os.R_OK | os.W_OK) for chip in chips)

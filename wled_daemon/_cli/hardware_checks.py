@@ -1,0 +1,153 @@
+"""The checks of 'wledctl doctor' on the way from the daemon to the pin."""
+
+import os
+import resource
+from collections.abc import Iterator
+from pathlib import Path
+
+from wled_daemon._cli import access, pins
+from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._config.settings import Config
+from wled_daemon._errors import HardwareError, WledError
+from wled_daemon._wire.pwm import find_channel
+
+_NO_CONFIG = Finding("skipped", "needs a config with a backlight")
+_SIMULATED = Finding("skipped", "the daemon simulates its chips")
+_USE_SUDO = Finding("skipped", "this user may not look", "run 'sudo wledctl doctor'")
+_READ_WRITE = os.R_OK | os.W_OK
+
+
+def gpiod(facts: Facts) -> Finding:
+    if facts.simulated:
+        return _SIMULATED
+    try:
+        return Finding("ok", f"version {pins.gpiod_version()}")
+    except HardwareError as error:
+        return problem(error)
+
+
+def line(facts: Facts) -> Finding:
+    if not facts.config:
+        return _NO_CONFIG
+    if facts.simulated:
+        return _SIMULATED
+    try:
+        pins.gpiod_version()
+    except HardwareError:
+        return Finding("skipped", "needs gpiod")
+    running = bool(facts.lights or (facts.unit and facts.unit.active))
+    try:
+        pins.check(facts.config, lambda _: running)
+    except WledError as error:
+        if facts.chips_are_closed and str(error).startswith("no permission"):
+            return _USE_SUDO
+        return problem(error, f"correct {facts.path}")
+    names = [str(pin) for it in facts.config.backlights for pin in it.wiring.pins.values()]
+    return Finding("ok", f"{', '.join(names)}: present, and held by no other program")
+
+
+def permissions(facts: Facts) -> Finding:
+    """Of the user that runs the daemon: the service's, or else whoever asks."""
+    user = access.caller()
+    if facts.unit:
+        name = facts.unit.get("User") or "root"
+        found = access.account(name, facts.unit.get("SupplementaryGroups").split())
+        if not found:
+            return problem(
+                f"the service's user {name!r} does not exist", "run 'sudo systemd-sysusers'"
+            )
+        user = found
+    if not facts.config:
+        return _NO_CONFIG
+    if facts.simulated:
+        return _SIMULATED
+
+    for file in (facts.path, *sorted(facts.path.parent.glob("chips/*.toml"))):
+        if file.exists() and (obstacle := user.obstacle(file, os.R_OK)):
+            return Finding(
+                "problem",
+                f"user {user.name} cannot read {file}",
+                f"run 'sudo chmod a+rX {obstacle}'",
+            )
+    try:
+        devices = dict(_devices(facts.config))
+    except HardwareError:
+        return _USE_SUDO if facts.chips_are_closed else Finding("skipped", "needs the line")
+    for device, wanted in devices.items():
+        if user.obstacle(device, wanted):
+            fix = "run the daemon as its systemd service, or as root"
+            if facts.unit:
+                fix = "install the udev rules of wled-daemon, then run 'sudo udevadm trigger'"
+            return Finding("problem", f"user {user.name} cannot open {device}", fix)
+    return Finding("ok", f"user {user.name} can open the config and {', '.join(map(str, devices))}")
+
+
+def real_time(facts: Facts) -> Finding:
+    if not facts.config:
+        return _NO_CONFIG
+    if all(backlight.wiring.pwm for backlight in facts.config.backlights):
+        return Finding("skipped", "PWM needs none")
+    priority = facts.config.realtime.priority
+    if facts.unit:
+        limit = facts.unit.get("LimitRTPRIOSoft")
+        allowed = not limit.isdecimal() or int(limit) >= priority
+        allowed &= facts.unit.get("RestrictRealtime") != "yes"
+        fix = (
+            f"set LimitRTPRIO={priority} and RestrictRealtime=no with"
+            " 'sudo systemctl edit wled-daemon', then restart it"
+        )
+    else:
+        rlimit = resource.getrlimit(resource.RLIMIT_RTPRIO)[0]
+        allowed = os.geteuid() == 0 or rlimit == resource.RLIM_INFINITY or rlimit >= priority
+        fix = f"run the daemon as its systemd service, or raise 'ulimit -r' to {priority}"
+
+    if not facts.lights:
+        if allowed:
+            return Finding("ok", f"the limits allow priority {priority}")
+        return Finding("problem", f"the limits do not allow priority {priority}", fix)
+    if all(light["Realtime"] for light in facts.lights.values()):
+        return Finding("ok", "the emitter runs under SCHED_FIFO")
+    if facts.unit and allowed:
+        fix = "restart the service; a kernel with CONFIG_RT_GROUP_SCHED refuses it even so"
+    message = "the emitter does not get SCHED_FIFO, so more writes need a retry"
+    return Finding("warning" if facts.simulated else "problem", message, fix)
+
+
+def jumper(facts: Facts) -> Finding:
+    """Only a write shows whether the jumper is there, so this goes by the daemon's last one."""
+    if not facts.config:
+        return _NO_CONFIG
+    if facts.simulated:
+        return _SIMULATED
+    looped = [backlight for backlight in facts.config.backlights if backlight.wiring.loopback]
+    if not looped:
+        return Finding("skipped", "no loopback is configured; it is optional")
+    for backlight in looped:
+        light, wiring = facts.lights.get(backlight.name), backlight.wiring
+        if not light:
+            return Finding("skipped", "needs the daemon to be running")
+        if light["Verification"] == "kernel":
+            continue
+        fix = (
+            f"check the jumper from {wiring.line} to {wiring.loopback}, then run 'wledctl selftest'"
+        )
+        # A good jumper leaves some writes unconfirmed too. The daemon's log tells the two apart.
+        if facts.unit and facts.unit.has_logged(f"loopback {wiring.loopback} does not follow"):
+            return Finding("problem", f"{wiring.loopback} does not follow {wiring.line}", fix)
+        if not light["Powered"]:
+            return Finding("skipped", f"{backlight.name} is off", "run 'wledctl selftest'")
+        return Finding("warning", "the kernel did not confirm the last write", fix)
+    names = ", ".join(str(backlight.wiring.loopback) for backlight in looped)
+    return Finding("ok", f"the kernel confirmed the last write on {names}")
+
+
+def _devices(config: Config) -> Iterator[tuple[Path, int]]:
+    """The files that the daemon opens for its pins, each with the access that it needs."""
+    from wled_daemon._wire.gpio import find_line
+
+    for backlight in config.backlights:
+        for name in backlight.wiring.lines.values():
+            yield Path(find_line(name).chip_path), _READ_WRITE
+        if backlight.wiring.pwm:
+            channel = find_channel(backlight.wiring.pwm)
+            yield channel / "duty_cycle" if channel.exists() else channel.parent / "export", os.W_OK

@@ -1,0 +1,71 @@
+"""Puts a light back as it was, however a test of it ends."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from types import FrameType
+
+from wled_daemon._cli.client import Client
+from wled_daemon._errors import RequestError, WledError
+
+_SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
+
+
+class _Signals:
+    """The first one ends the command, at a moment when the light can be put back."""
+
+    def __init__(self) -> None:
+        self._received = 0
+        self._held = True
+        for number in _SIGNALS:
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._receive)
+
+    def hold(self) -> None:
+        self._held = True
+
+    def release(self) -> None:
+        self._held = bool(self._received)
+        if self._received:
+            raise SystemExit(128 + self._received)
+
+    def _receive(self, number: int, frame: FrameType | None) -> None:
+        self._received = self._received or number
+        if not self._held:
+            self.release()
+
+
+@contextmanager
+def restoring(client: Client) -> Iterator[None]:
+    signals = _Signals()
+    powered = client.get("Target") > 0
+    if not powered:  # Only turning it on shows which level it remembers.
+        _request(client, "SetPower", "b", True)
+    level = client.get("Target")
+    try:
+        try:
+            signals.release()
+            yield
+        finally:
+            signals.hold()
+    finally:
+        _put_back(client, level, powered)
+    signals.release()
+
+
+def _put_back(client: Client, level: int, powered: bool) -> None:
+    advice = f"'wledctl set {level}'{'' if powered else ' and then off'} puts it back"
+    try:
+        # From off, a write is right however the chip counts.
+        _request(client, "SetPower", "b", False)
+        _request(client, "SetBrightness", "u", level)
+        if not powered:
+            _request(client, "SetPower", "b", False)
+    except WledError as error:
+        cause = str(error).partition("; ")[0]
+        raise WledError(f"the level is not restored: {cause}; {advice}") from None
+
+
+def _request(client: Client, method: str, signature: str, value: object) -> None:
+    with suppress(RequestError):  # After a failed write the daemon keeps the target, and retries.
+        client.call(method, signature, value)

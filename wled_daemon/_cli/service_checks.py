@@ -1,0 +1,115 @@
+"""The checks of 'wledctl doctor' on the way from the user to the daemon."""
+
+import os
+from pathlib import Path
+from xml.etree import ElementTree
+
+from wled_daemon import _bus
+from wled_daemon._cli import access, output, running, unit
+from wled_daemon._cli.client import AccessDenied
+from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._errors import WledError
+
+_POLICY_FOLDERS = ("/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d")
+_SESSION = Finding("skipped", "the session bus needs none")
+
+
+def config(facts: Facts) -> Finding:
+    if isinstance(facts.loaded, WledError):
+        unreadable = "Permission denied" in str(facts.loaded)
+        fix = f"run 'sudo chmod -R a+rX {facts.path.parent}'" if unreadable else "correct the file"
+        return problem(facts.loaded, fix)
+    if not facts.config:
+        return Finding("problem", f"{facts.path} names no backlight", "run 'sudo wledctl setup'")
+    lights = ", ".join(f"{it.name} ({it.circuit.chip.name})" for it in facts.config.backlights)
+    return Finding("ok", f"{facts.path}: {lights}")
+
+
+def video_group(facts: Facts) -> Finding:
+    if facts.bus_kind == "session":
+        return _SESSION
+    caller = access.caller()
+    by_sudo = access.account(os.environ.get("SUDO_USER", "")) if caller.uid == 0 else None
+    user, video = by_sudo or caller, access.group_id("video")
+    if user.uid == 0 or video in user.gids:
+        return Finding("ok", f"user {user.name} may change the backlight")
+    listed = access.account(user.name)
+    if listed and video in listed.gids:
+        return Finding("problem", "this session began before you joined 'video'", "log in again")
+    return Finding(
+        "warning" if by_sudo else "problem",
+        f"user {user.name} is not in the group 'video', and needs sudo to change the backlight",
+        f"run 'sudo usermod -aG video {user.name}', then log in again",
+    )
+
+
+def bus_policy(facts: Facts) -> Finding:
+    if isinstance(facts.client, WledError):
+        return problem(facts.client)
+    if facts.bus_kind == "session":
+        return _SESSION
+    shipped = Path(_POLICY_FOLDERS[0], f"{_bus.NAME}.conf")
+    fix = f"install {shipped} from wled-daemon, then run 'sudo systemctl reload dbus'"
+    if facts.on_bus and isinstance(facts.answer, AccessDenied):
+        return Finding("problem", "the bus does not let this user read from the daemon", fix)
+
+    files = [file for folder in _POLICY_FOLDERS if (file := Path(folder, shipped.name)).exists()]
+    if not files:
+        return Finding("problem", f"the system bus has no policy for {_bus.NAME}", fix)
+    owners: set[str | None] = set()
+    for file in files:
+        try:
+            rules = ElementTree.parse(file).iterfind(f"policy/allow[@own='{_bus.NAME}']/..")
+        except (OSError, ElementTree.ParseError) as error:
+            return Finding("problem", f"{file} cannot be read ({error})", fix)
+        owners.update(policy.get("user") for policy in rules)
+    user = (facts.unit.get("User") if facts.unit else "") or "root"
+    if user not in owners and not facts.on_bus:
+        return Finding("problem", f"{files[-1]} does not let user {user} own the name", fix)
+    return Finding("ok", ", ".join(map(str, files)))
+
+
+def service(facts: Facts) -> Finding:
+    if facts.unit and not facts.unit.active and not facts.on_bus:
+        return _not_running(facts.unit)
+    if isinstance(facts.client, WledError):
+        return Finding("skipped", "needs the bus")
+    if isinstance(facts.answer, WledError):
+        if facts.on_bus and isinstance(facts.answer, AccessDenied):
+            return Finding("skipped", "needs the bus policy")
+        if facts.bus_kind == "system" and not facts.unit and not facts.on_bus:
+            fix = "install its systemd service, or run 'wled-daemon' by hand"
+            return Finding("problem", "wled-daemon is not running", fix)
+        return problem(facts.answer)
+
+    lights, config = facts.answer, facts.loaded
+    if failed := [light["Name"] for light in lights if light["Verification"] == "failed"]:
+        fix = "look for heavy interrupt load; 'wledctl selftest' shows the timing"
+        return Finding("problem", f"no write gets through to {', '.join(failed)}", fix)
+    if not isinstance(config, WledError) and (
+        sorted(facts.lights) != sorted(config.light_names)
+        or not all(running.backlight_of(light, config) for light in lights)
+    ):
+        fix = "run 'sudo systemctl reload wled-daemon'" if facts.unit else "send it SIGHUP"
+        return Finding("problem", f"the daemon does not run what {facts.path} says", fix)
+    if facts.unit and not facts.unit.active:
+        fix = "stop it, then run 'sudo systemctl start wled-daemon'"
+        return Finding(
+            "warning", "a daemon that was started by hand stands in for the service", fix
+        )
+    if facts.unit and facts.unit.get("UnitFileState") == "disabled":
+        fix = "run 'sudo systemctl enable wled-daemon'"
+        return Finding("warning", "running, but it does not start at boot", fix)
+    state = "simulating" if facts.simulated else "running"
+    return Finding("ok", "; ".join((state, *map(output.summary, lights))))
+
+
+def _not_running(service: unit.Unit) -> Finding:
+    if service.get("LoadState") == "masked":
+        fix = "run 'sudo systemctl unmask wled-daemon', then start it"
+        return Finding("problem", f"{unit.NAME} is masked", fix)
+    if service.get("Result") == "success":
+        fix = "run 'sudo systemctl enable --now wled-daemon'"
+        return Finding("problem", f"{unit.NAME} is {service.get('ActiveState')}", fix)
+    fix = "put that right, then run 'sudo systemctl restart wled-daemon'"
+    return Finding("problem", f"{unit.NAME} has failed: {service.cause}", fix)

@@ -1,0 +1,55 @@
+"""Walks a light up and down its ladder, and keeps the daemon's account of the writes."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from wled_daemon._cli.client import Client
+from wled_daemon._errors import RequestError, WledError
+
+_ROUND_S = 1.5  # Slow enough for the eye to follow.
+
+
+@dataclass
+class Sweep:
+    """Of this run alone."""
+
+    writes: int = 0
+    retries: int = 0
+    failures: int = 0
+    phase_counts: list[int] = field(default_factory=list)
+    verifications: Counter[str] = field(default_factory=Counter)
+    lifted: set[int] = field(default_factory=set)  # Levels that the chip's other light ruled out.
+    errors: Counter[str] = field(default_factory=Counter)
+
+
+def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -> Sweep:
+    """`progress` gets the share that is done, and a remark."""
+    first = light = client.properties()
+    top = light["MaxBrightness"]
+    levels = [*range(top), *range(top, 0, -1)]
+    result = Sweep()
+    for step in range(rounds * len(levels)):
+        level = levels[step % len(levels)]
+        try:
+            client.call("SetBrightness", "u", level)
+        except RequestError as error:
+            result.errors[str(error)] += 1
+        writes, light = light["Statistics"]["writes"], client.properties()
+        if light["Statistics"]["writes"] < writes or light["Levels"] != first["Levels"]:
+            raise WledError("the daemon was restarted or reloaded meanwhile; run the test again")
+        if light["Statistics"]["writes"] > writes:
+            result.verifications[light["Verification"]] += 1
+        if light["Brightness"] > light["Target"] == level:
+            result.lifted.add(level)
+        progress((step + 1) / (rounds * len(levels)), f"level {level}")
+        time.sleep(_ROUND_S / len(levels))
+
+    result.writes, result.retries, result.failures = (
+        light["Statistics"][key] - first["Statistics"][key]
+        for key in ("writes", "retries", "failures")
+    )
+    counts = zip(first["PhaseHistogram"], light["PhaseHistogram"], strict=True)
+    result.phase_counts = [after - before for before, after in counts]
+    return result
