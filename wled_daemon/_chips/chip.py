@@ -47,7 +47,8 @@ class Resistor(NamedTuple):
     """A board resistor to which all currents are inversely proportional."""
 
     key: str  # Its name in the config.
-    nominal_ohms: float  # The value for which the tables hold.
+    default_ohms: float
+    table_ohms: float  # The value for which the tables hold. For a table in mV, that is 1.
     rated_ma: float  # The most that the chip may be asked for.
 
 
@@ -91,7 +92,7 @@ class Circuit(NamedTuple):
     @property
     def currents(self) -> Currents:
         resistor = self.chip.resistor
-        factor = resistor.nominal_ohms / self.ohms if resistor and self.ohms else 1.0
+        factor = resistor.table_ohms / (self.ohms or resistor.default_ohms) if resistor else 1.0
         return self.chip.currents.times(factor)
 
     @property

@@ -81,7 +81,7 @@ def _circuit(table: Section, chip: Chip) -> Circuit:
     resistor = chip.resistor
     circuit = Circuit(
         chip=chip,
-        ohms=table.number(resistor.key, 0.001, 1e7, resistor.nominal_ohms) if resistor else None,
+        ohms=table.number(resistor.key, 0.001, 1e7, resistor.default_ohms) if resistor else None,
         max_ma=table.number("max_current_ma", 0.001, 1e5) if "max_current_ma" in table else None,
         sel=_sel(table, chip),
         sub=table.flag("sub"),

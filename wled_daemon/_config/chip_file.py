@@ -34,12 +34,9 @@ def read_chip(file: Section) -> Chip:
     current.allow(("unit", "default_max_ma", *_UNIT_KEYS[unit], *_TABLE_KEYS[protocol]))
 
     tables = _addressed_tables(current) if protocol == "addressed" else _counted_tables(current)
-    resistor = _resistor(current, unit)
     if unit == "ratio":
         largest = max(tables.codes + tables.sel_high + tables.sub + sum(tables.scales, ()))
         tables = tables.times(current.number("full_scale_ma", 0.001, _MAX_ENTRY) / largest)
-    elif unit == "mV" and resistor:
-        tables = tables.times(1 / resistor.nominal_ohms)
 
     timing = file.section("timing")
     return Chip(
@@ -49,7 +46,7 @@ def read_chip(file: Section) -> Chip:
         protocol=protocol,
         timing=_timing(timing, protocol),
         currents=tables,
-        resistor=resistor,
+        resistor=_resistor(current, unit),
         pwm=_pwm(timing, current, tables.codes) if protocol == "pwm" else None,
         default_max_ma=(
             current.number("default_max_ma", 0.001, _MAX_ENTRY)
@@ -85,9 +82,8 @@ def _resistor(current: Section, unit: str) -> Resistor | None:
     if unit != "mV" and "rset_ohms" not in current and "rated_ma" not in current:
         return None
     key = "ballast_ohms" if unit == "mV" else "rset_ohms"
-    return Resistor(
-        key, current.number(key, 0.001, 1e7), current.number("rated_ma", 0.001, _MAX_ENTRY)
-    )
+    ohms, rated_ma = current.number(key, 0.001, 1e7), current.number("rated_ma", 0.001, _MAX_ENTRY)
+    return Resistor(key, ohms, 1.0 if unit == "mV" else ohms, rated_ma)
 
 
 def _table(current: Section, key: str, length: int | None = None) -> Table:
