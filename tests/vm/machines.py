@@ -1,11 +1,17 @@
-"""The machines that the VM tests run in. They start in this order, so slow ones come first."""
+"""Every machine that a folder's machines.py declares, those with the longest limit first."""
 
-from .lab.machine import Machine, Timing
+from importlib import import_module
+from pathlib import Path
 
-MACHINES = (
-    Machine("boot-13", "boot", init="systemd", boots=2),
-    Machine("boot-12", "boot", suite="bookworm", init="systemd", boots=2, working_tree=False),
-    Machine("wire", "wire_chip"),
-    Machine("slow", "clock", timing=Timing.SLOW),
-    Machine("hostile", "clock", timing=Timing.HOSTILE),
+_FOLDERS = sorted(path.parent.name for path in Path(__file__).parent.glob("*/machines.py"))
+
+MACHINES = tuple(
+    sorted(
+        (
+            machine
+            for folder in _FOLDERS
+            for machine in import_module(f"tests.vm.{folder}.machines").MACHINES
+        ),
+        key=lambda machine: -machine.limit_s,
+    )
 )

@@ -1,4 +1,4 @@
-"""What can be said about a machine. The machines themselves are in tests/vm/machines.py."""
+"""What can be said about a machine. Each folder of tests declares its own in machines.py."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

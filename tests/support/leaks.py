@@ -1,0 +1,22 @@
+"""Whether calls leave memory behind. The host and the VM have different versions of PyGObject."""
+
+from tests.support.service import wait_until
+
+
+def growth_kib(daemon, calls):
+    """Over so many calls of each way to be answered: at once, later, and with an error."""
+    light = daemon.light()
+
+    def call(count):
+        for _ in range(count // 30):
+            answers = []
+            for turn in range(10):
+                light.send(answers, "Fade", 1, 0)
+                light.send(answers, "SetBrightness", 1 + turn)
+                light.send(answers, "SetBrightness", 999)
+            wait_until(lambda answers=answers: len(answers) == 30)
+
+    call(600)  # Pools and caches fill first.
+    before = daemon.resident_kib
+    call(calls)
+    return daemon.resident_kib - before

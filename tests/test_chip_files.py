@@ -1,0 +1,78 @@
+"""Users' own chips."""
+
+import pytest
+
+from tests.support.configs import CHECKOUT, toml
+from wled_daemon._config.catalog import Catalog
+from wled_daemon._errors import ConfigError
+
+
+def built_in(name):
+    return (CHECKOUT / f"wled_daemon/_chips/data/{name}.toml").read_text()
+
+
+@pytest.fixture
+def add_chip(tmp_path):
+    (tmp_path / "chips").mkdir()
+
+    def add(text, name="mine"):
+        (tmp_path / f"chips/{name}.toml").write_text(text)
+        return Catalog(tmp_path / "config.toml")
+
+    return add
+
+
+def test_a_new_chip_is_one_file(add_chip, start_daemon):
+    add_chip(built_in("aat3103-2").replace("AAT3103", "MINE").replace("9.4", "9.9"))
+    light = start_daemon(toml(panel={"chip": "mine-2", "line": 1}), "--simulate").light()
+    assert (light.SetCurrent(10), light["DecodedCurrent"], light["Chip"]) == (4, 9.9, "MINE-2")
+
+
+def test_a_users_file_replaces_a_built_in_chip_under_all_its_names(add_chip):
+    text = built_in("aat3103-2").replace("9.4", "9.9").replace("aliases", "# aliases")
+    assert 9.9 in add_chip(text).find("AAT3103IJQ-2-T1").currents.codes
+
+
+def test_two_files_for_one_name_are_refused(add_chip):
+    add_chip(built_in("aat3103-2"), "a")
+    with pytest.raises(ConfigError, match=r"b\.toml: name: .* in .*a\.toml"):
+        add_chip(built_in("aat3103-2"), "b")
+
+
+@pytest.mark.parametrize(
+    ("chip", "old", "new", "words"),
+    [
+        ("aat3103-2", "format = 1", "format = 2", "format: this version"),
+        ("aat3103-2", "format = 1", "", "format: is required"),
+        ("aat3103-2", '"absolute"', '"i2c"', "protocol: must be"),
+        ("aat3103-2", "latch_us", "latch_ms", "timing.latch_ms: unknown key; did you mean"),
+        ("aat3103-2", "latch_us = 500", "latch_us = 50", "timing.latch_us: must be"),
+        ("aat3103-2", "off_us = 500", "off_us = 75", "timing.off_us: must be"),
+        ("aat3103-2", "low_max_us = 75", "low_max_us = 2", "timing.low_max_us: must be"),
+        ("aat3103-2", "rated_ma", "# ", "current.rated_ma: is required"),
+        ("aat3103-2", "9.4", "-9.4", "current.codes: must be a number"),
+        ("aat3103-2", "9.4", "nan", "current.codes: must be a number"),
+        ("aat3103-2", "9.4", "9.4, " * 300 + "1", "the limit is 256"),
+        ("aat3103-2", "codes = [", "codes = [] # ", "current.codes: needs at least one"),
+        ("aat3103-2", "codes = [", "codes = 3 # ", "current.codes: must be a list"),
+        ("aat3103-2", "codes = [", "sub = [1]\ncodes = [", "current.sub: unknown key"),
+        ("aat3103-2", "]", "", "not valid TOML"),
+        ("aat1231", "580, 600", "580", "current.sel_high: must have 16 entries"),
+        ("aat1231", "580, 600", "580, 6", "current.sel_high: each code"),
+        ("aat3132", "    30, 30,", "    29, 30,", "current.sub: each pair"),
+        ("aat3132", "off_us", "latch_us = 500\noff_us", "timing.latch_us: unknown key"),
+        ("aat2803", "4.1, 0]", "4.1]", "current.scales: each must fall"),
+        ("aat2803", "6.7, 6.2, 0", "6.7, 4, 0", "current.scales: a larger scale"),
+        ("aat2803", "1, 2]", "1, 3]", "current.low_sub: each low current"),
+        ("aat3103-4", "10, 20", "20, 10", "current.duty_percent: must be"),
+        ("aat3103-4", "2.6, ", "", "current.codes: must ascend"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_malformed_file_is_refused_with_the_file_the_key_and_the_reason(
+    add_chip, chip, old, new, words
+):
+    assert old in built_in(chip)
+    with pytest.raises(ConfigError, match=r"chips/mine\.toml: ") as caught:
+        add_chip(built_in(chip).replace(old, new))
+    assert words in str(caught.value)

@@ -1,0 +1,183 @@
+"""Config files as people write and save them, right and wrong."""
+
+import codecs
+import os
+
+import pytest
+
+from tests.support.configs import CHECKOUT, toml, write_config
+from wled_daemon._config.load import load_config
+from wled_daemon._config.settings import LineName
+from wled_daemon._errors import ConfigError
+
+PANEL = {"chip": "AAT3104-1", "line": "GPIO17"}
+CLEAN = """# Phases of 75 µs at most
+[backlight.panel]
+chip = "AAT3104-1"
+line = "GPIO17"
+max_current_ma = 20
+curve = "perceptual"
+reset_first = true
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content):
+        path = write_config(tmp_path, "")
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_config(path)
+
+    return load
+
+
+@pytest.fixture
+def complaint(load, tmp_path):
+    def complaint(content):
+        with pytest.raises(ConfigError) as caught:
+            load(content)
+        assert str(caught.value).startswith(f"{tmp_path}/config.toml: ")
+        return str(caught.value)
+
+    return complaint
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        codecs.BOM_UTF8 + CLEAN.encode(),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r")),
+        *(CLEAN.encode(it) for it in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")),
+        codecs.BOM_UTF16_BE + CLEAN.replace("\n", "\r\n").encode("utf-16-be"),
+        *(CLEAN.replace("AAT3104-1", it) for it in ("aat3104-1", " AAT3104IJQ-1-T1 ")),
+        CLEAN.replace("perceptual", "Perceptual"),
+        *(CLEAN.replace('"GPIO17"', it) for it in ("17", '"17"')),
+        *(CLEAN.replace("20", it) for it in ('"20"', "20.0", "' 20 '")),
+        CLEAN.replace("true", '"True"'),
+    ],
+)
+def test_these_read_as_the_clean_file_does(load, content):
+    (clean,) = load(CLEAN).backlights
+    assert (clean.circuit.max_ma, clean.curve, clean.circuit.reset_first) == (
+        20,
+        "perceptual",
+        True,
+    )
+    assert load(content).backlights == (clean,)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("pinctrl-rp1:17", LineName("pinctrl-rp1", 17)),
+        ("/dev/gpiochip0:4", LineName("/dev/gpiochip0", 4)),
+        ("INT34C5:00:12", LineName("INT34C5:00", 12)),
+        ("LCD BL", LineName("LCD BL")),
+    ],
+)
+def test_ways_to_name_a_line(load, text, line):
+    assert load(toml(panel=PANEL | {"line": text})).backlights[0].wiring.line == line
+
+
+@pytest.mark.parametrize(
+    ("keys", "key", "reason"),
+    [
+        ({"max_curent_ma": 9}, "max_curent_ma", "did you mean 'max_current_ma'"),
+        ({"Max_Current_mA": 9}, "Max_Current_mA", "did you mean 'max_current_ma'"),
+        ({"chip": "AAT3104"}, "chip", "did you mean 'AAT3104-"),
+        ({"chip": "WS2812"}, "chip", "wledctl chips"),
+        ({"chip": 3104}, "chip", "text"),
+        ({"max_current_ma": 0.4}, "max_current_ma", "below the lowest step, 0.5 mA"),
+        ({"max_current_ma": 0}, "max_current_ma", "must be a number"),
+        ({"max_current_ma": "20mA"}, "max_current_ma", "must be a number"),
+        ({"max_current_ma": "nan"}, "max_current_ma", "must be a number"),
+        ({"max_current_ma": True}, "max_current_ma", "must be a number"),
+        ({"chip": "AAT3132-1", "sub": True, "max_current_ma": 12}, "max_current_ma", "15 mA"),
+        ({"sub": True}, "sub", "AAT3104-1 has no use"),
+        ({"rset_ohms": 14300}, "rset_ohms", "has no use"),
+        ({"chip": "AAT3103-4"}, "line", "has no use for this key; it takes pwm"),
+        ({"chip": "AAT2803", "flash_max_ms": 9}, "flash_max_ms", "without flash_line"),
+        ({"chip": "AAT3103-1", "rset_ohms": 9300}, "rset_ohms", "rated"),
+        ({"chip": "AAT3103-1", "rset_ohms": 14.3, "max_current_ma": 5}, "rset_ohms", "in ohms"),
+        ({"chip": "AAT1231", "sel": "high", "ballast_ohms": 10}, "ballast_ohms", "60 mA"),
+        ({"chip": "AAT1231"}, "sel", "needs one of"),
+        ({"chip": "AAT1231", "sel": "low", "sel_line": 4}, "sel", "needs one of"),
+        ({"loopback": 17}, "loopback", "GPIO17 is already used by backlight.panel.line"),
+        ({"line": ""}, "line", "text"),
+        ({"line": "a\nb"}, "line", "one line"),
+        ({"line": -1}, "line", "from 0"),
+        ({"curve": "log"}, "curve", '"linear" or "perceptual"'),
+        ({"fade_ms": 3_600_001}, "fade_ms", "0 to 3600000"),
+        ({"fade_ms": 1.5}, "fade_ms", "whole"),
+        ({"active_low": 1}, "active_low", "true or false"),
+    ],
+)
+def test_a_bad_value_is_refused_with_its_key_and_the_reason(complaint, keys, key, reason):
+    message = complaint(toml(panel=PANEL | keys))
+    assert f": backlight.panel.{key}: " in message
+    assert reason in message
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (toml(panel={"chip": "AAT3104-1"}), "backlight.panel.line: is required"),
+        (toml(a=PANEL, b=PANEL), "backlight.b.line: GPIO17 is already used by backlight.a.line"),
+        (toml(a=PANEL, default=PANEL), "the first light"),
+        (toml(a={"chip": "AAT3132", "line": 1, "sub": True}, a_sub=PANEL), "named a_sub"),
+        (toml(**{f"b{n}": PANEL | {"line": n} for n in range(33)}), "limit of 32"),
+        (toml(**{"my-panel": PANEL}), "letters, digits and underscores"),
+        (toml(panel={"chip": "AAT3103-4", "pwm": "pwmchip0"}), "DEVICE:CHANNEL"),
+        (toml(panel={"chip": "AAT3103-4", "pwm": "a:0", "pwm_hz": 6000}), "6001 to 50000"),
+        (toml(panel={"chip": "AAT3103-4", "pwm": "a:0", "pwm_hz": 50001}), "6001 to 50000"),
+        (CLEAN.replace("backlight.panel", "backlight"), "needs a name"),
+        (CLEAN.replace("backlight.", "backlights."), "did you mean 'backlight'"),
+        (CLEAN.replace("[backlight.panel]", "[[backlight.panel]]"), "must be a table"),
+        (CLEAN + "[keys]\nmax_current_ma = 9", "keys.max_current_ma: unknown key"),
+        (CLEAN + '[keys]\nlight = "pannel"', "did you mean 'panel'"),
+        (CLEAN + "[realtime]\npriority = 0", "1 to 99"),
+        (CLEAN.replace('"GPIO17"', "GPIO17"), "line 4, column 8): 'line = GPIO17'; text needs"),
+        (CLEAN.replace('"GPIO17"', "\u201cGPIO17\u201d"), "plain"),
+        (CLEAN + "curve = 'linear'", "not valid TOML"),
+        (CLEAN.encode("utf-16")[:-1], "save it as UTF-8"),
+        (CLEAN + "#" * 65536, "limit of 64 KiB"),
+        ("a = " + "[" * 30_000, "nested"),
+        (CLEAN + "fade_ms = 0x" + "f" * 9000, "must be a number"),
+        (bytes(range(1, 256)), "not valid TOML"),
+    ],
+    ids=lambda value: value[-30:] if isinstance(value, str) else "bytes",
+)
+def test_a_bad_file_is_refused_with_the_cause(complaint, content, words):
+    assert words in complaint(content)
+
+
+def test_what_is_no_file_is_refused_at_once(tmp_path):
+    os.mkfifo(tmp_path / "fifo")
+    for path in (tmp_path / "fifo", tmp_path, "/dev/zero"):
+        with pytest.raises(ConfigError, match=r"regular file|directory"):
+            load_config(tmp_path / path)
+
+
+def test_the_examples_load_and_cover_every_family():
+    examples = sorted((CHECKOUT / "config/examples").glob("*.toml"))
+    chips = {load_config(path).backlights[0].circuit.chip.name for path in examples}
+    assert chips == {"AAT3104-1", "AAT3103-1", "AAT3103-4", "AAT1231", "AAT3132", "AAT2803"}
+
+
+def test_a_config_with_every_key_of_format_1_keeps_its_meaning():
+    config = load_config(CHECKOUT / "tests/data/config-format-1/config.toml")
+    panel, boost, camera, dial, own = config.backlights
+    assert config.light_names == ["panel", "boost", "camera", "camera_sub", "dial", "own"]
+    assert (panel.curve, panel.default_percent, panel.fade_ms) == ("perceptual", 30, 150)
+    assert (panel.on_exit, panel.circuit.reset_first, panel.wiring.active_low) == (
+        "off",
+        True,
+        True,
+    )
+    assert (panel.circuit.ohms, panel.circuit.max_ma) == (19100, 12)
+    assert panel.wiring.loopback == LineName("pinctrl-rp1", 27)
+    assert (boost.circuit.ohms, boost.wiring.sel_line) == (40.2, LineName("GPIO6"))
+    assert (camera.wiring.flash_line, camera.flash_max_ms) == (LineName("GPIO23"), 100)
+    assert (dial.wiring.pwm, dial.wiring.pwm_hz) == (("pwmchip0", 1), 30000)
+    assert (own.circuit.sel, own.circuit.currents.sel_high) == ("high", (10, 15, 20))
+    assert (config.realtime, config.keys) == ((45, 1), ("false", "boost", 10))

@@ -1,0 +1,117 @@
+"""Saved state."""
+
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+from tests.support.bench import VirtualLoop
+from tests.support.service import wait_until
+from wled_daemon._lights import state_file
+from wled_daemon._lights.light import Choice
+from wled_daemon._lights.store import Store
+
+FORMAT_1 = (Path(__file__).parent / "data/state-format-1.json").read_bytes()
+
+
+@pytest.fixture
+def state_path(tmp_path):
+    (tmp_path / "state").mkdir()
+    return tmp_path / "state/state.json"
+
+
+def test_format_1_opens_whole_and_a_boot_is_never_dark(simulate, state_path):
+    state_path.write_bytes(FORMAT_1)
+    daemon = simulate()
+    assert daemon.light()["DecodedCurrent"] == 22
+    daemon.light().SetBrightness(2)
+    daemon.stop()
+    assert json.loads(state_path.read_text())["lights"] == {
+        "panel": {"current_ma": 2, "powered": True},
+        "spare": {"current_ma": 0.05, "powered": True},
+    }
+
+
+def test_off_is_kept_only_within_a_boot_and_on_pins_left_as_they_were(state_path):
+    state_path.write_bytes(FORMAT_1)
+    store = Store(state_path.parent, VirtualLoop())
+    assert store.choices(warm=True)["panel"] == Choice(22, powered=True)
+    store.remember("panel", Choice(22, powered=False))
+    store.close()
+    store = Store(state_path.parent, VirtualLoop())
+    assert store.choices(warm=True)["panel"] == Choice(22, powered=False)
+    assert store.choices(warm=False)["panel"] == Choice(22, powered=True)
+
+
+def test_the_level_survives_a_kill_a_change_of_chip_and_a_cap(simulate):
+    daemon = simulate()
+    daemon.light().SetCurrent(18)
+    daemon.light().SetPower(False)
+    wait_until(lambda: daemon.state_path.exists() and "false" in daemon.state_path.read_text())
+    daemon.stop(signal.SIGKILL)
+    for keys, ma in [({"chip": "AAT3103-2"}, 17.5), ({"max_current_ma": 5}, 4), ({}, 18)]:
+        daemon = simulate(**keys)
+        assert daemon.light()["DecodedCurrent"] == ma
+        assert daemon.stop() == 0
+
+
+def test_a_drag_of_the_slider_is_one_write_within_two_seconds(state_path, monkeypatch):
+    writes, loop = [], VirtualLoop()
+    monkeypatch.setattr(state_file, "write", lambda path, saved: writes.append(saved.choices))
+    store = Store(state_path.parent, loop)
+    for step in range(1, 101):
+        loop.run(50)
+        store.remember("panel", Choice(step))
+    loop.run(2000)
+    wait_until(lambda: writes)
+    store.close()
+    assert writes == [{"panel": Choice(100)}]
+    assert loop.idle
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        b"",
+        FORMAT_1[:60],
+        b"\0" * 4096,
+        b"\xff\xfe\xfd",
+        b"[]",
+        b"[" * 100_000,
+        FORMAT_1.replace(b'"format": 1', b'"format": 2'),
+        FORMAT_1.replace(b'"lights": {', b'"lights": 3, "x": {'),
+        *(
+            FORMAT_1.replace(b"22.0", it)
+            for it in (b"NaN", b"-1", b"0", b'"2"', b"true", b"9" * 400)
+        ),
+    ],
+    ids=range(14),
+)
+def test_a_damaged_file_is_set_aside_with_a_warning(state_path, caplog, damage):
+    for copy in (1, 2):
+        state_path.write_bytes(damage)
+        assert Store(state_path.parent, VirtualLoop()).choices(warm=True) == {}
+        assert state_path.with_suffix(f".damaged-{copy}").read_bytes() == damage
+        assert f"kept as state.damaged-{copy}" in caplog.messages[-1]
+
+
+def test_a_write_that_fails_halfway_leaves_the_old_file_and_the_light(simulate, state_path):
+    state_path.write_bytes(FORMAT_1)
+    state_path.with_suffix(".new").symlink_to("/dev/full")
+    daemon = simulate()
+    daemon.light().SetBrightness(2)
+    wait_until(lambda: "No space left on device" in daemon.log)
+    assert state_path.read_bytes() == FORMAT_1
+    assert daemon.light().SetBrightness(3) == 3
+    assert daemon.stop() == 0
+    assert json.loads(state_path.read_text())["lights"]["panel"]["current_ma"] == 4
+
+
+def test_a_folder_that_cannot_be_made_gives_one_warning(simulate, tmp_path):
+    (tmp_path / "state").write_text("in the way")
+    daemon = simulate()
+    daemon.light().SetBrightness(2)
+    wait_until(lambda: "cannot be saved" in daemon.log)
+    assert daemon.light().SetBrightness(3) == 3
+    assert (daemon.stop(), daemon.log.count("cannot be saved")) == (0, 1)

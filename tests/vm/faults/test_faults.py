@@ -1,0 +1,133 @@
+"""Late and lost edges, and bad jumpers, made by the kernel module."""
+
+import time
+from itertools import cycle
+
+import pytest
+
+from tests.support.configs import toml
+from tests.support.datasheets import case
+from tests.support.service import NAME, CallError, wait_until
+from tests.vm.guest.observer import Observer
+from tests.vm.guest.wire import EN_SET
+
+LOOPBACK = {"loopback": "EN_SET_LOOP"}
+PROTOCOLS = ["AAT3104-1", "AAT3132", "AAT2803"]
+# For each protocol: a change between lit levels, a wake, and a shutdown. On the AAT2803 these
+# write every register.
+CHANGES = {
+    "AAT3104-1": [(12, 1), (0, 10), (5, 16), (5, 0)],
+    "AAT1231-1+sel_line=AUX": [(3, 20)],
+    "AAT3132": [(5, 4), (0, 6), (2, 3), (5, 0)],
+    "AAT2803": [(3, 20), (20, 7), (0, 1), (21, 22), (5, 0)],
+    "AAT2803+sub=True": [(2, 18)],
+}
+
+
+def every_edge(daemon, light, pin, name):
+    """Yields each edge's number with the chip ready for the change, and checks the outcome."""
+    others = [daemon.light(it) for it in case(name).names[1:]]
+    for start, end in CHANGES[name]:
+
+        def prepare(start=start):
+            light.SetBrightness(start)
+            light.Resync()  # So that every turn starts from the same registers.
+            pin.look()
+
+        prepare()
+        light.SetBrightness(end)
+        pin.look()
+        for edge in range(1, 1 + sum(edge.line == EN_SET for edge in pin.edges)):
+            prepare()
+            yield edge
+            assert light.SetBrightness(end) == end
+            pin.assert_at(end, *(other["Brightness"] for other in others))
+
+
+@pytest.mark.parametrize("keys", [{}, LOOPBACK], ids=["timed", "kernel"])
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_stall_at_every_edge(drive, wire, name, keys):
+    daemon, light, pin = drive(name, **keys)
+    # An odd number of lengths, so that each meets both lows and highs.
+    lengths_us = cycle([80, 200, 490, 600, 3000])
+    for edge in every_edge(daemon, light, pin, name):
+        wire.stall(edge, next(lengths_us))
+    statistics = light["Statistics"]
+    assert statistics["retries"] > 0
+    assert statistics["failures"] == 0
+    assert statistics["worst_phase_ns"] > 3_000_000
+    assert "loopback" not in daemon.log
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_lost_edge_at_every_position(drive, wire, name):
+    daemon, light, pin = drive(name, **LOOPBACK)
+    lost = 0
+    for edge in every_edge(daemon, light, pin, name):
+        assert light["Verification"] == "kernel" or light["Brightness"] == 0
+        wire.drop(edge)
+        lost += 1
+    assert light["Statistics"]["retries"] == lost
+    assert "loopback" not in daemon.log
+
+
+def test_without_a_loopback_a_lost_edge_goes_unseen(drive, wire):
+    """What docs/verification.md says of "timed", and proof that the observer can tell."""
+    _, light, pin = drive("AAT3104-1")
+    wire.drop(3)
+    assert (light.SetBrightness(1), light["Verification"]) == (1, "timed")
+    assert pin.look() == (2,)
+
+
+@pytest.mark.parametrize("name", PROTOCOLS)
+@pytest.mark.parametrize("fault", ["missing", "stuck high", "loose"])
+def test_a_bad_jumper_gives_one_warning_and_no_darkness(drive, wire, name, fault):
+    daemon, light, pin = drive(name, **LOOPBACK)
+    assert light["Verification"] == "kernel"
+    if fault == "loose":
+        wire.loosen_jumpers(every=2)
+    else:
+        wire.remove_jumpers(level=int(fault == "stuck high"))
+    for level in (3, 2, 0, 7, 6, 1):
+        assert light.SetBrightness(level) == level
+        pin.assert_at(level)
+        assert light["Verification"] == "timed" or level == 0
+    assert daemon.log.count("check the jumper") == 1
+    assert light["Statistics"]["retries"] <= (0 if fault == "missing" else 3)
+
+    wire.restore_jumpers()
+    light.SetBrightness(4)
+    assert light["Verification"] == "kernel"
+    wire.drop(2)
+    pin.assert_at(light.SetBrightness(3))
+
+
+def test_merged_events_still_give_a_count(start_daemon, wire):
+    """Above the interrupt thread's priority, a whole burst arrives as one event."""
+    circuit = case("AAT3104-2")
+    config = toml(panel=circuit.table(**LOOPBACK)) + "[realtime]\npriority = 80\ncpu = 0\n"
+    light, pin = start_daemon(config).light(), Observer(wire, circuit)
+    pin.assert_at(light.SetBrightness(1))
+    assert (light["Verification"], light["Statistics"]["retries"]) == ("kernel", 0)
+    wire.drop(9)
+    pin.assert_at(light.SetBrightness(2))
+    assert light["Statistics"]["retries"] == 1
+
+
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_when_no_burst_gets_through_the_chip_is_off_until_one_does(drive, wire, name):
+    daemon, light, pin = drive(name)
+    pin.look()
+    wire.stall_every(2, us=200)
+    with pytest.raises(CallError) as caught:
+        light.SetBrightness(2)
+    assert caught.value.name == f"{NAME}.Error.WriteFailed"
+    assert (light["Brightness"], light["Target"], light["Verification"]) == (0, 2, "failed")
+    wait_until(lambda: light["Statistics"]["failures"] >= 5)
+    pin.assert_at(0)
+
+    wire.clear_faults()
+    time.sleep(5.1)
+    pin.assert_at(2)
+    assert (light["Brightness"], light["Verification"]) == (2, "timed")
+    assert daemon.log.count("attempts") == 1
