@@ -10,6 +10,7 @@ from types import TracebackType
 from wled_daemon import _bus
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
+from wled_daemon._desktop.routes import Routes
 from wled_daemon._errors import WledError
 from wled_daemon._lights.store import Store
 from wled_daemon._service import supervisor
@@ -55,6 +56,8 @@ class Daemon:
         self._store = Store(state_dir, self._loop)
         self._trace = Trace(trace_path, config.backlights) if trace_path else None
         self._rig = Rig(hardware, self._store, self._trace, self._loop, self._emitter, self._fail)
+        simulated = isinstance(hardware, SimulatedHardware)
+        self._routes = Routes(self._loop, simulated, bus_kind == "system")
 
         self._rig.check(config)
         self._rig.claim(config)
@@ -90,6 +93,7 @@ class Daemon:
         yield from self._rig.start()
         self._publish()
         self._export.release()
+        self._routes.serve(self._config.keys, self._rig.backlights)
         if not self._rig.backlights:
             _log.warning(_NO_LIGHTS)
         lights = ", ".join(
@@ -109,6 +113,7 @@ class Daemon:
             config = load_config(self._config.path)
             self._rig.check(config)
             self._export.hold()
+            self._routes.pause()
             yield from self._rig.retire(config.backlights)
             self._rig.claim(config)
             self._config = config
@@ -135,6 +140,7 @@ class Daemon:
 
     def _stop(self) -> Task:
         supervisor.stopping()
+        self._routes.pause()
         yield from self._rig.retire()
         self._export.release()
         self._loop.quit()

@@ -43,11 +43,28 @@ class MainLoop:
 
     def on_hangup(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
         """Call once if the device behind `fd` goes away. Returns a function that ends the watch."""
-        channel = GLib.IOChannel.unix_new(fd)
-        condition = GLib.IOCondition.HUP | GLib.IOCondition.ERR
-        watch = GLib.io_add_watch(channel, GLib.PRIORITY_HIGH, condition, lambda *_: function())
-        destroy: Callable[[], None] = GLib.MainContext.default().find_source_by_id(watch).destroy
-        return destroy
+        return _watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.HUP, function, again=False)
+
+    def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
+        """Ahead of timers, so that a key's release is read before its repeat is due."""
+        return _watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.IN, function)
+
+    def on_urgent(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
+        """POLLPRI, by which sysfs tells of a change. It takes turns with D-Bus calls."""
+        return _watch(fd, GLib.PRIORITY_DEFAULT, GLib.IOCondition.PRI, function)
+
+
+def _watch(
+    fd: int, priority: int, condition: int, function: Callable[[], None], again: bool = True
+) -> Callable[[], None]:
+    def handle(*_: object) -> bool:
+        function()
+        return again
+
+    condition |= GLib.IOCondition.HUP | GLib.IOCondition.ERR
+    watch = GLib.io_add_watch(GLib.IOChannel.unix_new(fd), priority, condition, handle)
+    destroy: Callable[[], None] = GLib.MainContext.default().find_source_by_id(watch).destroy
+    return destroy
 
 
 class TaskQueue:

@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Backlight class devices for lights that wled-daemon drives from user space.
+ *
+ * The module only passes numbers on. It knows no pin, no chip and no time.
+ *
+ *   write /dev/wled-backlight   One record. Creates, updates or removes the device of that name.
+ *   read  /dev/wled-backlight   A record for each device. Clears their `written`.
+ *   poll  /sys/devices/platform/wled-backlight/writes
+ *                               POLLPRI when `brightness` or `bl_power` of a device is written.
+ *
+ * An open character device would pin the module, and an open attribute does not. So the daemon
+ * waits on the attribute and opens the character device for one call at a time: either side can
+ * come and go while the other stays.
+ */
+
+#include <linux/backlight.h>
+#include <linux/fs.h>
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+#include <linux/uaccess.h>
+
+#define WLED_NAME "wled-backlight"
+#define WLED_MAX_LIGHTS 32
+#define WLED_NAME_CHARS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
+
+/* Keep in step with Record in wled_daemon/_desktop/module.py. */
+struct wled_record {
+	char name[32];
+	__u32 type;		/* enum backlight_type */
+	__u32 max_brightness;	/* 0 removes the device */
+	__u32 brightness;
+	__u32 actual_brightness;
+	__u32 bl_power;
+	__u32 written;		/* through sysfs, since the last read */
+};
+
+/* The last two fields, like bd->props, are guarded by bd->ops_lock. */
+struct wled_light {
+	struct list_head node;
+	struct backlight_device *bd;
+	u32 actual_brightness;
+	bool written;
+};
+
+static struct platform_device *wled_parent;
+static atomic_t wled_writes;
+static LIST_HEAD(wled_lights);
+static DEFINE_MUTEX(wled_lights_lock);	/* Taken before any ops_lock. */
+
+static ssize_t writes_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", atomic_read(&wled_writes));
+}
+static DEVICE_ATTR_RO(writes);
+
+static int wled_update_status(struct backlight_device *bd)
+{
+	struct wled_light *light = bl_get_data(bd);
+
+	light->written = true;
+	atomic_inc(&wled_writes);
+	sysfs_notify(&wled_parent->dev.kobj, NULL, dev_attr_writes.attr.name);
+	return 0;
+}
+
+static int wled_get_brightness(struct backlight_device *bd)
+{
+	struct wled_light *light = bl_get_data(bd);
+
+	return light->actual_brightness;
+}
+
+/* Without this, blanking any framebuffer would look like a write to every light. */
+#ifdef HAVE_CONTROLS_DEVICE
+static bool wled_controls_device(struct backlight_device *bd, struct device *display)
+{
+	return false;
+}
+#else
+static int wled_check_fb(struct backlight_device *bd, struct fb_info *info)
+{
+	return 0;
+}
+#endif
+
+static const struct backlight_ops wled_ops = {
+	.update_status = wled_update_status,
+	.get_brightness = wled_get_brightness,
+#ifdef HAVE_CONTROLS_DEVICE
+	.controls_device = wled_controls_device,
+#else
+	.check_fb = wled_check_fb,
+#endif
+};
+
+static struct wled_light *wled_find(const char *name)
+{
+	struct wled_light *light;
+
+	list_for_each_entry(light, &wled_lights, node)
+		if (!strcmp(dev_name(&light->bd->dev), name))
+			return light;
+	return NULL;
+}
+
+static int wled_create(const struct wled_record *record)
+{
+	const struct backlight_properties props = {
+		.type = record->type,
+		.max_brightness = record->max_brightness,
+		.brightness = record->brightness,
+		.power = record->bl_power,
+	};
+	struct backlight_device *bd;
+	struct wled_light *light;
+	unsigned int count = 0;
+
+	list_for_each_entry(light, &wled_lights, node)
+		if (++count == WLED_MAX_LIGHTS)
+			return -ENOSPC;
+
+	/* sysfs would refuse another driver's name too, but with a stack dump. */
+	bd = backlight_device_get_by_name(record->name);
+	if (bd) {
+		put_device(&bd->dev);
+		return -EEXIST;
+	}
+
+	light = kzalloc(sizeof(*light), GFP_KERNEL);
+	if (!light)
+		return -ENOMEM;
+	light->actual_brightness = record->actual_brightness;
+	bd = backlight_device_register(record->name, &wled_parent->dev, light, &wled_ops, &props);
+	if (IS_ERR(bd)) {
+		kfree(light);
+		return PTR_ERR(bd);
+	}
+	light->bd = bd;
+	list_add_tail(&light->node, &wled_lights);
+	return 0;
+}
+
+static void wled_update(struct wled_light *light, const struct wled_record *record)
+{
+	struct backlight_device *bd = light->bd;
+	bool changed;
+
+	mutex_lock(&bd->ops_lock);
+	changed = light->actual_brightness != record->actual_brightness;
+	light->actual_brightness = record->actual_brightness;
+	/* A write that the daemon has yet to read is newer than anything it can report. */
+	if (!light->written) {
+		changed |= bd->props.brightness != record->brightness ||
+			   bd->props.power != record->bl_power;
+		bd->props.brightness = record->brightness;
+		bd->props.power = record->bl_power;
+	}
+	mutex_unlock(&bd->ops_lock);
+
+	/* Not backlight_force_update(): it would drag `brightness` through every step of a fade. */
+	if (changed) {
+		kobject_uevent(&bd->dev.kobj, KOBJ_CHANGE);
+		sysfs_notify(&bd->dev.kobj, NULL, "actual_brightness");
+		sysfs_notify(&bd->dev.kobj, NULL, "brightness");
+	}
+}
+
+static void wled_remove(struct wled_light *light)
+{
+	list_del(&light->node);
+	backlight_device_unregister(light->bd);
+	kfree(light);
+}
+
+static bool wled_valid(const struct wled_record *record)
+{
+	size_t length = strnlen(record->name, sizeof(record->name));
+
+	return length && length < sizeof(record->name) &&
+	       strspn(record->name, WLED_NAME_CHARS) == length &&
+	       record->type >= BACKLIGHT_RAW && record->type < BACKLIGHT_TYPE_MAX &&
+	       record->max_brightness <= INT_MAX &&
+	       record->brightness <= record->max_brightness &&
+	       record->actual_brightness <= record->max_brightness;
+}
+
+static ssize_t wled_write(struct file *file, const char __user *buf, size_t size, loff_t *pos)
+{
+	struct wled_record record;
+	struct wled_light *light;
+	int error = 0;
+
+	if (size != sizeof(record))
+		return -EINVAL;
+	if (copy_from_user(&record, buf, size))
+		return -EFAULT;
+	if (!wled_valid(&record))
+		return -EINVAL;
+
+	mutex_lock(&wled_lights_lock);
+	light = wled_find(record.name);
+	/* Clients read these two only once, so a change of either takes a new device. */
+	if (light && (light->bd->props.max_brightness != record.max_brightness ||
+		      light->bd->props.type != record.type)) {
+		wled_remove(light);
+		light = NULL;
+	}
+	if (light)
+		wled_update(light, &record);
+	else if (record.max_brightness)
+		error = wled_create(&record);
+	mutex_unlock(&wled_lights_lock);
+
+	return error ? error : (ssize_t)size;
+}
+
+static void wled_take_record(struct wled_light *light, struct wled_record *record)
+{
+	struct backlight_device *bd = light->bd;
+
+	strscpy_pad(record->name, dev_name(&bd->dev), sizeof(record->name));
+	mutex_lock(&bd->ops_lock);
+	record->type = bd->props.type;
+	record->max_brightness = bd->props.max_brightness;
+	record->brightness = bd->props.brightness;
+	record->actual_brightness = light->actual_brightness;
+	record->bl_power = bd->props.power;
+	record->written = light->written;
+	light->written = false;
+	mutex_unlock(&bd->ops_lock);
+}
+
+static ssize_t wled_read(struct file *file, char __user *buf, size_t size, loff_t *pos)
+{
+	struct wled_record record;
+	struct wled_light *light;
+	ssize_t length = 0;
+
+	if (size < WLED_MAX_LIGHTS * sizeof(record))
+		return -EINVAL;
+
+	mutex_lock(&wled_lights_lock);
+	list_for_each_entry(light, &wled_lights, node) {
+		wled_take_record(light, &record);
+		if (copy_to_user(buf + length, &record, sizeof(record))) {
+			length = -EFAULT;
+			break;
+		}
+		length += sizeof(record);
+	}
+	mutex_unlock(&wled_lights_lock);
+
+	return length;
+}
+
+static const struct file_operations wled_fops = {
+	.owner = THIS_MODULE,
+	.open = nonseekable_open,
+	.read = wled_read,
+	.write = wled_write,
+};
+
+static struct miscdevice wled_misc = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = WLED_NAME,
+	.fops = &wled_fops,
+	.mode = 0600,
+};
+
+static int __init wled_init(void)
+{
+	int error;
+
+	wled_parent = platform_device_register_simple(WLED_NAME, PLATFORM_DEVID_NONE, NULL, 0);
+	if (IS_ERR(wled_parent))
+		return PTR_ERR(wled_parent);
+
+	error = device_create_file(&wled_parent->dev, &dev_attr_writes);
+	if (!error)
+		error = misc_register(&wled_misc);
+	if (error)
+		platform_device_unregister(wled_parent);
+	return error;
+}
+module_init(wled_init);
+
+static void __exit wled_exit(void)
+{
+	struct wled_light *light, *next;
+
+	misc_deregister(&wled_misc);
+	list_for_each_entry_safe(light, next, &wled_lights, node)
+		wled_remove(light);
+	device_remove_file(&wled_parent->dev, &dev_attr_writes);
+	platform_device_unregister(wled_parent);
+}
+module_exit(wled_exit);
+
+MODULE_DESCRIPTION("Backlight class devices for wled-daemon");
+MODULE_LICENSE("GPL");

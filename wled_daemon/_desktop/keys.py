@@ -1,0 +1,75 @@
+"""Steps a light with the brightness keys of every device that has them."""
+
+import errno
+import logging
+from functools import partial
+from pathlib import Path
+
+from wled_daemon._desktop.hotplug import Denial
+from wled_daemon._desktop.key_devices import find_key_devices
+from wled_daemon._desktop.keyboard import Keyboard
+from wled_daemon._desktop.loop import WatchingLoop
+from wled_daemon._errors import RequestError
+from wled_daemon._lights.light import Light
+
+_log = logging.getLogger(__name__)
+
+_COMING_OR_GOING = (errno.ENOENT, errno.ENODEV, errno.ENXIO)
+
+
+class Keys:
+    def __init__(self, loop: WatchingLoop) -> None:
+        self._loop = loop
+        self._denial = Denial(
+            loop, "its brightness keys do nothing; the daemon needs the group 'input'"
+        )
+        self._keyboards: dict[Path, Keyboard] = {}
+        self._light: Light | None = None
+        self._step_percent = 0.0
+
+    def drive(self, light: Light, step_percent: float) -> None:
+        """Also opens the devices that have appeared since the last call."""
+        self._light, self._step_percent = light, step_percent
+        self._scan()
+
+    def stop(self) -> None:
+        self._light = None
+        self._denial.note(None)
+        while self._keyboards:
+            self._keyboards.popitem()[1].close()
+
+    def _scan(self) -> None:
+        denied = None
+        for node in find_key_devices():
+            try:
+                if node not in self._keyboards:
+                    self._open(node)
+            except PermissionError as error:
+                denied = error
+            except OSError as error:
+                if error.errno not in _COMING_OR_GOING:
+                    _log.warning("%s cannot be read: %s", node, error.strerror)
+        self._denial.note(denied)
+
+    def _open(self, node: Path) -> None:
+        self._keyboards[node] = Keyboard(node, self._loop, self._step, partial(self._gone, node))
+        _log.info("reading the brightness keys of %s (%s)", node, self._keyboards[node].name)
+
+    def _gone(self, node: Path) -> None:
+        self._keyboards.pop(node).close()
+        self._scan()  # Another device may have its number already.
+
+    def _step(self, direction: int) -> bool:
+        light = self._light
+        assert light
+        if direction > 0 and not light.target:
+            level = light.ladder.at_current(light.choice.current_ma)
+        else:
+            level = light.after_step_percent(direction * self._step_percent)
+        if level == light.target:
+            return False
+        try:
+            light.fade(level, light.fade_ms)
+        except RequestError:
+            return False
+        return True

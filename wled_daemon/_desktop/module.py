@@ -1,0 +1,58 @@
+"""Talks to the kernel module. kernel/wled-backlight.c describes the interface."""
+
+import os
+import struct
+from pathlib import Path
+from typing import NamedTuple
+
+from wled_daemon import _limits
+
+NODE = Path("/dev/wled-backlight")
+SYSFS = Path("/sys/devices/platform/wled-backlight")
+
+RAW, PLATFORM = 1, 2  # enum backlight_type
+
+_LAYOUT = struct.Struct("=32s6I")
+
+
+class Record(NamedTuple):
+    """One device in /sys/class/backlight. The fields are named after its files."""
+
+    name: str
+    type: int = RAW
+    max_brightness: int = 0  # 0 removes the device.
+    brightness: int = 0
+    actual_brightness: int = 0
+    bl_power: int = 0  # 0 is on.
+    written: int = 0  # Someone wrote to `brightness` or `bl_power` since the last `fetch`.
+
+
+def send(record: Record) -> None:
+    """Create, update or remove a device. Raises OSError."""
+    fd = os.open(NODE, os.O_WRONLY)
+    try:
+        os.write(fd, _LAYOUT.pack(record.name.encode(), *record[1:]))
+    finally:
+        os.close(fd)
+
+
+def fetch() -> list[Record]:
+    """Every device. Raises OSError."""
+    with NODE.open("rb", buffering=0) as node:
+        data = node.read(_limits.LIGHTS * _LAYOUT.size)
+    rows = _LAYOUT.iter_unpack(data)
+    return [Record(name.rstrip(b"\0").decode(), *numbers) for name, *numbers in rows]
+
+
+class Doorbell:
+    """`fd` has POLLPRI after a write to any device, and once the module is gone."""
+
+    def __init__(self) -> None:
+        self.fd = os.open(SYSFS / "writes", os.O_RDONLY)
+
+    def rearm(self) -> None:
+        """Raises OSError if the module is gone."""
+        os.pread(self.fd, 32, 0)
+
+    def close(self) -> None:
+        os.close(self.fd)
