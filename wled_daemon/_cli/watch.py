@@ -3,6 +3,7 @@
 import signal
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gi.repository import GLib
@@ -10,6 +11,7 @@ from gi.repository import GLib
 from wled_daemon import _bus
 from wled_daemon._cli import output
 from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.notify import Notifier
 from wled_daemon._errors import BusError, WledError
 
 _SHOWN = ("Name", "Brightness", "MaxBrightness", "Percent", "Current", "Verification")
@@ -17,7 +19,26 @@ _SHOWN = ("Name", "Brightness", "MaxBrightness", "Percent", "Current", "Verifica
 
 def watch(arguments: Namespace) -> None:
     client = Client(arguments.bus, arguments.light)
-    Follower(client, lambda light: output.show(arguments, light, output.summary)).run()
+    show: Callable[[Properties], None]
+    if arguments.notify:
+        show = Notifier().update
+    elif arguments.json:
+        show = _print_for_bars
+    else:
+        show = partial(output.show, arguments, for_people=output.summary)
+    Follower(client, show).run()
+
+
+def _print_for_bars(light: Properties) -> None:
+    """The usual record, and the keys that a custom module of Waybar reads."""
+    percent = output.whole_percent(light)
+    bar = {
+        "text": f"{percent}%",
+        "percentage": percent,
+        "tooltip": output.summary(light),
+        "class": "on" if light["Brightness"] else "off",
+    }
+    output.print_json(output.as_record(light) | bar)
 
 
 class Follower:
