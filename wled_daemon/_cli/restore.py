@@ -39,8 +39,8 @@ class _Signals:
 def restoring(client: Client) -> Iterator[None]:
     signals = _Signals()
     powered = client.get("Target") > 0
-    if not powered:  # Only turning it on shows which level it remembers.
-        _request(client, "SetPower", "b", True)
+    # Only this shows the level that a dark light remembers. A caller without rights ends here.
+    _request(client, "SetPower", "b", True)
     level = client.get("Target")
     try:
         try:

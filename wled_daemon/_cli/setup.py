@@ -2,13 +2,12 @@
 
 import os
 import shlex
-import sys
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
 from wled_daemon._cli import config_file, output, pins, prompt, unit
-from wled_daemon._cli.client import Client
+from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.draft import Draft
 from wled_daemon._cli.setup_flags import FLAGS
 from wled_daemon._config.load import load_config
@@ -28,6 +27,7 @@ def setup(arguments: Namespace) -> None:
     keys = {key: value for key in FLAGS if (value := getattr(arguments, key)) is not None}
     check_pins = partial(_check_pins, old, bool(service and service.active))
     draft = Draft(path, arguments.name, keys, check_pins if arguments.check else lambda _: None)
+    backup = None
     if draft.complete() == old:
         _say(arguments, f"{path} has these settings already.")
     else:
@@ -37,14 +37,16 @@ def setup(arguments: Namespace) -> None:
             prompt.tell(one_line(f"The old config is kept as {backup}."))
         _say(arguments, f"Wrote {path}.")
 
+    lights = []
     if service:
-        unit.enable_and_restart()
-        _say(arguments, f"{unit.NAME} is running, and starts at boot.")
-        _report(arguments)
+        lights = _start(arguments)
     elif for_system:
         _say(arguments, f"systemd has no {unit.NAME} here. Start the daemon with: wled-daemon")
     else:
         _say(arguments, f"Start the daemon with: wled-daemon --config {shlex.quote(str(path))}")
+    if arguments.json:
+        done = {"config": str(path), "backup": backup and str(backup), "started": bool(service)}
+        output.print_json({**done, "lights": [output.as_record(light) for light in lights]})
 
 
 def _load(path: Path) -> Config | None:
@@ -72,17 +74,21 @@ def _confirm_replacing(path: Path, old: Config | None) -> None:
         raise WledError(f"{path} is left as it was")
 
 
-def _report(arguments: Namespace) -> None:
+def _start(arguments: Namespace) -> list[Properties]:
+    unit.enable_and_restart()
+    _say(arguments, f"{unit.NAME} is running, and starts at boot.")
     lights = Client("system").lights()
-    for light in lights:
-        if not arguments.quiet:
-            output.show(arguments, light, output.summary)
     if any(light["Verification"] == "failed" for light in lights):
-        raise WledError("no write gets through to the chip; 'wledctl doctor' looks for the cause")
-    _say(arguments, "Try 'wledctl set 30%'. If the panel stays dark, run 'sudo wledctl doctor'.")
+        raise WledError("no write gets through to the chip; 'wledctl selftest' shows the timing")
+    for light in lights:
+        _say(arguments, output.summary(light))
+    if lights[0]["Powered"]:
+        _say(arguments, "Try 'wledctl set 30%'. If the panel is dark, run 'sudo wledctl doctor'.")
+    else:
+        _say(arguments, "It was turned off earlier; 'wledctl on' lights it.")
+    return lights
 
 
 def _say(arguments: Namespace, text: str) -> None:
-    if not arguments.quiet:
-        for_scripts = arguments.json or arguments.machine
-        print(one_line(text), file=sys.stderr if for_scripts else sys.stdout, flush=True)
+    if not arguments.quiet and not arguments.json:
+        print(one_line(text), flush=True)

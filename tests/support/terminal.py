@@ -1,0 +1,61 @@
+"""A command on a pseudo-terminal, and a person who answers it."""
+
+import os
+import pty
+import select
+import subprocess
+from contextlib import suppress
+
+from tests.support.service import PATIENCE_S
+
+
+class Terminal:
+    def __init__(self, *command, env=None):
+        self.text = ""
+        self._bytes = b""
+        self._read_to = 0
+        self._keyboard, device = pty.openpty()
+        self.process = subprocess.Popen(
+            ["setsid", "--ctty", *map(str, command)],  # So that Ctrl-C is a signal.
+            stdin=device,
+            stdout=device,
+            stderr=device,
+            env=(env or os.environ) | {"TERM": "xterm", "LC_ALL": "C.UTF-8", "NO_COLOR": ""},
+        )
+        os.close(device)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        os.close(self._keyboard)
+
+    def expect(self, words):
+        while (found := self.text.find(words, self._read_to)) < 0:
+            assert self._read(), f"it ended without {words!r}:\n{self.text}"
+        self._read_to = found + len(words)
+
+    def answer(self, question, line):
+        self.expect(question)
+        self.press(f"{line}\n")
+
+    def press(self, keys):
+        os.write(self._keyboard, keys.encode())
+
+    def finish(self):
+        """The exit status."""
+        while self._read():
+            pass
+        assert "Traceback" not in self.text, self.text
+        return self.process.wait(PATIENCE_S)
+
+    def _read(self):
+        assert select.select([self._keyboard], [], [], PATIENCE_S)[0], self.text
+        data = b""
+        with suppress(OSError):  # Linux reports the end as an error.
+            data = os.read(self._keyboard, 4096)
+        self._bytes += data
+        self.text = self._bytes.decode(errors="ignore").replace("\r\n", "\n")
+        return bool(data)
