@@ -1,4 +1,4 @@
-"""The snippets in config/desktop and `wledctl watch --notify`, on a real, headless sway."""
+"""config/desktop and `wledctl watch --notify`, on a real, headless sway. Keys: tests/vm/desktop."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from gi.repository import GLib
 
-from tests.support.configs import CHECKOUT
+from tests.support.configs import CHECKOUT, toml, write_config
 from tests.support.service import wait_until
 
 SNIPPETS = CHECKOUT / "config/desktop"
@@ -191,3 +191,29 @@ def test_the_waybar_module_gets_the_keys_that_waybar_reads(simulate, desktop):
     assert shown() == ("☀ 47%", "47%", "on")
     light.SetPower(False)
     assert shown() == ("☀ 0%", "0%", "off")
+
+
+@pytest.mark.parametrize(
+    ("snippet", "place", "commented_out"),
+    [
+        ("sway.conf", "sway/config", lambda text: text.replace("\n", "\n# ")),
+        ("labwc.xml", "labwc/rc.xml", lambda text: f"<!-- {text.partition('-->')[2]} -->"),
+        ("wayfire.ini", "wayfire.ini", lambda text: text.replace("\n", "\n# ")),
+    ],
+)
+def test_doctor_warns_of_bindings_beside_the_daemons_own_keys(
+    bus, tmp_path, snippet, place, commented_out
+):
+    def finding(bindings, enabled):
+        file.write_text(bindings)
+        panel = toml(panel={"chip": "AAT3104-1", "line": "NO_SUCH_LINE"})
+        config = write_config(tmp_path, f"{panel}[keys]\nenabled = {enabled}\n")
+        report = json.loads(bus.run("wledctl", "doctor", "--json", "--config", config).stdout)
+        return next(check["message"] for check in report["checks"] if check["name"] == "keys")
+
+    bus.env["XDG_CONFIG_HOME"] = str(tmp_path)
+    file, text = tmp_path / place, (SNIPPETS / snippet).read_text()
+    file.parent.mkdir(exist_ok=True)
+    assert f"{file} binds them, so each press steps twice" in finding(text, '"auto"')
+    assert "left to the desktop" in finding(text, "false")
+    assert "twice" not in finding(commented_out(text), '"auto"')

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from wled_daemon._cli import hardware_checks, output, service_checks
+from wled_daemon._cli import desktop_checks, hardware_checks, output, service_checks
 from wled_daemon._cli.findings import Facts, Finding, problem
 from wled_daemon._cli.style import paint
 from wled_daemon._config.settings import DEFAULT_PATH
@@ -21,6 +21,8 @@ CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "bus policy": service_checks.bus_policy,
     "jumper": hardware_checks.jumper,
     "service": service_checks.service,
+    "slider": desktop_checks.slider,
+    "keys": desktop_checks.keys,
 }
 
 _COLOURS = {"ok": "green", "skipped": "dim", "warning": "yellow", "problem": "red"}

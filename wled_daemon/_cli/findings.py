@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from wled_daemon import _bus
-from wled_daemon._cli import unit
+from wled_daemon._cli import access, unit
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.unit import Unit
 from wled_daemon._config.load import load_config
@@ -51,6 +51,14 @@ class Facts:
     def unit(self) -> Unit | None:
         """The service, if it is installed and this config and bus are its own."""
         return unit.find() if self.bus_kind == "system" and unit.reads(self.path) else None
+
+    @cached_property
+    def daemon_user(self) -> access.Account | None:
+        """The service's, or else whoever asks. None if the service's does not exist."""
+        if not self.unit:
+            return access.caller()
+        groups = self.unit.get("SupplementaryGroups").split()
+        return access.account(self.unit.get("User") or "root", groups)
 
     @cached_property
     def client(self) -> Client | WledError:

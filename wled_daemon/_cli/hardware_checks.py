@@ -5,7 +5,7 @@ import resource
 from collections.abc import Iterator
 from pathlib import Path
 
-from wled_daemon._cli import access, pins
+from wled_daemon._cli import pins
 from wled_daemon._cli.findings import Facts, Finding, problem
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
@@ -48,15 +48,10 @@ def line(facts: Facts) -> Finding:
 
 def permissions(facts: Facts) -> Finding:
     """Of the user that runs the daemon: the service's, or else whoever asks."""
-    user = access.caller()
-    if facts.unit:
-        name = facts.unit.get("User") or "root"
-        found = access.account(name, facts.unit.get("SupplementaryGroups").split())
-        if not found:
-            return problem(
-                f"the service's user {name!r} does not exist", "run 'sudo systemd-sysusers'"
-            )
-        user = found
+    user = facts.daemon_user
+    if not user:
+        name = facts.unit and facts.unit.get("User")
+        return problem(f"the service's user {name!r} does not exist", "run 'sudo systemd-sysusers'")
     if not facts.config:
         return _NO_CONFIG
     if facts.simulated:

@@ -10,6 +10,13 @@ from wled_daemon._desktop.loop import WatchingLoop
 from wled_daemon._lights.backlight import Backlight
 
 
+def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
+    """Whether the daemon does. `has_device`: the keys' light is in /sys/class/backlight."""
+    if config.enabled == "auto":
+        return not simulated and not has_device
+    return config.enabled == "true"
+
+
 class Routes:
     def __init__(self, loop: WatchingLoop, simulated: bool, system_bus: bool) -> None:
         self._simulated = simulated
@@ -39,8 +46,7 @@ class Routes:
         light = next((light for light in lights if config.light in (None, light.name)), None)
         if self._bridged:
             self._bridge.connect(self._backlights, light)
-        automatic = config.enabled == "auto" and not self._simulated
-        if light and (config.enabled == "true" or (automatic and not self._bridge.serves(light))):
+        if light and reads_keys(config, self._simulated, self._bridge.serves(light)):
             self._keys.drive(light, config.step_percent)
         else:
             self._keys.stop()

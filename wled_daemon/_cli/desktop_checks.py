@@ -1,0 +1,90 @@
+"""The checks of 'wledctl doctor' on sliders and brightness keys. The light works without both."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from wled_daemon._cli.findings import Facts, Finding
+from wled_daemon._desktop import module
+from wled_daemon._desktop.key_devices import find_key_devices
+from wled_daemon._desktop.routes import reads_keys
+
+_NO_CONFIG = Finding("skipped", "needs the config")
+_LOADED_AT_BOOT = Path("/usr/lib/modules-load.d/wled-backlight.conf")
+_CLASS = Path("/sys/class/backlight")
+_RELOAD = "then run 'sudo systemctl reload wled-daemon'"
+
+_COMPOSITOR_CONFIGS = ("sway/config", "sway/config.d/*", "labwc/rc.xml", "wayfire.ini")
+_COMMENT = re.compile(r"(?s:<!--.*?-->)|^\s*#.*", re.MULTILINE)
+# The key, and wledctl on that line (sway) or the next (labwc, wayfire).
+_BINDING = re.compile(r"(MonBrightness|KEY_BRIGHTNESS)(Up|Down).*\n?.*wledctl", re.IGNORECASE)
+
+
+def slider(facts: Facts) -> Finding:
+    if not facts.config:
+        return _NO_CONFIG
+    if facts.simulated or facts.bus_kind == "session":
+        return Finding("skipped", "only real pins on the system bus get a backlight device")
+    if not module.NODE.exists():
+        if not _LOADED_AT_BOOT.exists():
+            return Finding("skipped", "desktops show none without the package wled-daemon-dkms")
+        fix = f"install linux-headers-{os.uname().release}, then run 'sudo modprobe wled-backlight'"
+        return Finding("warning", "the module wled-backlight is installed but not loaded", fix)
+
+    user = facts.daemon_user
+    if user and user.obstacle(module.NODE, os.R_OK | os.W_OK):
+        fix = "install the udev rules of wled-daemon-dkms, then run 'sudo udevadm trigger'"
+        return Finding("warning", f"user {user.name} cannot open {module.NODE}", fix)
+    for name in facts.config.light_names:
+        if _has_device(name):
+            continue
+        if (_CLASS / name).exists():
+            return Finding("warning", f"{_CLASS / name} is another driver's", "rename the light")
+        if name not in facts.lights:
+            return Finding("skipped", "needs the service")
+        fix = f"check that the service has 'DeviceAllow=char-misc rw', {_RELOAD}"
+        return Finding("warning", f"there is no {_CLASS / name}", fix)
+    return Finding("ok", ", ".join(str(_CLASS / name) for name in facts.config.light_names))
+
+
+def keys(facts: Facts) -> Finding:
+    if not facts.config:
+        return _NO_CONFIG
+    config = facts.config.keys
+    name = config.light or facts.config.light_names[0]
+    has_device = not facts.simulated and _has_device(name)
+    if not reads_keys(config, facts.simulated, has_device):
+        how = f"through {_CLASS / name}" if has_device else "which needs bindings to wledctl"
+        return Finding("ok", f"left to the desktop, {how}")
+
+    twice = "so each press steps twice"
+    if has_device:
+        message = f"the daemon reads them, and a desktop will too through {_CLASS / name}, {twice}"
+        return Finding("warning", message, f'set enabled = "auto" under [keys], {_RELOAD}')
+    if file := _file_with_bindings():
+        fix = f"remove those bindings, or set enabled = false under [keys], {_RELOAD}"
+        return Finding("warning", f"the daemon reads them and {file} binds them, {twice}", fix)
+    nodes, user = find_key_devices(), facts.daemon_user
+    for node in nodes:
+        if user and user.obstacle(node, os.R_OK):
+            fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
+            return Finding("warning", f"user {user.name} cannot open {node}", fix)
+    where = ", ".join(map(str, nodes)) or "none is plugged in"
+    return Finding("ok", f"the daemon reads them for {name} ({where})")
+
+
+def _has_device(name: str) -> bool:
+    return (module.SYSFS / "backlight" / name).exists()
+
+
+def _file_with_bindings() -> Path | None:
+    """Among the compositor configs of whoever asks, through sudo too."""
+    home = os.path.expanduser(f"~{os.environ.get('SUDO_USER', '')}")  # noqa: PTH111 (never raises)
+    folder = Path(os.environ.get("XDG_CONFIG_HOME") or f"{home}/.config")
+    for pattern in _COMPOSITOR_CONFIGS:
+        with suppress(OSError):
+            for file in sorted(folder.glob(pattern)):
+                if _BINDING.search(_COMMENT.sub("", file.read_text(errors="replace"))):
+                    return file
+    return None
