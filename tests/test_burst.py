@@ -75,6 +75,7 @@ def test_after_a_late_high_the_line_stays_high():
     sent = pin.burst(32, LAX._replace(high_max_ns=2000))
     assert (sent.pulses, sent.late_low, sent.late_high) == (1, False, True)
     assert [level for _, level in changes] == [1]
+    assert sent.highs_ns[0] > 2000
 
 
 def test_without_a_limit_on_highs_none_is_late():

@@ -51,6 +51,7 @@ struct burst {
 	struct edge edges[2 * MAX_PULSES];
 	int count;
 	bool late_low, late_high;
+	long long last_high_ns;	/* so far, if the burst was given up during it */
 };
 
 static int64_t now(void)
@@ -128,6 +129,7 @@ static int run_burst(struct pin pin, bool high, int pulses, struct limits limits
 		/* Already late: one more pulse could only latch code 1, the brightest on most chips. */
 		if (high && limits.high_max_ns && before - edge->before > limits.high_max_ns) {
 			b->late_high = true;
+			b->last_high_ns = before - edge->before;
 			break;
 		}
 	}
@@ -181,8 +183,8 @@ static PyObject *py_send(PyObject *Py_UNUSED(module), PyObject *args)
 
 	if (error)
 		return os_error(error);
-	return Py_BuildValue("y#NN", (const char *)b.edges, (Py_ssize_t)(b.count * sizeof(*b.edges)),
-			     PyBool_FromLong(b.late_low), PyBool_FromLong(b.late_high));
+	return Py_BuildValue("y#NNL", (const char *)b.edges, (Py_ssize_t)(b.count * sizeof(*b.edges)),
+			     PyBool_FromLong(b.late_low), PyBool_FromLong(b.late_high), b.last_high_ns);
 }
 
 static PyObject *py_hold(PyObject *Py_UNUSED(module), PyObject *args)

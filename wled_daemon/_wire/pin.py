@@ -91,7 +91,9 @@ class Pin(Output):
         first_rise = int(self.high)
         self._begin()
         try:
-            raw, late_low, late_high = _burst.send(self.fd, self._mask, self.high, pulses, limits)
+            raw, late_low, late_high, last_high_ns = _burst.send(
+                self.fd, self._mask, self.high, pulses, limits
+            )
             self.high = True
             clock = memoryview(raw).cast("q").tolist()
             before, after = clock[::2], clock[1::2]
@@ -100,6 +102,8 @@ class Pin(Output):
         finally:
             self._record(changes)
         phases = [end - start for start, end in zip(before, after[1:], strict=False)]
+        if last_high_ns:
+            phases.append(last_high_ns)
         return Sent(
             start_ns=before[0],
             pulses=(len(after) + 1) // 2,

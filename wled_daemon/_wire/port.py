@@ -116,5 +116,3 @@ class Port:
         counts, last = self.phase_counts, _PHASE_BINS - 1
         for ns in phases:
             counts[ns // PHASE_BIN_NS if ns < last * PHASE_BIN_NS else last] += 1
-        if sent.late_high and max(sent.highs_ns, default=0) <= self._limits.high_max_ns:
-            counts[last] += 1  # The burst was given up in this high, so no edge ends it.
