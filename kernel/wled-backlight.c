@@ -295,6 +295,8 @@ static void __exit wled_exit(void)
 	misc_deregister(&wled_misc);
 	list_for_each_entry_safe(light, next, &wled_lights, node)
 		wled_remove(light);
+	/* Removing an attribute does not wake those who poll it. */
+	sysfs_notify(&wled_parent->dev.kobj, NULL, dev_attr_writes.attr.name);
 	device_remove_file(&wled_parent->dev, &dev_attr_writes);
 	platform_device_unregister(wled_parent);
 }
