@@ -1,6 +1,7 @@
 """wled-daemon.service, through systemctl."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from wled_daemon._errors import WledError
 
 NAME = "wled-daemon.service"
 JOURNAL = "sudo journalctl -u wled-daemon -e"
+UDEV_FIX = "install the udev rules of wled-daemon, then run 'sudo udevadm trigger'"
 
 _SHOWN = (
     *("LoadState", "ActiveState", "SubState", "UnitFileState", "Result", "StatusText"),
@@ -32,8 +34,10 @@ class Unit(NamedTuple):
     @property
     def cause(self) -> str:
         """Why it is not running. The daemon's last words are its status text."""
-        if self.get("Result") == "exit-code" and self.get("StatusText"):
-            return self.get("StatusText")
+        status = self.get("StatusText")
+        if self.get("Result") == "exit-code" and status:
+            # The daemon cannot tell that it is the service already.
+            return re.sub("; [^;]*as its systemd service.*", f"; {UDEV_FIX}", status)
         return f"systemd reports {self.get('Result')!r}; '{JOURNAL}' says more"
 
     def has_logged(self, text: str) -> bool:

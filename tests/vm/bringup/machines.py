@@ -1,0 +1,3 @@
+from tests.vm.lab.machine import Machine
+
+MACHINES = (Machine("bringup", "bringup", init="systemd"),)
