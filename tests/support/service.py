@@ -37,11 +37,12 @@ class CallError(Exception):
 
 def wait_until(condition):
     """Runs the main context meanwhile, so that signals and replies arrive."""
-    deadline = time.monotonic() + PATIENCE_S
+    start = time.monotonic()
     while not (outcome := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
+        waited_s = time.monotonic() - start
+        assert waited_s < PATIENCE_S, "gave up waiting"
         if not GLib.MainContext.default().iteration(False):
-            time.sleep(0.005)
+            time.sleep(0.002 + waited_s / 4)  # Each look is costly under emulation.
     return outcome
 
 
@@ -143,7 +144,7 @@ class RemoteLight:
 class Daemon:
     """wled-daemon, with a notification socket like systemd's to tell when it is ready."""
 
-    def __init__(self, bus, folder, config, *flags, prefix=(), env=None):
+    def __init__(self, bus, folder, config, *flags, prefix=(), env=None, spawn=subprocess.Popen):
         self.bus = bus
         self.folder = folder
         self.config_path = write_config(folder, config)
@@ -156,11 +157,12 @@ class Daemon:
         self._env |= env or {}
         self._command = [*prefix, "wled-daemon", "--bus", "session", "--config", self.config_path]
         self._command += ["--state-dir", self.state_path.parent, *flags]
+        self._spawn = spawn
         self.process = None
 
     def start(self):
         with self._log_path.open("a") as log:
-            self.process = subprocess.Popen(self._command, env=self._env, stderr=log)
+            self.process = self._spawn(self._command, env=self._env, stderr=log)
         self.wait_for("READY=1")
         return self
 

@@ -17,6 +17,7 @@ from .staging import stage
 _KERNEL_OPTIONS = (
     "console=ttyS0 quiet panic=-1 oops=panic mitigations=off no_timer_check cryptomgr.notests"
     " tsc=reliable systemd.getty_auto=no"
+    " norandmaps"  # QEMU translates a library anew for each address at which it is loaded.
 )
 
 

@@ -1,6 +1,7 @@
 """Every family through real gpiod and sysfs, judged by the kernel's log."""
 
 import random
+import subprocess
 
 import pytest
 
@@ -14,7 +15,7 @@ from tests.vm.guest.wire import AUX, EN_SET, EN_SET2
 
 @pytest.mark.parametrize("chip", ["AAT3104-1", "AAT3104-2", "AAT3103-1", "AAT3103-2"])
 def test_busctl_sets_every_level(drive, bus, chip):
-    _, light, pin = drive(chip, line="/dev/gpiochip0:0")
+    _, light, pin = drive(chip, spawn=subprocess.Popen, line="/dev/gpiochip0:0")
     for level in range(len(case(chip).ladders[0])):
         call = ("call", NAME, light.path, NAME, "SetBrightness", "u", level)
         assert bus.run("busctl", "--user", *call).stdout == f"u {level}\n"

@@ -1,0 +1,38 @@
+"""Starts the daemon by forking a process that has done its imports, which take seconds here."""
+
+import multiprocessing
+import os
+import sys
+
+_CONTEXT = multiprocessing.get_context("forkserver")
+_CONTEXT.set_forkserver_preload(
+    [__name__, "wled_daemon._service.main", "wled_daemon._wire.hardware"]
+)
+
+
+def _run(command, env, log_path):
+    from wled_daemon._service.main import main
+
+    os.dup2(os.open(log_path, os.O_WRONLY | os.O_APPEND), 2)
+    os.environ.update(env)
+    sys.argv = list(map(str, command))
+    sys.exit(main())
+
+
+class Forked:
+    """As much of subprocess.Popen as the tests use."""
+
+    def __init__(self, command, env, stderr):
+        self._process = _CONTEXT.Process(target=_run, args=(command, env, stderr.name))
+        self._process.start()
+        self.pid = self._process.pid
+
+    def poll(self):
+        return self._process.exitcode
+
+    def wait(self, timeout=None):
+        self._process.join(timeout)
+        return self.poll()
+
+    def send_signal(self, number):
+        os.kill(self.pid, number)
