@@ -1,4 +1,4 @@
-"""Serves objects on the bus. Everything that works around pydbus and PyGObject is in here.
+"""Serves objects on the bus. Everything that works around pydbus is in here.
 
 pydbus's own publishing replies as soon as a method returns, cannot name errors, and leaks every
 call. So objects are registered on its Gio connection, which still checks all argument types.
@@ -13,10 +13,9 @@ from gi.repository import Gio, GLib
 
 from wled_daemon import _bus
 from wled_daemon._errors import BusError, RequestError
+from wled_daemon._service.variants import Variant, unpack
 
 _XML = Path(__file__).with_name(f"{_bus.INTERFACE}.xml")
-
-Variant = Any
 
 
 class Call:
@@ -29,12 +28,13 @@ class Call:
     ) -> None:
         self.interface = interface
         self.method = method
-        self.arguments = arguments
+        self.arguments = unpack(arguments)
         self._invocation = invocation
         self._answered = answered
 
-    def reply(self, value: Variant | None = None) -> None:
-        self._invocation.return_value(None if value is None else GLib.Variant.new_tuple(value))
+    def reply(self, values: Variant | None = None) -> None:
+        """`values` is a tuple."""
+        self._invocation.return_value(values)
         self._answered.append(self._invocation)
 
     def fail(self, error: RequestError) -> None:

@@ -10,13 +10,14 @@ from wled_daemon import _bus
 from wled_daemon._errors import RequestError
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
-from wled_daemon._service.export import Call, Export, Variant
+from wled_daemon._service.export import Call, Export
+from wled_daemon._service.variants import Variant, level_reply, properties_changed
 from wled_daemon._sim.hardware import SimulatedChip
 from wled_daemon._wire.emitter import Emitter
 
 _Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.
 
-_UNSIGNALLED = ("PhaseHistogram",)
+_UNSIGNALLED = "PhaseHistogram"
 
 
 class LightObject:
@@ -33,23 +34,26 @@ class LightObject:
         self._backlight = backlight
         self._export = export
         ladder = light.ladder
-        self._properties: dict[str, _Properties] = {}
-        self._properties[_bus.INTERFACE] = {
+        changing: _Properties = {
             "Brightness": ("u", lambda: light.level),
-            "MaxBrightness": ("u", lambda: ladder.top),
             "Percent": ("d", lambda: ladder.percents[light.level]),
             "Current": ("d", lambda: ladder.currents_ma[light.level]),
             "Powered": ("b", lambda: light.level > 0),
             "Target": ("u", lambda: light.target),
-            "Levels": ("ad", lambda: ladder.currents_ma),
-            "Curve": ("s", lambda: ladder.curve),
-            "Name": ("s", lambda: light.name),
-            "Chip": ("s", lambda: backlight.config.circuit.chip.name),
-            "Simulated": ("b", lambda: simulated is not None),
             "Realtime": ("b", lambda: emitter.realtime),
             "Verification": ("s", lambda: backlight.result.verification),
             "Statistics": ("a{st}", lambda: backlight.result.statistics._asdict()),
-            "PhaseHistogram": ("at", lambda: backlight.result.phase_counts),
+        }
+        self._properties: dict[str, _Properties] = {}
+        self._properties[_bus.INTERFACE] = {
+            "Name": ("s", lambda: light.name),
+            "Chip": ("s", lambda: backlight.config.circuit.chip.name),
+            "Simulated": ("b", lambda: simulated is not None),
+            "MaxBrightness": ("u", lambda: ladder.top),
+            "Levels": ("ad", lambda: ladder.currents_ma),
+            "Curve": ("s", lambda: ladder.curve),
+            **changing,
+            _UNSIGNALLED: ("at", lambda: backlight.result.phase_counts),
         }
         if simulated:
             group = backlight.lights.index(light)
@@ -58,14 +62,15 @@ class LightObject:
                 "Pulses": ("t", lambda: simulated.pulses),
             }
         self.interfaces = tuple(self._properties)
-        self._announced = self._signalled_values()
+        self._changing = [(name, *entry) for name, entry in changing.items()]
+        self._announced = {name: get() for name, _, get in self._changing}
         light.watchers.append(self.announce_changes)
 
     def handle(self, call: Call) -> None:
         light, ladder = self.light, self.light.ladder
         with_level = partial(_answer, call, True)
         plain = partial(_answer, call, False)
-        match call.method, *call.arguments.unpack():
+        match call.method, *call.arguments:
             case "SetBrightness", level:
                 light.set(level, with_level)
             case "SetPercent", percent:
@@ -88,9 +93,9 @@ class LightObject:
             case "Set", _, "Brightness", level:
                 light.set(level, plain)
             case "Get", interface, name:
-                call.reply(GLib.Variant.new_variant(self._variant(interface, name)))
+                call.reply(GLib.Variant("(v)", (self._variant(interface, name),)))
             case "GetAll", interface:
-                call.reply(GLib.Variant("a{sv}", self.describe().get(interface, {})))
+                call.reply(GLib.Variant("(a{sv})", (self.describe().get(interface, {}),)))
             case _:
                 call.fail_as("org.freedesktop.DBus.Error.UnknownMethod", f"no {call.method} here")
 
@@ -102,24 +107,24 @@ class LightObject:
         }
 
     def announce_changes(self) -> None:
-        before, self._announced = self._announced, self._signalled_values()
-        changed = {name: value for name, value in self._announced.items() if value != before[name]}
-        if changed:
-            self._announce(changed, self.paths)
+        changes = []
+        for name, signature, get in self._changing:
+            value = get()
+            if value != self._announced[name]:
+                self._announced[name] = value
+                changes.append((name, signature, value))
+        if changes:
+            self._announce(changes, self.paths)
 
     def announce_all(self, path: str) -> None:
-        self._announce(self._announced, [path])
+        properties = self._properties[_bus.INTERFACE].items()
+        changes = [(name, kind, get()) for name, (kind, get) in properties if name != _UNSIGNALLED]
+        self._announce(changes, [path])
 
-    def _announce(self, values: dict[str, Any], paths: list[str]) -> None:
-        properties = self._properties[_bus.INTERFACE]
-        variants = {name: GLib.Variant(properties[name][0], values[name]) for name in values}
-        arguments = GLib.Variant("(sa{sv}as)", (_bus.INTERFACE, variants, []))
+    def _announce(self, changes: list[tuple[str, str, Any]], paths: list[str]) -> None:
+        arguments = properties_changed(_bus.INTERFACE, changes)
         for path in paths:
             self._export.emit(path, _bus.PROPERTIES, "PropertiesChanged", arguments)
-
-    def _signalled_values(self) -> dict[str, Any]:
-        properties = self._properties[_bus.INTERFACE].items()
-        return {name: get() for name, (_, get) in properties if name not in _UNSIGNALLED}
 
     def _variant(self, interface: str, name: str) -> Variant:
         signature, get = self._properties[interface][name]
@@ -130,7 +135,7 @@ def _answer(call: Call, with_level: bool, outcome: int | RequestError | None) ->
     if isinstance(outcome, RequestError):
         call.fail(outcome)
     else:
-        call.reply(GLib.Variant.new_uint32(outcome) if with_level else None)
+        call.reply(level_reply(outcome) if with_level else None)
 
 
 def _or_unknown(ma: float | None) -> float:

@@ -21,10 +21,10 @@ class ObjectManager:
 
     def handle(self, call: Call) -> None:
         if call.interface == _bus.PROPERTIES:  # GetAll; this object has no properties.
-            call.reply(GLib.Variant("a{sv}", {}))
+            call.reply(GLib.Variant("(a{sv})", ({},)))
             return
         objects = {path: light.describe() for path, light in self._listed.items()}
-        call.reply(GLib.Variant("a{oa{sa{sv}}}", objects))
+        call.reply(GLib.Variant("(a{oa{sa{sv}}})", (objects,)))
 
     def publish(self, lights: Sequence[LightObject]) -> None:
         was_listed, was_served = self._listed, self._served
