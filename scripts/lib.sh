@@ -35,6 +35,12 @@ need_packages() {
         install --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# need_lab: install what builds and boots the VMs.
+need_lab() {
+    need_packages debian-archive-keyring e2fsprogs git mmdebstrap mount python3 qemu-system-x86 \
+        uidmap
+}
+
 # need_venv [EXTRAS]: install the checkout into .venv, editable, and put .venv/bin on PATH.
 need_venv() {
     local extras=${1:-}

@@ -17,6 +17,7 @@ class Timing(Enum):
 
     FAST = "-icount shift=0,sleep=off"
     SLOW = "-icount shift=3,sleep=off"
+    SLOWER = "-icount shift=4,sleep=off"
     HOSTILE = "-smp 2"
 
 

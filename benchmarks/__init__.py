@@ -1,0 +1,1 @@
+"""Ours against baselines, side by side in one run. scripts/benchmark runs it."""

@@ -1,0 +1,39 @@
+"""Prints the table, and exits 1 if a goal is missed."""
+
+import argparse
+import os
+import platform
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from benchmarks import host, vm
+from benchmarks.report import Row, print_heading, print_row
+
+
+def _show(title: str, rows: Iterable[Row]) -> bool:
+    print_heading(title)
+    met = True
+    for row in rows:
+        print_row(row)
+        met &= row.met is not False
+    return met
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark")
+    parser.add_argument("part", nargs="?", choices=("host", "vm"), help="default: both")
+    part = parser.parse_args().part
+    met = True
+    if part != "vm":
+        machine = f"{os.cpu_count()} x {platform.machine()}, Python {platform.python_version()}"
+        met &= _show(f"This machine ({machine}), --simulate", host.run())
+    if part != "host":
+        # Guest time is a count of instructions, so the machines do not disturb each other.
+        with ThreadPoolExecutor(2) as pool:
+            for shift, rows in zip(vm.SHIFTS, pool.map(vm.run, vm.SHIFTS), strict=True):
+                met &= _show(f"Emulated, -icount shift={shift}", rows)
+    return 0 if met else 1
+
+
+sys.exit(main())

@@ -1,0 +1,107 @@
+"""Runs inside the VM. Every time and every level is taken from the kernel's edge log."""
+
+import ctypes
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import gpiod
+from gpiod.line import Direction, Value
+
+from benchmarks.processes import idle_wakeups
+from benchmarks.report import Row, at_most
+from tests.support.configs import toml
+from tests.support.datasheets import case
+from tests.support.service import Bus, CallError, Daemon
+from tests.vm.guest.forked import Forked
+from tests.vm.guest.observer import Observer
+from tests.vm.guest.wire import Wire
+from wled_daemon._wire.port import HOLD_NS
+
+_CHIP = case("AAT3104-2")  # Level 1 is 32 pulses, and level 2 is 31.
+_WIRE = Wire()
+
+
+def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
+    """The median time of a 32-pulse burst in µs, and how many writes ended at the right level."""
+    pin, times_us, right = Observer(_WIRE, _CHIP), [], 0
+    pin.look()
+    for turn in range(writes):
+        level = 1 + turn % 2
+        with suppress(CallError):
+            write(level)
+        right += pin.look() == _CHIP.currents([level])
+        if len(pin.edges) == 64:
+            times_us.append((pin.edges[-1].ns - pin.edges[0].ns) / 1000)
+    return median(times_us or [float("nan")]), right
+
+
+def _baseline(send: Callable[[gpiod.LineRequest, int], object]) -> tuple[float, int]:
+    def write(level: int) -> None:
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
+        send(request, 33 - level)
+        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+        time.sleep(0.0005)
+
+    _WIRE.reset()
+    output = gpiod.LineSettings(direction=Direction.OUTPUT, output_value=Value.ACTIVE)
+    with gpiod.request_lines(_WIRE.gpiochip, {0: output}) as request:
+        return _measure(write, 100)
+
+
+def _gpiod_loop(request: gpiod.LineRequest, pulses: int) -> None:
+    """What a user would write."""
+    for _ in range(pulses):
+        request.set_value(0, Value.INACTIVE)
+        request.set_value(0, Value.ACTIVE)
+
+
+@contextmanager
+def _daemon(**keys: str) -> Iterator[Daemon]:
+    _WIRE.reset()
+    config = toml(panel=_CHIP.table(**keys))
+    with (
+        closing(Bus()) as bus,
+        TemporaryDirectory() as folder,
+        closing(Daemon(bus, Path(folder), config, spawn=Forked)) as daemon,
+    ):
+        yield daemon.start()
+
+
+def _right(what: str, daemon: Daemon, right: int, required: bool) -> Row:
+    retries = daemon.light()["Statistics"]["retries"]
+    row = Row(f"right of 1,000 writes{what} ({retries} retries)", str(right))
+    return row._replace(goal="all", met=right == 1000) if required else row
+
+
+def _rows(shift: int, bare_library: str) -> Iterator[Row]:
+    bare_loop = ctypes.CDLL(bare_library).bare_loop
+    bare_us, _ = _baseline(lambda request, pulses: bare_loop(request.fd, pulses, HOLD_NS))
+    gpiod_us, gpiod_right = _baseline(_gpiod_loop)
+    with _daemon() as daemon:
+        ours_us, right = _measure(daemon.light().SetBrightness, 1000 if shift else 100)
+        yield at_most("32-pulse burst / the bare C loop", ours_us, bare_us, "µs", 1.3)
+        faster = at_most(
+            "32-pulse burst: times faster than the gpiod loop", ours_us, gpiod_us, "µs", None
+        )
+        faster = faster._replace(ratio=gpiod_us / ours_us)
+        yield faster._replace(goal=">= 3x", met=gpiod_us >= 3 * ours_us) if shift == 3 else faster
+        if not shift:
+            wakeups = idle_wakeups(daemon.process.pid)
+            yield Row("wake-ups in 10 idle seconds", str(wakeups), goal="none", met=not wakeups)
+            return
+        yield _right("", daemon, right, shift == 3)._replace(baseline=f"{gpiod_right} of 100")
+    with _daemon(loopback="EN_SET_LOOP") as daemon:
+        _, right = _measure(daemon.light().SetBrightness, 1000)
+        yield _right(", with the loopback", daemon, right, required=False)
+
+
+if __name__ == "__main__":
+    rows = list(_rows(int(sys.argv[1]), sys.argv[2]))
+    Path(sys.argv[3]).write_text(json.dumps(rows))

@@ -1,0 +1,122 @@
+"""The daemon with --simulate on a private bus. Each pair of figures is taken in turns."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from itertools import cycle
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from gi.repository import GLib
+
+from benchmarks.processes import idle_wakeups, resident_mb
+from benchmarks.report import Row, at_most
+from tests.support.configs import toml
+from tests.support.leaks import growth_kib
+from tests.support.service import NAME, ROOT, Bus, Daemon
+
+_LATCH_US = 500
+_PEER = "org.freedesktop.DBus.Peer"
+_PATH = f"{ROOT}/default"
+
+
+class _Caller:
+    """Calls with as little work of its own as it can, through all the lit levels in turn."""
+
+    def __init__(self, bus: Bus) -> None:
+        self._connection = bus.connection
+        self._levels = cycle([GLib.Variant("(u)", (level,)) for level in range(1, 17)])
+
+    def _message(self, ping: bool) -> tuple[object, ...]:
+        member = (_PEER, "Ping", None) if ping else (NAME, "SetBrightness", next(self._levels))
+        return NAME, _PATH, *member, None, 0, -1, None
+
+    def round_trip_us(self, ping: bool = False) -> float:
+        message = self._message(ping)
+        return 1e6 * _seconds(lambda: self._connection.call_sync(*message))
+
+    def last_of_1000_us(self, ping: bool = False) -> float:
+        """From when the first 999 have left the client until the last has been answered."""
+        for _ in range(999):
+            self._connection.call(*self._message(ping), None)
+        self._connection.flush_sync(None)
+        return self.round_trip_us(ping)
+
+
+def run() -> Iterator[Row]:
+    with ExitStack() as stack:
+
+        def simulation(backlights: int) -> Daemon:
+            tables = {f"b{n}": {"chip": "AAT3104-1", "line": n} for n in range(backlights)}
+            bus = stack.enter_context(closing(Bus()))
+            folder = Path(stack.enter_context(TemporaryDirectory()))
+            return stack.enter_context(closing(Daemon(bus, folder, toml(**tables), "--simulate")))
+
+        one, ten = simulation(1).start(), simulation(10).start()
+        idle_bus = stack.enter_context(closing(Bus()))
+        script = Path(__file__).parent / "baselines/idle_service.py"
+        idle = subprocess.Popen([sys.executable, script], env=idle_bus.env, stdout=subprocess.PIPE)
+        stack.enter_context(idle)
+        stack.callback(idle.terminate)
+        assert idle.stdout and idle.stdout.readline()
+
+        idle_mb = resident_mb(idle.pid)  # Before its calls, since each of them leaks.
+        yield from _calls(_Caller(one.bus), _Caller(ten.bus), _Caller(idle_bus))
+        ours_mb = resident_mb(one.process.pid)
+        memory = at_most("resident memory / an idle pydbus service's", ours_mb, idle_mb, "MB", None)
+        yield memory._replace(goal="<= 40 MB", met=ours_mb <= 40)
+        growth = growth_kib(one, 100_000)
+        yield Row("growth in 100,000 calls", f"{growth} kB", goal="< 1 MB", met=growth < 1000)
+        wakeups = idle_wakeups(one.process.pid)
+        yield Row("wake-ups in 10 idle seconds", str(wakeups), goal="none", met=not wakeups)
+        yield from _starts(one, simulation(1))
+
+
+def _calls(one: _Caller, ten: _Caller, idle: _Caller) -> Iterator[Row]:
+    ours, ping, of_ten = _medians(
+        2000, one.round_trip_us, lambda: one.round_trip_us(ping=True), ten.round_trip_us
+    )
+    yield at_most("SetBrightness / Peer.Ping + the latch", ours, ping + _LATCH_US, "µs", 2)
+    yield at_most("SetBrightness with 10 backlights / with 1", of_ten, ours, "µs", 1.2)
+    last, last_ping, last_idle = _medians(
+        9, one.last_of_1000_us, lambda: one.last_of_1000_us(ping=True), idle.last_of_1000_us
+    )
+    for what, us, limit in [
+        ("last of 1,000 requests sent at once / one round trip", last, 10),
+        ("  the same with Peer.Ping, which runs no Python", last_ping, None),
+        ("  the same to the idle pydbus service", last_idle, None),
+    ]:
+        yield at_most(what, us / 1000, ours / 1000, "ms", limit)
+
+
+def _starts(running: Daemon, stopped: Daemon) -> Iterator[Row]:
+    def command_ms(*command: str) -> Callable[[], float]:
+        return lambda: 1000 * _seconds(lambda: running.bus.run(*command, check=True))
+
+    def start_ms() -> float:
+        seconds = _seconds(stopped.start)
+        stopped.stop()
+        return 1000 * seconds
+
+    start, get, bare = _medians(
+        30,
+        start_ms,
+        command_ms("wledctl", "--bus", "session", "get"),
+        command_ms(sys.executable, "-c", "import pydbus"),
+    )
+    yield at_most("start to ready / importing pydbus", start, bare, "ms", 2.5)
+    yield at_most("wledctl get / importing pydbus", get, bare, "ms", 1.5)
+
+
+def _seconds(function: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def _medians(turns: int, *measures: Callable[[], float]) -> list[float]:
+    samples = [[measure() for measure in measures] for _ in range(turns)]
+    return [median(column) for column in zip(*samples, strict=True)]
