@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wled_daemon._cli import pins
 from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._cli.unit import UDEV_FIX
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
 from wled_daemon._wire.pwm import find_channel
@@ -72,7 +73,7 @@ def permissions(facts: Facts) -> Finding:
         if user.obstacle(device, wanted):
             fix = "run the daemon as its systemd service, or as root"
             if facts.unit:
-                fix = "install the udev rules of wled-daemon, then run 'sudo udevadm trigger'"
+                fix = UDEV_FIX
             return Finding("problem", f"user {user.name} cannot open {device}", fix)
     return Finding("ok", f"user {user.name} can open the config and {', '.join(map(str, devices))}")
 

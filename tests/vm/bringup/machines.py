@@ -1,3 +1,3 @@
 from tests.vm.lab.machine import Machine
 
-MACHINES = (Machine("bringup", "bringup", init="systemd"),)
+MACHINES = (Machine("bringup", "bringup", init="systemd", limit_s=900),)
