@@ -51,6 +51,7 @@ def complaint(load, tmp_path):
         codecs.BOM_UTF16_BE + CLEAN.replace("\n", "\r\n").encode("utf-16-be"),
         *(CLEAN.replace("AAT3104-1", it) for it in ("aat3104-1", " AAT3104IJQ-1-T1 ")),
         CLEAN.replace("perceptual", "Perceptual"),
+        CLEAN.replace(" = ", "\xa0=\xa0"),
         *(CLEAN.replace('"GPIO17"', it) for it in ("17", '"17"')),
         *(CLEAN.replace("20", it) for it in ('"20"', "20.0", "' 20 '")),
         CLEAN.replace("true", '"True"'),

@@ -34,7 +34,8 @@ def read_document(path: Path) -> Section:
 
 
 def parse_document(text: str, path: Path) -> Section:
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # No-break spaces come with text that is copied from a web page.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     try:
         return Section(tomllib.loads(text), path)
     except RecursionError:
