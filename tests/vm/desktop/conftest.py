@@ -1,0 +1,47 @@
+import pytest
+
+from tests.support.datasheets import case
+from tests.vm.desktop.desk import Keyboard, configure, load_module, settle
+from tests.vm.guest.observer import Observer
+from tests.vm.guest.wire import Wire
+from tests.vm.package.system import run, set_level, unit
+
+
+@pytest.fixture(scope="session")
+def pin():
+    """The AAT3104-1 on EN_SET, followed since the boot."""
+    return Observer(Wire(), case("AAT3104-1"))
+
+
+@pytest.fixture
+def plug_in():
+    keyboards = []
+
+    def plug(*arguments):
+        keyboards.append(Keyboard(*arguments))
+        return keyboards[-1]
+
+    yield plug
+    for keyboard in keyboards:
+        keyboard.unplug()
+
+
+@pytest.fixture
+def with_module(pin):
+    yield from _at_level_8(pin, module=True)
+
+
+@pytest.fixture
+def without_module(pin):
+    yield from _at_level_8(pin, module=False)
+
+
+def _at_level_8(pin, module):
+    configure()
+    load_module(module)
+    set_level(8)
+    pin.assert_at(8)
+    yield
+    Wire().clear_faults()
+    settle()
+    assert unit("NRestarts") == "0", run("journalctl", "-n", "50", "-u", "wled-daemon")
