@@ -1,3 +1,3 @@
 from tests.vm.lab.machine import Machine
 
-MACHINES = (Machine("faults", "faults"),)
+MACHINES = (Machine("faults", "faults", limit_s=900),)

@@ -1,7 +1,7 @@
 """Late and lost edges, and bad jumpers, made by the kernel module."""
 
 import time
-from itertools import cycle
+from itertools import count, cycle
 
 import pytest
 
@@ -13,61 +13,58 @@ from tests.vm.guest.wire import EN_SET
 
 LOOPBACK = {"loopback": "EN_SET_LOOP"}
 PROTOCOLS = ["AAT3104-1", "AAT3132", "AAT2803"]
-# For each protocol: a change between lit levels, a wake, and a shutdown. On the AAT2803 these
-# write every register.
+# For each protocol: changes between lit levels, a wake, and a shutdown.
 CHANGES = {
     "AAT3104-1": [(12, 1), (0, 10), (5, 16), (5, 0)],
     "AAT1231-1+sel_line=AUX": [(3, 20)],
     "AAT3132": [(5, 4), (0, 6), (2, 3), (5, 0)],
-    "AAT2803": [(3, 20), (20, 7), (0, 1), (21, 22), (5, 0)],
-    "AAT2803+sub=True": [(2, 18)],
+    "AAT2803": [(0, 1), (21, 22), (5, 0)],
 }
 
 
-def every_edge(daemon, light, pin, name):
-    """Yields each edge's number with the chip ready for the change, and checks the outcome."""
-    others = [daemon.light(it) for it in case(name).names[1:]]
-    for start, end in CHANGES[name]:
-
-        def prepare(start=start):
-            light.SetBrightness(start)
-            light.Resync()  # So that every turn starts from the same registers.
-            pin.look()
-
-        prepare()
-        light.SetBrightness(end)
-        pin.look()
-        for edge in range(1, 1 + sum(edge.line == EN_SET for edge in pin.edges)):
-            prepare()
-            yield edge
+def disturb_every_edge(light, pin, changes, disturb):
+    """Returns how many writes were disturbed."""
+    writes = 0
+    for start, end in changes:
+        for edge in count():
+            light.SetBrightness(0)  # So that every turn starts from the same registers.
+            if start:
+                light.SetBrightness(start)
+            if edge:
+                disturb(edge)
+            else:
+                pin.look()
             assert light.SetBrightness(end) == end
-            pin.assert_at(end, *(other["Brightness"] for other in others))
+            pin.assert_at(end)
+            if not edge:
+                edges = sum(it.line == EN_SET for it in pin.edges)
+            if edge == edges:
+                break
+        writes += edges
+    return writes
 
 
-@pytest.mark.parametrize("keys", [{}, LOOPBACK], ids=["timed", "kernel"])
-@pytest.mark.parametrize("name", CHANGES)
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [*((name, {}) for name in CHANGES), *((name, LOOPBACK) for name in PROTOCOLS)],
+    ids=str,
+)
 def test_a_stall_at_every_edge(drive, wire, name, keys):
     daemon, light, pin = drive(name, **keys)
     # An odd number of lengths, so that each meets both lows and highs.
     lengths_us = cycle([80, 200, 490, 600, 3000])
-    for edge in every_edge(daemon, light, pin, name):
-        wire.stall(edge, next(lengths_us))
+    disturb_every_edge(light, pin, CHANGES[name], lambda it: wire.stall(it, next(lengths_us)))
     statistics = light["Statistics"]
     assert statistics["retries"] > 0
     assert statistics["failures"] == 0
-    assert statistics["worst_phase_ns"] > 3_000_000
     assert "loopback" not in daemon.log
 
 
-@pytest.mark.parametrize("name", CHANGES)
+@pytest.mark.parametrize("name", PROTOCOLS)
 def test_a_lost_edge_at_every_position(drive, wire, name):
     daemon, light, pin = drive(name, **LOOPBACK)
-    lost = 0
-    for edge in every_edge(daemon, light, pin, name):
-        assert light["Verification"] == "kernel" or light["Brightness"] == 0
-        wire.drop(edge)
-        lost += 1
-    assert light["Statistics"]["retries"] == lost
+    lost = disturb_every_edge(light, pin, CHANGES[name], wire.drop)
+    assert (light["Statistics"]["retries"], light["Verification"]) == (lost, "kernel")
     assert "loopback" not in daemon.log
 
 

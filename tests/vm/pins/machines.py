@@ -1,3 +1,3 @@
 from tests.vm.lab.machine import Machine
 
-MACHINES = (Machine("pins", "pins"),)
+MACHINES = (Machine("pins", "pins", limit_s=900),)

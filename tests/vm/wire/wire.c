@@ -124,8 +124,9 @@ static void stall(void)
 {
 	u64 end = ktime_get_ns() + (u64)stall_us * NSEC_PER_USEC;
 
+	/* Under emulation a nop costs next to nothing, and a clock reading or a pause a lot. */
 	while (ktime_get_ns() < end)
-		cpu_relax();
+		asm volatile(".rept 500; nop; .endr");
 }
 
 /* The GPIO chip */
