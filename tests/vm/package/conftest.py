@@ -1,0 +1,22 @@
+import shutil
+
+import pytest
+
+from tests.vm.package.system import FILES, MEMBER, OUTSIDER, attempt, run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def installed() -> None:
+    if not shutil.which("wledctl"):
+        run("systemd-sysusers", "--inline", f"m {MEMBER} video", f"u {OUTSIDER}")
+        for package in FILES.glob("*.deb"):
+            shutil.copy(package, "/var/tmp")
+        run("dpkg", "--install", "/var/tmp/first.deb")
+
+
+@pytest.fixture(scope="session")
+def panel() -> None:
+    """The service drives an AAT3104-1 on EN_SET, with a loopback. Tests leave it so."""
+    pins = "--line", "EN_SET", "--loopback", "EN_SET_LOOP"
+    setup = attempt("wledctl", "setup", "--chip", "AAT3104-1", *pins)
+    assert setup.returncode == 0, setup.stdout + run("journalctl", "-n", "30")

@@ -1,0 +1,92 @@
+"""The guest as its users see it: commands, the service, the bus, and the chip on the pin."""
+
+import json
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from tests.support import datasheets
+from tests.vm.guest.wire import EN_SET, Wire
+
+FILES = Path("/job/files")
+CONFIG = Path("/etc/wled-daemon/config.toml")
+UNIT = "wled-daemon.service"
+NAME = "org.wleddaemon.Backlight1"
+ROOT = "/org/wleddaemon/Backlight1"
+LIGHT = (NAME, f"{ROOT}/panel", NAME)
+MEMBER, OUTSIDER = "member", "outsider"  # Of the group video.
+
+MA = datasheets.ladder(datasheets.AAT3104_1)
+"""By level."""
+
+
+def as_user(user: str) -> tuple[str, ...]:
+    return "setpriv", f"--reuid={user}", f"--regid={user}", "--init-groups"
+
+
+def attempt(*command: object, user: str = "root") -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [*as_user(user), *map(str, command)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        cwd="/",
+        text=True,
+    )
+
+
+def run(*command: object, user: str = "root") -> str:
+    result = attempt(*command, user=user)
+    assert result.returncode == 0, result.stdout
+    return result.stdout
+
+
+def refused(*command: object, user: str = "root") -> str:
+    result = attempt(*command, user=user)
+    assert result.returncode != 0, result.stdout
+    return result.stdout
+
+
+def wait_until(condition: Callable[[], object], seconds: float = 120) -> None:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(1)
+
+
+def unit(name: str) -> str:
+    return run("systemctl", "show", "--value", "--property", name, UNIT).strip()
+
+
+def journal(*matches: str) -> list[dict[str, str]]:
+    """What the running daemon has logged."""
+    run("journalctl", "--sync")
+    lines = run("journalctl", "-q", "-o", "json", f"_PID={unit('MainPID')}", "-b", *matches)
+    return [json.loads(line) for line in lines.splitlines()]
+
+
+def read(name: str, user: str = OUTSIDER) -> object:
+    return json.loads(run("busctl", "-j", "get-property", *LIGHT, name, user=user))["data"]
+
+
+def set_level(level: int, user: str = MEMBER) -> None:
+    assert run("busctl", "call", *LIGHT, "SetBrightness", "u", level, user=user) == f"u {level}\n"
+
+
+def currents() -> list[float | None]:
+    """Every current that an AAT3104-1 on EN_SET has come to rest at since the boot."""
+    rests: list[float | None] = [0]
+    chip = datasheets.case("AAT3104-1").model()
+    chip.on_rest = lambda _, glow: rests.append(glow[0])
+    for edge in Wire().edges(EN_SET):
+        chip.control(edge.ns, edge.level)
+    chip.advance(time.monotonic_ns())
+    return rests
+
+
+def currents_during(action: Callable[[], object]) -> set[float | None]:
+    """The current before the action, and every one that it led to."""
+    before = len(currents())
+    action()
+    return set(currents()[before - 1 :])
