@@ -11,7 +11,7 @@ from tests.support.configs import toml
 from tests.support.datasheets import AAT1231_LOW, AAT3103_2, AAT3104_1, AAT3104_2
 from tests.support.terminal import Terminal
 from wled_daemon._chips.chip import Circuit
-from wled_daemon._cli import bench, histogram
+from wled_daemon._cli.selftest import bench, histogram
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._errors import WledError
 

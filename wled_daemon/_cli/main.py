@@ -8,7 +8,7 @@ import sys
 from typing import NoReturn
 
 from wled_daemon import __version__
-from wled_daemon._cli.setup_flags import FLAGS, flag
+from wled_daemon._cli.setup.flags import FLAGS, flag
 from wled_daemon._cli.values import parse_duration, parse_value
 from wled_daemon._errors import WledError, one_line
 
@@ -25,9 +25,9 @@ _COMMANDS = {
     "watch": ("watch", "watch", "print a line now and at every change"),
     "flash": ("control", "flash", "fire the flash"),
     "chips": ("chips", "chips", "list the known chips, or show one's ladder"),
-    "setup": ("setup", "setup", "write the config and start the service; asks for what is missing"),
-    "doctor": ("doctor", "doctor", "check each thing that can be wrong, and name its fix"),
-    "selftest": ("selftest", "selftest", "sweep the levels, and show how well the timing holds"),
+    "setup": ("setup.command", "setup", "write the config and start the service"),
+    "doctor": ("doctor.command", "doctor", "check each thing that can be wrong, and name its fix"),
+    "selftest": ("selftest.command", "selftest", "sweep the levels, and show how the timing holds"),
 }
 _DEFAULTS = {"bus": "system", "light": "default", "machine": False, "json": False, "quiet": False}
 

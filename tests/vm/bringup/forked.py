@@ -12,8 +12,8 @@ from subprocess import CompletedProcess
 from wled_daemon import _cli
 from wled_daemon._cli.main import main
 
-for module in pkgutil.iter_modules(_cli.__path__):
-    import_module(f"wled_daemon._cli.{module.name}")
+for module in pkgutil.walk_packages(_cli.__path__, "wled_daemon._cli."):
+    import_module(module.name)
 import_module("wled_daemon._wire.hardware")
 
 

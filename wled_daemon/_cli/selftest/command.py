@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wled_daemon import __version__
-from wled_daemon._cli import bench, histogram, output, pins, prompt, running
+from wled_daemon._cli import output, pins, prompt, running
 from wled_daemon._cli.client import Client, Properties
-from wled_daemon._cli.progress import progress_bar
-from wled_daemon._cli.restore import restoring
+from wled_daemon._cli.selftest import bench, histogram
+from wled_daemon._cli.selftest.progress import progress_bar
+from wled_daemon._cli.selftest.restore import restoring
+from wled_daemon._cli.selftest.sweep import Sweep, sweep
 from wled_daemon._cli.style import paint
-from wled_daemon._cli.sweep import Sweep, sweep
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import DEFAULT_PATH, BacklightConfig

@@ -6,10 +6,11 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from wled_daemon._cli import config_file, output, pins, prompt, unit
+from wled_daemon._cli import output, pins, prompt, unit
 from wled_daemon._cli.client import Client, Properties
-from wled_daemon._cli.draft import Draft
-from wled_daemon._cli.setup_flags import FLAGS
+from wled_daemon._cli.setup import config_file
+from wled_daemon._cli.setup.draft import Draft
+from wled_daemon._cli.setup.flags import FLAGS
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import DEFAULT_PATH, Config
 from wled_daemon._errors import ConfigError, HardwareError, WledError, one_line

@@ -5,9 +5,10 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from wled_daemon import _bus
-from wled_daemon._cli import access, output, running, unit
+from wled_daemon._cli import output, running, unit
 from wled_daemon._cli.client import AccessDenied
-from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._cli.doctor import access
+from wled_daemon._cli.doctor.findings import Facts, Finding, problem
 from wled_daemon._errors import WledError
 
 _POLICY_FOLDERS = ("/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d")

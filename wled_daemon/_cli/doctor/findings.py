@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from wled_daemon import _bus
-from wled_daemon._cli import access, unit
+from wled_daemon._cli import unit
 from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.doctor import access
 from wled_daemon._cli.unit import Unit
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config

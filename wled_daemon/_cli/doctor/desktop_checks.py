@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from wled_daemon._cli.findings import Facts, Finding
+from wled_daemon._cli.doctor.findings import Facts, Finding
 from wled_daemon._desktop import module
 from wled_daemon._desktop.key_devices import find_key_devices
 from wled_daemon._desktop.routes import reads_keys

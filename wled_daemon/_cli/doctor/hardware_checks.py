@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wled_daemon._cli import pins
-from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._cli.doctor.findings import Facts, Finding, problem
 from wled_daemon._cli.unit import UDEV_FIX
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError

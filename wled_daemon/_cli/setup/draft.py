@@ -6,8 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from wled_daemon._chips.chip import Chip
-from wled_daemon._cli import config_file, prompt
-from wled_daemon._cli.setup_flags import FLAGS, flag
+from wled_daemon._cli import prompt
+from wled_daemon._cli.setup import config_file
+from wled_daemon._cli.setup.flags import FLAGS, flag
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.load import check_config
 from wled_daemon._config.section import Section

@@ -4,8 +4,9 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from wled_daemon._cli import desktop_checks, hardware_checks, output, service_checks
-from wled_daemon._cli.findings import Facts, Finding, problem
+from wled_daemon._cli import output
+from wled_daemon._cli.doctor import desktop_checks, hardware_checks, service_checks
+from wled_daemon._cli.doctor.findings import Facts, Finding, problem
 from wled_daemon._cli.style import paint
 from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import WledError, one_line

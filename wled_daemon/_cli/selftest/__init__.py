@@ -1,0 +1,1 @@
+"""wledctl selftest."""
