@@ -24,19 +24,19 @@ from tests.vm.guest.observer import Observer
 from tests.vm.guest.wire import Wire
 from wled_daemon._wire.port import HOLD_NS
 
-_CHIP = case("AAT3104-2")  # Level 1 is 32 pulses, and level 2 is 31.
-_WIRE = Wire()
+CHIP = case("AAT3104-2")  # Level 1 is 32 pulses, and level 2 is 31.
+WIRE = Wire()
 
 
 def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
     """The median time of a 32-pulse burst in µs, and how many writes ended at the right level."""
-    pin, times_us, right = Observer(_WIRE, _CHIP), [], 0
+    pin, times_us, right = Observer(WIRE, CHIP), [], 0
     pin.look()
     for turn in range(writes):
         level = 1 + turn % 2
         with suppress(CallError):
             write(level)
-        right += pin.look() == _CHIP.currents([level])
+        right += pin.look() == CHIP.currents([level])
         if len(pin.edges) == 64:
             times_us.append((pin.edges[-1].ns - pin.edges[0].ns) / 1000)
     return median(times_us or [float("nan")]), right
@@ -49,9 +49,9 @@ def _baseline(send: Callable[[gpiod.LineRequest, int], object]) -> tuple[float, 
         os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
         time.sleep(0.0005)
 
-    _WIRE.reset()
+    WIRE.reset()
     output = gpiod.LineSettings(direction=Direction.OUTPUT, output_value=Value.ACTIVE)
-    with gpiod.request_lines(_WIRE.gpiochip, {0: output}) as request:
+    with gpiod.request_lines(WIRE.gpiochip, {0: output}) as request:
         return _measure(write, 100)
 
 
@@ -63,9 +63,9 @@ def _gpiod_loop(request: gpiod.LineRequest, pulses: int) -> None:
 
 
 @contextmanager
-def _daemon(**keys: str) -> Iterator[Daemon]:
-    _WIRE.reset()
-    config = toml(panel=_CHIP.table(**keys))
+def daemon_on_wire(**keys: str) -> Iterator[Daemon]:
+    WIRE.reset()
+    config = toml(panel=CHIP.table(**keys))
     with (
         closing(Bus()) as bus,
         TemporaryDirectory() as folder,
@@ -84,7 +84,7 @@ def _rows(shift: int, bare_library: str) -> Iterator[Row]:
     bare_loop = ctypes.CDLL(bare_library).bare_loop
     bare_us, _ = _baseline(lambda request, pulses: bare_loop(request.fd, pulses, HOLD_NS))
     gpiod_us, gpiod_right = _baseline(_gpiod_loop)
-    with _daemon() as daemon:
+    with daemon_on_wire() as daemon:
         ours_us, right = _measure(daemon.light().SetBrightness, 1000 if shift else 100)
         yield at_most("32-pulse burst / the bare C loop", ours_us, bare_us, "µs", 1.3)
         faster = at_most(
@@ -97,7 +97,7 @@ def _rows(shift: int, bare_library: str) -> Iterator[Row]:
             yield Row("wake-ups in 10 idle seconds", str(wakeups), goal="none", met=not wakeups)
             return
         yield _right("", daemon, right, shift == 3)._replace(baseline=f"{gpiod_right} of 100")
-    with _daemon(loopback="EN_SET_LOOP") as daemon:
+    with daemon_on_wire(loopback="EN_SET_LOOP") as daemon:
         _, right = _measure(daemon.light().SetBrightness, 1000)
         yield _right(", with the loopback", daemon, right, required=False)
 
