@@ -28,6 +28,7 @@ def test_the_light_is_off_before_a_suspend_and_restored_after(wire, tmp_path):
     circuit = case("AAT2803")
     pin = Observer(wire, circuit)
     Path("/sys/power/pm_test").write_text("freezer")
+    Path("/sys/module/suspend/parameters/pm_test_delay").write_text("0")
     Path("/etc/dbus-1/system.d/test.conf").write_text(
         '<busconfig><policy user="root"><allow own="org.wleddaemon.Backlight1"/>'
         '<allow send_destination="org.wleddaemon.Backlight1"/></policy></busconfig>'
@@ -45,7 +46,7 @@ def test_the_light_is_off_before_a_suspend_and_restored_after(wire, tmp_path):
         wait_until(lambda: run("wledctl", "get") == "2\n")
         off, back = wire.edges(EN_SET)[:2]
         assert (off.level, back.level) == (0, 1)
-        assert off.ns < started_sleeping_ns() < back.ns - 4e9  # pm_test stays down for 5 s.
+        assert off.ns < started_sleeping_ns() < back.ns
         pin.assert_at(2)
         assert set(pin.rests) == {(0,), (0.5,)}
     assert "Delay lock is active" not in run("journalctl", "-u", "systemd-logind")
