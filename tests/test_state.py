@@ -56,6 +56,13 @@ def test_the_level_survives_a_kill_a_change_of_chip_and_a_cap(simulate):
         assert daemon.stop() == 0
 
 
+def test_a_level_is_saved_even_if_it_was_the_default(simulate):
+    daemon = simulate()
+    daemon.light().SetCurrent(14)
+    daemon.stop()
+    assert simulate(default_percent=100).light()["DecodedCurrent"] == 14
+
+
 def test_a_drag_of_the_slider_is_one_write_within_two_seconds(state_path, monkeypatch):
     writes, loop = [], VirtualLoop()
     monkeypatch.setattr(state_file, "write", lambda path, saved: writes.append(saved.choices))

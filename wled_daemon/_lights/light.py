@@ -94,9 +94,8 @@ class Light:
         self._owner.admit()
         self._fade.stop()
         self.target = level
-        if choice != self.choice:
-            self.choice = choice
-            self.on_choice(choice)
+        self.choice = choice
+        self.on_choice(choice)
 
     def _show(self, level: int, reply: Reply | None = None) -> None:
         self.wanted = level
