@@ -1,5 +1,6 @@
 """The daemon's life: start, reload, suspend and stop."""
 
+import gc
 import logging
 import signal
 import sys
@@ -74,6 +75,7 @@ class Daemon:
         sys.excepthook = self._crash
         # The emitter needs the GIL between a fault and its repair; the default wait is 5 ms.
         sys.setswitchinterval(0.0002)
+        gc.freeze()  # Nor should it wait for a collection to walk all that has been imported.
         self._loop.on_signal(signal.SIGHUP, lambda: self._tasks.add(self._reload()))
         for number in (signal.SIGTERM, signal.SIGINT):
             self._loop.on_signal(number, self._begin_stop)
