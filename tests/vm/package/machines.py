@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
-from ..lab.host import CHECKOUT, cached, run
 from ..lab.machine import Machine
 from ..lab.native import run_native
+from ..lab.packages import copy_packages
 
 # The second package is the first with a higher version and another default config.
-_BUILD = """
+_PREPARE = """
 . scripts/lib.sh
 need_packages lintian
-GPIOD_SDIST=$(echo /out/gpiod-*) scripts/build-deb
-cp dist/wled-daemon_*.deb /out/first.deb
-lintian --fail-on error dist/*.deb >/out/lintian 2>&1 && status=0 || status=$?
+lintian --fail-on error /out/*.deb >/out/lintian 2>&1 && status=0 || status=$?
 echo "exit status $status" >>/out/lintian
+mv /out/wled-daemon_*.deb /out/first.deb
 
 dpkg-deb --raw-extract /out/first.deb /next
 sed -i '/^Version:/s/$/+next/' /next/DEBIAN/control
@@ -22,13 +21,9 @@ dpkg-deb --build -Zgzip /next /out/next.deb
 """
 
 
-def _build(machine: Machine, folder: Path) -> None:
-    if machine.suite == "bookworm":
-        # On the host, whose pip knows the way to its index.
-        fetch = CHECKOUT / "scripts/fetch-gpiod"
-        download = cached("gpiod", fetch.read_text(), lambda target: run(fetch, target))
-        run("cp", *download.iterdir(), folder)
-    run_native(machine.suite, f"bash -e <<'END'{_BUILD}END", folder)
+def _prepare(machine: Machine, folder: Path) -> None:
+    copy_packages(machine.suite, folder)
+    run_native(machine.suite, f"bash -e <<'END'{_PREPARE}END", folder)
 
 
 MACHINES = tuple(
@@ -38,7 +33,7 @@ MACHINES = tuple(
         suite,
         init="systemd",
         working_tree=False,
-        prepare=_build,
+        prepare=_prepare,
         boots=2,
         limit_s=900,
     )
