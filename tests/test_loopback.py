@@ -9,6 +9,10 @@ class Replay:
     def __init__(self):
         self.batches = []
         self.high = True
+        self.interrupts = True
+
+    def loopback_interrupts(self, enabled):
+        self.interrupts = enabled
 
     def loopback_high(self):
         return self.high
@@ -80,3 +84,17 @@ def test_a_loose_jumper_costs_three_retries_a_write_and_one_warning(pin, loopbac
         assert [loopback.believe_contradiction() for _ in range(5)] == [True] * 3 + [False] * 2
     assert len(caplog.messages) == 1
     assert "GPIO27" in caplog.text
+
+
+def test_interrupts_that_keep_bursts_late_get_ever_rarer_chances(pin, loopback, caplog):
+    chances = []
+    for write in range(200):
+        loopback.begin_write()
+        if pin.interrupts:
+            chances.append(write)
+            for _ in range(4):
+                assert pin.interrupts
+                loopback.note_late_burst()
+        assert not pin.interrupts and not loopback.listening
+    assert chances == [0, 1, 3, 7, 15, 31, 63, 127, 191]
+    assert len(caplog.messages) == 1

@@ -143,17 +143,14 @@ class GpioPin(Pin):
             # high wakes a dark one at full current.
             as_is = gpiod.LineSettings(direction=Direction.AS_IS, active_low=active_low)
             self._request = chip.request_lines(
-                self._config(as_is), consumer=CONSUMER, event_buffer_size=_EVENT_BUFFER
+                self._config(as_is, Edge.RISING), consumer=CONSUMER, event_buffer_size=_EVENT_BUFFER
             )
             super().__init__(self._request.fd, 1 << self._request.offsets.index(line.offset))
             self.found_driven = chip.get_line_info(line.offset).direction == Direction.OUTPUT
             self.high = self.found_driven and self._request.get_value(line.offset) == Value.ACTIVE
 
     def take_over(self, high: bool, length_ns: int = 0) -> None:
-        output = gpiod.LineSettings(
-            direction=Direction.OUTPUT, active_low=self._active_low, output_value=Value(high)
-        )
-        self._request.reconfigure_lines(self._config(output))
+        self._reconfigure(high, Edge.RISING)
         super().take_over(high, length_ns)
 
     def release(self) -> None:
@@ -170,14 +167,25 @@ class GpioPin(Pin):
         events = self._request.read_edge_events(_EVENT_BUFFER)
         return [Event(event.timestamp_ns, event.global_seqno) for event in events]
 
-    def _config(self, output: gpiod.LineSettings) -> dict[Any, gpiod.LineSettings | None]:
+    def loopback_interrupts(self, enabled: bool) -> None:
+        self._reconfigure(self.high, Edge.RISING if enabled else Edge.NONE)
+
+    def _reconfigure(self, high: bool, edges: Edge) -> None:
+        output = gpiod.LineSettings(
+            direction=Direction.OUTPUT, active_low=self._active_low, output_value=Value(high)
+        )
+        self._request.reconfigure_lines(self._config(output, edges))
+
+    def _config(
+        self, output: gpiod.LineSettings, edges: Edge
+    ) -> dict[Any, gpiod.LineSettings | None]:
         config: dict[Any, gpiod.LineSettings | None] = {self._offset: output}
         if self._loopback:
             # Rising edges only: with both, the kernel often reports the wrong type, and twice the
             # interrupts stretch the phases. The bias makes a missing jumper read as a steady low.
             config[self._loopback.offset] = gpiod.LineSettings(
                 direction=Direction.INPUT,
-                edge_detection=Edge.RISING,
+                edge_detection=edges,
                 active_low=self._active_low,
                 bias=Bias.PULL_UP if self._active_low else Bias.PULL_DOWN,
             )

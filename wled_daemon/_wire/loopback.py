@@ -10,6 +10,8 @@ _log = logging.getLogger(__name__)
 _PATIENCE_S = 0.001  # For a late interrupt thread. A wrong level may be showing meanwhile.
 _STRIKES = 3  # Contradictions in one write after which the jumper is blamed, not the burst.
 _CALM = 100  # Confirmations in a row after which a new fault earns a new warning.
+_LATE_BURSTS = 4  # In one write, after which the loopback's own interrupts are blamed.
+_LONGEST_PAUSE = 63  # Writes without those interrupts, before they get another chance.
 
 
 class Event(NamedTuple):
@@ -20,6 +22,7 @@ class Event(NamedTuple):
 class Input(Protocol):
     def loopback_high(self) -> bool: ...
     def loopback_events(self, timeout_s: float) -> list[Event]: ...
+    def loopback_interrupts(self, enabled: bool) -> None: ...
 
 
 class Verdict(Enum):
@@ -38,9 +41,29 @@ class Loopback:
         self._trusted = True
         self._strikes = 0
         self._calm = _CALM
+        self.listening = True  # Whether edges raise interrupts, and so can be judged.
+        self._late_bursts = 0
+        self._pause = self._next_pause = 0
+        self._has_paused = False
 
     def begin_write(self) -> None:
-        self._strikes = 0
+        self._strikes = self._late_bursts = 0
+        if self._pause:
+            self._pause -= 1
+        elif not self.listening:
+            self._listen(True)
+
+    def note_late_burst(self) -> None:
+        """On a slow CPU the interrupts stretch the phases. A check must not darken the panel."""
+        self._late_bursts += 1
+        if self._late_bursts < _LATE_BURSTS:
+            return
+        self._listen(False)
+        self._pause = self._next_pause
+        self._next_pause = min(2 * self._next_pause + 1, _LONGEST_PAUSE)
+        if not self._has_paused:
+            self._has_paused = True
+            self._warn("bursts run late, maybe through the interrupts of %s. While they do")
 
     def is_high(self) -> bool:
         return self._pin.loopback_high()
@@ -78,13 +101,7 @@ class Loopback:
             self._strikes += 1
             return True
         if self._calm >= _CALM:
-            _log.warning(
-                "%s: the loopback %s does not follow the line; check the jumper."
-                " Until it does, writes are checked by the clock alone",
-                self._light,
-                self._line,
-                extra={"WLED_LIGHT": self._light},
-            )
+            self._warn("the loopback %s does not follow the line; check the jumper. Until it does")
         self._trusted = False
         self._calm = 0
         return False
@@ -92,6 +109,16 @@ class Loopback:
     def _confirm(self) -> None:
         self._trusted = True
         self._calm += 1
+        self._next_pause //= 2
+
+    def _listen(self, listening: bool) -> None:
+        self._pin.loopback_interrupts(listening)
+        self.listening = listening
+        self._caught_up = False
+
+    def _warn(self, cause: str) -> None:
+        message = f"%s: {cause}, writes are checked by the clock alone"
+        _log.warning(message, self._light, self._line, extra={"WLED_LIGHT": self._light})
 
     def _collect(self, start_ns: int, pulses: int) -> tuple[list[Event], int]:
         """The burst's events, and how many edges the kernel counted."""

@@ -30,14 +30,15 @@ class Port:
         self.phase_counts = [0] * _PHASE_BINS  # The last bin has no upper end.
         self._off_ns = timing.off_ns + _MARGIN_NS
         hold_ns = max(HOLD_NS, timing.phase_min_ns)
-        pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
         self._limits = Limits(
             hold_ns=hold_ns,
-            pace_ns=pace_ns if board.loopback else 0,
+            pace_ns=0,
             low_max_ns=timing.low_max_ns,
             high_max_ns=timing.high_max_ns,
             settle_ns=timing.latch_ns + _MARGIN_NS if timing.latch_ns else hold_ns,
         )
+        pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
+        self._paced_limits = self._limits._replace(pace_ns=pace_ns)
         self.found = Found(
             driven=board.control.found_driven,
             awake=board.control.high,
@@ -77,16 +78,22 @@ class Port:
 
     def _burst(self, pin: Pin, pulses: int) -> Verification | Fault:
         loopback, limits = self.board.loopback, self._limits
-        if loopback:
+        if loopback and loopback.listening:
             loopback.discard_events()
+            limits = self._paced_limits
+        else:
+            loopback = None
         sent = pin.burst(pulses, limits)
         self._tally(sent)
         if sent.late_low or sent.late_high:
             reason = f"a {'low' if sent.late_low else 'high'} was late at pulse {sent.pulses}"
+            only_split = not sent.late_low
             if loopback and not loopback.is_high():  # An edge was lost as well.
                 pin.hold(True, limits.settle_ns)
-                return Fault(reason)
-            return Fault(reason, None if sent.late_low else sent.pulses)
+                only_split = False
+            if loopback:
+                loopback.note_late_burst()
+            return Fault(reason, sent.pulses if only_split else None)
         if not loopback:
             return "timed"
 

@@ -58,7 +58,7 @@ class Writer:
 
     def _send(self, steps: list[tuple[Action, object]], levels: Levels) -> Fault | None:
         """Returns the last fault if no attempt got through."""
-        if loopback := self.port.board.loopback:
+        if steps and (loopback := self.port.board.loopback):
             loopback.begin_write()
         verdicts: list[Verification] = []
         for attempt in range(ATTEMPTS):
