@@ -18,9 +18,10 @@ from wled_daemon._service import supervisor
 from wled_daemon._service.export import Export
 from wled_daemon._service.light_object import LightObject
 from wled_daemon._service.logind import Logind
-from wled_daemon._service.main_loop import MainLoop, Task, TaskQueue
+from wled_daemon._service.main_loop import MainLoop
 from wled_daemon._service.object_manager import ObjectManager
 from wled_daemon._service.rig import Rig
+from wled_daemon._service.tasks import Task, TaskQueue
 from wled_daemon._sim.hardware import SimulatedHardware
 from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter

@@ -1,22 +1,36 @@
-"""GLib's main loop, and a way to write a series of waits as straight code."""
+"""GLib's main loop."""
 
 import math
+import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable
+from typing import Protocol
 
 from gi.repository import GLib
 
-from wled_daemon._lights.loop import Done
+_NEVER = -1
 
-# A task yields what to wait for: functions that each start something and call back when it is done.
-Task = Iterator[Sequence[Callable[[Done], None]]]
+
+class _Source(Protocol):
+    def destroy(self) -> None: ...
+    def set_ready_time(self, monotonic_us: int) -> None: ...
 
 
 class MainLoop:
+    """Posts and timers each share one lasting GLib source.
+
+    On Debian 12, PyGObject leaks about 100 bytes for every idle_add and timeout_add.
+    """
+
     def __init__(self) -> None:
         self._loop = GLib.MainLoop()
+        self._posted: deque[Callable[[], None]] = deque()
+        self._post_fd = os.eventfd(0)
+        self.on_readable(self._post_fd, self._run_posted)
+        self._timers: dict[object, tuple[float, Callable[[], None]]] = {}
+        # Nothing writes to this descriptor: the source fires by its ready time alone.
+        self._alarm = _watch(os.eventfd(0), GLib.PRIORITY_DEFAULT, GLib.IOCondition.IN, self._ring)
 
     def run(self) -> None:
         self._loop.run()
@@ -29,10 +43,17 @@ class MainLoop:
 
     def post(self, function: Callable[[], None]) -> None:
         """Call soon, ahead of any D-Bus calls that have queued up. Safe from any thread."""
-        GLib.idle_add(function, priority=GLib.PRIORITY_HIGH)
+        self._posted.append(function)
+        os.eventfd_write(self._post_fd, 1)
 
     def call_later(self, delay_ms: float, function: Callable[[], None]) -> Callable[[], None]:
-        return partial(GLib.source_remove, GLib.timeout_add(math.ceil(delay_ms), function))
+        def cancel() -> None:
+            del self._timers[cancel]
+            self._set_alarm()
+
+        self._timers[cancel] = (self.now_ms() + delay_ms, function)
+        self._set_alarm()
+        return cancel
 
     def on_signal(self, number: int, function: Callable[[], None]) -> None:
         def handle() -> bool:
@@ -43,56 +64,40 @@ class MainLoop:
 
     def on_hangup(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
         """Call once if the device behind `fd` goes away. Returns a function that ends the watch."""
-        return _watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.HUP, function, again=False)
+        return _watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.HUP, function, again=False).destroy
 
     def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
         """Ahead of timers, so that a key's release is read before its repeat is due."""
-        return _watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.IN, function)
+        return _watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.IN, function).destroy
 
     def on_urgent(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
         """POLLPRI, by which sysfs tells of a change. It takes turns with D-Bus calls."""
-        return _watch(fd, GLib.PRIORITY_DEFAULT, GLib.IOCondition.PRI, function)
+        return _watch(fd, GLib.PRIORITY_DEFAULT, GLib.IOCondition.PRI, function).destroy
+
+    def _run_posted(self) -> None:
+        for _ in range(os.eventfd_read(self._post_fd)):
+            self._posted.popleft()()
+
+    def _set_alarm(self) -> None:
+        times_us = (math.ceil(due_ms * 1000) for due_ms, _ in self._timers.values())
+        self._alarm.set_ready_time(min(times_us, default=_NEVER))
+
+    def _ring(self) -> None:
+        now_ms = self.now_ms()
+        for key in [key for key, (due_ms, _) in self._timers.items() if due_ms <= now_ms]:
+            if timer := self._timers.pop(key, None):  # An earlier one may have cancelled it.
+                timer[1]()
+        self._set_alarm()
 
 
 def _watch(
     fd: int, priority: int, condition: int, function: Callable[[], None], again: bool = True
-) -> Callable[[], None]:
+) -> _Source:
     def handle(*_: object) -> bool:
         function()
         return again
 
     condition |= GLib.IOCondition.HUP | GLib.IOCondition.ERR
     watch = GLib.io_add_watch(GLib.IOChannel.unix_new(fd), priority, condition, handle)
-    destroy: Callable[[], None] = GLib.MainContext.default().find_source_by_id(watch).destroy
-    return destroy
-
-
-class TaskQueue:
-    """Runs tasks one after another, so that a reload, a suspend and a stop never interleave."""
-
-    def __init__(self) -> None:
-        self._tasks: deque[Task] = deque()
-        self._waits = 0
-
-    def add(self, task: Task) -> None:
-        self._tasks.append(task)
-        if len(self._tasks) == 1:
-            self._advance()
-
-    def _advance(self) -> None:
-        while self._tasks:
-            starts = next(self._tasks[0], None)
-            if starts is None:
-                self._tasks.popleft()
-                continue
-            self._waits = len(starts) + 1
-            for start in starts:
-                start(self._done)
-            self._waits -= 1
-            if self._waits:
-                return
-
-    def _done(self) -> None:
-        self._waits -= 1
-        if not self._waits:
-            self._advance()
+    source: _Source = GLib.MainContext.default().find_source_by_id(watch)
+    return source

@@ -9,7 +9,8 @@ from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
 from wled_daemon._lights.loop import Done
 from wled_daemon._lights.store import Store
-from wled_daemon._service.main_loop import MainLoop, Task
+from wled_daemon._service.main_loop import MainLoop
+from wled_daemon._service.tasks import Task
 from wled_daemon._wire.board import Board, Hardware
 from wled_daemon._wire.emitter import Emitter
 from wled_daemon._wire.pin import Pin

@@ -1,0 +1,53 @@
+"""The timers and posts that the daemon builds on GLib."""
+
+import threading
+from pathlib import Path
+
+import pytest
+
+from wled_daemon._service.main_loop import MainLoop
+
+
+@pytest.fixture(scope="module")
+def loop():
+    return MainLoop()
+
+
+def test_a_timer_is_never_early_and_can_cancel_another_that_is_due(loop):
+    start_ms, fired = loop.now_ms(), []
+    loop.call_later(20, loop.quit)
+    loop.call_later(0, lambda: cancel())
+    cancel = loop.call_later(0, lambda: fired.append("cancelled"))
+    loop.call_later(5, lambda: fired.append(loop.now_ms() - start_ms >= 5))
+    loop.run()
+    assert fired == [True]
+
+
+def test_posts_from_a_thread_run_in_order(loop):
+    seen = []
+
+    def post_all():
+        for n in range(1000):
+            loop.post(lambda n=n: seen.append(n))
+        loop.post(loop.quit)
+
+    threading.Thread(target=post_all).start()
+    loop.run()
+    assert seen == list(range(1000))
+
+
+def test_timers_and_posts_leave_no_memory_behind(loop):
+    """A leak of 100 bytes for each would come to 4 MB."""
+    left = 0
+
+    def turn():
+        nonlocal left
+        left -= 1
+        loop.call_later(0, lambda: loop.post(turn if left else loop.quit))
+
+    pages = []
+    for left in (1000, 20_000):  # noqa: B007
+        turn()
+        loop.run()
+        pages.append(int(Path("/proc/self/statm").read_text().split()[1]))
+    assert pages[1] - pages[0] < 128

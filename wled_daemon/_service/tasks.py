@@ -1,0 +1,40 @@
+"""A way to write a series of waits as straight code."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+
+from wled_daemon._lights.loop import Done
+
+# A task yields what to wait for: functions that each start something and call back when it is done.
+Task = Iterator[Sequence[Callable[[Done], None]]]
+
+
+class TaskQueue:
+    """Runs tasks one after another, so that a reload, a suspend and a stop never interleave."""
+
+    def __init__(self) -> None:
+        self._tasks: deque[Task] = deque()
+        self._waits = 0
+
+    def add(self, task: Task) -> None:
+        self._tasks.append(task)
+        if len(self._tasks) == 1:
+            self._advance()
+
+    def _advance(self) -> None:
+        while self._tasks:
+            starts = next(self._tasks[0], None)
+            if starts is None:
+                self._tasks.popleft()
+                continue
+            self._waits = len(starts) + 1
+            for start in starts:
+                start(self._done)
+            self._waits -= 1
+            if self._waits:
+                return
+
+    def _done(self) -> None:
+        self._waits -= 1
+        if not self._waits:
+            self._advance()
