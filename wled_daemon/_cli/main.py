@@ -5,7 +5,9 @@ import importlib
 import os
 import re
 import sys
-from typing import NoReturn
+from collections.abc import Collection
+from functools import partial
+from typing import Any, NoReturn
 
 from wled_daemon import __version__
 from wled_daemon._cli.setup.flags import FLAGS, flag
@@ -33,14 +35,21 @@ _DEFAULTS = {"bus": "system", "light": "default", "machine": False, "json": Fals
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Asking for the terminal's width would import shutil, which takes longer than a call.
+        formatter = partial(argparse.HelpFormatter, width=80)
+        super().__init__(**options, allow_abbrev=False, formatter_class=formatter)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"wledctl: {one_line(message)}; see '{self.prog} --help'\n")
 
 
 def main() -> int:
-    parser = build_parser()
     # argparse would take -10% for an option. With a space in it, it is an argument.
     words = [f" {word}" if re.match(r"-[0-9.]", word) else word for word in sys.argv[1:]]
+    # A brightness key waits for this command, so only the parser that is needed gets built.
+    named = [name for name in _COMMANDS if name in words]
+    parser = build_parser(named if named and not {"-h", "--help"} & {*words} else _COMMANDS)
     arguments = parser.parse_args(words, argparse.Namespace(**_DEFAULTS))
     if arguments.machine and arguments.json:
         parser.error("-m and --json exclude each other")
@@ -60,7 +69,7 @@ def main() -> int:
     return status
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(names: Collection[str] = tuple(_COMMANDS)) -> argparse.ArgumentParser:
     # These may stand before or after the command.
     common = _Parser(add_help=False, argument_default=argparse.SUPPRESS)
     add = common.add_argument
@@ -70,49 +79,48 @@ def build_parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print JSON")
     add("-q", "--quiet", action="store_true", help="print nothing after a change")
 
-    parser = _Parser(
-        prog="wledctl", description="Control wled-daemon.", parents=[common], allow_abbrev=False
-    )
+    parser = _Parser(prog="wledctl", description="Control wled-daemon.", parents=[common])
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     group = parser.add_subparsers(dest="command", metavar="COMMAND")
-    commands = {
-        name: group.add_parser(
-            name, help=text, description=text, parents=[common], allow_abbrev=False
-        )
-        for name, (_, _, text) in _COMMANDS.items()
-    }
-
-    add = commands["set"].add_argument
-    add("value", type=parse_value, metavar="VALUE", help="7, 50%%, 12mA, +1, 10%%-, min or max")
-    add("--fade", type=parse_duration, metavar="DURATION", help="as in 300ms; returns at once")
-    add = commands["watch"].add_argument
-    add("--notify", action="store_true", help="show the level on screen")
-    add = commands["flash"].add_argument
-    add("duration", type=parse_duration, metavar="DURATION", help="as in 100ms")
-    add = commands["chips"].add_argument
-    add("chip", nargs="?", metavar="CHIP")
-    add("--config", metavar="FILE", help="include the chips beside this config, not the system's")
-    add = commands["setup"].add_argument
-    for key, (value, text) in FLAGS.items():
-        if value:
-            add(flag(key), metavar=value, help=text)
-        else:
-            add(flag(key), action="store_const", const=True, help=text)
-    add("--name", default="panel", help="of the light; default: %(default)s")
-    add("--config", metavar="FILE", help="write this file instead, and leave the service alone")
-    add("--force", action="store_true", help="replace existing settings, keeping a backup")
-    add("--no-check", dest="check", action="store_false", help="the pins are on another machine")
-    add = commands["doctor"].add_argument
-    add("--config", metavar="FILE", help="the config of a daemon that is not the service")
-    add = commands["selftest"].add_argument
-    add("--rounds", type=_rounds, default=1, metavar="N", help="times up and down; default: 1")
-    add(
-        "--bench",
-        action=argparse.BooleanOptionalAction,
-        help="test by eye whether the chip needs reset_first; default: offer it on a terminal",
-    )
-    add("--config", metavar="FILE", help="the config of a daemon that is not the service")
+    for name in names:
+        _, _, text = _COMMANDS[name]
+        _add_arguments(name, group.add_parser(name, help=text, description=text, parents=[common]))
     return parser
+
+
+def _add_arguments(command: str, parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    if command == "set":
+        add("value", type=parse_value, metavar="VALUE", help="7, 50%%, 12mA, +1, 10%%-, min or max")
+        add("--fade", type=parse_duration, metavar="DURATION", help="as in 300ms; returns at once")
+    elif command == "watch":
+        add("--notify", action="store_true", help="show the level on screen")
+    elif command == "flash":
+        add("duration", type=parse_duration, metavar="DURATION", help="as in 100ms")
+    elif command == "chips":
+        add("chip", nargs="?", metavar="CHIP")
+        add("--config", metavar="FILE", help="list the chips beside this config, not the system's")
+    elif command == "setup":
+        for key, (value, text) in FLAGS.items():
+            if value:
+                add(flag(key), metavar=value, help=text)
+            else:
+                add(flag(key), action="store_const", const=True, help=text)
+        add("--name", default="panel", help="of the light; default: %(default)s")
+        add("--config", metavar="FILE", help="write this file instead, and leave the service alone")
+        add("--force", action="store_true", help="replace existing settings, keeping a backup")
+        add(
+            "--no-check", dest="check", action="store_false", help="the pins are on another machine"
+        )
+    elif command == "selftest":
+        add("--rounds", type=_rounds, default=1, metavar="N", help="times up and down; default: 1")
+        add(
+            "--bench",
+            action=argparse.BooleanOptionalAction,
+            help="test by eye whether the chip needs reset_first; default: offer it on a terminal",
+        )
+    if command in ("doctor", "selftest"):
+        add("--config", metavar="FILE", help="the config of a daemon that is not the service")
 
 
 def _rounds(text: str) -> int:
