@@ -1,10 +1,11 @@
 """The daemon with --simulate on a private bus. Each pair of figures is taken in turns."""
 
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from itertools import cycle
 from pathlib import Path
 from statistics import median
@@ -46,8 +47,21 @@ class _Caller:
         return self.round_trip_us(ping)
 
 
+@contextmanager
+def _awake(cpu: int) -> Iterator[None]:
+    """Keep a CPU out of idle. In a VM, waking one can take longer than all that is measured."""
+    command = ["taskset", "-c", str(cpu), "chrt", "--idle", "0", "sh", "-c", "while :; do :; done"]
+    with subprocess.Popen(command) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
 def run() -> Iterator[Row]:
     with ExitStack() as stack:
+        for cpu in os.sched_getaffinity(0):
+            stack.enter_context(_awake(cpu))
 
         def simulation(backlights: int) -> Daemon:
             tables = {f"b{n}": {"chip": "AAT3104-1", "line": n} for n in range(backlights)}
