@@ -90,11 +90,10 @@ def run() -> Iterator[Row]:
 
 
 def _calls(one: _Caller, ten: _Caller, idle: _Caller) -> Iterator[Row]:
-    ours, ping, of_ten = _medians(
-        2000, one.round_trip_us, lambda: one.round_trip_us(ping=True), ten.round_trip_us
-    )
+    ours, ping = _medians(2000, one.round_trip_us, lambda: one.round_trip_us(ping=True))
     yield at_most("SetBrightness / Peer.Ping + the latch", ours, ping + _LATCH_US, "µs", 2)
-    yield at_most("SetBrightness with 10 backlights / with 1", of_ten, ours, "µs", 1.2)
+    of_ten, of_one = _medians(2000, ten.round_trip_us, one.round_trip_us)
+    yield at_most("SetBrightness with 10 backlights / with 1", of_ten, of_one, "µs", 1.2)
     last, last_ping, last_idle = _medians(
         9, one.last_of_1000_us, lambda: one.last_of_1000_us(ping=True), idle.last_of_1000_us
     )
