@@ -98,12 +98,15 @@ static int drive(struct pin pin, bool high)
 /* Sends rising edges until all are out or a phase is late. The line always ends high. */
 static int run_burst(struct pin pin, bool high, int pulses, struct limits limits, struct burst *b)
 {
+	/* A write that changes nothing takes the cache misses, which would land in the first phase. */
+	int error = drive(pin, high);
 	int64_t before = now();
 
+	if (error)
+		return error;
 	for (;;) {
 		struct edge *edge = &b->edges[b->count];
 		int64_t hold_end, pace_end;
-		int error;
 
 		high = !high;
 		error = drive(pin, high);
