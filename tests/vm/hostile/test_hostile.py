@@ -10,7 +10,6 @@ from tests.support.datasheets import case
 from tests.support.service import NAME, CallError, wait_until
 
 CIRCUITS = ["AAT3104-2", "AAT1231-1+sel_line=AUX", "AAT3132", "AAT2803"]
-WRITES = 2000
 
 
 @pytest.fixture(autouse=True)
@@ -25,13 +24,14 @@ def load():
 
 
 @pytest.mark.parametrize("keys", [{}, {"loopback": "EN_SET_LOOP"}], ids=["timed", "kernel"])
-def test_no_write_is_silently_wrong(drive, wire, capsys, keys):
+def test_no_write_is_silently_wrong(drive, wire, capsys, pytestconfig, keys):
+    writes = pytestconfig.getoption("writes")
     chance, totals = random.Random(1), Counter()
     for name in CIRCUITS:
         wire.reset()
         daemon, light, pin = drive(name, **keys)
         level, count = light["Target"], len(case(name).ladders[0])
-        for _ in range(WRITES // len(CIRCUITS)):
+        for _ in range(writes // len(CIRCUITS)):
             level = (level + chance.randrange(1, count)) % count
             try:
                 assert light.SetBrightness(level) == level
@@ -45,4 +45,4 @@ def test_no_write_is_silently_wrong(drive, wire, capsys, keys):
         totals.update({key: light["Statistics"][key] for key in ("retries", "failures")})
         daemon.stop()
     with capsys.disabled():
-        print(f"\n{WRITES} writes, {'with' if keys else 'no'} loopback: {dict(totals)}")
+        print(f"\n{writes} writes, {'with' if keys else 'no'} loopback: {dict(totals)}")

@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from .host import LabError
-from .machine import Machine
+from .machine import Machine, Timing
 from .qemu import new_guest
 
 _AT_ONCE = 2
@@ -35,8 +35,20 @@ class Report:
 
 def run_tests(machines: Sequence[Machine], pytest_args: Sequence[str]) -> bool:
     """Print each machine's output as it ends, then the totals. Return whether all passed."""
+    # A machine that runs in real time has two CPUs, and gets the host to itself.
+    alone = [machine for machine in machines if machine.timing is Timing.HOSTILE]
+    shared = [machine for machine in machines if machine not in alone]
+    reports = _run_pool(shared, _AT_ONCE, pytest_args) + _run_pool(alone, 1, pytest_args)
+    failures = [f"{r.machine.name}: {failure}" for r in reports for failure in r.failures]
+    for failure in failures:
+        print(f"FAILED {failure}")
+    print(f"{sum(report.passed for report in reports)} passed, {len(failures)} failed")
+    return not failures
+
+
+def _run_pool(machines: Sequence[Machine], size: int, pytest_args: Sequence[str]) -> list[Report]:
     reports = []
-    pool = ThreadPoolExecutor(_AT_ONCE)
+    pool = ThreadPoolExecutor(size)
     try:
         for future in as_completed([pool.submit(_test, each, pytest_args) for each in machines]):
             report = future.result()
@@ -45,12 +57,7 @@ def run_tests(machines: Sequence[Machine], pytest_args: Sequence[str]) -> bool:
             reports.append(report)
     finally:
         pool.shutdown(cancel_futures=True)
-
-    failures = [f"{r.machine.name}: {failure}" for r in reports for failure in r.failures]
-    for failure in failures:
-        print(f"FAILED {failure}")
-    print(f"{sum(report.passed for report in reports)} passed, {len(failures)} failed")
-    return not failures
+    return reports
 
 
 def _test(machine: Machine, pytest_args: Sequence[str]) -> Report:

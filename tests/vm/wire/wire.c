@@ -157,7 +157,8 @@ static void move(unsigned int line, bool value)
 	log_add((struct change){ .index = line, .level = value });
 	if (!(line & 1) && jumper && (trigger[line + 1] & edge) && !fires(&lose_in, lose_every)) {
 		set_bit(line + 1, &pending);
-		irq_work_queue(&work);
+		if (test_bit(line + 1, &unmasked))
+			irq_work_queue(&work);
 	}
 }
 
