@@ -1,0 +1,68 @@
+"""The manual's examples run as written, and its links lead somewhere."""
+
+import re
+import sys
+
+import pytest
+
+from tests.support.configs import CHECKOUT, toml, write_config
+from wled_daemon._config.catalog import Catalog
+from wled_daemon._config.load import load_config
+
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+
+
+def examples(pattern):
+    found = [
+        pytest.param(match, id=page.name)
+        for page in PAGES
+        for match in re.findall(pattern, page.read_text())
+    ]
+    assert found, pattern
+    return found
+
+
+def block(language):
+    return rf"```{language}\n([^`]*)```\n"
+
+
+@pytest.mark.parametrize("session", examples(block("console")))
+def test_a_shell_session_prints_what_it_shows(simulate, bus, session):
+    simulate()
+    lines = session.splitlines()
+    script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
+    done = bus.run("sh", "-ec", script)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.splitlines() == [line for line in lines if not line.startswith("$ ")]
+
+
+@pytest.mark.parametrize("example", examples(block("python") + "\n" + block("output")))
+def test_a_python_program_prints_what_it_shows(simulate, bus, example):
+    simulate()
+    done = bus.run(sys.executable, "-c", example[0])
+    assert (done.stdout, done.stderr) == (example[1], "")
+
+
+@pytest.mark.parametrize("text", examples(block("toml")))
+def test_a_config_or_a_chip_file_loads(tmp_path, text):
+    panel = "" if "[backlight." in text else toml(panel={"chip": "AAT3104-1", "line": 17})
+    if text.startswith("format"):
+        path = write_config(tmp_path, panel)
+        (tmp_path / "chips/example.toml").write_text(text)
+        assert Catalog(path).find(re.search('name = "(.*)"', text)[1])
+    else:
+        assert load_config(write_config(tmp_path, panel + text)).backlights
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for name, _, anchor in (
+        it.partition("#") for it in re.findall(r"\]\((.*?)\)", page.read_text())
+    ):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", it).lower().replace(" ", "-") for it in headings
+            ]
