@@ -146,6 +146,16 @@ def test_a_bad_new_config_is_refused_and_the_old_one_runs_on(simulate):
     assert daemon.light().SetBrightness(16) == 16
 
 
+def test_a_reload_does_not_end_the_rest_of_the_flash(simulate):
+    keys = {"chip": "AAT2803", "flash_line": 22, "flash_max_ms": 5000}
+    daemon = simulate(**keys)
+    daemon.light().send([], "Flash", 5000)
+    assert daemon.light()["Powered"]  # So the flash has begun.
+    daemon.reload(toml(panel=PANEL | keys | {"fade_ms": 1}))
+    with pytest.raises(CallError, match="resting"):
+        daemon.light().Flash(1)
+
+
 def test_calls_during_reloads_are_all_answered(simulate):
     daemon, answers = simulate(), []
     for turn in range(20):

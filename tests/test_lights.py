@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from tests.support.bench import Bench
 from tests.support.datasheets import CASES, case
 from wled_daemon._chips.ladder import CURVES
-from wled_daemon._errors import Busy, InvalidValue
+from wled_daemon._errors import Busy, InvalidValue, WriteFailed
 from wled_daemon._lights.light import Choice
 
 every_case = pytest.mark.parametrize("circuit", CASES, ids=lambda found: found.id)
@@ -130,6 +130,14 @@ def test_a_later_request_takes_over_from_a_fade_at_once(bench, later, level):
     assert bench.loop.idle
 
 
+def test_a_stream_of_fades_does_not_hold_the_light_still(bench):
+    bench.set(5)
+    for _ in range(40):
+        bench.light.fade(8, 1000)
+        bench.loop.run(50)
+    assert bench.levels == (7,)
+
+
 def test_a_refused_request_leaves_a_fade_running(bench):
     bench.light.fade(16, 1000)
     for level, length_ms in ((17, 10), (1, 3_600_001)):
@@ -160,6 +168,16 @@ def test_a_request_in_suspend_waits_for_the_resume(bench):
     bench.backlight.resume(lambda: None)
     bench.loop.run()
     assert (answers, bench.decoded) == (["dark", 3], (4,))
+
+
+def test_a_call_that_a_close_finds_waiting_is_not_told_that_nothing_changed(bench):
+    answers = []
+    bench.backlight.suspend(lambda: None)
+    bench.light.set(3, answers.append)
+    bench.backlight.close(lambda: None)
+    bench.loop.run()
+    assert [type(it) for it in answers] == [WriteFailed]
+    assert bench.light.choice == Choice(4)
 
 
 def test_closing_finishes_a_fade_and_refuses_more(bench):

@@ -27,7 +27,9 @@ def test_format_1_opens_whole_and_a_boot_is_never_dark(simulate, state_path):
     assert daemon.light()["DecodedCurrent"] == 22
     daemon.light().SetBrightness(2)
     daemon.stop()
-    assert json.loads(state_path.read_text())["lights"] == {
+    saved = json.loads(state_path.read_text())
+    assert saved["modes"] == {"spare": "30 mA scale"}
+    assert saved["lights"] == {
         "panel": {"current_ma": 2, "powered": True},
         "spare": {"current_ma": 0.05, "powered": True},
     }

@@ -47,6 +47,7 @@ class AddressedPlanner(Planner[Registers]):
 
         by_size = sorted(self._scales, key=self._full_scale)
         main = next((n for n in by_size if self._full_scale(n) >= self._cap_ma), by_size[-1])
+        self.mode = f"{self._full_scale(main):g} mA scale"
         self._floor_ma = min(ma for ma in self._scales[main] if ma)
         # Every current outside low-current mode, as (scale, code). Two lights share the scale,
         # so only a single light can borrow the smallest scale's steps below the floor.

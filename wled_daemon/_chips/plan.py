@@ -49,7 +49,6 @@ class Fault(NamedTuple):
 class Found(NamedTuple):
     """The pins as they were before the daemon drove them."""
 
-    driven: bool = False  # Somebody, most likely an earlier run, left the line an output.
     awake: bool = False
     sel: bool = False
 
@@ -61,6 +60,8 @@ class Planner(ABC, Generic[State]):
     """A state is what the daemon knows of the chip, with None for what it does not."""
 
     ladders: tuple[Table, ...]  # For each light, its currents in mA, ascending from 0.
+    # A lit chip that was last driven in another mode cannot be rewritten safely without a reset.
+    mode = ""
 
     def __init__(self, circuit: Circuit) -> None:
         self._reset_first = circuit.reset_first

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 import tomllib
 from pathlib import Path
@@ -71,10 +72,10 @@ def _decode(data: bytes) -> str:
 
 def _hint(text: str, error: ValueError) -> str:
     """Show the line that the parser names, and what is usually wrong with such a line."""
-    _, found, rest = str(error).rpartition("(at line ")
+    found = re.search(r"\(at line ([0-9]+), column [0-9]+\)$", str(error))
     if not found:
         return ""
-    line = text.split("\n")[int(rest.split(",")[0]) - 1].strip()
+    line = text.split("\n")[int(found[1]) - 1].strip()
     hint = f": {line[:80]!r}"
     if any(quote in line for quote in "\u201c\u201d\u2018\u2019"):
         return hint + '; use plain " quotes'

@@ -57,7 +57,7 @@ def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:
             raise tables.error(name, f"more lights than the limit of {_limits.LIGHTS}")
         for key, pin in backlight.wiring.pins.items():
             user = f"backlight.{name}.{key}"
-            if (first := pin_users.setdefault(str(pin), user)) != user:
+            if (first := pin_users.setdefault(str(pin).casefold(), user)) != user:
                 raise table.error(key, f"{pin} is already used by {first}")
         backlights.append(backlight)
     return tuple(backlights)

@@ -63,7 +63,7 @@ class Keys:
         light = self._light
         assert light
         if direction > 0 and not light.target:
-            level = light.ladder.at_current(light.choice.current_ma)
+            level = light.chosen_level
         else:
             level = light.after_step_percent(direction * self._step_percent)
         if level == light.target:

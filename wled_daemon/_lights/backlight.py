@@ -38,6 +38,7 @@ class Backlight:
         self.board = board
         # Called if the pins can no longer be driven. The chip's level is then unknown for good.
         self.on_lost: Callable[[str], None] = lambda reason: None
+        self.lost = False
         self._worker = worker
         self._planner = planner_for(config.circuit)
         self._writer = Writer(self._planner, Port(board, config.circuit.chip.timing))
@@ -60,8 +61,18 @@ class Backlight:
         self._backoff = Timer(loop, self._request)
         self._backoff_ms = _FIRST_BACKOFF_MS
 
-    def start(self, done: Done) -> None:
+    @property
+    def mode(self) -> str:
+        return self._planner.mode
+
+    def succeed(self, earlier: "Backlight") -> None:
+        """Take the place of a backlight that a reload has closed."""
+        if self._flash and earlier._flash:
+            self._flash.ready_ms = earlier._flash.ready_ms
+
+    def start(self, done: Done, reset: bool = False) -> None:
         """Begin to drive the pins, and bring the chip to the lights' levels."""
+        self._reset |= reset
         self._request(done)
 
     def suspend(self, done: Done) -> None:
@@ -71,8 +82,7 @@ class Backlight:
 
     def resume(self, done: Done) -> None:
         self._dark = False
-        self._reset = True
-        self._request(done)
+        self.start(done, reset=True)
 
     def close(self, done: Done, dark: bool = False) -> None:
         """Finish what was asked for, or go dark, and release the pins."""
@@ -82,7 +92,8 @@ class Backlight:
             light.finish_fade()
 
         def release() -> None:
-            self._answer(self._waiters, Busy(f"{self.config.name} is shutting down"))
+            reason = f"{self.config.name} was closed while dark; it comes back at the level asked"
+            self._answer(self._waiters, WriteFailed(reason))
             self._worker.submit(self.board.release, lambda _: done())
 
         self._cut_flash(partial(self._request, release))
@@ -157,6 +168,7 @@ class Backlight:
         if isinstance(result, OSError):
             reason = f"{self.config.name}: the pins can no longer be driven: {result.strerror}"
             self._answer(waiters, WriteFailed(reason))
+            self.lost = True
             self.on_lost(reason)
         else:
             self._back_off(result)

@@ -14,14 +14,24 @@ class Fade:
         self._show = show
         self._timer = Timer(loop, self._advance)
         self._steps: deque[tuple[float, int]] = deque()
+        self._start_ms = self._start_percent = self._percent_per_ms = 0.0
 
     def start(self, level: int, target: int, length_ms: int) -> None:
         """The two levels must differ."""
         now_ms, percents = self._loop.now_ms(), self._percents
-        span = percents[target] - percents[level]
         way = 1 if target > level else -1
+        start = percents[level]
+        # Keep what a running fade has made towards the next level, or a stream of requests from
+        # a slider would hold the light still.
+        reached = self._start_percent + self._percent_per_ms * (now_ms - self._start_ms)
+        if self._timer.pending and self._steps[0][1] == level + way:
+            start = reached if way * (percents[level + way] - reached) > 0 else start
+        span = percents[target] - start
+        self._start_ms, self._start_percent = now_ms, start
+        self._percent_per_ms = span / max(length_ms, 1)
+        self._timer.stop()
         self._steps = deque(
-            (now_ms + length_ms * (percents[step] - percents[level]) / span, step)
+            (now_ms + length_ms * (percents[step] - start) / span, step)
             for step in range(level + way, target + way, way)
         )
         self._advance()

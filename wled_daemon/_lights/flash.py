@@ -22,7 +22,7 @@ class Flash:
         self._max_ms = max_ms
         self._loop = loop
         self._worker = worker
-        self._ready_ms = -math.inf
+        self.ready_ms = -math.inf  # When the rest ends.
         self._cancel_fd: int | None = None
         self._when_low: list[Done] = []
 
@@ -32,11 +32,11 @@ class Flash:
             raise InvalidValue(
                 f"a flash lasts 1 to {self._max_ms} ms (flash_max_ms), not {length_ms}"
             )
-        wait_ms = self._ready_ms - self._loop.now_ms()
+        wait_ms = self.ready_ms - self._loop.now_ms()
         if wait_ms > 0 or self._cancel_fd is not None:
             raise Busy(f"the flash is resting; try again in {max(math.ceil(wait_ms), 1)} ms")
         rest_ms = max(_REST_FACTOR * length_ms, _SHORTEST_REST_MS)
-        self._ready_ms = self._loop.now_ms() + length_ms + rest_ms
+        self.ready_ms = self._loop.now_ms() + length_ms + rest_ms
         pulse_ms = min(length_ms, self._max_ms - min(_WAKE_MARGIN_MS, self._max_ms / 2))
         self._cancel_fd = os.eventfd(0)
         self._worker.aside(
@@ -65,7 +65,7 @@ class Flash:
         assert self._cancel_fd is not None
         os.close(self._cancel_fd)
         self._cancel_fd = None
-        self._ready_ms = self._loop.now_ms() + rest_ms
+        self.ready_ms = self._loop.now_ms() + rest_ms
         reply(error)
         while self._when_low:
             self._when_low.pop()()

@@ -37,7 +37,7 @@ class Light:
         self.choice = choice
         self.fade_ms = fade_ms  # For keys and sliders, which cannot name a length themselves.
         self.level = 0  # Where the chip is.
-        self.target = ladder.at_current(choice.current_ma) if choice.powered else 0
+        self.target = self.chosen_level if choice.powered else 0
         self.wanted = self.target  # What to show now. It trails the target during a fade.
         # Called after every write, before its replies, and when a fade starts.
         self.watchers: list[Callable[[], None]] = []
@@ -45,14 +45,18 @@ class Light:
         self._owner = owner
         self._fade = Fade(ladder, loop, self._show)
 
+    @property
+    def chosen_level(self) -> int:
+        """Where the light goes when it is turned on."""
+        return self.ladder.at_current(self.choice.current_ma)
+
     def set(self, level: int, reply: Reply | None = None) -> None:
         self._aim(level, self._choosing(level))
-        self._show(level, reply)
+        self._jump(reply)
 
     def set_power(self, on: bool, reply: Reply | None = None) -> None:
-        level = self.ladder.at_current(self.choice.current_ma) if on else 0
-        self._aim(level, self.choice._replace(powered=on))
-        self._show(level, reply)
+        self._aim(self.chosen_level if on else 0, self.choice._replace(powered=on))
+        self._jump(reply)
 
     def fade(self, level: int, length_ms: int) -> None:
         if length_ms > _limits.FADE_MS:
@@ -60,7 +64,7 @@ class Light:
         start = self._owner.shown(self)
         self._aim(level, self._choosing(level))
         if start == level:
-            self._show(level)
+            self._jump()
         else:
             self._fade.start(start, level, length_ms)
         self.notify()
@@ -92,11 +96,14 @@ class Light:
 
     def _aim(self, level: int, choice: Choice) -> None:
         self._owner.admit()
-        self._fade.stop()
         self.target = level
         self.choice = choice
         self.on_choice(choice)
 
-    def _show(self, level: int, reply: Reply | None = None) -> None:
-        self.wanted = level
+    def _jump(self, reply: Reply | None = None) -> None:
+        self.finish_fade()
         self._owner.send(self, reply)
+
+    def _show(self, level: int) -> None:
+        self.wanted = level
+        self._owner.send(self)

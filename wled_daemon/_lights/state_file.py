@@ -15,7 +15,8 @@ _MAX_BYTES = 1024 * 1024
 
 class Saved(NamedTuple):
     boot_id: str
-    choices: dict[str, Choice]
+    choices: dict[str, Choice]  # By light.
+    modes: dict[str, str]  # By backlight: its planner's mode, if it has one.
 
 
 def read(path: Path) -> Saved:
@@ -27,7 +28,8 @@ def read(path: Path) -> Saved:
         if document["format"] != FORMAT:
             raise ValueError(f"its format is not {FORMAT}")
         choices = {name: _choice(entry) for name, entry in document["lights"].items()}
-        return Saved(str(document["boot_id"]), choices)
+        modes = {name: str(mode) for name, mode in document.get("modes", {}).items()}
+        return Saved(str(document["boot_id"]), choices, modes)
     except (AttributeError, KeyError, OverflowError, RecursionError, TypeError):
         raise ValueError("a field is missing or of the wrong type") from None
 
@@ -35,7 +37,8 @@ def read(path: Path) -> Saved:
 def write(path: Path, saved: Saved) -> None:
     """After a power cut at any moment, the old file or the new one is there whole."""
     lights = {name: choice._asdict() for name, choice in saved.choices.items()}
-    text = json.dumps({"format": FORMAT, "boot_id": saved.boot_id, "lights": lights}, indent=2)
+    document = {"format": FORMAT, "boot_id": saved.boot_id, "lights": lights, "modes": saved.modes}
+    text = json.dumps(document, indent=2)
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".new")
     try:

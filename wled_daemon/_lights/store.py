@@ -25,6 +25,7 @@ class Store:
         self._saver: threading.Thread | None = None
         self._failing = False
         self._on_disk = saved = self._load()
+        self._modes = dict(saved.modes)
         # Darkness does not outlive a boot. Lights that are no longer configured keep their entry.
         self._choices = (
             dict(saved.choices) if saved.boot_id == self._boot_id else _lit(saved.choices)
@@ -36,20 +37,36 @@ class Store:
 
     def remember(self, name: str, choice: Choice) -> None:
         self._choices[name] = choice
-        self._changed_ms = self._loop.now_ms()
-        if self._path and not self._timer.pending:
-            self._timer.start(_QUIET_MS)
+        self._changed()
 
     def update(self, name: str, choice: Choice) -> None:
         """Remember the choice that a light starts with, if that overrules a saved one."""
         if self._choices.get(name, choice) != choice:
             self.remember(name, choice)
 
+    def switch_mode(self, name: str, mode: str) -> bool:
+        """Remember a backlight's mode. Returns whether it was last driven in another."""
+        if not mode:
+            return False
+        switched = self._modes.get(name, mode) != mode
+        self._modes[name] = mode
+        if switched:
+            self._changed()
+        return switched
+
     def close(self) -> None:
         self._timer.stop()
         if self._saver:
             self._saver.join()
-        self._save(dict(self._choices))
+        self._save(self._snapshot())
+
+    def _changed(self) -> None:
+        self._changed_ms = self._loop.now_ms()
+        if self._path and not self._timer.pending:
+            self._timer.start(_QUIET_MS)
+
+    def _snapshot(self) -> state_file.Saved:
+        return state_file.Saved(self._boot_id, dict(self._choices), dict(self._modes))
 
     def _save_when_quiet(self) -> None:
         wait_ms = self._changed_ms + _QUIET_MS - self._loop.now_ms()
@@ -57,14 +74,14 @@ class Store:
             self._timer.start(max(wait_ms, 50))
             return
         # An SD card can take seconds over an fsync, and calls must not wait for that.
-        self._saver = threading.Thread(target=self._save, args=(dict(self._choices),), name="saver")
+        self._saver = threading.Thread(target=self._save, args=(self._snapshot(),), name="saver")
         self._saver.start()
 
-    def _save(self, choices: dict[str, Choice]) -> None:
-        saved = state_file.Saved(self._boot_id, choices)
-        all_lit = choices == _lit(choices)  # Then it does not matter which boot saved them.
-        unchanged = saved == self._on_disk or (all_lit and choices == self._on_disk.choices)
-        if not self._path or unchanged:
+    def _save(self, saved: state_file.Saved) -> None:
+        on_disk = self._on_disk
+        if saved.choices == _lit(saved.choices):  # Then it does not matter which boot saved them.
+            on_disk = on_disk._replace(boot_id=saved.boot_id)
+        if not self._path or saved == on_disk:
             return
         try:
             state_file.write(self._path, saved)
@@ -83,7 +100,7 @@ class Store:
             pass
         except (OSError, ValueError) as error:
             self._set_aside(error.strerror if isinstance(error, OSError) else str(error))
-        return state_file.Saved(self._boot_id, {})
+        return state_file.Saved(self._boot_id, {}, {})
 
     def _set_aside(self, reason: str | None) -> None:
         assert self._path

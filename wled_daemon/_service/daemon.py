@@ -12,7 +12,7 @@ from wled_daemon import _bus
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
 from wled_daemon._desktop.routes import Routes
-from wled_daemon._errors import WledError
+from wled_daemon._errors import WledError, WriteFailed
 from wled_daemon._lights.store import Store
 from wled_daemon._service import supervisor
 from wled_daemon._service.export import Export
@@ -94,6 +94,8 @@ class Daemon:
     def _start(self) -> Task:
         yield [partial(self._emitter.configure, self._config.realtime)]
         yield from self._rig.start()
+        if self._failure:
+            return
         self._publish()
         self._export.release()
         self._routes.serve(self._config.keys, self._rig.backlights)
@@ -145,7 +147,7 @@ class Daemon:
         supervisor.stopping()
         self._routes.pause()
         yield from self._rig.retire()
-        self._export.release()
+        self._export.release(WriteFailed(str(self._failure)) if self._failure else None)
         self._loop.quit()
 
     def _begin_stop(self) -> None:
@@ -156,6 +158,7 @@ class Daemon:
     def _fail(self, reason: str) -> None:
         """Stop in good order, but with a status that makes systemd start us again."""
         self._failure = self._failure or WledError(f"{reason}; exiting")
+        self._export.hold()  # A level may no longer be true.
         self._begin_stop()
 
     def _crash(

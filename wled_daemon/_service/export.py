@@ -95,10 +95,14 @@ class Export:
         if self._held is None:
             self._held = []
 
-    def release(self) -> None:
+    def release(self, error: RequestError | None = None) -> None:
+        """Serve the held calls, or else answer them all with `error`."""
         held, self._held = self._held or [], None
         for path, call in held:
-            self._dispatch(path, call)
+            if error:
+                call.fail(error)
+            else:
+                self._dispatch(path, call)
 
     def emit(self, path: str, interface: str, signal: str, arguments: Variant) -> None:
         try:

@@ -11,7 +11,7 @@
   Errors are org.wleddaemon.Backlight1.Error. followed by:
     InvalidValue  not finite, negative, a level above MaxBrightness, or a length past its limit
     NotSupported  the chip or its wiring lacks the feature
-    Busy          too many calls are waiting, the flash is resting, or the daemon is stopping
+    Busy          too many calls are waiting, the daemon is stopping, or a flash must wait
     WriteFailed   no undisturbed write got through; the chip is off, and the daemon keeps trying
   A call that is refused with one of the first three changes nothing.
 -->

@@ -6,7 +6,6 @@ from functools import partial
 
 from wled_daemon._config.settings import BacklightConfig, Config
 from wled_daemon._lights.backlight import Backlight
-from wled_daemon._lights.light import Light
 from wled_daemon._lights.loop import Done
 from wled_daemon._lights.store import Store
 from wled_daemon._service.main_loop import MainLoop
@@ -38,12 +37,8 @@ class Rig:
         self._on_lost = on_lost
         self._unstarted: list[Backlight] = []
         self._watches: dict[Backlight, list[Callable[[], None]]] = {}
-        self._seen: set[str] = set()
+        self._latest: dict[str, Backlight] = {}  # By name, closed ones too.
         self._asleep = False
-
-    @property
-    def lights(self) -> list[Light]:
-        return [light for backlight in self.backlights for light in backlight.lights]
 
     def check(self, config: Config) -> None:
         self._hardware.check(config, [backlight.config for backlight in self.backlights])
@@ -73,8 +68,10 @@ class Rig:
     def start(self) -> Task:
         """Drive what has just been claimed."""
         starting, self._unstarted = self._unstarted, []
-        yield [backlight.suspend if self._asleep else backlight.start for backlight in starting]
+        yield [partial(self._start, backlight) for backlight in starting]
         for backlight in starting:
+            if backlight.lost:
+                continue
             chip = backlight.config.circuit.chip.name
             for light in backlight.lights:
                 self._store.update(light.name, light.choice)
@@ -91,9 +88,12 @@ class Rig:
     def _build(self, config: BacklightConfig, board: Board) -> Backlight:
         if self._trace:
             self._trace.attach(config, board)
-        saved = self._store.choices(warm=board.control.found_driven or config.name in self._seen)
-        self._seen.add(config.name)
+        earlier = self._latest.get(config.name)
+        saved = self._store.choices(warm=board.control.found_driven or earlier is not None)
         backlight = Backlight(config, board, saved, self._loop, self._emitter)
+        self._latest[config.name] = backlight
+        if earlier:
+            backlight.succeed(earlier)
         backlight.on_lost = self._on_lost
         for light in backlight.lights:
             light.on_choice = partial(self._store.remember, light.name)
@@ -104,6 +104,13 @@ class Rig:
             if isinstance(pin, Pin) and pin.fd >= 0
         ]
         return backlight
+
+    def _start(self, backlight: Backlight, done: Done) -> None:
+        switched = self._store.switch_mode(backlight.config.name, backlight.mode)
+        if self._asleep:
+            backlight.suspend(done)
+        else:
+            backlight.start(done, reset=switched)
 
     def _close(
         self, backlight: Backlight, successors: tuple[BacklightConfig, ...], done: Done

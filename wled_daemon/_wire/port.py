@@ -40,7 +40,6 @@ class Port:
         pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
         self._paced_limits = self._limits._replace(pace_ns=pace_ns)
         self.found = Found(
-            driven=board.control.found_driven,
             awake=board.control.high,
             sel=bool(board.sel and board.sel.high),
         )

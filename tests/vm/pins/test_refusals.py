@@ -1,12 +1,14 @@
 """What stands in the way of a start gives one line, and no pin moves."""
 
 import os
+import subprocess
 
 import gpiod
 import pytest
 
 from tests.support.configs import toml, write_config
-from tests.support.service import Bus
+from tests.support.service import Bus, Daemon
+from tests.vm.guest.forked import Forked
 
 PANEL = {"chip": "AAT3104-1", "line": "EN_SET"}
 OTHER = {"chip": "AAT3104-1", "line": "EN_SET2"}
@@ -65,3 +67,21 @@ def test_a_second_daemon_on_the_same_bus_or_on_another(start_daemon, refusal):
         assert "another wled-daemon holds it" in refusal(toml(dial=pwm), bus=other_bus)
     finally:
         other_bus.close()
+
+
+def test_a_first_write_that_the_kernel_refuses_is_no_successful_start(wire, bus, tmp_path):
+    (wire.pwmchip / "export").write_text("0")
+    period = wire.pwmchip / "pwm0/period"
+    (tmp_path / "period").write_text("0")
+    subprocess.run(["mount", "--bind", tmp_path / "period", period], check=True)
+    config = toml(dial={"chip": "AAT3103-4", "pwm": "wire-pwm:0"})
+    daemon = Daemon(bus, tmp_path, config, spawn=Forked)
+    try:  # The kernel never gets the period, and so takes no duty.
+        with pytest.raises(AssertionError, match="can no longer be driven"):
+            daemon.start()
+    finally:
+        daemon.close()
+        subprocess.run(["umount", period], check=True)
+    assert daemon.process.wait() == 1
+    assert "READY=1" not in daemon.notifications
+    assert "at level" not in daemon.log

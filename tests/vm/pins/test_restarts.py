@@ -146,6 +146,21 @@ def test_a_reload_that_changes_a_latching_light_does_not_blink_it(drive):
     assert daemon.light()["Verification"] == "kernel"
 
 
+@pytest.mark.parametrize("restart", [False, True], ids=["reload", "restart"])
+def test_a_lower_cap_on_the_aat2803_never_shows_a_code_in_the_old_scale(drive, restart):
+    daemon, light, pin = drive("AAT2803+max_current_ma=30")
+    light.SetCurrent(15.2)
+    pin.look()
+    daemon.config_path.write_text(toml(panel=case("AAT2803").table(max_current_ma=15)))
+    if restart:
+        daemon.stop()
+        daemon.start()
+    else:
+        daemon.reload()
+    assert pin.look() == (15,)
+    assert max(pin.rests) <= (15.2,)
+
+
 def test_a_vanished_chip_ends_the_daemon_with_a_clear_line(drive, wire):
     daemon, light, pin = drive("AAT3104-1")
     light.SetBrightness(3)
