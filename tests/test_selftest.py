@@ -98,7 +98,7 @@ def test_a_signal_ends_it_with_the_light_restored(simulate, number, powered):
     light = daemon.light()
     light.SetBrightness(13)
     light.SetPower(powered)
-    with on_terminal(daemon, "--rounds", "9999") as terminal:
+    with on_terminal(daemon, "--rounds", "999") as terminal:
         terminal.expect("level 2")
         terminal.process.send_signal(number)
         assert terminal.finish() == 128 + number
@@ -109,7 +109,7 @@ def test_a_signal_ends_it_with_the_light_restored(simulate, number, powered):
 
 def test_when_the_daemon_dies_it_names_the_level_to_go_back_to(simulate):
     daemon = simulate()
-    with on_terminal(daemon, "--rounds", "9999") as terminal:
+    with on_terminal(daemon, "--rounds", "999") as terminal:
         terminal.expect("level 2")
         daemon.stop(signal.SIGKILL)
         assert terminal.finish() == 1

@@ -16,7 +16,8 @@ class Terminal:
         self._read_to = 0
         self._keyboard, device = pty.openpty()
         self.process = subprocess.Popen(
-            ["setsid", "--ctty", *map(str, command)],  # So that Ctrl-C is a signal.
+            # So that Ctrl-C is a signal, even if the tests run as a background job that ignores it.
+            ["env", "--default-signal", "setsid", "--ctty", *map(str, command)],
             stdin=device,
             stdout=device,
             stderr=device,
