@@ -23,13 +23,8 @@ def load_config(path: Path) -> Config:
 def check_config(file: Section) -> Config:
     file.allow(("backlight", "realtime", "keys"))
     backlights = _backlights(file, Catalog(file.path))
-    names = [name for backlight in backlights for name in backlight.light_names]
-    return Config(
-        file.path,
-        backlights,
-        _realtime(file.section("realtime")),
-        _keys(file.section("keys"), names),
-    )
+    config = Config(file.path, backlights, _realtime(file.section("realtime")), KeysConfig())
+    return config._replace(keys=_keys(file.section("keys"), config.light_names))
 
 
 def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:
