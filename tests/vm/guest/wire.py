@@ -52,7 +52,7 @@ class Wire:
         _LOG.write_text("\n")
 
     def stall(self, change: int, us: int = 600, line: int = EN_SET) -> None:
-        """Make one change late. Stalls and drops share one line: the last one named."""
+        """Make one change late. Stalls, drops and signals share one line: the last one named."""
         _set(fault_line=line, stall_us=us, stall_every=0, stall_in=change)
 
     def stall_every(self, changes: int, us: int = 600, line: int = EN_SET) -> None:
@@ -62,6 +62,10 @@ class Wire:
     def drop(self, change: int, line: int = EN_SET) -> None:
         """Keep one change from the pin. The write after it then changes nothing either."""
         _set(fault_line=line, drop_in=change)
+
+    def signal(self, change: int, number: int, line: int = EN_SET) -> None:
+        """Send a signal to the process that makes this change, as it makes it."""
+        _set(fault_line=line, signal_number=int(number), signal_in=change)
 
     def remove_jumpers(self, level: int = 0) -> None:
         """Make the loopback lines read `level` and raise no edges."""
@@ -86,7 +90,7 @@ class Wire:
         _set(present=1)
 
     def clear_faults(self) -> None:
-        _set(stall_every=0, stall_in=0, drop_in=0, release_floats=0)
+        _set(stall_every=0, stall_in=0, drop_in=0, signal_in=0, release_floats=0)
         self.restore_jumpers()
         self.plug()
 

@@ -57,7 +57,7 @@ def cached(name: str, recipe: str, build: Callable[[Path], None]) -> Path:
     with folder.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
-            print(f"Building {folder}", file=sys.stderr, flush=True)
+            sys.stderr.write(f"Building {folder}\n")  # In one piece: two may start at once.
             partial = folder.with_suffix(".partial")
             run("rm", "-rf", "--one-file-system", partial)
             partial.mkdir()

@@ -22,18 +22,17 @@ def saved(daemon, light):
     return daemon.state_path.exists() and ma in daemon.state_path.read_text()
 
 
-def signal_in_write(daemon, number, delay_us):
-    """Signal the daemon so long after its next edge, from a priority above the emitter's."""
+def kill_in_write(daemon, delay_us):
+    """Kill the daemon so long after its next edge, from a priority above the emitter's."""
     os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(60))
     try:
         with Path("/proc/wire").open("rb", buffering=0) as log:
             while not os.pread(log.fileno(), 1, 0):
                 time.sleep(60e-6)
         time.sleep(delay_us / 1e6)
-        os.kill(daemon.process.pid, number)
+        os.kill(daemon.process.pid, signal.SIGKILL)
     finally:
         os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
-    return daemon.process.wait()
 
 
 @pytest.mark.parametrize("name", LATCHING)
@@ -93,9 +92,13 @@ def test_after_a_kill_at_any_moment_the_reported_level_is_the_decoded_one(drive,
     for turn in range(8):
         light.SetCurrent(20)
         before, level = pin.look()[0], chance.randint(1, 4)
-        light.send([], "SetBrightness", level)
-        # Every other turn aims at the first burst, and the rest anywhere in the write.
-        signal_in_write(daemon, signal.SIGKILL, chance.randint(0, 2500 if turn % 2 else 30))
+        if turn % 2:  # At any time in the write.
+            light.send([], "SetBrightness", level)
+            kill_in_write(daemon, chance.randint(0, 2500))
+        else:  # Surely inside a burst.
+            wire.signal(chance.randint(1, 30), signal.SIGKILL)
+            light.send([], "SetBrightness", level)
+        assert daemon.process.wait(60) == -signal.SIGKILL
         cut_short += pin.look()[0] not in (before, circuit.ladders[0][level])
         daemon.start()
         pin.assert_at(*(daemon.light(it)["Brightness"] for it in circuit.names))
@@ -106,8 +109,9 @@ def test_after_a_kill_at_any_moment_the_reported_level_is_the_decoded_one(drive,
 def test_sigterm_lets_a_write_finish(drive, wire, on_exit, level):
     daemon, light, pin = drive("AAT2803", on_exit=on_exit)
     pin.look()
+    wire.signal(3, signal.SIGTERM)
     light.send([], "SetBrightness", 2)
-    assert signal_in_write(daemon, signal.SIGTERM, 0) == 0
+    assert daemon.process.wait(60) == 0
     pin.assert_at(level)
     assert (0.5,) in pin.rests
 

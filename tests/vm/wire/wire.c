@@ -20,6 +20,7 @@
 #include <linux/platform_device.h>
 #include <linux/proc_fs.h>
 #include <linux/pwm.h>
+#include <linux/sched/signal.h>
 #include <linux/seq_file.h>
 #include <linux/version.h>
 #include <linux/vmalloc.h>
@@ -101,12 +102,15 @@ static const struct proc_ops log_file = {
 /* Faults. Each *_in counts down and fires once, on reaching 0; each *_every reloads its *_in. */
 
 static unsigned int fault_line, stall_in, stall_every, stall_us = 600, drop_in, lose_in, lose_every;
+static unsigned int signal_in, signal_number;
 static bool jumper = true, open_level, release_floats;
-module_param(fault_line, uint, 0644);	/* the output whose changes stall or drop */
+module_param(fault_line, uint, 0644);	/* the output whose changes are counted */
 module_param(stall_in, uint, 0644);	/* this change comes stall_us late */
 module_param(stall_every, uint, 0644);
 module_param(stall_us, uint, 0644);
 module_param(drop_in, uint, 0644);	/* this change never reaches the pin */
+module_param(signal_in, uint, 0644);	/* the process that makes this change gets signal_number */
+module_param(signal_number, uint, 0644);
 module_param(lose_in, uint, 0644);	/* this loopback interrupt is lost */
 module_param(lose_every, uint, 0644);
 module_param(jumper, bool, 0644);	/* without it, odd lines read open_level and are silent */
@@ -176,6 +180,8 @@ static void wire_set(struct gpio_chip *gc, unsigned int line, int value)
 	if (line == fault_line && test_bit(line, &level) != !!value) {
 		if (fires(&stall_in, stall_every))
 			stall();
+		if (fires(&signal_in, 0))
+			kill_pid(task_tgid(current), signal_number, 1);
 		if (fires(&drop_in, 0))
 			return;
 	}

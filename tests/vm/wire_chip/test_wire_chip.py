@@ -1,6 +1,7 @@
 """The wire module does what the other tests rely on."""
 
 import errno
+import signal
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -70,6 +71,16 @@ def test_a_persistent_stall_lasts_until_it_is_cleared(wire: Wire) -> None:
         wire.clear()
         pulse(lines, 5)
     assert late_changes(wire) == []
+
+
+def test_a_signal_comes_with_its_change(wire: Wire) -> None:
+    seen = []
+    usual = signal.signal(signal.SIGUSR1, lambda *_: seen.append(levels(wire)))
+    with claim(wire) as lines:
+        wire.signal(3, signal.SIGUSR1)
+        pulse(lines, 5)
+    signal.signal(signal.SIGUSR1, usual)
+    assert seen == [[1, 0, 1]]
 
 
 def test_a_dropped_change_loses_a_pulse(wire: Wire) -> None:
