@@ -98,8 +98,15 @@ def _rows(shift: int, bare_library: str) -> Iterator[Row]:
             return
         yield _right("", daemon, right, shift == 3)._replace(baseline=f"{gpiod_right} of 100")
     with daemon_on_wire(loopback="EN_SET_LOOP") as daemon:
-        _, right = _measure(daemon.light().SetBrightness, 1000)
+        light, verdicts = daemon.light(), []
+
+        def write(level: int) -> None:
+            light.SetBrightness(level)
+            verdicts.append(light["Verification"])
+
+        _, right = _measure(write, 1000)
         yield _right(", with the loopback", daemon, right, required=False)
+        yield Row("  confirmed by the kernel", str(verdicts.count("kernel")))
 
 
 if __name__ == "__main__":

@@ -82,6 +82,14 @@ def test_without_a_limit_on_highs_none_is_late():
     assert Pin().burst(32, LAX._replace(high_max_ns=0)).pulses == 32
 
 
+def test_a_burst_can_wait_for_the_kernels_tick():
+    coarse = 6  # CLOCK_MONOTONIC_COARSE
+    for _ in range(10):
+        last_tick = time.clock_gettime_ns(coarse)
+        Pin().burst(1, LAX._replace(tick_wait_ns=MINUTE_NS))
+        assert time.clock_gettime_ns(coarse) > last_tick
+
+
 def test_python_runs_while_the_emitter_waits_and_can_cut_a_pulse():
     pin, changes = probed_pin(False)
     cancel_fd = os.eventfd(0)

@@ -80,6 +80,7 @@ class Chip:
         self.now_ns = 0
         self.rests = []
         self.bursts = []
+        self.tick_waits = []  # For each burst, whether it was to start just after a tick.
         self.stalls = iter(())  # For each coming edge of a burst, how many ns late it is.
         self.model.on_rest = lambda at_ns, currents: self.rests.append(currents)
 
@@ -115,6 +116,7 @@ class _Line(Pin):
                 break
         chip.wait(limits.settle_ns)
         chip.bursts.append(sent)
+        chip.tick_waits.append(limits.tick_wait_ns > 0)
         return Sent(0, sent, lows, highs, late_low, late_high)
 
 
@@ -162,6 +164,7 @@ class Bench:
         """Set each light, or leave it for None. Returns the currents at which the chip rested."""
         self.chip.rests.clear()
         self.chip.bursts.clear()
+        self.chip.tick_waits.clear()
         for light, level in zip(self.lights, levels, strict=False):
             if level is not None:
                 light.set(level)

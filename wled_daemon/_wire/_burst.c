@@ -41,6 +41,7 @@ struct limits {
 	long long low_max_ns;
 	long long high_max_ns;	/* 0: any length */
 	long long settle_ns;	/* the high after the last edge */
+	long long tick_wait_ns;	/* how long to wait for a kernel tick, and start just after it */
 };
 
 struct edge {
@@ -54,12 +55,17 @@ struct burst {
 	long long last_high_ns;	/* so far, if the burst was given up during it */
 };
 
-static int64_t now(void)
+static int64_t read_clock(clockid_t clock)
 {
 	struct timespec t;
 
-	clock_gettime(CLOCK_MONOTONIC, &t);
+	clock_gettime(clock, &t);
 	return t.tv_sec * NS_PER_S + t.tv_nsec;
+}
+
+static int64_t now(void)
+{
+	return read_clock(CLOCK_MONOTONIC);
 }
 
 static struct timespec to_timespec(int64_t ns)
@@ -75,6 +81,15 @@ static int64_t spin_until(int64_t deadline)
 		t = now();
 	while (t < deadline);
 	return t;
+}
+
+/* The coarse clock moves only at a tick. */
+static void spin_until_tick(int64_t deadline)
+{
+	int64_t last_tick = read_clock(CLOCK_MONOTONIC_COARSE);
+
+	while (read_clock(CLOCK_MONOTONIC_COARSE) == last_tick && now() < deadline)
+		;
 }
 
 static void sleep_until(int64_t deadline)
@@ -98,12 +113,16 @@ static int drive(struct pin pin, bool high)
 /* Sends rising edges until all are out or a phase is late. The line always ends high. */
 static int run_burst(struct pin pin, bool high, int pulses, struct limits limits, struct burst *b)
 {
-	/* A write that changes nothing takes the cache misses, which would land in the first phase. */
-	int error = drive(pin, high);
-	int64_t before = now();
+	int64_t before;
+	int error;
 
+	if (limits.tick_wait_ns)
+		spin_until_tick(now() + limits.tick_wait_ns);
+	/* A write that changes nothing takes the cache misses, which would land in the first phase. */
+	error = drive(pin, high);
 	if (error)
 		return error;
+	before = now();
 	for (;;) {
 		struct edge *edge = &b->edges[b->count];
 		int64_t hold_end, pace_end;
@@ -173,9 +192,9 @@ static PyObject *py_send(PyObject *Py_UNUSED(module), PyObject *args)
 	struct pin pin;
 	int high, pulses, error;
 
-	if (!PyArg_ParseTuple(args, "iKpi(LLLLL)", &pin.fd, &pin.mask, &high, &pulses,
+	if (!PyArg_ParseTuple(args, "iKpi(LLLLLL)", &pin.fd, &pin.mask, &high, &pulses,
 			      &limits.hold_ns, &limits.pace_ns, &limits.low_max_ns,
-			      &limits.high_max_ns, &limits.settle_ns))
+			      &limits.high_max_ns, &limits.settle_ns, &limits.tick_wait_ns))
 		return NULL;
 	if (pulses < 1 || pulses > MAX_PULSES)
 		return PyErr_Format(PyExc_ValueError, "a burst has 1 to %d pulses", MAX_PULSES);

@@ -23,6 +23,7 @@ class Limits(NamedTuple):
     low_max_ns: int
     high_max_ns: int
     settle_ns: int
+    tick_wait_ns: int = 0
 
 
 class Sent(NamedTuple):

@@ -17,6 +17,10 @@ HOLD_NS = 3_000
 _LOOPBACK_PACE_NS = 15_000
 # On top of the latch and off timeouts, for a write that is still on its way to the pin.
 _MARGIN_NS = 10_000
+# On a slow CPU the kernel's tick makes a phase late, and retries can fall into step with it. So
+# after this many late bursts in a row, the next starts just after a tick.
+_LATE_BEFORE_TICK_WAIT = 2
+_TICK_WAIT_NS = 11_000_000  # HZ is at least 100.
 
 PHASE_BIN_NS = 5_000
 _PHASE_BINS = 21
@@ -28,6 +32,7 @@ class Port:
         self.is_pwm = isinstance(board.control, Pwm)
         self.worst_phase_ns = 0
         self.phase_counts = [0] * _PHASE_BINS  # The last bin has no upper end.
+        self._late_in_a_row = 0
         self._off_ns = timing.off_ns + _MARGIN_NS
         hold_ns = max(HOLD_NS, timing.phase_min_ns)
         self._limits = Limits(
@@ -82,9 +87,12 @@ class Port:
             limits = self._paced_limits
         else:
             loopback = None
+        if self._late_in_a_row >= _LATE_BEFORE_TICK_WAIT:
+            limits = limits._replace(tick_wait_ns=_TICK_WAIT_NS)
         sent = pin.burst(pulses, limits)
         self._tally(sent)
         if sent.late_low or sent.late_high:
+            self._late_in_a_row += 1
             reason = f"a {'low' if sent.late_low else 'high'} was late at pulse {sent.pulses}"
             only_split = not sent.late_low
             if loopback and not loopback.is_high():  # An edge was lost as well.
@@ -93,6 +101,7 @@ class Port:
             if loopback:
                 loopback.note_late_burst()
             return Fault(reason, sent.pulses if only_split else None)
+        self._late_in_a_row = 0
         if not loopback:
             return "timed"
 
