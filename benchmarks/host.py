@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 from gi.repository import GLib
 
-from benchmarks.processes import idle_wakeups, resident_mb
+from benchmarks.processes import cpu_ns, idle_wakeups, resident_mb
 from benchmarks.report import Row, at_most
 from tests.support.configs import toml
 from tests.support.leaks import growth_kib
@@ -39,10 +39,12 @@ class _Caller:
         message = self._message(ping)
         return 1e6 * _seconds(lambda: self._connection.call_sync(*message))
 
-    def last_of_1000_us(self, ping: bool = False) -> float:
+    def last_of_1000_us(self, ping: bool = False, gap_s: float = 0) -> float:
         """From when the first 999 have left the client until the last has been answered."""
         for _ in range(999):
             self._connection.call(*self._message(ping), None)
+            if gap_s:
+                time.sleep(gap_s)
         self._connection.flush_sync(None)
         return self.round_trip_us(ping)
 
@@ -79,6 +81,7 @@ def run() -> Iterator[Row]:
 
         idle_mb = resident_mb(idle.pid)  # Before its calls, since each of them leaks.
         yield from _calls(_Caller(one.bus), _Caller(ten.bus), _Caller(idle_bus))
+        yield from _profiles(one)
         ours_mb = resident_mb(one.process.pid)
         memory = at_most("resident memory / an idle pydbus service's", ours_mb, idle_mb, "MB", None)
         yield memory._replace(goal="<= 40 MB", met=ours_mb <= 40)
@@ -94,15 +97,48 @@ def _calls(one: _Caller, ten: _Caller, idle: _Caller) -> Iterator[Row]:
     yield at_most("SetBrightness / Peer.Ping + the latch", ours, ping + _LATCH_US, "µs", 2)
     of_ten, of_one = _medians(2000, ten.round_trip_us, one.round_trip_us)
     yield at_most("SetBrightness with 10 backlights / with 1", of_ten, of_one, "µs", 1.2)
-    last, last_ping, last_idle = _medians(
-        9, one.last_of_1000_us, lambda: one.last_of_1000_us(ping=True), idle.last_of_1000_us
+    last, last_ping, last_idle, last_paced = _medians(
+        15,
+        one.last_of_1000_us,
+        lambda: one.last_of_1000_us(ping=True),
+        idle.last_of_1000_us,
+        lambda: one.last_of_1000_us(gap_s=0.0002),
     )
     for what, us, limit in [
         ("last of 1,000 requests sent at once / one round trip", last, 10),
         ("  the same with Peer.Ping, which runs no Python", last_ping, None),
         ("  the same to the idle pydbus service", last_idle, None),
+        ("  the same with 200 µs between requests", last_paced, None),
     ]:
         yield at_most(what, us / 1000, ours / 1000, "ms", limit)
+
+
+def _profiles(daemon: Daemon) -> Iterator[Row]:
+    """Where the time of 10,000 requests goes. The baseline is Peer.Ping."""
+    caller = _Caller(daemon.bus)
+
+    def totals_ns() -> list[int]:
+        ours = cpu_ns(daemon.process.pid)
+        return [cpu_ns(daemon.bus.process.pid)["main"], ours["gdbus"], ours["main"], ours["other"]]
+
+    def each_us(send: Callable[[bool], float], turns: int, ping: bool) -> list[str]:
+        before = totals_ns()
+        for _ in range(turns):
+            send(ping)
+        return [f"{(b - a) / 1e7:.0f} µs" for a, b in zip(before, totals_ns(), strict=True)]
+
+    parts = ("dbus-daemon", "GLib's D-Bus thread", "the main loop", "the emitter")
+    ways = [
+        ("one at a time", caller.round_trip_us, 10_000),
+        ("at once", caller.last_of_1000_us, 10),
+    ]
+    for way, send, turns in ways:
+        writes = daemon.light()["Statistics"]["writes"]
+        ours, ping = each_us(send, turns, ping=False), each_us(send, turns, ping=True)
+        writes = daemon.light()["Statistics"]["writes"] - writes
+        yield Row(f"writes for 10,000 requests sent {way}", str(writes))
+        for part, ours_us, ping_us in zip(parts, ours, ping, strict=True):
+            yield Row(f"  CPU time for each, in {part}", ours_us, ping_us)
 
 
 def _starts(running: Daemon, stopped: Daemon) -> Iterator[Row]:

@@ -1,11 +1,24 @@
 """Figures of a running process, from /proc."""
 
 import time
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 
 def resident_mb(pid: int) -> float:
     return _field(Path(f"/proc/{pid}/status"), "VmRSS") / 1024
+
+
+def cpu_ns(pid: int) -> Counter[str]:
+    """CPU time so far, of the "main" thread, GLib's "gdbus" thread and all "other" threads."""
+    times: Counter[str] = Counter()
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        with suppress(OSError):  # The thread has ended.
+            is_gdbus = (task / "comm").read_text() == "gdbus\n"
+            role = "main" if task.name == str(pid) else "gdbus" if is_gdbus else "other"
+            times[role] += int((task / "schedstat").read_text().split()[0])
+    return times
 
 
 def idle_wakeups(pid: int, seconds: float = 10) -> int:
