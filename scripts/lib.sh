@@ -29,10 +29,13 @@ need_packages() {
     [ ${#missing[@]} -gt 0 ] || return 0
 
     echo "Installing with apt: ${missing[*]}" >&2
-    as_root apt-get -qq update >&2 ||
-        echo "apt could not update every source; going on with the lists it has." >&2
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 \
-        install --no-install-recommends "${missing[@]}" >/dev/null
+    (
+        flock 9 # Scripts that run side by side take turns: an update does not wait for its lock.
+        as_root apt-get -qq update >&2 ||
+            echo "apt could not update every source; going on with the lists it has." >&2
+        as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 \
+            install --no-install-recommends "${missing[@]}" >/dev/null
+    ) 9<scripts/lib.sh
 }
 
 # need_lab: install what builds and boots the VMs.
