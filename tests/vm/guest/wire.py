@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 EN_SET, EN_SET_LOOP, AUX, AUX_LOOP, EN_SET2, EN_SET2_LOOP, AUX2, AUX2_LOOP = range(8)
+GPIO17 = 8
 
 _LOG = Path("/proc/wire")
 _PARAMETERS = Path("/sys/module/wire/parameters")

@@ -74,12 +74,12 @@ def set_level(level: int, user: str = MEMBER) -> None:
     assert run("busctl", "call", *LIGHT, "SetBrightness", "u", level, user=user) == f"u {level}\n"
 
 
-def currents() -> list[float | None]:
-    """Every current that an AAT3104-1 on EN_SET has come to rest at since the boot."""
+def currents(line: int = EN_SET) -> list[float | None]:
+    """Every current that an AAT3104-1 on the line has come to rest at since the boot."""
     rests: list[float | None] = [0]
     chip = datasheets.case("AAT3104-1").model()
     chip.on_rest = lambda _, glow: rests.append(glow[0])
-    for edge in Wire().edges(EN_SET):
+    for edge in Wire().edges(line):
         chip.control(edge.ns, edge.level)
     chip.advance(time.monotonic_ns())
     return rests

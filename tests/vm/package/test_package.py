@@ -3,6 +3,7 @@
 import ctypes
 import os
 import re
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -10,7 +11,8 @@ from pathlib import Path
 import pytest
 from gi.repository import Gio, GLib
 
-from tests.vm.guest.wire import Wire
+from tests.support.configs import CHECKOUT
+from tests.vm.guest.wire import GPIO17, Wire
 from tests.vm.package.system import (
     CONFIG,
     FILES,
@@ -351,3 +353,18 @@ def test_remove_keeps_config_and_state_and_purge_leaves_nothing() -> None:
     assert run("find", *places, "-name", "*wled*daemon*") == ""
     assert not Path("/usr/lib/wled-daemon").exists()
     assert run("find", "/dev", "/sys/devices/platform", "-user", "wled-daemon") == ""
+
+
+@pytest.mark.boot(2)
+def test_the_readmes_install_section_works_word_for_word(tmp_path: Path) -> None:
+    section = (CHECKOUT / "README.md").read_text().split("## Install")[1]
+    install, session = (block.splitlines() for block in re.findall("```.+\n([^`]*)```", section))
+    assert install[0] == "scripts/build-deb"  # It has built the package before the boot.
+    (tmp_path / "dist").mkdir()
+    shutil.copy("/var/tmp/first.deb", tmp_path / "dist/wled-daemon_0_amd64.deb")
+    run("sh", "-ec", "\n".join([f"cd {tmp_path}", 'sudo() { "$@"; }', *install[1:]]))
+
+    script = "\n".join(line[2:] for line in session if line.startswith("$ "))
+    shown = [line for line in session if not line.startswith("$ ")]
+    assert run("sh", "-ec", script, user=MEMBER).splitlines() == shown
+    assert currents(GPIO17)[-2:] == [14, 20]

@@ -32,7 +32,7 @@ def refusal(wire, bus, tmp_path):
     [
         (OTHER | {"line": "EN_SETT2"}, 1, "no GPIO line 'EN_SETT2'; did you mean 'EN_SET2'?"),
         (OTHER | {"line": "wir:2"}, 1, "did you mean 'wire'?"),
-        (OTHER | {"line": "wire:8"}, 1, "offsets are 0 to 7"),
+        (OTHER | {"line": "wire:10"}, 1, "offsets are 0 to 9"),
         (OTHER | {"line": "/dev/null:0"}, 1, "cannot be claimed"),
         (OTHER | {"line": "wire:0"}, 78, "already used by backlight.panel.line"),
         ({"chip": "AAT3103-4", "pwm": "wirepwm:0"}, 1, "did you mean 'wire-pwm'?"),

@@ -25,7 +25,7 @@
 #include <linux/version.h>
 #include <linux/vmalloc.h>
 
-#define LINES 8
+#define LINES 10
 #define CHANNELS 2
 #define LOG_SIZE (1 << 20)
 
@@ -258,6 +258,7 @@ static const struct irq_chip wire_irq = {
 
 static const char *const names[LINES] = {
 	"EN_SET", "EN_SET_LOOP", "AUX", "AUX_LOOP", "EN_SET2", "EN_SET2_LOOP", "AUX2", "AUX2_LOOP",
+	"GPIO17", "GPIO27",	/* as in the manual */
 };
 
 static int add_gpio(void)
