@@ -5,9 +5,11 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support.processes import resident_kib, status_field
+
 
 def resident_mb(pid: int) -> float:
-    return _field(Path(f"/proc/{pid}/status"), "VmRSS") / 1024
+    return resident_kib(pid) / 1024
 
 
 def cpu_ns(pid: int) -> Counter[str]:
@@ -26,7 +28,7 @@ def idle_wakeups(pid: int, seconds: float = 10) -> int:
 
     def switches() -> dict[str, int]:
         return {
-            status.parent.name: _field(status, "voluntary_ctxt_switches")
+            status.parent.name: status_field(status, "voluntary_ctxt_switches")
             for status in Path(f"/proc/{pid}/task").glob("*/status")
         }
 
@@ -34,7 +36,3 @@ def idle_wakeups(pid: int, seconds: float = 10) -> int:
     before = switches()
     time.sleep(seconds)
     return sum(count - before.get(thread, 0) for thread, count in switches().items())
-
-
-def _field(path: Path, name: str) -> int:
-    return int(path.read_text().split(f"\n{name}:")[1].split()[0])

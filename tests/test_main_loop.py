@@ -1,10 +1,11 @@
 """The timers and posts that the daemon builds on GLib."""
 
+import os
 import threading
-from pathlib import Path
 
 import pytest
 
+from tests.support.processes import resident_kib
 from wled_daemon._service.main_loop import MainLoop
 
 
@@ -45,9 +46,9 @@ def test_timers_and_posts_leave_no_memory_behind(loop):
         left -= 1
         loop.call_later(0, lambda: loop.post(turn if left else loop.quit))
 
-    pages = []
+    sizes_kib = []
     for left in (1000, 20_000):  # noqa: B007
         turn()
         loop.run()
-        pages.append(int(Path("/proc/self/statm").read_text().split()[1]))
-    assert pages[1] - pages[0] < 128
+        sizes_kib.append(resident_kib(os.getpid()))
+    assert sizes_kib[1] - sizes_kib[0] < 512

@@ -1,5 +1,6 @@
 """Whether calls leave memory behind. The host and the VM have different versions of PyGObject."""
 
+from tests.support.processes import resident_kib
 from tests.support.service import wait_until
 
 
@@ -17,6 +18,6 @@ def growth_kib(daemon, calls):
             wait_until(lambda answers=answers: len(answers) == 30)
 
     call(600)  # Pools and caches fill first.
-    before = daemon.resident_kib
+    before = resident_kib(daemon.process.pid)
     call(calls)
-    return daemon.resident_kib - before
+    return resident_kib(daemon.process.pid) - before

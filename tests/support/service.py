@@ -203,8 +203,3 @@ class Daemon:
     @property
     def log(self):
         return self._log_path.read_text()
-
-    @property
-    def resident_kib(self):
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.split("VmRSS:")[1].split()[0])
