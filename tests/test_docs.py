@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from tests.support.configs import CHECKOUT, toml, write_config
+from tests.support.manual import block, split_session
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.load import load_config
 
@@ -22,18 +23,13 @@ def examples(pattern):
     return found
 
 
-def block(language):
-    return rf"```{language}\n([^`]*)```\n"
-
-
 @pytest.mark.parametrize("session", examples(block("console")))
 def test_a_shell_session_prints_what_it_shows(simulate, bus, session):
     simulate()
-    lines = session.splitlines()
-    script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
+    script, shown = split_session(session)
     done = bus.run("sh", "-ec", script)
     assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout.splitlines() == [line for line in lines if not line.startswith("$ ")]
+    assert done.stdout.splitlines() == shown
 
 
 @pytest.mark.parametrize("example", examples(block("python") + "\n" + block("output")))

@@ -12,6 +12,7 @@ import pytest
 from gi.repository import Gio, GLib
 
 from tests.support.configs import CHECKOUT
+from tests.support.manual import block, split_session
 from tests.vm.guest.wire import GPIO17, Wire
 from tests.vm.package.system import (
     CONFIG,
@@ -358,13 +359,13 @@ def test_remove_keeps_config_and_state_and_purge_leaves_nothing() -> None:
 @pytest.mark.boot(2)
 def test_the_readmes_install_section_works_word_for_word(tmp_path: Path) -> None:
     section = (CHECKOUT / "README.md").read_text().split("## Install")[1]
-    install, session = (block.splitlines() for block in re.findall("```.+\n([^`]*)```", section))
+    commands, session = re.findall(block(".+"), section)
+    install = commands.splitlines()
     assert install[0] == "scripts/build-deb"  # It has built the package before the boot.
     (tmp_path / "dist").mkdir()
     shutil.copy("/var/tmp/first.deb", tmp_path / "dist/wled-daemon_0_amd64.deb")
     run("sh", "-ec", "\n".join([f"cd {tmp_path}", 'sudo() { "$@"; }', *install[1:]]))
 
-    script = "\n".join(line[2:] for line in session if line.startswith("$ "))
-    shown = [line for line in session if not line.startswith("$ ")]
+    script, shown = split_session(session)
     assert run("sh", "-ec", script, user=MEMBER).splitlines() == shown
     assert currents(GPIO17)[-2:] == [14, 20]
