@@ -12,7 +12,8 @@
     InvalidValue  not finite, negative, a level above MaxBrightness, or a length past its limit
     NotSupported  the chip or its wiring lacks the feature
     Busy          too many calls are waiting, the daemon is stopping, or a flash must wait
-    WriteFailed   no undisturbed write got through; the chip is off, and the daemon keeps trying
+    WriteFailed   no undisturbed write got through; the chip is off, and the daemon keeps trying.
+                  Also if the pins are gone, or the light was closed while the call waited
   A call that is refused with one of the first three changes nothing.
 -->
 <node>
