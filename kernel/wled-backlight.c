@@ -27,7 +27,7 @@
 #define WLED_MAX_LIGHTS 32
 #define WLED_NAME_CHARS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 
-/* Keep in step with Record in wled_daemon/_desktop/module.py. */
+/* Keep in step with Record in wled_daemon/_linux/backlight_module.py. */
 struct wled_record {
 	char name[32];
 	__u32 type;		/* enum backlight_type */

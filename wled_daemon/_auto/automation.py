@@ -6,8 +6,8 @@ from typing import Protocol
 from wled_daemon._auto.governor import Governor
 from wled_daemon._auto.policy import Rules
 from wled_daemon._config.settings import AmbientConfig, Config, IdleConfig, NightConfig
-from wled_daemon._devices.loop import WatchingLoop
 from wled_daemon._lights.light import Light, Limit
+from wled_daemon._linux.loop import WatchingLoop
 
 # Has the function called with whether idle is inhibited, now and at each change. None ends that.
 WatchInhibitors = Callable[[Callable[[bool], None] | None], None]

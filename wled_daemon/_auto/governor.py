@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from wled_daemon._auto.policy import Rest, Rules, Situation, decide, limits_nothing
 from wled_daemon._errors import RequestError
 from wled_daemon._lights.light import Cause, Light, Limit, Reply
-from wled_daemon._lights.loop import Loop, Timer
+from wled_daemon._linux.loop import Loop, Timer
 
 if TYPE_CHECKING:
     from wled_daemon._auto.ambient import Room

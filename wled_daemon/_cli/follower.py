@@ -6,9 +6,10 @@ from typing import Any
 
 from gi.repository import GLib
 
-from wled_daemon import _bus, _glib
+from wled_daemon import _bus
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._errors import BusError, WledError
+from wled_daemon._linux import glib
 
 
 class Follower:
@@ -32,13 +33,13 @@ class Follower:
 
     def end_with_reader(self, fd: int) -> None:
         """A pipe shows that its reader has gone without a write to it."""
-        _glib.watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.ERR, self._loop.quit, again=False)
+        glib.watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.ERR, self._loop.quit, again=False)
 
     def run(self) -> None:
         """Returns after SIGINT or SIGTERM."""
         bus = self._client.bus
         for number in (signal.SIGINT, signal.SIGTERM):
-            _glib.on_signal(number, self._loop.quit)
+            glib.on_signal(number, self._loop.quit)
         bus.subscribe(
             sender=_bus.NAME,
             object=self._client.path,

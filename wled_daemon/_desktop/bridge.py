@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from wled_daemon._desktop import module
 from wled_daemon._desktop.mirror import Mirror
-from wled_daemon._devices.hotplug import Denial
-from wled_daemon._devices.loop import WatchingLoop
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
+from wled_daemon._linux import backlight_module
+from wled_daemon._linux.hotplug import Denial
+from wled_daemon._linux.loop import WatchingLoop
 
 
 class Bridge:
@@ -18,7 +18,7 @@ class Bridge:
             loop, "there is no device in /sys/class/backlight; 'wledctl doctor' has the fix"
         )
         self._mirrors: dict[str, Mirror] = {}
-        self._doorbell: module.Doorbell | None = None
+        self._doorbell: backlight_module.Doorbell | None = None
         self._end_watch: Callable[[], None] = lambda: None
 
     def serves(self, light: Light) -> bool:
@@ -35,11 +35,11 @@ class Bridge:
             for light in backlight.lights
         }
         try:
-            self._doorbell = module.Doorbell()
+            self._doorbell = backlight_module.Doorbell()
             self._doorbell.rearm()
-            found = {record.name: record for record in module.fetch()}
+            found = {record.name: record for record in backlight_module.fetch()}
             for name in found.keys() - mirrors.keys():
-                module.send(module.Record(name))
+                backlight_module.send(backlight_module.Record(name))
         except OSError as error:
             self.pause()
             self._denial.note(error)
@@ -61,7 +61,7 @@ class Bridge:
         assert self._doorbell
         try:
             self._doorbell.rearm()
-            records = module.fetch()
+            records = backlight_module.fetch()
         except OSError:
             self.pause()
             self._close_mirrors()

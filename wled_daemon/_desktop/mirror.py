@@ -3,11 +3,11 @@
 import logging
 from contextlib import suppress
 
-from wled_daemon._desktop import module
-from wled_daemon._desktop.module import Record
 from wled_daemon._errors import RequestError
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
+from wled_daemon._linux import backlight_module
+from wled_daemon._linux.backlight_module import Record
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class Mirror:
         self.exists = False
         self._backlight = backlight
         # Desktops take a platform device before a raw one, and GNOME keeps it off level 0.
-        self._type = module.PLATFORM if preferred else module.RAW
+        self._type = backlight_module.PLATFORM if preferred else backlight_module.RAW
         self._blanked: Record | None = None  # The device, while its bl_power keeps the light off.
         self._sent: Record | None = None
         self._asked: int | None = None  # Through the device, for as long as that is the target.
@@ -38,7 +38,7 @@ class Mirror:
             if found.written:
                 self.obey(found)
         try:
-            module.send(self._record())
+            backlight_module.send(self._record())
         except OSError as error:
             name, taken = self.light.name, isinstance(error, FileExistsError)
             reason = "another driver has that name; rename the light" if taken else error.strerror
@@ -66,7 +66,7 @@ class Mirror:
     def report(self) -> None:
         if self.exists and (record := self._record()) != self._sent:
             with suppress(OSError):  # The module is going, which its doorbell will tell.
-                module.send(record)
+                backlight_module.send(record)
                 self._sent = record
 
     def _set(self, level: int) -> None:

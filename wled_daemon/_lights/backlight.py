@@ -12,8 +12,8 @@ from wled_daemon._config.settings import BacklightConfig
 from wled_daemon._errors import Busy, NotSupported, RequestError, WriteFailed
 from wled_daemon._lights.flash import Flash
 from wled_daemon._lights.light import Choice, Light, Reply
-from wled_daemon._lights.loop import Backoff, Done, Loop, Worker
 from wled_daemon._lights.noise import NoiseWatch
+from wled_daemon._linux.loop import Backoff, Done, Loop, Worker
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.port import Port
 from wled_daemon._wire.waiting import sleep_until, spin_until

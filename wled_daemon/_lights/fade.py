@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from wled_daemon._chips.ladder import Ladder
-from wled_daemon._lights.loop import Loop, Timer
+from wled_daemon._linux.loop import Loop, Timer
 
 
 class Fade:

@@ -8,7 +8,7 @@ from pathlib import Path
 from wled_daemon._errors import NothingSaved
 from wled_daemon._lights import state_file
 from wled_daemon._lights.light import Choice
-from wled_daemon._lights.loop import Loop, Timer
+from wled_daemon._linux.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
 

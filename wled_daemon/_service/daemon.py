@@ -14,16 +14,16 @@ from wled_daemon._auto.automation import Automation
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
 from wled_daemon._desktop.routes import Routes
-from wled_daemon._devices.hotplug import on_hotplug
-from wled_daemon._devices.mounts import MountWatch
 from wled_daemon._errors import HardwareError, WledError, WriteFailed
-from wled_daemon._glib import on_signal
 from wled_daemon._lights.store import Store
+from wled_daemon._linux.glib import on_signal
+from wled_daemon._linux.hotplug import on_hotplug
+from wled_daemon._linux.main_loop import MainLoop
+from wled_daemon._linux.mounts import MountWatch
 from wled_daemon._service import presence, reload_socket, supervisor
 from wled_daemon._service.export import Export
 from wled_daemon._service.light_object import LightObject
 from wled_daemon._service.logind import Logind
-from wled_daemon._service.main_loop import MainLoop
 from wled_daemon._service.object_manager import ObjectManager
 from wled_daemon._service.pin_wait import PinWait
 from wled_daemon._service.rig import Rig

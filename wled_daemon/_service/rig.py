@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from wled_daemon._config.settings import BacklightConfig, Config
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
-from wled_daemon._lights.loop import Done
 from wled_daemon._lights.store import Store
-from wled_daemon._service.main_loop import MainLoop
+from wled_daemon._linux.loop import Done
+from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._service.tasks import Task
 from wled_daemon._wire import flash_note
 from wled_daemon._wire.board import Board, Hardware

@@ -7,7 +7,7 @@ from contextlib import suppress
 from systemd import daemon
 
 from wled_daemon._errors import one_line
-from wled_daemon._lights.loop import Loop, Timer, Worker
+from wled_daemon._linux.loop import Loop, Timer, Worker
 
 
 def status(text: str) -> None:

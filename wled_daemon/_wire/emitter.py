@@ -10,7 +10,8 @@ from functools import partial
 from typing import NoReturn, TypeVar
 
 from wled_daemon._config.settings import RealtimeConfig
-from wled_daemon._wire import _burst, rights
+from wled_daemon._linux import rights
+from wled_daemon._wire import _burst
 
 _log = logging.getLogger(__name__)
 

@@ -4,12 +4,12 @@ import errno
 from typing import Any
 
 from wled_daemon import _limits
-from wled_daemon._wire.lines import CONSUMER, Line, explained
+from wled_daemon._linux.gpio_lines import CONSUMER, Line, explained
 from wled_daemon._wire.loopback.tally import Event
 from wled_daemon._wire.pin import Pin
 
 # isort: split
-import gpiod  # After lines.py, which explains one that is missing or too old.
+import gpiod  # After gpio_lines.py, which explains one that is missing or too old.
 from gpiod.line import Bias, Direction, Edge, Value
 
 _EVENT_BUFFER = 2 * _limits.CODES

@@ -6,9 +6,9 @@ from contextlib import ExitStack
 
 from wled_daemon._config.settings import BacklightConfig, Config
 from wled_daemon._errors import ConfigError
+from wled_daemon._linux.gpio_lines import find_line
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.gpio import GpioPin
-from wled_daemon._wire.lines import find_line
 from wled_daemon._wire.loopback.checker import Loopback
 from wled_daemon._wire.pwm import SysfsPwm, find_channel
 

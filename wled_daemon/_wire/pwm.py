@@ -8,8 +8,8 @@ from pathlib import Path
 
 from wled_daemon._config.settings import PwmName
 from wled_daemon._errors import HardwareError, suggest_pin
+from wled_daemon._linux.rights import device_fix
 from wled_daemon._wire.pin import Output
-from wled_daemon._wire.rights import device_fix
 
 _CLASS = Path("/sys/class/pwm")
 _UDEV_WAIT_S = 3.0

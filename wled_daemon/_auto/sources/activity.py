@@ -9,11 +9,10 @@ from pathlib import Path
 
 from wled_daemon._auto.sources import motion
 from wled_daemon._auto.sources.touch import Shield, is_touchscreen
-from wled_daemon._devices import inputs
-from wled_daemon._devices.hotplug import Denial
-from wled_daemon._devices.inputs import EV_ABS, EV_KEY, EV_REL, Abilities
-from wled_daemon._devices.loop import WatchingLoop
-from wled_daemon._lights.loop import Timer
+from wled_daemon._linux import inputs
+from wled_daemon._linux.hotplug import Denial
+from wled_daemon._linux.inputs import EV_ABS, EV_KEY, EV_REL, Abilities
+from wled_daemon._linux.loop import Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 

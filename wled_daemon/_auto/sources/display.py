@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from wled_daemon._lights.loop import Loop, Timer
+from wled_daemon._linux.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Protocol
 
-from wled_daemon._devices.inputs import EV_ABS, EV_KEY, EV_REL, PRESS, Abilities, has
+from wled_daemon._linux.inputs import EV_ABS, EV_KEY, EV_REL, PRESS, Abilities, has
 
 REL_X, REL_Y = 0, 1
 ABS_X, ABS_Y, ABS_MT_POSITION_X, ABS_MT_POSITION_Y, ABS_MT_TRACKING_ID = 0, 1, 0x35, 0x36, 0x39

@@ -6,10 +6,9 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from wled_daemon._auto.sources import iio
-from wled_daemon._devices.loop import WatchingLoop
 from wled_daemon._errors import HardwareError
-from wled_daemon._lights.loop import Timer
+from wled_daemon._linux import iio
+from wled_daemon._linux.loop import Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 

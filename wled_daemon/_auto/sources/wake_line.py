@@ -6,12 +6,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from wled_daemon._config.settings import LineName
-from wled_daemon._devices.loop import WatchingLoop
 from wled_daemon._errors import HardwareError
-from wled_daemon._lights.loop import Timer
+from wled_daemon._linux.loop import Timer, WatchingLoop
 
 if TYPE_CHECKING:
-    from wled_daemon._wire.gpio_input import GpioInput
+    from wled_daemon._linux.gpio_input import GpioInput
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +47,7 @@ class WakeLine:
         if self._input:
             return
         try:
-            from wled_daemon._wire.gpio_input import GpioInput
+            from wled_daemon._linux.gpio_input import GpioInput
 
             self._input = GpioInput(self._name)
         except HardwareError as error:

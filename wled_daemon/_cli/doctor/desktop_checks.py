@@ -7,9 +7,9 @@ from pathlib import Path
 
 from wled_daemon._cli.doctor import headers
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
-from wled_daemon._desktop import module
 from wled_daemon._desktop.keyboard import find_keyboards
 from wled_daemon._desktop.routes import reads_keys
+from wled_daemon._linux import backlight_module
 
 _LOADED_AT_BOOT = Path("/usr/lib/modules-load.d/wled-backlight.conf")
 _CLASS = Path("/sys/class/backlight")
@@ -26,16 +26,16 @@ def slider(facts: Facts) -> Finding:
         return NO_CONFIG
     if facts.simulated or facts.bus_kind == "session":
         return Finding("skipped", "only real pins on the system bus get a backlight device")
-    if not module.NODE.exists():
+    if not backlight_module.NODE.exists():
         if not _LOADED_AT_BOOT.exists():
             return Finding("skipped", "desktops show none without the package wled-daemon-dkms")
         message = "the module wled-backlight is installed but not loaded"
         return Finding("warning", message, headers.advice())
 
     user = facts.daemon_user
-    if user and user.obstacle(module.NODE, os.R_OK | os.W_OK):
+    if user and user.obstacle(backlight_module.NODE, os.R_OK | os.W_OK):
         fix = "install the udev rules of wled-daemon-dkms, then run 'sudo udevadm trigger'"
-        return Finding("warning", f"user {user.name} cannot open {module.NODE}", fix)
+        return Finding("warning", f"user {user.name} cannot open {backlight_module.NODE}", fix)
     for name in facts.config.light_names:
         if _has_device(name):
             continue
@@ -75,7 +75,7 @@ def keys(facts: Facts) -> Finding:
 
 
 def _has_device(name: str) -> bool:
-    return (module.SYSFS / "backlight" / name).exists()
+    return (backlight_module.SYSFS / "backlight" / name).exists()
 
 
 def _file_with_bindings() -> Path | None:

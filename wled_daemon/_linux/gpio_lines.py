@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError, suggest_pin
-from wled_daemon._wire import raspberry_pi
-from wled_daemon._wire.pinmux import pin_user
-from wled_daemon._wire.rights import device_fix
+from wled_daemon._linux import raspberry_pi
+from wled_daemon._linux.pinmux import pin_user
+from wled_daemon._linux.rights import device_fix
 
 _NEEDS_GPIOD = "install it with 'pip install \"gpiod>=2.2\"', or use the wled-daemon package"
 try:

@@ -9,7 +9,7 @@ import logging
 import os
 from collections.abc import Callable, Iterable
 
-from wled_daemon._devices.loop import WatchingLoop
+from wled_daemon._linux.loop import WatchingLoop
 
 _log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from gi.repository import GLib
 
-from wled_daemon._glib import watch
+from wled_daemon._linux.glib import watch
 
 _NEVER = -1
 

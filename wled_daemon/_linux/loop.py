@@ -1,4 +1,4 @@
-"""What the lights need of a main loop and of the emitter."""
+"""What a main loop and a worker thread offer, and timers on top of that."""
 
 from collections.abc import Callable
 from typing import Protocol, TypeVar
@@ -12,6 +12,16 @@ class Loop(Protocol):
 
     def call_later(self, delay_ms: float, function: Callable[[], None]) -> Callable[[], None]:
         """Call once, no sooner than the delay. Returns a function that cancels the call."""
+
+
+class WatchingLoop(Loop, Protocol):
+    """Each watch also fires on an error, and returns a function that ends it."""
+
+    def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
+    def on_urgent(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
+
+    def post(self, function: Callable[[], None]) -> None:
+        """Call soon on the main loop. Safe from any thread."""
 
 
 class Worker(Protocol):

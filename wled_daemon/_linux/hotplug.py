@@ -3,9 +3,8 @@
 import logging
 from collections.abc import Callable
 
-from wled_daemon._devices.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch
-from wled_daemon._devices.loop import WatchingLoop
-from wled_daemon._lights.loop import Loop, Timer
+from wled_daemon._linux.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch
+from wled_daemon._linux.loop import Loop, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 

@@ -3,10 +3,10 @@
 import logging
 
 from wled_daemon._config.settings import LineName
-from wled_daemon._wire.lines import CONSUMER, explained, find_line
+from wled_daemon._linux.gpio_lines import CONSUMER, explained, find_line
 
 # isort: split
-import gpiod  # After lines.py, which explains one that is missing or too old.
+import gpiod  # After gpio_lines.py, which explains one that is missing or too old.
 from gpiod.line import Bias, Direction, Edge, Value
 
 _log = logging.getLogger(__name__)
