@@ -7,10 +7,11 @@ from contextlib import ExitStack
 from wled_daemon._config.settings import BacklightConfig, Config
 from wled_daemon._errors import ConfigError
 from wled_daemon._linux.gpio_lines import find_line
+from wled_daemon._linux.pwm_channels import find_channel
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.gpio import GpioPin
 from wled_daemon._wire.loopback.checker import Loopback
-from wled_daemon._wire.pwm import SysfsPwm, find_channel
+from wled_daemon._wire.pwm import SysfsPwm
 
 _log = logging.getLogger(__name__)
 

@@ -4,14 +4,13 @@ import errno
 import fcntl
 import os
 import time
-from pathlib import Path
 
 from wled_daemon._config.settings import PwmName
-from wled_daemon._errors import HardwareError, suggest_pin
+from wled_daemon._errors import HardwareError
+from wled_daemon._linux.pwm_channels import CLASS, find_channel
 from wled_daemon._linux.rights import device_fix
 from wled_daemon._wire.pin import Output
 
-_CLASS = Path("/sys/class/pwm")
 _UDEV_WAIT_S = 3.0
 
 
@@ -31,39 +30,6 @@ class Pwm(Output):
 
     def _apply(self, percent: int) -> None:
         pass
-
-
-def devices() -> dict[str, Path]:
-    """The folder of each PWM chip, by the name of its device. Unlike pwmchipN, that stays put."""
-    return {(chip / "device").resolve().name: chip for chip in sorted(_CLASS.glob("pwmchip*"))}
-
-
-def on_offer() -> str:
-    """The channels that exist, for a person to choose from."""
-    offers = []
-    for name, chip in devices().items():
-        last = _channels(chip) - 1
-        offers.append(f"{name}:0{f' to {last}' if last else ''} ({chip.name})")
-    if not offers:
-        return "this machine has no PWM device, so enable its overlay"
-    return f"this machine has {', '.join(offers)}"
-
-
-def find_channel(name: PwmName) -> Path:
-    """The channel's folder, which exists only once it has been exported."""
-    chips = {chip.name: chip for chip in _CLASS.glob("pwmchip*")} | devices()
-    if name.device not in chips:
-        advice = suggest_pin(name.device, chips, on_offer())
-        raise HardwareError(f"there is no PWM device {name.device!r}; {advice}")
-    chip = chips[name.device]
-    channels = _channels(chip)
-    if name.channel >= channels:
-        raise HardwareError(f"there is no PWM {name}; its channels are 0 to {channels - 1}")
-    return chip / f"pwm{name.channel}"
-
-
-def _channels(chip: Path) -> int:
-    return int((chip / "npwm").read_text())
 
 
 class SysfsPwm(Pwm):
@@ -135,5 +101,5 @@ def _reason(error: OSError) -> str:
         return "another wled-daemon holds it; stop that one"
     if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         fix = device_fix("run the daemon as its systemd service")
-        return f"no permission to write in {_CLASS}; {fix}"
+        return f"no permission to write in {CLASS}; {fix}"
     return str(error.strerror)

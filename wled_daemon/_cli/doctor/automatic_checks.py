@@ -4,12 +4,11 @@ import os
 import time
 
 from wled_daemon._auto.night import night_at
-from wled_daemon._auto.sources import display
 from wled_daemon._auto.sources.activity import find_inputs
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding, problem
 from wled_daemon._config.settings import IdleConfig
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux import iio
+from wled_daemon._linux import drm, iio
 
 _HOLDERS = {
     "inhibitor": "an idle inhibitor ('systemd-inhibit --list' shows whose)",
@@ -72,8 +71,8 @@ def ambient(facts: Facts) -> Finding:
 
 
 def _missing_display(config: IdleConfig) -> Finding | None:
-    if not config.follow_display or display.is_blanked(config.connector) is not None:
+    if not config.follow_display or drm.is_blanked(config.connector) is not None:
         return None
-    known = ", ".join(name.partition("-")[2] for name in display.connectors())
+    known = ", ".join(name.partition("-")[2] for name in drm.connectors())
     fix = f"set follow_display to one of {known}" if known else "load the display's driver"
     return Finding("warning", f"{config.connector or 'a display'} is not connected", fix)

@@ -10,7 +10,7 @@ from wled_daemon._cli.running import loopback_advice
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
 from wled_daemon._linux import rights
-from wled_daemon._wire.pwm import find_channel
+from wled_daemon._linux.pwm_channels import find_channel
 
 _NO_CONFIG = Finding("skipped", "needs a config with a backlight")
 _SIMULATED = Finding("skipped", "the daemon simulates its chips")

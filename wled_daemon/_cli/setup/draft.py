@@ -15,7 +15,7 @@ from wled_daemon._config.load import check_config
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import Config, PwmName, Wiring
 from wled_daemon._errors import ConfigError, WledError
-from wled_daemon._wire import pwm
+from wled_daemon._linux import pwm_channels
 
 _NUMBER_ENDINGS = ("_hz", "_ms", "_ohms", "_ma", "_percent")
 
@@ -50,7 +50,7 @@ class Draft:
         chip = self._chip()
         self._check_flags(chip)
         if chip.pwm:
-            offer = pwm.on_offer() if self._pins_are_here else "as in 1f00098000.pwm:0"
+            offer = pwm_channels.on_offer() if self._pins_are_here else "as in 1f00098000.pwm:0"
             self._require("pwm", f"PWM channel on EN/PWM ({offer}):", chip, f"--pwm ({offer})")
         else:
             self._require("line", "GPIO line on EN/SET, as in GPIO17:", chip)
