@@ -1,1 +1,1 @@
-"""The daemon process: start-up, D-Bus, systemd and logind."""
+"""The process: its start, reload, suspend and stop, and what it tells systemd."""

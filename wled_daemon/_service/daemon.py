@@ -13,6 +13,10 @@ from wled_daemon import _bus
 from wled_daemon._auto.automation import Automation
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
+from wled_daemon._dbus import connection
+from wled_daemon._dbus.export import Export
+from wled_daemon._dbus.light_object import LightObject
+from wled_daemon._dbus.object_manager import ObjectManager
 from wled_daemon._desktop.routes import Routes
 from wled_daemon._errors import HardwareError, WledError, WriteFailed
 from wled_daemon._lights.store import Store
@@ -20,11 +24,8 @@ from wled_daemon._linux.glib import on_signal
 from wled_daemon._linux.hotplug import on_hotplug
 from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
-from wled_daemon._service import presence, reload_socket, supervisor
-from wled_daemon._service.export import Export
-from wled_daemon._service.light_object import LightObject
+from wled_daemon._service import reload_socket, supervisor
 from wled_daemon._service.logind import Logind
-from wled_daemon._service.object_manager import ObjectManager
 from wled_daemon._service.pin_wait import PinWait
 from wled_daemon._service.rig import Rig
 from wled_daemon._service.tasks import Task, TaskQueue
@@ -60,10 +61,10 @@ class Daemon:
         self._manager = ObjectManager(self._export)
         self._logind = Logind(lambda asleep: self._tasks.add(self._sleep(asleep)))
         # First, so that no file or pin of another daemon is touched.
-        self._presence = (
-            presence.Awaited(options.bus_kind, self._attach, self._bus_changed, loop)
+        self._connection = (
+            connection.Awaited(options.bus_kind, self._attach, self._bus_changed, loop)
             if options.wait
-            else presence.Required(options.bus_kind, self._attach, self._fail)
+            else connection.Required(options.bus_kind, self._attach, self._fail)
         )
         self._emitter = Emitter(loop.post)
         self._mounts = MountWatch(loop, self._mounted) if options.wait else None
@@ -88,7 +89,7 @@ class Daemon:
         self._claim_or_wait()
         self._publish()
         if not options.wait:
-            self._presence.join(lambda: None)
+            self._connection.join(lambda: None)
 
     def run(self) -> None:
         """Returns after SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
@@ -116,7 +117,7 @@ class Daemon:
         if self._failure:
             return
         if self._options.wait:
-            self._presence.join(supervisor.ready)
+            self._connection.join(supervisor.ready)
         else:
             supervisor.ready()
 
@@ -203,7 +204,7 @@ class Daemon:
     def _take_up_saved(self) -> Task:
         self._rig.take_up_saved()
         # The bus starts after the boot's mounts. Later ones need not wake the daemon.
-        if self._mounts and self._store.has_folder and not self._presence.trouble:
+        if self._mounts and self._store.has_folder and not self._connection.trouble:
             self._mounts.close()
             self._mounts = None
         yield []
@@ -260,7 +261,7 @@ class Daemon:
         doing = f"{verb} {lights}" if lights else _NO_LIGHTS
         if self._pin_wait.cause:
             doing = f"Waiting for the pins: {self._pin_wait.cause}"
-        supervisor.status("; ".join(filter(None, (doing, self._presence.trouble))))
+        supervisor.status("; ".join(filter(None, (doing, self._connection.trouble))))
 
     def _publish(self) -> None:
         if self._pin_wait.cause:

@@ -7,13 +7,13 @@ from gi.repository import GLib
 
 from wled_daemon import _bus
 from wled_daemon._auto.governor import Governor
+from wled_daemon._dbus.adjust import adjust
+from wled_daemon._dbus.export import Call, Export, Message, signal_message
+from wled_daemon._dbus.variants import Variant, properties_changed
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
 from wled_daemon._lights.steps import Step
 from wled_daemon._lights.store import Store
-from wled_daemon._service.adjust import adjust
-from wled_daemon._service.export import Call, Export, Message, signal_message
-from wled_daemon._service.variants import Variant, properties_changed
 from wled_daemon._wire.emitter import Emitter
 
 _Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.

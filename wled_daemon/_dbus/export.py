@@ -12,8 +12,8 @@ from typing import Any, Protocol
 from gi.repository import Gio, GLib
 
 from wled_daemon import _bus
+from wled_daemon._dbus.variants import Variant, level_reply, unpack
 from wled_daemon._errors import RequestError
-from wled_daemon._service.variants import Variant, level_reply, unpack
 
 _XML = Path(__file__).with_name(f"{_bus.INTERFACE}.xml")
 _FREED_AT_ONCE = 64

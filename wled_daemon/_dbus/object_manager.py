@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from gi.repository import GLib
 
 from wled_daemon import _bus
+from wled_daemon._dbus.export import Call, Export, signal_message
+from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._errors import Unavailable
-from wled_daemon._service.export import Call, Export, signal_message
-from wled_daemon._service.light_object import LightObject
 
 _DEFAULT = _bus.light_path("default")
 
