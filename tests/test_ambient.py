@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from wled_daemon._auto.ambient import Room
-from wled_daemon._auto.sources.sensor import PERIOD_S
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import iio
+from wled_daemon._rules.ambient import Room
+from wled_daemon._sources.sensor import PERIOD_S
 
 CURVE = ((10, 20), (1000, 100))
 

@@ -11,7 +11,7 @@ from tests.support.datasheets import CASES, case
 from wled_daemon._chips.ladder import CURVES
 from wled_daemon._errors import Busy, InvalidValue, WriteFailed
 from wled_daemon._lights.light import Choice
-from wled_daemon._lights.steps import Step
+from wled_daemon._rules.steps import Step
 
 every_case = pytest.mark.parametrize("circuit", CASES, ids=lambda found: found.id)
 

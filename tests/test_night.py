@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from wled_daemon._auto.night import night_at
 from wled_daemon._config.settings import NightConfig
+from wled_daemon._rules.night import night_at
 
 BERLIN = ZoneInfo("Europe/Berlin")  # In 2026 its clocks change on 29 March and 25 October.
 

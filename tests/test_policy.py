@@ -6,11 +6,11 @@ import pytest
 
 from tests.support.bench import Bench
 from tests.support.datasheets import CASES, case
-from wled_daemon._auto.ambient import Room
 from wled_daemon._auto.governor import Governor
 from wled_daemon._auto.policy import Rules
 from wled_daemon._config.settings import IdleConfig
-from wled_daemon._lights.steps import Step
+from wled_daemon._rules.ambient import Room
+from wled_daemon._rules.steps import Step
 
 IDLE = IdleConfig(dim_after_s=60, off_after_s=300)
 

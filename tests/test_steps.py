@@ -7,7 +7,7 @@ import pytest
 from tests.support.bench import Bench
 from tests.support.datasheets import CASES, case
 from wled_daemon._chips.ladder import CURVES
-from wled_daemon._lights.steps import Step
+from wled_daemon._rules.steps import Step
 
 
 @pytest.fixture(

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from wled_daemon._auto.ambient import Room
 from wled_daemon._auto.governor import Governor
-from wled_daemon._auto.sources.sensor import Sensor
 from wled_daemon._config.settings import AmbientConfig
 from wled_daemon._errors import Busy
 from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._rules.ambient import Room
+from wled_daemon._sources.sensor import Sensor
 
 
 class Adapter:

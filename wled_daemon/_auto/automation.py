@@ -89,7 +89,7 @@ class Automation:
 
             return Idle(table, governor, self._loop, self._inhibitors, self._simulated)
         if isinstance(table, NightConfig):
-            from wled_daemon._auto.sources.clock import Clock
+            from wled_daemon._sources.clock import Clock
 
             return Clock(table, self._loop, governor.night)
         from wled_daemon._auto.adapter import Adapter

@@ -10,7 +10,7 @@ from wled_daemon._lights.light import Cause, Light, Limit, Reply
 from wled_daemon._linux.loop import Loop, Timer
 
 if TYPE_CHECKING:
-    from wled_daemon._auto.ambient import Room
+    from wled_daemon._rules.ambient import Room
 
 FADE_MS = 500
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from wled_daemon._auto.governor import Governor
-from wled_daemon._auto.sources.activity import Activity
-from wled_daemon._auto.sources.display import Display
-from wled_daemon._auto.sources.wake_line import WakeLine
 from wled_daemon._config.settings import IdleConfig
 from wled_daemon._lights.light import Limit
 from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._sources.activity import Activity
+from wled_daemon._sources.display import Display
+from wled_daemon._sources.wake_line import WakeLine
 
 _LONGEST_PAUSE_S = 1.0
 

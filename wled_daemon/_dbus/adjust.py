@@ -4,7 +4,7 @@ from typing import Any
 
 from wled_daemon._errors import InvalidValue, suggest
 from wled_daemon._lights.light import Light, Reply
-from wled_daemon._lights.steps import Step
+from wled_daemon._rules.steps import Step
 
 _KINDS = ("level", "percent", "current", "step", "step-percent", "on", "off", "toggle")
 _OPTIONS = ("fade_ms", "min_level", "exponent")

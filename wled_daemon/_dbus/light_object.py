@@ -12,8 +12,8 @@ from wled_daemon._dbus.export import Call, Export, Message, signal_message
 from wled_daemon._dbus.variants import Variant, properties_changed
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light
-from wled_daemon._lights.steps import Step
 from wled_daemon._lights.store import Store
+from wled_daemon._rules.steps import Step
 from wled_daemon._wire.emitter import Emitter
 
 _Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.

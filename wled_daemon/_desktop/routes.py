@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from wled_daemon._config.settings import KeysConfig
 from wled_daemon._desktop.bridge import Bridge
-from wled_daemon._desktop.keys import Keys
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._sources.keys import Keys
 
 
 def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:

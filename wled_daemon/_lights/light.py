@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple, Protocol
 from wled_daemon import _limits
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import InvalidValue, RequestError
-from wled_daemon._lights import steps
 from wled_daemon._lights.fade import Fade
-from wled_daemon._lights.steps import Step, Trail
 from wled_daemon._linux.loop import Loop
+from wled_daemon._rules import steps
+from wled_daemon._rules.steps import Step, Trail
 
 # Called once the write has ended, with the level reached or the reason why there is none. A
 # request with a fade is answered at once, with its target.

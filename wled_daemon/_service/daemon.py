@@ -19,16 +19,16 @@ from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
 from wled_daemon._desktop.routes import Routes
 from wled_daemon._errors import HardwareError, WledError, WriteFailed
+from wled_daemon._lights.backlights import Rig
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.glib import on_signal
 from wled_daemon._linux.hotplug import on_hotplug
 from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
+from wled_daemon._linux.tasks import Task, TaskQueue
 from wled_daemon._service import reload_socket, supervisor
-from wled_daemon._service.logind import Logind
 from wled_daemon._service.pin_wait import PinWait
-from wled_daemon._service.rig import Rig
-from wled_daemon._service.tasks import Task, TaskQueue
+from wled_daemon._sources.logind import Logind
 from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter
 

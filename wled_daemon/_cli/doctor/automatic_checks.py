@@ -3,12 +3,12 @@
 import os
 import time
 
-from wled_daemon._auto.night import night_at
-from wled_daemon._auto.sources.activity import find_inputs
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding, problem
 from wled_daemon._config.settings import IdleConfig
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import drm, iio
+from wled_daemon._rules.night import night_at
+from wled_daemon._sources.activity import find_inputs
 
 _HOLDERS = {
     "inhibitor": "an idle inhibitor ('systemd-inhibit --list' shows whose)",

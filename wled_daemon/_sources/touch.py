@@ -4,9 +4,9 @@ import fcntl
 from array import array
 from contextlib import suppress
 
-from wled_daemon._auto.sources.motion import ABS_MT_POSITION_X, ABS_MT_TRACKING_ID, ABS_X
 from wled_daemon._linux.inputs import EV_ABS, EV_SYN, Abilities, Device, has
 from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._sources.motion import ABS_MT_POSITION_X, ABS_MT_TRACKING_ID, ABS_X
 
 _BTN_LEFT, _BTN_TOOL_FINGER, _BTN_TOUCH = 0x110, 0x145, 0x14A
 _INPUT_PROP_POINTER, _INPUT_PROP_DIRECT = 0, 1

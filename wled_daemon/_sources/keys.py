@@ -4,13 +4,13 @@ import logging
 from functools import partial
 from pathlib import Path
 
-from wled_daemon._desktop.keyboard import Keyboard, find_keyboards
 from wled_daemon._errors import RequestError
 from wled_daemon._lights.light import Light
-from wled_daemon._lights.steps import Step
 from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import Abilities, open_each
 from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._rules.steps import Step
+from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 
 _log = logging.getLogger(__name__)
 

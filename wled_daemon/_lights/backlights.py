@@ -12,7 +12,7 @@ from wled_daemon._lights.light import Light
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Done
 from wled_daemon._linux.main_loop import MainLoop
-from wled_daemon._service.tasks import Task
+from wled_daemon._linux.tasks import Task
 from wled_daemon._wire import flash_note
 from wled_daemon._wire.board import Board, Hardware
 from wled_daemon._wire.emitter import Emitter

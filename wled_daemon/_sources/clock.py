@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from wled_daemon._auto.night import night_at
 from wled_daemon._config.settings import NightConfig
 from wled_daemon._linux.inotify import CHANGES, FileWatch, libc
 from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._rules.night import night_at
 
 _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 

@@ -7,12 +7,12 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from wled_daemon._auto.sources import motion
-from wled_daemon._auto.sources.touch import Shield, is_touchscreen
 from wled_daemon._linux import inputs
 from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import EV_ABS, EV_KEY, EV_REL, Abilities
 from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._sources import motion
+from wled_daemon._sources.touch import Shield, is_touchscreen
 
 _log = logging.getLogger(__name__)
 

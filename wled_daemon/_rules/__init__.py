@@ -1,0 +1,1 @@
+"""Which level a light shows, and why. Pure: no I/O, and the time is an argument."""
