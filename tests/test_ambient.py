@@ -6,7 +6,7 @@ import pytest
 
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import iio
-from wled_daemon._rules.ambient import Room
+from wled_daemon._rules.ambient import Ambient
 from wled_daemon._sources.sensor import PERIOD_S
 
 CURVE = ((10, 20), (1000, 100))
@@ -14,7 +14,7 @@ CURVE = ((10, 20), (1000, 100))
 
 class Day:
     def __init__(self, lux):
-        self.room, self.now_s = Room(), 0.0
+        self.room, self.now_s = Ambient(), 0.0
         self.percents = []
         self.run(20, lambda _: lux)
 
@@ -69,7 +69,7 @@ def test_with_any_wish_more_light_is_never_dimmer():
     chance = random.Random(2)
     for _ in range(300):
         wish_percent, wish_lux = chance.uniform(1, 100), 10 ** chance.uniform(-2, 5)
-        rooms = [Room(10 ** (n / 4), (), wish_percent, wish_lux) for n in range(-8, 24)]
+        rooms = [Ambient(10 ** (n / 4), (), wish_percent, wish_lux) for n in range(-8, 24)]
         percents = [round(room.percent(CURVE), 6) for room in rooms]
         assert percents == sorted(percents)
 

@@ -9,7 +9,7 @@ from tests.support.datasheets import CASES, case
 from wled_daemon._auto.governor import Governor
 from wled_daemon._auto.policy import Rules
 from wled_daemon._config.settings import IdleConfig
-from wled_daemon._rules.ambient import Room
+from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.steps import Step
 
 IDLE = IdleConfig(dim_after_s=60, off_after_s=300)
@@ -187,7 +187,7 @@ def test_the_keys_go_from_the_cap_at_night(panel):
 
 def test_a_saved_level_that_is_restored_leaves_the_sensors_curve_unbent(panel):
     governor, light, curve = panel.governor, panel.light, ((10, 20), (1000, 100))
-    governor.room = Room().reading(1000, 0)
+    governor.room = Ambient().reading(1000, 0)
     governor.bookmark()
     saved = light.choice
     light.set(2)

@@ -6,7 +6,7 @@ from wled_daemon._auto.governor import Governor
 from wled_daemon._config.settings import AmbientConfig
 from wled_daemon._errors import Busy
 from wled_daemon._linux.loop import WatchingLoop
-from wled_daemon._rules.ambient import Room
+from wled_daemon._rules.ambient import Ambient
 from wled_daemon._sources.sensor import Sensor
 
 
@@ -16,7 +16,7 @@ class Adapter:
         self._governor = governor
         self._loop = loop
         self._sensor = Sensor(config.sensor, loop, self._read)
-        governor.room = Room()
+        governor.room = Ambient()
 
     def refresh(self) -> None:
         """The sensor is looked for at every reading."""

@@ -10,7 +10,7 @@ from wled_daemon._lights.light import Cause, Light, Limit, Reply
 from wled_daemon._linux.loop import Loop, Timer
 
 if TYPE_CHECKING:
-    from wled_daemon._rules.ambient import Room
+    from wled_daemon._rules.ambient import Ambient
 
 FADE_MS = 500
 
@@ -24,8 +24,8 @@ class Governor:
         self.lux = -1.0
         self.watched: tuple[str, ...] = ()  # The sources of activity that are open.
         self.on_limit: Callable[[Limit], None] = lambda limit: None
-        self.room: Room | None = None  # If there is a light sensor.
-        self._bookmark: tuple[int | None, Room | None] | None = None
+        self.room: Ambient | None = None  # If there is a light sensor.
+        self._bookmark: tuple[int | None, Ambient | None] | None = None
         self._loop = loop
         self._rules: Rules | None = None
         self._free = False  # Of any limit, until the next event.

@@ -10,7 +10,7 @@ from wled_daemon._chips.chip import Circuit
 from wled_daemon._errors import WledError
 from wled_daemon._sim.absolute import AbsoluteModel
 from wled_daemon._sim.duty_meter import DutyMeter
-from wled_daemon._sim.model import Glow, Model
+from wled_daemon._sim.model import LedCurrents, Model
 from wled_daemon._sim.models import model_for
 
 _LOOK_AHEAD = 1000  # Changes from which to tell the sample rate.
@@ -85,7 +85,7 @@ class Decoder:
         self._listener.violation(at_ns, what)
         self._doubt_ns = at_ns
 
-    def _show(self, at_ns: int, currents: Glow) -> None:
+    def _show(self, at_ns: int, currents: LedCurrents) -> None:
         ma = currents[self._group]
         if ma and not self._sel_known:
             ma = None

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 
-class Rig:
+class Backlights:
     def __init__(
         self,
         hardware: Hardware,

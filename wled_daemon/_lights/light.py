@@ -9,7 +9,7 @@ from wled_daemon._errors import InvalidValue, RequestError
 from wled_daemon._lights.fade import Fade
 from wled_daemon._linux.loop import Loop
 from wled_daemon._rules import steps
-from wled_daemon._rules.steps import Step, Trail
+from wled_daemon._rules.steps import Step, StepHistory
 
 # Called once the write has ended, with the level reached or the reason why there is none. A
 # request with a fade is answered at once, with its target.
@@ -63,10 +63,10 @@ class Light:
         # Called when the target has been set, and before the light moves.
         self.limit_after: Callable[[Cause], Limit] = lambda cause: self.limit
         self._owner = owner
-        # These two trail the target and the limit during a fade.
+        # These two history the target and the limit during a fade.
         self._aim = Fade(ladder, loop, self.target, self._send)
         self._ceiling = Fade(ladder, loop, ladder.top, self._send)
-        self._trail: Trail | None = None  # If the last request was a step.
+        self._history: StepHistory | None = None  # If the last request was a step.
 
     @property
     def chosen_level(self) -> int:
@@ -86,7 +86,7 @@ class Light:
     @property
     def gliding(self) -> bool:
         """Whether it is in a fade that was not a step."""
-        return self._aim.level != self.target and not self._trail
+        return self._aim.level != self.target and not self._history
 
     def set(self, level: int, reply: Reply | None = None, fade_ms: int = 0) -> None:
         self._change("level", self._choosing(level), reply, fade_ms)
@@ -119,13 +119,13 @@ class Light:
         # What is shown, or would be if the light were not dimmed.
         shown = max(self._owner.shown(self), min(self._aim.level, self.limit.awake))
         lifted = shown if self._aim.level == self.target else 0
-        trail = steps.take(ladder, start, step, self._trail, min_level, lifted)
-        if self.gliding and step.amount and step.amount * (trail.place.level - shown) <= 0:
-            trail = steps.take(ladder, shown, step, None, min_level)
-        if trail.place.level == start < self.target:  # It has not moved, so the choice stands.
+        history = steps.take(ladder, start, step, self._history, min_level, lifted)
+        if self.gliding and step.amount and step.amount * (history.place.level - shown) <= 0:
+            history = steps.take(ladder, shown, step, None, min_level)
+        if history.place.level == start < self.target:  # It has not moved, so the choice stands.
             self.set_power(True, reply, fade_ms)
         else:
-            self._change("level", self._choosing(trail.place.level), reply, fade_ms, trail)
+            self._change("level", self._choosing(history.place.level), reply, fade_ms, history)
 
     def restrict(self, limit: Limit, fade_ms: int = 0) -> None:
         before, start, self.limit = self.limit, self.wanted, limit
@@ -167,13 +167,13 @@ class Light:
         choice: Choice,
         reply: Reply | None,
         fade_ms: int,
-        trail: Trail | None = None,
+        history: StepHistory | None = None,
     ) -> None:
         if fade_ms > _limits.FADE_MS:
             raise InvalidValue(f"a fade lasts at most {_limits.FADE_MS} ms, not {fade_ms}")
         self._owner.admit()
         start = self._owner.shown(self) if fade_ms else None
-        self.choice, self._trail = choice, trail
+        self.choice, self._history = choice, history
         self.target = self.chosen_level if choice.powered else 0
         self.on_choice(choice)
         self.preset(self.limit_after(cause))

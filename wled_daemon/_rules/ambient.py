@@ -14,13 +14,13 @@ _DARKEST_LUX = 0.1
 _BEND_WIDTH = 4  # The curve's own points keep this factor in lux away from the user's.
 
 
-class Room(NamedTuple):
+class Ambient(NamedTuple):
     lux: float | None = None  # The smoothed reading, which moves only at a lasting change.
     readings: tuple[tuple[float, float], ...] = ()  # The recent ones: ms and lux.
     wish_percent: float | None = None  # What the user last asked for,
     wish_lux: float | None = None  # and in what light.
 
-    def reading(self, lux: float, now_ms: float) -> "Room":
+    def reading(self, lux: float, now_ms: float) -> "Ambient":
         readings = _covering((*self.readings, (now_ms, lux)), now_ms - _DARKER_MS)
         if self.lux is None:
             return self._replace(lux=lux, readings=readings, wish_lux=lux)
@@ -33,15 +33,15 @@ class Room(NamedTuple):
             settled = most
         return self._replace(lux=settled, readings=readings)
 
-    def interrupted(self) -> "Room":
+    def interrupted(self) -> "Ambient":
         """The sensor has stopped answering."""
         return self._replace(readings=())
 
-    def wish(self, percent: float) -> "Room":
+    def wish(self, percent: float) -> "Ambient":
         """It is for the light as it is now, which may have changed a moment ago."""
         latest = sorted(lux for _, lux in self.readings[-3:])
         lux = latest[len(latest) // 2] if latest else None
-        return Room(lux, self.readings[-1:], percent, lux)
+        return Ambient(lux, self.readings[-1:], percent, lux)
 
     def percent(self, curve: LuxCurve) -> float | None:
         if self.lux is None:

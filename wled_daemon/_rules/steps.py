@@ -17,7 +17,7 @@ class Place(NamedTuple):
     percent: float  # Before it was rounded to that level.
 
 
-class Trail(NamedTuple):
+class StepHistory(NamedTuple):
     """Where a run of steps has led, and each step with the place that it left.
 
     The unrounded percent alone would not find the way back from a step that was too small for
@@ -30,27 +30,36 @@ class Trail(NamedTuple):
 
 
 def take(
-    ladder: Ladder, start: int, step: Step, trail: Trail | None, min_level: int = 0, lifted: int = 0
-) -> Trail:
+    ladder: Ladder,
+    start: int,
+    step: Step,
+    history: StepHistory | None,
+    min_level: int = 0,
+    lifted: int = 0,
+) -> StepHistory:
     """A step moves at least one level, but neither into darkness nor, downwards, out of it.
 
     The chip's other light may have `lifted` this one to a higher level. A step up goes from there.
     """
-    if not trail or (trail.place.level, trail.exponent) != (start, ladder.exponent):
-        trail = Trail(_exactly(ladder, start), ladder.exponent)
+    if not history or (history.place.level, history.exponent) != (start, ladder.exponent):
+        history = StepHistory(_exactly(ladder, start), ladder.exponent)
     if not finite(step.amount, "step") or (start == 0 and step.amount < 0):
-        return trail if start >= min_level else Trail(_exactly(ladder, min_level), trail.exponent)
+        return (
+            history
+            if start >= min_level
+            else StepHistory(_exactly(ladder, min_level), history.exponent)
+        )
 
-    if trail.steps and trail.steps[-1][0] == step._replace(amount=-step.amount):
-        place, steps = trail.steps[-1][1], trail.steps[:-1]
+    if history.steps and history.steps[-1][0] == step._replace(amount=-step.amount):
+        place, steps = history.steps[-1][1], history.steps[:-1]
     else:
         is_lifted = step.amount > 0 and lifted > start
-        place = _beyond(ladder, _exactly(ladder, lifted) if is_lifted else trail.place, step)
-        steps = (*trail.steps[-_REMEMBERED:], (step, trail.place)) if start else ()
+        place = _beyond(ladder, _exactly(ladder, lifted) if is_lifted else history.place, step)
+        steps = (*history.steps[-_REMEMBERED:], (step, history.place)) if start else ()
     level = min(max(place.level, min_level, 1), ladder.top)
     if level != place.level or not 0 < place.percent <= 100:  # It has hit an end.
         place, steps = _exactly(ladder, level), ()
-    return Trail(place, ladder.exponent, steps)
+    return StepHistory(place, ladder.exponent, steps)
 
 
 def _beyond(ladder: Ladder, start: Place, step: Step) -> Place:

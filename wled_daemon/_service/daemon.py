@@ -19,7 +19,7 @@ from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
 from wled_daemon._desktop.routes import Routes
 from wled_daemon._errors import HardwareError, WledError, WriteFailed
-from wled_daemon._lights.backlights import Rig
+from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.glib import on_signal
 from wled_daemon._linux.hotplug import on_hotplug
@@ -74,7 +74,7 @@ class Daemon:
             from wled_daemon._wire.trace import Trace
 
             self._trace = Trace(options.trace_path, config.backlights)
-        self._rig = Rig(
+        self._rig = Backlights(
             *(hardware, self._store, self._trace, options.runtime_dir),
             *(loop, self._emitter, self._fail),
         )

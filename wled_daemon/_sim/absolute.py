@@ -1,7 +1,7 @@
 """A chip that latches the number of edges in each burst (AAT3104, AAT3103, AAT1231)."""
 
 from wled_daemon._chips.chip import Table, Timing
-from wled_daemon._sim.model import Glow
+from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.pulses import PulseModel
 
 
@@ -12,7 +12,7 @@ class AbsoluteModel(PulseModel):
         self._sel = 0
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         if self._register is None:
             return (None,)
         return (self._tables[self._sel][self._register - 1] if self._register else 0.0,)

@@ -1,7 +1,7 @@
 """A chip with AS²Cwire's five addresses and four registers (AAT2803)."""
 
 from wled_daemon._chips.chip import Table, Timing
-from wled_daemon._sim.model import Glow
+from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.pulses import PulseModel
 
 _REGISTERS = ("main", "sub", "max", "low")
@@ -18,7 +18,7 @@ class AddressedModel(PulseModel):
         self._low = {"main": low_main, "sub": low_sub}
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         return (self._current("main"), self._current("sub")) if self._on else (0.0, 0.0)
 
     def _current(self, group: str) -> float | None:

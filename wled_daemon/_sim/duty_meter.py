@@ -1,7 +1,7 @@
 """Turns the edges of a PWM signal into the duty cycles that a PWM chip's model takes."""
 
 from wled_daemon._chips.chip import Pwm
-from wled_daemon._sim.model import Glow, Model, us
+from wled_daemon._sim.model import LedCurrents, Model, us
 
 _SHORTEST_STEADY_NS = 1_000_000
 
@@ -20,7 +20,7 @@ class DutyMeter(Model):
         chip.on_rest = lambda at_ns, currents: self.on_rest(at_ns, currents)
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         return self._chip.currents
 
     def control(self, at_ns: int, value: int) -> None:

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from wled_daemon._chips.chip import Table, Timing
-from wled_daemon._sim.model import Glow, LineModel, us
+from wled_daemon._sim.model import LedCurrents, LineModel, us
 
 _BYTE_PHASES = 18  # The start, a low and a high for each bit, and the end.
 _ACKNOWLEDGE = 0x80
@@ -20,7 +20,7 @@ class EasyScaleModel(LineModel):
         super().__init__(timing, timing.low_max_ns + 1)
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         if self._mode == "off":
             return (0.0,)
         return (None if self._code is None else self._codes[self._code],)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from wled_daemon._config.settings import BacklightConfig, Config
 from wled_daemon._sim.absolute import AbsoluteModel
-from wled_daemon._sim.model import Glow
+from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.models import model_for
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.pin import Change, Pin
@@ -33,7 +33,7 @@ class SimulatedChip:
             self.board.sel.probes.append(_Lead(model.select, self._lock))
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         with self._lock:
             self._model.advance(time.monotonic_ns())
             return self._model.currents

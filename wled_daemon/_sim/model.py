@@ -6,7 +6,7 @@ from collections.abc import Callable
 from wled_daemon._chips.chip import Timing
 
 # In mA, for the main group and the sub group if there is one. None: the datasheet does not say.
-Glow = tuple[float | None, ...]
+LedCurrents = tuple[float | None, ...]
 
 _USUAL_PHASE_NS = 3_000
 
@@ -16,7 +16,7 @@ class Model(ABC):
 
     def __init__(self) -> None:
         # Called with the time and the currents whenever the chip comes to rest.
-        self.on_rest: Callable[[int, Glow], None] = lambda at_ns, currents: None
+        self.on_rest: Callable[[int, LedCurrents], None] = lambda at_ns, currents: None
         # Called with the time at which a phase began, and the limit that it broke.
         self.on_violation: Callable[[int, str], None] = lambda at_ns, what: None
         self.blur_ns = 0  # A phase may be this much longer or shorter than its times say.
@@ -24,7 +24,7 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def currents(self) -> Glow: ...
+    def currents(self) -> LedCurrents: ...
 
     @abstractmethod
     def control(self, at_ns: int, value: int) -> None:

@@ -1,7 +1,7 @@
 """A chip whose current follows a duty cycle (AAT3103-4)."""
 
 from wled_daemon._chips.chip import Table, Timing, nominal
-from wled_daemon._sim.model import Glow, Model
+from wled_daemon._sim.model import LedCurrents, Model
 
 
 class PwmModel(Model):
@@ -13,7 +13,7 @@ class PwmModel(Model):
         self._low_since_ns: int | None = None
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         return (self._ma,)
 
     def control(self, at_ns: int, value: int) -> None:

@@ -1,7 +1,7 @@
 """A chip whose counter moves on with every edge and wraps (AAT3132, KTD253)."""
 
 from wled_daemon._chips.chip import Table, Timing
-from wled_daemon._sim.model import Glow
+from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.pulses import PulseModel
 
 
@@ -11,7 +11,7 @@ class RelativeModel(PulseModel):
         self._columns = (main, sub) if sub else (main,)
 
     @property
-    def currents(self) -> Glow:
+    def currents(self) -> LedCurrents:
         if self._edges is None:
             return (None,) * len(self._columns)
         return tuple(

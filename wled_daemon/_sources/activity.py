@@ -12,7 +12,7 @@ from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import EV_ABS, EV_KEY, EV_REL, Abilities
 from wled_daemon._linux.loop import Timer, WatchingLoop
 from wled_daemon._sources import motion
-from wled_daemon._sources.touch import Shield, is_touchscreen
+from wled_daemon._sources.touch import TouchGrab, is_touchscreen
 
 _log = logging.getLogger(__name__)
 
@@ -32,7 +32,9 @@ class _Input:
         self.motion = motion.Motion(
             {code: (it.value, it.max - it.min) for code, it in axes.items()}
         )
-        self.shield = Shield(self.device, list(axes), loop) if is_touchscreen(abilities) else None
+        self.shield = (
+            TouchGrab(self.device, list(axes), loop) if is_touchscreen(abilities) else None
+        )
         self.pause = Timer(loop, wake)
         self.prompt_reads = _PROMPT_READS
         self.had_events = False

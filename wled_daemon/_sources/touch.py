@@ -27,7 +27,7 @@ def is_touchscreen(device: Abilities) -> bool:
     return has(device.keys, _BTN_TOUCH) and not is_pad
 
 
-class Shield:
+class TouchGrab:
     """It grabs and lets go only while nothing touches, or a program would see half a touch.
 
     The kernel ends a grab when the device is closed, and so also after a crash.
