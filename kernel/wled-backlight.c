@@ -35,15 +35,19 @@ struct wled_record {
 	__u32 brightness;
 	__u32 actual_brightness;
 	__u32 bl_power;
-	__u32 written;		/* through sysfs, since the last read */
+	__u32 written;		/* WLED_WROTE_*: through sysfs, since the last read */
 };
 
-/* The last two fields, like bd->props, are guarded by bd->ops_lock. */
+#define WLED_WROTE_BRIGHTNESS 2
+#define WLED_WROTE_BL_POWER 4
+
+/* The last three fields, like bd->props, are guarded by bd->ops_lock. */
 struct wled_light {
 	struct list_head node;
 	struct backlight_device *bd;
 	u32 actual_brightness;
-	bool written;
+	u32 written;
+	int power;		/* bd->props.power, as it was before a write */
 };
 
 static struct platform_device *wled_parent;
@@ -61,7 +65,12 @@ static int wled_update_status(struct backlight_device *bd)
 {
 	struct wled_light *light = bl_get_data(bd);
 
-	light->written = true;
+	/* The core calls this for every write to brightness, and for each change of bl_power. */
+	if (bd->props.power == light->power)
+		light->written |= WLED_WROTE_BRIGHTNESS;
+	else
+		light->written |= WLED_WROTE_BL_POWER;
+	light->power = bd->props.power;
 	atomic_inc(&wled_writes);
 	sysfs_notify(&wled_parent->dev.kobj, NULL, dev_attr_writes.attr.name);
 	return 0;
@@ -134,6 +143,7 @@ static int wled_create(const struct wled_record *record)
 	if (!light)
 		return -ENOMEM;
 	light->actual_brightness = record->actual_brightness;
+	light->power = record->bl_power;
 	bd = backlight_device_register(record->name, &wled_parent->dev, light, &wled_ops, &props);
 	if (IS_ERR(bd)) {
 		kfree(light);
@@ -158,6 +168,7 @@ static void wled_update(struct wled_light *light, const struct wled_record *reco
 			   bd->props.power != record->bl_power;
 		bd->props.brightness = record->brightness;
 		bd->props.power = record->bl_power;
+		light->power = record->bl_power;
 	}
 	mutex_unlock(&bd->ops_lock);
 
@@ -230,7 +241,7 @@ static void wled_take_record(struct wled_light *light, struct wled_record *recor
 	record->actual_brightness = light->actual_brightness;
 	record->bl_power = bd->props.power;
 	record->written = light->written;
-	light->written = false;
+	light->written = 0;
 	mutex_unlock(&bd->ops_lock);
 }
 

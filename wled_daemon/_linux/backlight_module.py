@@ -2,6 +2,7 @@
 
 import os
 import struct
+from enum import IntFlag
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,14 @@ RAW, PLATFORM = 1, 2  # enum backlight_type
 _LAYOUT = struct.Struct("=32s6I")
 
 
+class Written(IntFlag):
+    """Which files of a device have been written."""
+
+    EITHER = 1  # From the module of 0.2.0, which stays loaded through an upgrade.
+    BRIGHTNESS = 2
+    BL_POWER = 4
+
+
 class Record(NamedTuple):
     """One device in /sys/class/backlight. The fields are named after its files."""
 
@@ -24,7 +33,7 @@ class Record(NamedTuple):
     brightness: int = 0
     actual_brightness: int = 0
     bl_power: int = 0  # 0 is on.
-    written: int = 0  # Someone wrote to `brightness` or `bl_power` since the last `fetch`.
+    written: int = 0  # Since the last `fetch`.
 
 
 def send(record: Record) -> None:
