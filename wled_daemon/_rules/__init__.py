@@ -1,1 +1,8 @@
-"""Which level a light shows, and why. Pure: no I/O, and the time is an argument."""
+"""Which level a light shows, and why. All of it is pure: no I/O, and the time is an argument.
+
+    state = advance(state, event, now_ms)    # advance.py: what each event changes
+    outcome = decide(state, now_ms)          # decide.py: what to show, save and grab
+
+state.py has all that a light remembers, and events.py all that can happen to it. Times are in ms
+on the monotonic clock.
+"""

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from wled_daemon._chips.ladder import Ladder
 from wled_daemon._config.settings import LuxCurve
 
 # The room has changed once every reading for so long has been so far from the last change.
@@ -42,6 +43,10 @@ class Ambient(NamedTuple):
         latest = sorted(lux for _, lux in self.readings[-3:])
         lux = latest[len(latest) // 2] if latest else None
         return Ambient(lux, self.readings[-1:], percent, lux)
+
+    def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
+        percent = self.percent(curve)
+        return None if percent is None else max(ladder.at_percent(percent), 1)
 
     def percent(self, curve: LuxCurve) -> float | None:
         if self.lux is None:

@@ -1,4 +1,4 @@
-"""Which night it is, by the local clock. Pure."""
+"""Which night it is, by the local clock."""
 
 from datetime import date, datetime, time, timedelta, tzinfo
 

@@ -1,0 +1,184 @@
+"""What each event does to a light's state.
+
+Three things hold for every event, and tests/test_rules.py checks them in every state:
+
+- Only a request for a level, the sensor and the saved state change the chosen level.
+- Only a request for a level lifts the night's cap or bends the sensor's curve.
+- Every request that sets a level or the power counts as activity.
+"""
+
+from typing import assert_never
+
+from wled_daemon._rules import fade, requests
+from wled_daemon._rules.ambient import Ambient
+from wled_daemon._rules.decide import base_level, caps_on, idle_times, shown_level
+from wled_daemon._rules.device import write_device
+from wled_daemon._rules.events import (
+    Activity,
+    Ask,
+    Configure,
+    DeviceWrite,
+    Display,
+    Event,
+    Hold,
+    Key,
+    Lifted,
+    Night,
+    Reading,
+    Recall,
+    Restore,
+    Save,
+    SetLevel,
+    SetPower,
+    Start,
+    Stop,
+    Suspend,
+    TakeStep,
+    Tick,
+    Toggle,
+)
+from wled_daemon._rules.requests import activity, without_fades
+from wled_daemon._rules.state import Choice, Memory, Rest, Settings, Snapshot, State
+
+EASING_MS = 500
+
+
+def advance(state: State, event: Event, now_ms: float) -> State:
+    """Raises RequestError for a request that is refused."""
+    before = _without_ended_fades(state, now_ms)
+    after = _apply(before, event, now_ms)
+
+    run_out = (rest for rest, at_ms in idle_times(after).items() if at_ms <= now_ms)
+    if (idle := max(run_out, default=Rest.AWAKE)) != after.idle:
+        after = after._replace(idle=idle)
+    if after.bl_power and after.target:  # Another route has turned the light on.
+        after = after._replace(bl_power=0)
+    if after.suspended:
+        return without_fades(after)
+
+    # A cap that nobody is waiting for eases in and out. Any other change of the caps is at once.
+    gently = isinstance(event, Tick | Night | Configure) or (
+        isinstance(event, Ask) and event.rest == Rest.DIMMED
+    )
+    if not gently and not after.easing:
+        return after
+    base, ladder = base_level(after, now_ms), after.settings.ladder
+    if (caps := caps_on(after, base)) == caps_on(before, base_level(before, now_ms)):
+        return after
+    if not gently or ladder is not before.settings.ladder:
+        return after._replace(easing=None)
+    start, end = shown_level(before, now_ms), min([base, *caps.values()])
+    return after._replace(easing=fade.begin(ladder, start, end, now_ms, EASING_MS, None))
+
+
+def _apply(state: State, event: Event, now_ms: float) -> State:
+    match event:
+        case SetLevel(level, fade_ms):
+            return requests.set_level(state, level, fade_ms, now_ms)
+        case SetPower(on, fade_ms):
+            return requests.set_power(state, on, fade_ms, now_ms)
+        case Toggle(fade_ms):
+            return requests.toggle(state, fade_ms, now_ms)
+        case TakeStep():
+            return requests.take_step(state, event, now_ms)
+        case Key(percent):
+            return requests.press_key(state, percent, now_ms)
+        case DeviceWrite():
+            return write_device(state, event, now_ms)
+        case Save():
+            return requests.save(state)
+        case Restore():
+            return requests.restore(state, now_ms)
+        case Ask(Rest.AWAKE):
+            return activity(state, now_ms)
+        case Ask(rest):
+            return state._replace(asked=max(rest, state.asked), asked_ms=now_ms)
+
+        case Tick():
+            return state
+        case Activity(at_ms):
+            return activity(state, at_ms)
+        case Hold(name, held) if held != (name in state.holds):
+            return state._replace(holds=state.holds ^ {name}, active_ms=now_ms)
+        case Hold():
+            return state
+        case Display(blanked):
+            woken = activity(state, now_ms) if state.blanked and not blanked else state
+            return woken._replace(blanked=blanked)
+        case Suspend(suspended):  # Whoever ends a suspend wants to see.
+            woken = activity(state, now_ms) if state.suspended and not suspended else state
+            return woken._replace(suspended=suspended)
+        case Night(number):
+            return state._replace(night=number)
+        case Reading(lux, at_ms):
+            return _read_sensor(state, lux, at_ms, now_ms)
+        case Lifted(level):
+            return state._replace(lifted_to=level)
+
+        case Recall(memory):
+            return _recall(state, memory, now_ms)
+        case Configure(settings):
+            return _configure(state, settings, now_ms)
+        case Start():
+            return without_fades(state)._replace(stopped=False)
+        case Stop(handed_over):
+            return without_fades(state)._replace(stopped=not handed_over)
+        case _:
+            assert_never(event)
+
+
+def _without_ended_fades(state: State, now_ms: float) -> State:
+    if state.fade and state.fade.next_ms(now_ms) is None:
+        state = state._replace(fade=None, fade_cause=None)
+    if state.easing and state.easing.next_ms(now_ms) is None:
+        state = state._replace(easing=None)
+    return state
+
+
+def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -> State:
+    config, ladder = state.settings.ambient, state.settings.ladder
+    if not config or lux is None:
+        return state._replace(ambient=state.ambient.interrupted())
+    state = state._replace(ambient=state.ambient.reading(lux, at_ms))
+    level = state.ambient.level(config.curve, ladder)
+    # A fade that was asked for, such as a sunrise, runs to its end first.
+    if not level or level == state.chosen_level or state.fade_cause not in (None, "sensor"):
+        return state
+    return _adopt(state, Choice(ladder.currents_ma[level], state.choice.powered), now_ms)
+
+
+def _recall(state: State, memory: Memory, now_ms: float) -> State:
+    """What has been chosen meanwhile is newer."""
+    if state.chosen or state.bookmark:
+        return state
+    bookmark = memory.bookmark and Snapshot(memory.bookmark)
+    state = state._replace(bookmark=bookmark, requests_left=memory.requests_left)
+    return _adopt(state, memory.chosen, now_ms) if memory.chosen else state
+
+
+def _adopt(state: State, choice: Choice, now_ms: float) -> State:
+    """A choice that nobody has asked for just now. It wakes nothing, and fades only in sight."""
+    after = state._replace(chosen=choice, history=None)
+    length_ms = state.settings.fade_ms if shown_level(state, now_ms) else 0
+    start, ladder = base_level(state, now_ms), state.settings.ladder
+    moving = fade.begin(ladder, start, after.target, now_ms, length_ms, state.fade)
+    return after._replace(fade=moving, fade_cause=moving and "sensor")
+
+
+def _configure(state: State, new: Settings, now_ms: float) -> State:
+    """Forget what the sources that have gone have told. New sources tell what they find."""
+    if not idle_times(state):  # Idle times that were not running begin now.
+        state = state._replace(active_ms=now_ms)
+    old, state = state.settings, state._replace(settings=new)
+    if new.ladder is not old.ladder:
+        state = without_fades(state)._replace(history=None, lifted_to=0)
+    if new.ambient != old.ambient:
+        bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
+        state = state._replace(ambient=Ambient(), bookmark=bookmark)
+    if not new.night:
+        state = state._replace(night=None)
+    if not new.idle:
+        return state._replace(holds=frozenset(), blanked=False)
+    if old.idle and new.idle.wake_line != old.idle.wake_line:
+        state = state._replace(holds=state.holds - {"wake_line"})
+    return state if new.idle.follow_display else state._replace(blanked=False)

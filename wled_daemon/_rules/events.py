@@ -1,0 +1,128 @@
+"""All that can happen to a light."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._rules.state import Memory, Rest, Settings
+from wled_daemon._rules.steps import Step
+
+# Requests: what a person or a program asks for.
+
+
+class SetLevel(NamedTuple):
+    level: int
+    fade_ms: int = 0
+
+
+class SetPower(NamedTuple):
+    on: bool
+    fade_ms: int = 0
+
+
+class Toggle(NamedTuple):
+    fade_ms: int = 0
+
+
+class TakeStep(NamedTuple):
+    step: Step
+    fade_ms: int = 0
+    min_level: int = 0
+    ladder: Ladder | None = None  # The light's own, with another curve.
+
+
+class Key(NamedTuple):
+    """A brightness key."""
+
+    percent: float
+
+
+class DeviceWrite(NamedTuple):
+    """To the light's device in /sys/class/backlight. None for a file that was not written."""
+
+    brightness: int | None = None
+    bl_power: int | None = None
+
+
+class Ask(NamedTuple):
+    """Wake, Dim or Sleep."""
+
+    rest: Rest
+
+
+class Save(NamedTuple):
+    """Set the bookmark."""
+
+
+class Restore(NamedTuple):
+    """Go back to the bookmark."""
+
+
+# The light's surroundings.
+
+
+class Tick(NamedTuple):
+    """The deadline of the last outcome has come."""
+
+
+class Activity(NamedTuple):
+    at_ms: float  # Input is read up to a second late.
+
+
+class Hold(NamedTuple):
+    """Something begins or ceases to keep the idle times from running."""
+
+    name: str
+    held: bool
+
+
+class Display(NamedTuple):
+    blanked: bool
+
+
+class Night(NamedTuple):
+    number: int | None  # None by day.
+
+
+class Reading(NamedTuple):
+    lux: float | None  # None if the sensor has failed.
+    at_ms: float
+
+
+class Suspend(NamedTuple):
+    suspended: bool
+
+
+class Lifted(NamedTuple):
+    """The chip's other light forces this one to a higher level, or with 0 no longer does."""
+
+    level: int
+
+
+# The daemon's life.
+
+
+class Recall(NamedTuple):
+    """The saved state has been read: at the start, or when /var comes late."""
+
+    memory: Memory
+
+
+class Configure(NamedTuple):
+    settings: Settings
+
+
+class Start(NamedTuple):
+    """The first write is about to be made."""
+
+
+class Stop(NamedTuple):
+    """The last write is about to be made."""
+
+    handed_over: bool = False  # A reload goes on to drive the same chip.
+
+
+Request = SetLevel | SetPower | Toggle | TakeStep | Key | DeviceWrite | Ask | Save | Restore
+Surroundings = Tick | Activity | Hold | Display | Night | Reading | Suspend | Lifted
+Event = Request | Surroundings | Recall | Configure | Start | Stop
+Tell = Callable[[Event], None]

@@ -1,0 +1,109 @@
+"""What a request for a level or for the power does. Every route ends in these functions."""
+
+from wled_daemon import _limits
+from wled_daemon._errors import InvalidValue, NothingSaved
+from wled_daemon._rules import fade, steps
+from wled_daemon._rules.decide import base_level, caps_on, night_cap, shown_level
+from wled_daemon._rules.events import TakeStep
+from wled_daemon._rules.state import Cause, Choice, Rest, Snapshot, State
+from wled_daemon._rules.steps import Step
+
+
+def activity(state: State, at_ms: float) -> State:
+    """Input that came before a Sleep, and is read after it, must not undo it."""
+    asked = state.asked if at_ms < state.asked_ms else Rest.AWAKE
+    return state._replace(active_ms=max(at_ms, state.active_ms), asked=asked)
+
+
+def without_fades(state: State) -> State:
+    return state._replace(fade=None, fade_cause=None, easing=None)
+
+
+def set_level(
+    state: State, level: int, fade_ms: int, now_ms: float, cause: Cause = "request"
+) -> State:
+    ma = state.settings.ladder.currents_ma[state.settings.ladder.checked(level)]
+    if not level:
+        return set_power(state, False, fade_ms, now_ms, cause)
+    return _choose(state, Choice(ma), fade_ms, now_ms, cause)._replace(
+        lifted_night=state.night if level > night_cap(state) else state.lifted_night,
+        ambient=state.ambient.wish(ma) if state.settings.ambient else state.ambient,
+        requests_left=max(state.requests_left - 1, 0),
+    )
+
+
+def set_power(
+    state: State, on: bool, fade_ms: int, now_ms: float, cause: Cause = "request"
+) -> State:
+    after = _choose(state, Choice(state.choice.current_ma, on), fade_ms, now_ms, cause)
+    # It can be the request that a bookmark is to undo, but it makes no level the one to boot at.
+    return after._replace(requests_left=min(state.requests_left, 1))
+
+
+def toggle(state: State, fade_ms: int, now_ms: float) -> State:
+    """A panel that sleeps looks off, so that is how it counts."""
+    dark = not state.target or not {"sleep", "display"}.isdisjoint(caps_on(state, state.target))
+    return set_power(state, dark, fade_ms, now_ms)
+
+
+def take_step(state: State, request: TakeStep, now_ms: float) -> State:
+    step, fade_ms, min_level, ladder = request
+    ladder, cap = ladder or state.settings.ladder, night_cap(state)
+    start = min(state.target, cap)
+    # What is shown, or would be if the light were not dimmed.
+    shown = max(state.lifted_to, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
+    history = steps.take(ladder, start, step, state.history, min_level, 0 if state.fade else shown)
+    against_the_step = step.amount and step.amount * (history.place.level - shown) <= 0
+    if against_the_step and state.fade_cause not in (None, "step"):
+        history = steps.take(ladder, shown, step, None, min_level)
+    if history.place.level == start < state.target:  # It has not moved, so the choice stands.
+        return set_power(state, True, fade_ms, now_ms)
+    return set_level(state, history.place.level, fade_ms, now_ms, "step")._replace(history=history)
+
+
+def press_key(state: State, percent: float, now_ms: float) -> State:
+    fade_ms = state.settings.fade_ms
+    if percent > 0 and not state.target:
+        return set_power(state, True, fade_ms, now_ms)
+    return take_step(state, TakeStep(Step(percent, in_percent=True), fade_ms), now_ms)
+
+
+def save(state: State) -> State:
+    """A script saves, sets a level of its own, and restores. A power cut must not keep that level.
+
+    So a boot starts at the bookmark, until a second request shows that no restore is coming.
+    """
+    return state._replace(bookmark=snapshot(state), requests_left=2)
+
+
+def restore(state: State, now_ms: float) -> State:
+    if not state.bookmark:
+        raise NothingSaved(
+            f"nothing is saved for {state.settings.name} since the boot;"
+            " save a level with 'wledctl -s' first"
+        )
+    return go_back(state, state.bookmark, 0, now_ms)._replace(requests_left=0)
+
+
+def snapshot(state: State) -> Snapshot:
+    return Snapshot(state.choice, state.lifted_night, state.ambient._replace(readings=()))
+
+
+def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float) -> State:
+    return _choose(state, to.choice, fade_ms, now_ms, "request")._replace(
+        lifted_night=to.lifted_night, ambient=to.ambient._replace(readings=state.ambient.readings)
+    )
+
+
+def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Cause) -> State:
+    """A fade starts from what the user sees, also on a panel that is dimmed or dark."""
+    if fade_ms > _limits.FADE_MS:
+        raise InvalidValue(f"a fade lasts at most {_limits.FADE_MS} ms, not {fade_ms}")
+    ladder, moving = state.settings.ladder, None
+    if fade_ms:
+        start = state.lifted_to or shown_level(state, now_ms)
+        end = ladder.at_current(choice.current_ma) if choice.powered else 0
+        moving = fade.begin(ladder, start, end, now_ms, fade_ms, state.fade)
+    return activity(state, now_ms)._replace(
+        chosen=choice, fade=moving, fade_cause=moving and cause, history=None, easing=None
+    )

@@ -1,0 +1,109 @@
+"""All that the rules remember of one light."""
+
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._config.settings import AmbientConfig, IdleConfig, NightConfig
+from wled_daemon._rules.ambient import Ambient
+from wled_daemon._rules.fade import Fade
+from wled_daemon._rules.steps import StepHistory
+
+
+class Settings(NamedTuple):
+    """What the config says about this light."""
+
+    name: str
+    ladder: Ladder
+    default_percent: float = 50
+    fade_ms: int = 0  # For keys, sliders and the sensor, which cannot name a length themselves.
+    on_exit: Literal["keep", "off"] = "keep"
+    idle: IdleConfig | None = None
+    night: NightConfig | None = None
+    ambient: AmbientConfig | None = None
+
+
+class Choice(NamedTuple):
+    """What was last asked for. A current means the same on any chip and under any cap."""
+
+    current_ma: float  # Never 0: it is what the light comes back to.
+    powered: bool = True
+
+
+class Memory(NamedTuple):
+    """The part of the state that is saved."""
+
+    chosen: Choice | None = None
+    bookmark: Choice | None = None
+    requests_left: int = 0  # Until a boot no longer starts at the bookmark.
+
+    def after_boot(self) -> "Memory":
+        """Neither darkness nor a level that a script meant to undo outlives a boot."""
+        return Memory(self.bookmark if self.requests_left else self.chosen).lit()
+
+    def lit(self) -> "Memory":
+        return self._replace(chosen=self.chosen and Choice(self.chosen.current_ma))
+
+
+class Snapshot(NamedTuple):
+    """All that a request for a level changes, so that it can be undone."""
+
+    choice: Choice
+    lifted_night: int | None = None
+    ambient: Ambient = Ambient()
+
+
+class Rest(IntEnum):
+    AWAKE = 0
+    DIMMED = 1
+    DARK = 2
+
+
+# Who began a fade. "device" is a write to the light's device in /sys/class/backlight.
+Cause = Literal["request", "step", "device", "sensor"]
+
+
+class State(NamedTuple):
+    settings: Settings
+
+    # The choice.
+    chosen: Choice | None = None  # None until there is one; `default_percent` counts till then.
+    fade: Fade | None = None  # On the way to it.
+    fade_cause: Cause | None = None
+    history: StepHistory | None = None  # If the last request was a step.
+    ambient: Ambient = Ambient()
+    bookmark: Snapshot | None = None
+    requests_left: int = 0  # As in Memory.
+
+    # What shows less than the choice.
+    active_ms: float = 0  # The idle times count from here.
+    holds: frozenset[str] = frozenset()  # While there is one, they do not run.
+    idle: Rest = Rest.AWAKE  # How far they have run.
+    asked: Rest = Rest.AWAKE  # By Dim or Sleep.
+    asked_ms: float = 0
+    night: int | None = None  # A number that tells this night from the others.
+    lifted_night: int | None = None  # The night in which a request went above the cap.
+    blanked: bool = False  # The display.
+    suspended: bool = False
+    stopped: bool = False
+    easing: Fade | None = None  # The short fade from one limit to the next.
+
+    # The hardware's side.
+    lifted_to: int = 0  # If the chip's other light forces this one to a higher level.
+    bl_power: int = 0  # What was written to that file, for as long as it keeps the light off.
+
+    @property
+    def choice(self) -> Choice:
+        if self.chosen:
+            return self.chosen
+        ladder = self.settings.ladder
+        return Choice(ladder.currents_ma[max(ladder.at_percent(self.settings.default_percent), 1)])
+
+    @property
+    def chosen_level(self) -> int:
+        """Where the light goes when it is turned on."""
+        return self.settings.ladder.at_current(self.choice.current_ma)
+
+    @property
+    def target(self) -> int:
+        return self.chosen_level if self.choice.powered else 0
