@@ -4,12 +4,18 @@ import random
 
 import pytest
 
+from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import iio
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._sources.sensor import PERIOD_S
 
 CURVE = ((10, 20), (1000, 100))
+FINE = Ladder([n / 100 for n in range(10_001)])  # Each mA is a percent.
+
+
+def percent_of(ambient):
+    return FINE.percents[ambient.level(CURVE, FINE)]
 
 
 class Day:
@@ -24,7 +30,7 @@ class Day:
         while self.now_s + PERIOD_S <= end_s:
             self.now_s += PERIOD_S
             self.room = self.room.reading(lux_at(self.now_s), 1000 * self.now_s)
-            if (percent := self.room.percent(CURVE)) not in self.percents[-1:]:
+            if (percent := percent_of(self.room)) not in self.percents[-1:]:
                 self.percents.append(percent)
         return self.percents[start:]
 
@@ -70,7 +76,7 @@ def test_with_any_wish_more_light_is_never_dimmer():
     for _ in range(300):
         wish_percent, wish_lux = chance.uniform(1, 100), 10 ** chance.uniform(-2, 5)
         rooms = [Ambient(10 ** (n / 4), (), wish_percent, wish_lux) for n in range(-8, 24)]
-        percents = [round(room.percent(CURVE), 6) for room in rooms]
+        percents = [round(percent_of(room), 6) for room in rooms]
         assert percents == sorted(percents)
 
 

@@ -7,7 +7,7 @@ import pytest
 from tests.support.bench import Bench, close_to
 from tests.support.datasheets import CASES, case
 from tests.support.invariants import assert_invariants, expected
-from wled_daemon._lights.light import Choice
+from wled_daemon._rules.state import Choice
 
 every_case = pytest.mark.parametrize("circuit", CASES, ids=lambda found: found.id)
 
@@ -71,7 +71,7 @@ def test_a_restart_leaves_a_latching_chip_as_it_is(circuit):
         bench.set(*levels)
         before = bench.chip.model.currents
         bench.chip.rests.clear()
-        bench.restart({light.name: light.choice for light in bench.lights})
+        bench.restart({light.name: light.state.choice for light in bench.lights})
         assert set(bench.chip.rests) <= {before}
         bench.assert_truthful()
 

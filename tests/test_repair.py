@@ -7,6 +7,9 @@ import pytest
 from tests.support.bench import Bench
 from tests.support.datasheets import case
 from wled_daemon._errors import WriteFailed
+from wled_daemon._rules.events import (
+    SetLevel,
+)
 
 CHANGES = [
     ("AAT3104-2", (20,), (1,)),
@@ -72,7 +75,7 @@ def test_split_data_on_the_aat2803_costs_only_that_burst():
 def test_when_retries_run_out_the_chip_is_off_until_a_later_try_works(name):
     bench, answers = Bench(case(name)), []
     bench.chip.stalls = repeat(400_000)
-    bench.light.set(2, answers.append)
+    bench.light.request(SetLevel(2), answers.append)
     bench.loop.run()
     assert isinstance(answers[0], WriteFailed)
     assert (bench.levels, bench.decoded) == ((0,), (0,))

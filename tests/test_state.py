@@ -10,8 +10,8 @@ from tests.support.bench import VirtualLoop
 from tests.support.configs import CHECKOUT
 from tests.support.service import wait_until
 from wled_daemon._lights import state_file
-from wled_daemon._lights.light import Choice
 from wled_daemon._lights.store import Store
+from wled_daemon._rules.state import Choice, Memory
 
 FORMAT_1 = (Path(__file__).parent / "data/state-format-1.json").read_bytes()
 
@@ -39,12 +39,12 @@ def test_format_1_opens_whole_and_a_boot_is_never_dark(simulate, state_path):
 def test_off_is_kept_only_within_a_boot_and_on_pins_left_as_they_were(state_path):
     state_path.write_bytes(FORMAT_1)
     store = Store(state_path.parent, VirtualLoop())
-    assert store.choices(warm=True)["panel"] == Choice(22, powered=True)
-    store.remember("panel", Choice(22, powered=False))
+    assert store.recall("panel", warm=True).chosen == Choice(22, powered=True)
+    store.remember("panel", Memory(Choice(22, powered=False)))
     store.close()
     store = Store(state_path.parent, VirtualLoop())
-    assert store.choices(warm=True)["panel"] == Choice(22, powered=False)
-    assert store.choices(warm=False)["panel"] == Choice(22, powered=True)
+    assert store.recall("panel", warm=True).chosen == Choice(22, powered=False)
+    assert store.recall("panel", warm=False).chosen == Choice(22, powered=True)
 
 
 def test_the_level_survives_a_kill_a_change_of_chip_and_a_cap(simulate):
@@ -77,15 +77,15 @@ def test_a_level_is_saved_even_if_it_was_the_default(simulate):
 
 def test_a_drag_of_the_slider_is_one_write_within_two_seconds(state_path, monkeypatch):
     writes, loop = [], VirtualLoop()
-    monkeypatch.setattr(state_file, "write", lambda path, saved: writes.append(saved.choices))
+    monkeypatch.setattr(state_file, "write", lambda path, saved: writes.append(saved.lights))
     store = Store(state_path.parent, loop)
     for step in range(1, 101):
         loop.run(50)
-        store.remember("panel", Choice(step))
+        store.remember("panel", Memory(Choice(step)))
     loop.run(2000)
     wait_until(lambda: writes)
     store.close()
-    assert writes == [{"panel": Choice(100)}]
+    assert writes == [{"panel": Memory(Choice(100))}]
     assert loop.idle
 
 
@@ -110,7 +110,7 @@ def test_a_drag_of_the_slider_is_one_write_within_two_seconds(state_path, monkey
 def test_a_damaged_file_is_set_aside_with_a_warning(state_path, caplog, damage):
     for copy in (1, 2):
         state_path.write_bytes(damage)
-        assert Store(state_path.parent, VirtualLoop()).choices(warm=True) == {}
+        assert Store(state_path.parent, VirtualLoop()).recall("panel", warm=True) == Memory()
         assert state_path.with_suffix(f".damaged-{copy}").read_bytes() == damage
         assert f"kept as state.damaged-{copy}" in caplog.messages[-1]
 
@@ -139,18 +139,18 @@ def test_a_folder_that_cannot_be_made_gives_one_warning(simulate, tmp_path):
 def test_the_sample_with_bookmarks_opens_whole_and_is_written_as_it_was(tmp_path):
     sample = CHECKOUT / "tests/data/state-format-1-bookmarks.json"
     saved = state_file.read(sample)
-    assert (saved.choices, saved.bookmarks) == ({"panel": (2, True)}, {"panel": (20, False)})
+    assert saved.lights == {"panel": Memory(Choice(2, True), Choice(20, False))}
     state_file.write(tmp_path / "state.json", saved)
     assert (tmp_path / "state.json").read_text() == sample.read_text()
 
 
 def test_a_folder_that_comes_late_is_read_and_loses_to_newer_choices(tmp_path):
     store = Store(tmp_path / "late", VirtualLoop())
-    store.remember("keys", Choice(5))
-    assert store.read_if_mounted() == set()
-    saved = state_file.Saved("old", dict.fromkeys(("panel", "keys"), Choice(9, False)), {}, {})
+    store.remember("keys", Memory(Choice(5)))
+    assert not store.read_if_mounted()
+    saved = state_file.Saved("old", dict.fromkeys(("panel", "keys"), Memory(Choice(9, False))), {})
     state_file.write(tmp_path / "late/state.json", saved)
-    assert (store.read_if_mounted(), store.read_if_mounted()) == ({"panel"}, set())
+    assert (store.read_if_mounted(), store.read_if_mounted()) == (True, False)
     store.close()
-    choices = state_file.read(tmp_path / "late/state.json").choices
-    assert choices == {"panel": Choice(9), "keys": Choice(5)}
+    lights = state_file.read(tmp_path / "late/state.json").lights
+    assert lights == {"panel": Memory(Choice(9)), "keys": Memory(Choice(5))}

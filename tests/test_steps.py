@@ -7,6 +7,10 @@ import pytest
 from tests.support.bench import Bench
 from tests.support.datasheets import CASES, case
 from wled_daemon._chips.ladder import CURVES
+from wled_daemon._rules.events import (
+    SetLevel,
+    TakeStep,
+)
 from wled_daemon._rules.steps import Step
 
 
@@ -36,19 +40,21 @@ def test_a_step_moves_its_way_and_its_opposite_comes_back(bench):
         light = chance.choice(bench.lights)
         top, fade_ms = light.ladder.top, chance.choice((0, 200))
         if chance.random() < 0.2:
-            light.set(chance.randint(1, top))
+            light.request(SetLevel(chance.randint(1, top)))
         ladder = light.ladder.with_exponent(4) if chance.random() < 0.2 else None
-        before, step = light.target, any_step(chance)
-        light.step(step, fade_ms=fade_ms, ladder=ladder)
-        assert light.target > 0
+        before, step = light.outcome.target, any_step(chance)
+        light.request(TakeStep(step, fade_ms=fade_ms, ladder=ladder))
+        assert light.outcome.target > 0
         if step.amount > 0:
-            assert light.target > before or light.target == top
+            assert light.outcome.target > before or light.outcome.target == top
         else:
-            assert light.target < before or light.target == 1
+            assert light.outcome.target < before or light.outcome.target == 1
         bench.loop.run(chance.choice((0, 0, 50, 300)))
-        if 1 < light.target < top and chance.random() < 0.6:
-            light.step(step._replace(amount=-step.amount), fade_ms=fade_ms, ladder=ladder)
-            assert light.target == before
+        if 1 < light.outcome.target < top and chance.random() < 0.6:
+            light.request(
+                TakeStep(step._replace(amount=-step.amount), fade_ms=fade_ms, ladder=ladder)
+            )
+            assert light.outcome.target == before
 
 
 def test_a_step_in_a_fade_never_moves_the_light_against_its_direction(bench):
@@ -56,10 +62,10 @@ def test_a_step_in_a_fade_never_moves_the_light_against_its_direction(bench):
     top = light.ladder.top
     for _ in range(40):
         bench.set(chance.randint(1, top), 0)
-        light.set(chance.randint(1, top), fade_ms=30_000)
+        light.request(SetLevel(chance.randint(1, top), fade_ms=30_000))
         bench.loop.run(chance.uniform(0, 30_000))
         shown, step = light.level, any_step(chance)
-        light.step(step)
+        light.request(TakeStep(step))
         bench.loop.run()
         if step.amount > 0:
             assert light.level > shown or light.level == top
@@ -72,10 +78,10 @@ def test_a_step_far_past_an_end_does_not_break_the_next_one(bench, step):
     light, top = bench.light, bench.light.ladder.top
     bench.set(None, 0)
     for way, end in ((1, top), (-1, 1)):
-        light.step(step._replace(amount=way * step.amount))
-        assert light.target == end
-        light.step(percent(-way * 1e-9))
-        assert light.target == min(max(end - way, 1), top)
+        light.request(TakeStep(step._replace(amount=way * step.amount)))
+        assert light.outcome.target == end
+        light.request(TakeStep(percent(-way * 1e-9)))
+        assert light.outcome.target == min(max(end - way, 1), top)
 
 
 def test_a_step_of_nothing_or_down_from_off_changes_nothing():
@@ -87,9 +93,9 @@ def test_a_step_of_nothing_or_down_from_off_changes_nothing():
         (0, Step(-1)),
         (0, percent(-5)),
     ]:
-        light.set(level)
-        light.step(step)
-        assert light.target == level
+        light.request(SetLevel(level))
+        light.request(TakeStep(step))
+        assert light.outcome.target == level
 
 
 @pytest.mark.parametrize(
@@ -106,17 +112,17 @@ def test_a_step_of_nothing_or_down_from_off_changes_nothing():
 )
 def test_runs_of_percent_steps(name, start, amounts, end):
     light = Bench(case(name)).light
-    light.set(start)
+    light.request(SetLevel(start))
     for amount in amounts:
-        light.step(percent(amount))
-    assert light.target == end
+        light.request(TakeStep(percent(amount)))
+    assert light.outcome.target == end
 
 
 @pytest.mark.parametrize(("start", "end", "levels", "level"), [(14, 1, 1, 15), (14, 3, -1, 2)])
 def test_a_step_in_a_fade_starts_from_the_target_if_that_goes_its_way(start, end, levels, level):
     bench = Bench(case("AAT3104-1"))
     bench.set(start)
-    bench.light.set(end, fade_ms=30_000)
-    bench.light.step(Step(levels))
+    bench.light.request(SetLevel(end, fade_ms=30_000))
+    bench.light.request(TakeStep(Step(levels)))
     bench.loop.run()
     assert bench.levels == (level,)

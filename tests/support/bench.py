@@ -16,6 +16,9 @@ from tests.support.datasheets import TOLERANCE_MA
 from wled_daemon._config.document import parse_document
 from wled_daemon._config.load import check_config
 from wled_daemon._lights.backlight import Backlight
+from wled_daemon._lights.store import Store
+from wled_daemon._rules.events import SetLevel
+from wled_daemon._rules.state import Settings, State
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
@@ -139,7 +142,11 @@ class _Pwm(Pwm):
 
 
 class Bench:
-    def __init__(self, case, saved=None, **more):
+    """`tables` are the lights' idle, night and ambient. Each watcher hears every announcement."""
+
+    def __init__(self, case, saved=None, tables=None, **more):
+        self.watchers = []
+        self._tables = tables or {}
         self.case = case
         self.chip = chip = Chip(case)
         self.loop = VirtualLoop()
@@ -153,12 +160,28 @@ class Bench:
 
     def restart(self, saved):
         """A new daemon, on the pins as they are."""
-        self.backlight = Backlight(self._config, self._board, saved, self.loop, self.loop)
+        config, loop = self._config, self.loop
+
+        def first_state(name, ladder):
+            settings = Settings(
+                name, ladder, config.default_percent, config.fade_ms, config.on_exit, **self._tables
+            )
+            return State(settings, saved.get(name), active_ms=loop.now_ms())
+
+        self.store = Store(None, loop)
+        self.backlight = Backlight(config, self._board, first_state, loop, loop, self.store, self)
         self.lights = self.backlight.lights
         self.light = self.lights[0]
         self.backlight.start(lambda: None)
         self.loop.run()
         self.chip.wait(10_000_000)
+
+    def prepare(self, light):
+        pass
+
+    def announce(self, light):
+        for watcher in self.watchers:
+            watcher()
 
     @property
     def levels(self):
@@ -174,7 +197,7 @@ class Bench:
         self.chip.bursts.clear()
         for light, level in zip(self.lights, levels, strict=False):
             if level is not None:
-                light.set(level)
+                light.request(SetLevel(level))
                 self.loop.run()
         self.chip.wait(10_000_000)
         return [currents[: len(self.lights)] for currents in self.chip.rests]

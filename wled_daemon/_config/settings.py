@@ -1,7 +1,7 @@
 """The config, once it has been checked."""
 
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from wled_daemon._chips.chip import Circuit
 
@@ -106,6 +106,9 @@ class AmbientConfig(NamedTuple):
     curve: LuxCurve = ((1, 5), (10, 20), (100, 45), (1000, 100))
 
 
+Table = TypeVar("Table", IdleConfig, NightConfig, AmbientConfig)
+
+
 class Config(NamedTuple):
     path: Path
     backlights: tuple[BacklightConfig, ...]
@@ -118,3 +121,11 @@ class Config(NamedTuple):
     @property
     def light_names(self) -> list[str]:
         return [name for backlight in self.backlights for name in backlight.light_names]
+
+    def light_of(self, table: KeysConfig | IdleConfig | NightConfig | AmbientConfig) -> str | None:
+        """The light that the table acts on, if the config has any."""
+        return table.light or next(iter(self.light_names), None)
+
+    def table_of(self, light: str, table: Table | None) -> Table | None:
+        """The table, if it acts on this light."""
+        return table if table and self.light_of(table) == light else None

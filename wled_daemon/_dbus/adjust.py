@@ -2,15 +2,18 @@
 
 from typing import Any
 
+from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import InvalidValue, suggest
-from wled_daemon._lights.light import Light, Reply
+from wled_daemon._rules.events import SetLevel, SetPower, TakeStep, Toggle
 from wled_daemon._rules.steps import Step
 
 _KINDS = ("level", "percent", "current", "step", "step-percent", "on", "off", "toggle")
 _OPTIONS = ("fade_ms", "min_level", "exponent")
 
 
-def adjust(light: Light, kind: str, amount: float, options: dict[str, Any], reply: Reply) -> None:
+def adjustment(
+    ladder: Ladder, kind: str, amount: float, options: dict[str, Any]
+) -> SetLevel | SetPower | TakeStep | Toggle:
     for name, value in options.items():
         if name not in _OPTIONS:
             advice = suggest(name, _OPTIONS, f"the options are {', '.join(_OPTIONS)}")
@@ -18,7 +21,6 @@ def adjust(light: Light, kind: str, amount: float, options: dict[str, Any], repl
         if type(value) not in (int, float) or not value >= 0:
             raise InvalidValue(f"{name} must be a number, 0 or more")
     fade_ms = _whole(options.get("fade_ms", 0), "fade_ms")
-    ladder = light.ladder
     if "exponent" in options:
         ladder = ladder.with_exponent(options["exponent"])
     min_level = _whole(options.get("min_level", 0), "min_level")
@@ -27,19 +29,19 @@ def adjust(light: Light, kind: str, amount: float, options: dict[str, Any], repl
 
     match kind:
         case "level":
-            light.set(max(ladder.checked(_whole(amount, "a level")), min_level), reply, fade_ms)
+            return SetLevel(max(ladder.checked(_whole(amount, "a level")), min_level), fade_ms)
         case "percent":
-            light.set(max(ladder.at_percent(amount), min_level), reply, fade_ms)
+            return SetLevel(max(ladder.at_percent(amount), min_level), fade_ms)
         case "current":
-            light.set(max(ladder.at_current(amount), min_level), reply, fade_ms)
+            return SetLevel(max(ladder.at_current(amount), min_level), fade_ms)
         case "step":
-            light.step(Step(_whole(amount, "a step")), reply, fade_ms, min_level, ladder)
+            return TakeStep(Step(_whole(amount, "a step")), fade_ms, min_level, ladder)
         case "step-percent":
-            light.step(Step(amount, in_percent=True), reply, fade_ms, min_level, ladder)
+            return TakeStep(Step(amount, in_percent=True), fade_ms, min_level, ladder)
         case "on" | "off":
-            light.set_power(kind == "on", reply, fade_ms)
-        case "toggle":  # A panel that sleeps looks off, so that is how it counts.
-            light.set_power(not (light.target and light.limit.level), reply, fade_ms)
+            return SetPower(kind == "on", fade_ms)
+        case "toggle":
+            return Toggle(fade_ms)
         case _:
             advice = suggest(kind, _KINDS, f"the kinds are {', '.join(_KINDS)}")
             raise InvalidValue(f"there is no kind of change {kind[:40]!r}; {advice}")

@@ -6,13 +6,13 @@ from typing import Any
 from gi.repository import GLib
 
 from wled_daemon import _bus
-from wled_daemon._auto.governor import Governor
-from wled_daemon._dbus.adjust import adjust
+from wled_daemon._dbus.adjust import adjustment
 from wled_daemon._dbus.export import Call, Export, Message, signal_message
 from wled_daemon._dbus.variants import Variant, properties_changed
 from wled_daemon._lights.backlight import Backlight
-from wled_daemon._lights.light import Light
-from wled_daemon._lights.store import Store
+from wled_daemon._lights.light import Light, Reply
+from wled_daemon._rules.events import Ask, Event, Restore, Save, SetLevel, SetPower, TakeStep
+from wled_daemon._rules.state import Rest
 from wled_daemon._rules.steps import Step
 from wled_daemon._wire.emitter import Emitter
 
@@ -24,16 +24,13 @@ class LightObject:
         self,
         light: Light,
         backlight: Backlight,
-        governor: Governor,
+        watched: Callable[[], list[str]],
         emitter: Emitter,
-        store: Store,
         export: Export,
     ) -> None:
         self.light = light
         self.paths: list[str] = []
         self._backlight = backlight
-        self._governor = governor
-        self._store = store
         self._export = export
         ladder, simulated = light.ladder, backlight.board.simulation
         changing: _Properties = {
@@ -41,9 +38,9 @@ class LightObject:
             "Percent": ("d", lambda: ladder.percents[light.level]),
             "Current": ("d", lambda: ladder.currents_ma[light.level]),
             "Powered": ("b", lambda: light.level > 0),
-            "Target": ("u", lambda: light.target),
-            "Dimming": ("as", lambda: light.limit.reasons),
-            "Lux": ("d", lambda: governor.lux),
+            "Target": ("u", lambda: light.outcome.target),
+            "Dimming": ("as", lambda: light.outcome.dimming),
+            "Lux": ("d", lambda: _or_unknown(light.state.ambient.smoothed_lux)),
             "Realtime": ("b", lambda: emitter.realtime),
             "Verification": ("s", lambda: backlight.result.verification),
             "Loopback": ("s", lambda: backlight.result.loopback),
@@ -59,8 +56,8 @@ class LightObject:
             "Curve": ("s", lambda: ladder.curve),
             **changing,
             "PhaseHistogram": ("at", lambda: backlight.result.phase_counts),
-            "Watched": ("as", lambda: governor.watched),
-            "HeldBy": ("as", lambda: sorted(governor.situation.holds)),
+            "Watched": ("as", watched),
+            "HeldBy": ("as", lambda: sorted(light.state.holds)),
         }
         if simulated:
             group = backlight.lights.index(light)
@@ -73,49 +70,45 @@ class LightObject:
         self._announced = {name: get() for name, _, get in self._changing}
         self._prepared: list[Message] = []
         self._sent: list[Message] = []
-        light.prepare = self._prepare_signals
-        light.watchers.append(self.announce_changes)
 
     def handle(self, call: Call) -> None:
         light, ladder = self.light, self.light.ladder
         with_level, plain = call.end_with_level, call.end
         match call.method, *call.arguments:
             case "SetBrightness", level:
-                light.set(level, with_level)
+                light.request(SetLevel(level), with_level)
             case "SetPercent", percent:
-                light.set(ladder.at_percent(percent), with_level)
+                light.request(SetLevel(ladder.at_percent(percent)), with_level)
             case "SetCurrent", ma:
-                light.set(ladder.at_current(ma), with_level)
+                light.request(SetLevel(ladder.at_current(ma)), with_level)
             case "Step", levels:
-                light.step(Step(levels), with_level)
+                light.request(TakeStep(Step(levels)), with_level)
             case "StepPercent", percent:
-                light.step(Step(percent, in_percent=True), with_level)
+                light.request(TakeStep(Step(percent, in_percent=True)), with_level)
             case "Fade", level, length_ms:
-                light.set(level, fade_ms=length_ms)
-                light.notify()  # Also with no length, the new target comes before the reply.
-                call.reply()
+                self._begin_fade(SetLevel(level, length_ms), plain)
             case "Adjust", kind, amount, options:
-                adjust(light, kind, amount, options, with_level)
+                request = adjustment(ladder, kind, amount, options)
+                (self._begin_fade if request.fade_ms else light.request)(request, with_level)
             case ("Save",):
-                self._store.bookmark(light.name, light.choice)
-                self._governor.bookmark()
+                light.request(Save())
                 call.reply()
             case ("Restore",):
-                light.restore(self._store.bookmarked(light.name), with_level)
+                light.request(Restore(), with_level)
             case "SetPower", on:
-                light.set_power(on, plain)
+                light.request(SetPower(on), plain)
             case ("Dim",):
-                self._governor.ask("dimmed", plain)
+                light.request(Ask(Rest.DIMMED), plain)
             case ("Sleep",):
-                self._governor.ask("dark", plain)
+                light.request(Ask(Rest.DARK), plain)
             case ("Wake",):
-                self._governor.ask("awake", plain)
+                light.request(Ask(Rest.AWAKE), plain)
             case ("Resync",):
                 self._backlight.resync(light, plain)
             case "Flash", length_ms:
                 self._backlight.flash(length_ms, plain)
             case "Set", _, "Brightness", level:
-                light.set(level, plain)
+                light.request(SetLevel(level), plain)
             case "Get", interface, name:
                 call.reply(GLib.Variant("(v)", (self._variant(interface, name),)))
             case "GetAll", interface:
@@ -132,7 +125,7 @@ class LightObject:
 
     def announce_changes(self) -> None:
         if not self._prepared:
-            self._prepare_signals()
+            self.prepare_signals()
         # They are dropped later, since the reply is waiting.
         self._sent, self._prepared = self._prepared, []
         for signal in self._sent:
@@ -145,7 +138,7 @@ class LightObject:
         ]
         self._export.emit(_signal(path, properties_changed(_bus.INTERFACE, changes)))
 
-    def _prepare_signals(self) -> None:
+    def prepare_signals(self) -> None:
         self._sent.clear()
         changes = []
         for name, signature, get in self._changing:
@@ -157,6 +150,13 @@ class LightObject:
             arguments = properties_changed(_bus.INTERFACE, changes)
             self._prepared = [_signal(path, arguments) for path in self.paths]
 
+    def _begin_fade(self, event: Event, reply: Reply) -> None:
+        """It is answered at once, after the signal that has the new target."""
+        light = self.light
+        light.request(event)
+        self.announce_changes()
+        reply(0 if light.state.suspended else light.outcome.target)
+
     def _variant(self, interface: str, name: str) -> Variant:
         signature, get = self._properties[interface][name]
         return GLib.Variant(signature, get())
@@ -166,5 +166,5 @@ def _signal(path: str, arguments: Variant) -> Message:
     return signal_message(path, _bus.PROPERTIES, "PropertiesChanged", arguments)
 
 
-def _or_unknown(ma: float | None) -> float:
-    return -1.0 if ma is None else ma
+def _or_unknown(value: float | None) -> float:
+    return -1.0 if value is None else value

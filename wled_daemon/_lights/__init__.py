@@ -1,1 +1,1 @@
-"""Targets, fades and saved state. Runs on the main loop and never waits on the wire."""
+"""Holds each light's state, and carries out what the rules decide. It never waits on the wire."""

@@ -1,7 +1,7 @@
 """One chip and its lights. One write is under way at a time, and the next has the newest levels."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from wled_daemon import _limits
@@ -11,9 +11,12 @@ from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.settings import BacklightConfig
 from wled_daemon._errors import Busy, NotSupported, RequestError, WriteFailed
 from wled_daemon._lights.flash import Flash
-from wled_daemon._lights.light import Choice, Light, Reply
+from wled_daemon._lights.light import Light, Observer, Reply
 from wled_daemon._lights.noise import NoiseWatch
+from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Backoff, Done, Loop, Worker
+from wled_daemon._rules.events import Event, Lifted, Start, Stop, Suspend
+from wled_daemon._rules.state import State
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.port import Port
 from wled_daemon._wire.waiting import sleep_until, spin_until
@@ -31,41 +34,42 @@ _Waiters = list[tuple[Light, Reply]]
 
 
 class Backlight:
+    """It leaves the pins alone until `start`. `first_state` gets a light's name and ladder."""
+
     def __init__(
         self,
         config: BacklightConfig,
         board: Board,
-        saved: Mapping[str, Choice],
+        first_state: Callable[[str, Ladder], State],
         loop: Loop,
         worker: Worker,
+        store: Store,
+        observer: Observer,
     ) -> None:
         self.config = config
         self.board = board
-        # Called if the pins can no longer be driven. The chip's level is then unknown for good.
-        self.on_lost: Callable[[str], None] = lambda reason: None
         self.lost = False
+        self.closed = False
         self._worker = worker
+        self._observer = observer
         self._planner = planner_for(config.circuit)
         self._writer = Writer(self._planner, Port(board, config.circuit.chip.timing))
         self._flash = board.flash and Flash(board.flash, config.flash_max_ms, loop, worker)
         self.noise = board.loopback and NoiseWatch(
             config.name, board.loopback, loop, worker, self._request
         )
-        self.lights: list[Light] = []
-        for name, currents in zip(config.light_names, self._planner.ladders, strict=True):
-            ladder = Ladder(currents, config.curve)
-            default = Choice(currents[max(1, ladder.at_percent(config.default_percent))])
-            choice = saved.get(name, default)
-            self.lights.append(Light(name, ladder, choice, config.fade_ms, self, loop))
+        self.lights = [
+            Light(first_state(name, Ladder(currents, config.curve)), self, loop, store, observer)
+            for name, currents in zip(config.light_names, self._planner.ladders, strict=True)
+        ]
         self.result = Result((0,) * len(self.lights), "timed")  # Of the last write.
 
+        self._paused = True  # No write may begin.
+        self._writing = False
         self._due = False  # Another write is needed.
         self._reset = False  # It is to begin with a shutdown.
         self._waiters: _Waiters = []  # They get its result.
         self._when_written: list[Done] = []
-        self._writing = False
-        self._dark = False  # Off whatever the lights want: in suspend, or on exit.
-        self._closed = False
         self._backoff = Backoff(loop, self._request, _FIRST_BACKOFF_MS, _LONGEST_BACKOFF_MS)
 
     @property
@@ -78,34 +82,24 @@ class Backlight:
             self._flash.ready_ms = earlier._flash.ready_ms
 
     def start(self, done: Done, reset: bool = False) -> None:
-        """Begin to drive the pins, and bring the chip to the lights' levels."""
         self._reset |= reset
-        self._request(done)
+        self._write_after(Start(), done)
 
-    def suspend(self, done: Done) -> None:
-        """Go dark. Requests still set the targets, and are answered after the resume."""
-        self._dark = True
-        self._cut_flash(partial(self._request, done))
+    def suspend(self, suspended: bool, done: Done) -> None:
+        self._reset |= not suspended  # The chip may have lost its supply.
+        self._write_after(Suspend(suspended), done)
 
-    def resume(self, done: Done) -> None:
-        self._dark = False
-        self.start(done, reset=True)
-
-    def close(self, done: Done, dark: bool = False) -> None:
-        """Finish what was asked for, or go dark, and release the pins."""
-        self._closed = True
-        self._dark |= dark
+    def close(self, done: Done, handed_over: bool = False) -> None:
+        """Make a last write, which answers every call that waits, and release the pins."""
+        self.closed = True
         if self.noise:
             self.noise.close()
-        for light in self.lights:
-            light.finish_fade()
 
         def release() -> None:
-            reason = f"{self.config.name} was closed while dark; it comes back at the level asked"
-            self._answer(self._waiters, WriteFailed(reason))
+            self._paused = True
             self._worker.submit(self.board.release, lambda _: done())
 
-        self._cut_flash(partial(self._request, release))
+        self._write_after(Stop(handed_over), release)
 
     def resync(self, light: Light, reply: Reply) -> None:
         self.admit()
@@ -117,35 +111,44 @@ class Backlight:
             chip = self.config.circuit.chip
             reason = "no flash_line is set" if chip.has_flash else f"the {chip.name} has none"
             raise NotSupported(f"{self.config.name} has no flash: {reason}")
-        if self._dark or self._closed:
+        if self.closed or self.lights[0].state.suspended:
             raise Busy("the system is suspending, or the daemon is shutting down")
         self._flash.fire(length_ms, reply)
 
     def admit(self) -> None:
         """Raise Busy if no further request can be taken."""
-        if self._closed:
+        if self.closed:
             raise Busy(f"{self.config.name} is shutting down")
         if len(self._waiters) >= _limits.WAITING_CALLS:
             raise Busy(f"{_limits.WAITING_CALLS} calls are waiting already; try again")
 
-    def send(self, light: Light, reply: Reply | None = None) -> None:
+    def send(self, light: Light, reply: Reply | None) -> None:
         if reply:
             self._waiters.append((light, reply))
-        if not self._closed:
+        for each, level in zip(self.lights, self._planner.reachable(self._wanted()), strict=True):
+            lifted_to = level if level != each.outcome.level else 0
+            if lifted_to != each.state.lifted_to:
+                each.tell(Lifted(lifted_to))
+        if not self.closed:
             self._request()
 
-    def shown(self, light: Light) -> int:
-        """The level that the light will have once the chip has caught up."""
-        return self._planner.reachable(self._wanted())[self.lights.index(light)]
-
     def _wanted(self) -> Levels:
-        return tuple(light.wanted for light in self.lights)
+        return tuple([light.outcome.level for light in self.lights])
 
-    def _cut_flash(self, done: Done) -> None:
+    def _write_after(self, event: Event, done: Done) -> None:
+        """Tell all lights, end the flash, and make one write for all of that."""
+
+        def write() -> None:
+            self._paused = False
+            self._request(done)
+
+        self._paused = True
+        for light in self.lights:
+            light.tell(event)
         if self._flash:
-            self._flash.cut(done)
+            self._flash.cut(write)
         else:
-            done()
+            write()
 
     def _request(self, done: Done | None = None) -> None:
         self._due = True
@@ -154,12 +157,13 @@ class Backlight:
         self._write_if_due()
 
     def _write_if_due(self) -> None:
-        if self._writing or not self._due:
+        if self._paused or self._writing or not self._due:
             return
-        levels, waiters = (0,) * len(self.lights), []
-        if not self._dark:
-            levels, waiters, self._waiters = self._wanted(), self._waiters, []
-        job = partial(self._write, levels, self._reset, not self.noise or self.noise.listen)
+        waiters, self._waiters = self._waiters, []
+        if easing := [light for light in self.lights if light.outcome.easing]:
+            self._waiters = [it for it in waiters if it[0] in easing]
+            waiters = [it for it in waiters if it[0] not in easing]
+        job = partial(self._write, self._wanted(), self._reset, not self.noise or self.noise.listen)
         done = partial(self._written, waiters, self._when_written)
         self._writing, self._due, self._reset, self._when_written = True, False, False, []
         self._backoff.stop()
@@ -180,19 +184,19 @@ class Backlight:
         self._write_if_due()
         if isinstance(result, OSError):
             reason = f"{self.config.name}: the pins can no longer be driven: {result.strerror}"
-            self._answer(waiters, WriteFailed(reason))
+            _answer(waiters, WriteFailed(reason))
             self.lost = True
-            self.on_lost(reason)
+            self._observer.lost(reason)
         else:
             self._back_off(result)
             self.result = result
             for light, level in zip(self.lights, result.levels, strict=True):
-                light.level = level
-                light.prepare()
+                light.level, light.failed = level, bool(result.error)
+                self._observer.prepare(light)
             spin_until(result.settled_ns)  # Until then, nobody may hear of these levels.
             for light in self.lights:
-                light.notify()
-            self._answer(waiters, WriteFailed(result.error) if result.error else None)
+                self._observer.announce(light)
+            _answer(waiters, WriteFailed(result.error) if result.error else None)
             if self.noise:
                 self.noise.written(result.statistics.glitches, result.strayed)
         for callback in callbacks:
@@ -208,11 +212,10 @@ class Backlight:
             return
         if not self.result.error:
             _log.error("%s: %s. It is off until a retry works", name, result.error, extra=fields)
-        if not self._closed and not self._writing:
+        if not self.closed and not self._writing:
             self._backoff.wait()
 
-    @staticmethod
-    def _answer(waiters: _Waiters, error: RequestError | None) -> None:
-        for light, reply in waiters:
-            reply(error or light.level)
-        waiters.clear()
+
+def _answer(waiters: _Waiters, error: RequestError | None) -> None:
+    for light, reply in waiters:
+        reply(error or light.level)

@@ -1,4 +1,4 @@
-"""The running backlights, and how a config becomes them."""
+"""The running backlights, and how a config becomes them. A light's state outlives a reload."""
 
 import logging
 from collections.abc import Callable
@@ -6,13 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wled_daemon._chips.ladder import Ladder
 from wled_daemon._config.settings import BacklightConfig, Config
 from wled_daemon._lights.backlight import Backlight
-from wled_daemon._lights.light import Light
+from wled_daemon._lights.light import Light, Observer
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Done
 from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.tasks import Task
+from wled_daemon._rules.advance import advance
+from wled_daemon._rules.events import Configure, Event, Recall
+from wled_daemon._rules.state import Settings, State
 from wled_daemon._wire import flash_note
 from wled_daemon._wire.board import Board, Hardware
 from wled_daemon._wire.emitter import Emitter
@@ -33,25 +37,26 @@ class Backlights:
         runtime_dir: Path | None,
         loop: MainLoop,
         emitter: Emitter,
-        on_lost: Callable[[str], None],
+        observer: Observer,
     ) -> None:
         self.backlights: list[Backlight] = []
+        self.lights: dict[str, Light] = {}  # During a reload, closed ones too.
         self._hardware = hardware
         self._store = store
         self._trace = trace
         self._runtime_dir = runtime_dir
         self._loop = loop
         self._emitter = emitter
-        self._on_lost = on_lost
+        self._observer = observer
         self._unstarted: list[Backlight] = []
         self._watches: dict[Backlight, list[Callable[[], None]]] = {}
         self._latest: dict[str, Backlight] = {}  # By name, closed ones too.
         self._noted: list[flash_note.Place] = []
-        self._asleep = False
+        self._suspended = False
 
-    @property
-    def lights(self) -> list[Light]:
-        return [light for backlight in self.backlights for light in backlight.lights]
+    def tell(self, name: str, event: Event) -> None:
+        if light := self.lights.get(name):  # A reload may have just removed it.
+            light.tell(event)
 
     def check(self, config: Config) -> None:
         self._hardware.check(config, [backlight.config for backlight in self.backlights])
@@ -75,9 +80,13 @@ class Backlights:
             for board in boards.values():
                 board.release()
             raise
-        self._unstarted += [self._build(new, board) for new, board in boards.items()]
+        self._unstarted += [self._build(config, new, board) for new, board in boards.items()]
         running |= {backlight.config: backlight for backlight in self._unstarted}
         self.backlights = [running[backlight] for backlight in config.backlights]
+        self.lights = {light.name: light for it in self.backlights for light in it.lights}
+        for backlight in self.backlights:
+            for light in backlight.lights:
+                light.tell(Configure(_settings(config, backlight.config, light.name, light.ladder)))
 
     def start(self) -> Task:
         """Drive what has just been claimed."""
@@ -88,25 +97,28 @@ class Backlights:
                 continue
             chip = backlight.config.circuit.chip.name
             for light in backlight.lights:
-                self._store.update(light.name, light.choice)
                 _log.info(
                     "%s: %s at level %d of %d",
-                    *(light.name, chip, light.level, light.ladder.top),
+                    light.name,
+                    chip,
+                    light.level,
+                    light.ladder.top,
                     extra={"WLED_LIGHT": light.name, "WLED_CHIP": chip, "WLED_LEVEL": light.level},
                 )
 
-    def sleep(self, asleep: bool) -> Task:
-        self._asleep = asleep
-        yield [backlight.suspend if asleep else backlight.resume for backlight in self.backlights]
+    def suspend(self, suspended: bool) -> Task:
+        if suspended != self._suspended:
+            self._suspended = suspended
+            yield [partial(backlight.suspend, suspended) for backlight in self.backlights]
 
     def take_up_saved(self) -> None:
         """After a mount: go to the saved levels that it has brought."""
-        names = self._store.read_if_mounted()
+        if not self._store.read_if_mounted():
+            return
         for backlight in self.backlights:
-            saved = self._store.choices(warm=False, restore=backlight.config.restore)
             for light in backlight.lights:
-                if light.name in names and light.name in saved:
-                    light.adapt(light.ladder.at_current(saved[light.name].current_ma))
+                warm = light.state.chosen is not None  # Else it is lit, and is to stay so.
+                light.tell(Recall(self._store.recall(light.name, warm, backlight.config.restore)))
 
     def _note_flashes(self, boards: list[Board]) -> None:
         places = [it.flash.place for it in boards if it.flash and it.flash.place]
@@ -114,20 +126,26 @@ class Backlights:
             flash_note.write(self._runtime_dir, places)
             self._noted = places
 
-    def _build(self, config: BacklightConfig, board: Board) -> Backlight:
+    def _build(self, whole: Config, config: BacklightConfig, board: Board) -> Backlight:
         if self._trace:
             self._trace.attach(config, board)
         earlier = self._latest.get(config.name)
-        warm = board.control.found_driven or earlier is not None
-        saved = self._store.choices(warm, config.restore)
-        backlight = Backlight(config, board, saved, self._loop, self._emitter)
+
+        def first_state(name: str, ladder: Ladder) -> State:
+            settings, now_ms = _settings(whole, config, name, ladder), self._loop.now_ms()
+            if name in self.lights:
+                return advance(self.lights[name].state, Configure(settings), now_ms)
+            warm = board.control.found_driven or earlier is not None
+            state = State(settings, active_ms=now_ms, suspended=self._suspended)
+            return advance(state, Recall(self._store.recall(name, warm, config.restore)), now_ms)
+
+        backlight = Backlight(
+            config, board, first_state, self._loop, self._emitter, self._store, self._observer
+        )
         self._latest[config.name] = backlight
         if earlier:
             backlight.succeed(earlier)
-        backlight.on_lost = self._on_lost
-        for light in backlight.lights:
-            light.on_choice = partial(self._store.remember, light.name)
-        gone = partial(self._on_lost, f"{config.name}: its GPIO chip has gone away")
+        gone = partial(self._observer.lost, f"{config.name}: its GPIO chip has gone away")
         self._watches[backlight] = [
             self._loop.on_hangup(pin.fd, gone)
             for pin in board.outputs()
@@ -140,10 +158,7 @@ class Backlights:
 
     def _start(self, backlight: Backlight, done: Done) -> None:
         switched = self._store.switch_mode(backlight.config.name, backlight.mode)
-        if self._asleep:
-            backlight.suspend(done)
-        else:
-            backlight.start(done, reset=switched)
+        backlight.start(done, reset=switched)
 
     def _close(
         self, backlight: Backlight, successors: tuple[BacklightConfig, ...], done: Done
@@ -155,4 +170,17 @@ class Backlights:
             (new.wiring.line, new.wiring.pwm) == (old.wiring.line, old.wiring.pwm)
             for new in successors
         )
-        backlight.close(done, dark=old.on_exit == "off" and not handed_over)
+        backlight.close(done, handed_over)
+
+
+def _settings(config: Config, backlight: BacklightConfig, name: str, ladder: Ladder) -> Settings:
+    return Settings(
+        name,
+        ladder,
+        backlight.default_percent,
+        backlight.fade_ms,
+        backlight.on_exit,
+        idle=config.table_of(name, config.idle),
+        night=config.table_of(name, config.night),
+        ambient=config.table_of(name, config.ambient),
+    )

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from wled_daemon._lights.light import Choice
+from wled_daemon._rules.state import Choice, Memory
 
 FORMAT = 1
 _MAX_BYTES = 1024 * 1024
@@ -15,9 +15,9 @@ _MAX_BYTES = 1024 * 1024
 
 class Saved(NamedTuple):
     boot_id: str
-    choices: dict[str, Choice]  # By light.
+    lights: dict[str, Memory]
     modes: dict[str, str]  # By backlight: its planner's mode, if it has one.
-    bookmarks: dict[str, Choice]  # By light: what Restore goes back to.
+    from_earlier_boots: frozenset[str] = frozenset()  # The lights with no choice in that boot.
 
 
 def read(path: Path) -> Saved:
@@ -30,18 +30,32 @@ def read(path: Path) -> Saved:
             raise ValueError(f"its format is not {FORMAT}")
         modes = {name: str(mode) for name, mode in document.get("modes", {}).items()}
         choices, bookmarks = _choices(document["lights"]), _choices(document.get("bookmarks", {}))
-        return Saved(str(document["boot_id"]), choices, modes, bookmarks)
+        left = {name: int(document.get("requests_left", {}).get(name, 0)) for name in bookmarks}
+        lights = {
+            name: Memory(choices.get(name), bookmarks.get(name), max(left.get(name, 0), 0))
+            for name in choices | bookmarks
+        }
+        earlier = frozenset(map(str, document.get("from_earlier_boots", ())))
+        return Saved(str(document["boot_id"]), lights, modes, earlier)
     except (AttributeError, KeyError, OverflowError, RecursionError, TypeError):
         raise ValueError("a field is missing or of the wrong type") from None
 
 
 def write(path: Path, saved: Saved) -> None:
     """After a power cut at any moment, the old file or the new one is there whole."""
-    lights = {name: choice._asdict() for name, choice in saved.choices.items()}
-    document = {"format": FORMAT, "boot_id": saved.boot_id, "lights": lights, "modes": saved.modes}
-    if saved.bookmarks:
-        document["bookmarks"] = {name: it._asdict() for name, it in saved.bookmarks.items()}
-    text = json.dumps(document, indent=2)
+    lights = saved.lights.items()
+    document = {
+        "format": FORMAT,
+        "boot_id": saved.boot_id,
+        "lights": {name: it.chosen._asdict() for name, it in lights if it.chosen},
+        "modes": saved.modes,
+    }
+    optional = {
+        "bookmarks": {name: it.bookmark._asdict() for name, it in lights if it.bookmark},
+        "requests_left": {name: it.requests_left for name, it in lights if it.requests_left},
+        "from_earlier_boots": sorted(saved.from_earlier_boots),
+    }
+    text = json.dumps(document | {key: it for key, it in optional.items() if it}, indent=2)
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".new")
     try:

@@ -5,10 +5,9 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from wled_daemon._errors import NothingSaved
 from wled_daemon._lights import state_file
-from wled_daemon._lights.light import Choice
 from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._rules.state import Memory
 
 _log = logging.getLogger(__name__)
 
@@ -27,10 +26,9 @@ class Store:
         self._saver: threading.Thread | None = None
         self._failing = False
         self._modes: dict[str, str] = {}
-        self._choices: dict[str, Choice] = {}  # Also of lights that are no longer configured.
-        self._bookmarks: dict[str, Choice] = {}
-        self._chosen_here: set[str] = set()  # Since this process started.
-        self._of_earlier_boots: set[str] = set()
+        self._lights: dict[str, Memory] = {}  # Also those that are no longer configured.
+        self._told: set[str] = set()  # Those that this process has had news of.
+        self._from_earlier_boots: set[str] = set()
         self._folder_id: tuple[int, int] | None = None
         self._on_disk = self._read()
 
@@ -38,46 +36,33 @@ class Store:
     def has_folder(self) -> bool:
         return self._folder_id is not None
 
-    def read_if_mounted(self) -> set[str]:
-        """After a mount, which may have brought the folder. Returns whose choice it has read."""
+    def read_if_mounted(self) -> bool:
+        """After a mount, which may have brought the folder. Returns whether it has."""
         if self._identify_folder() in (None, self._folder_id):
-            return set()
+            return False
         if self._saver:
             self._saver.join()
         self._on_disk = self._read()
         self._changed()
-        return self._on_disk.choices.keys() - self._chosen_here
+        return True
 
-    def choices(self, warm: bool, restore: bool = True) -> dict[str, Choice]:
+    def recall(self, name: str, warm: bool, restore: bool = True) -> Memory:
         """`warm`: the pins are as this daemon or the last one left them, so off stays off.
 
-        `restore`: whether those of earlier boots count.
+        `restore`: whether a choice from an earlier boot counts.
         """
-        left_out = () if restore else self._of_earlier_boots
-        choices = {name: it for name, it in self._choices.items() if name not in left_out}
-        return choices if warm else _lit(choices)
+        if name not in self._lights or (name in self._from_earlier_boots and not restore):
+            return Memory()
+        memory = self._lights[name]
+        if not warm and memory != memory.lit():
+            self.remember(name, memory.lit())
+        return self._lights[name]
 
-    def remember(self, name: str, choice: Choice) -> None:
-        self._choices[name] = choice
-        self._chosen_here.add(name)
-        self._of_earlier_boots.discard(name)
+    def remember(self, name: str, memory: Memory) -> None:
+        self._lights[name] = memory
+        self._told.add(name)
+        self._from_earlier_boots.discard(name)
         self._changed()
-
-    def bookmark(self, name: str, choice: Choice) -> None:
-        self._bookmarks[name] = choice
-        self._changed()
-
-    def bookmarked(self, name: str) -> Choice:
-        if name not in self._bookmarks:
-            raise NothingSaved(
-                f"nothing is saved for {name} since the boot; save a level with 'wledctl -s' first"
-            )
-        return self._bookmarks[name]
-
-    def update(self, name: str, choice: Choice) -> None:
-        """Remember the choice that a light starts with, if that overrules a saved one."""
-        if self._choices.get(name, choice) != choice:
-            self.remember(name, choice)
 
     def switch_mode(self, name: str, mode: str) -> bool:
         """Remember a backlight's mode. Returns whether it was last driven in another."""
@@ -101,9 +86,8 @@ class Store:
             self._timer.start(_QUIET_MS)
 
     def _snapshot(self) -> state_file.Saved:
-        return state_file.Saved(
-            self._boot_id, dict(self._choices), dict(self._modes), dict(self._bookmarks)
-        )
+        earlier = frozenset(self._from_earlier_boots)
+        return state_file.Saved(self._boot_id, dict(self._lights), dict(self._modes), earlier)
 
     def _save_when_quiet(self) -> None:
         wait_ms = self._changed_ms + _QUIET_MS - self._loop.now_ms()
@@ -115,11 +99,7 @@ class Store:
         self._saver.start()
 
     def _save(self, saved: state_file.Saved) -> None:
-        on_disk = self._on_disk
-        # With all lights on and no bookmark, it does not matter which boot saved them.
-        if saved.choices == _lit(saved.choices) and not saved.bookmarks:
-            on_disk = on_disk._replace(boot_id=saved.boot_id)
-        if not self._path or saved == on_disk:
+        if not self._path or saved == self._on_disk:
             return
         try:
             state_file.write(self._path, saved)
@@ -138,16 +118,15 @@ class Store:
         return None
 
     def _read(self) -> state_file.Saved:
-        """What this process has been told is newer than any file."""
+        """Returns what the file means in this boot. What this process has been told is newer."""
         self._folder_id = self._identify_folder()
         saved = self._load()
-        same_boot = saved.boot_id == self._boot_id
-        newer = {name: self._choices[name] for name in self._chosen_here}
-        # Darkness does not outlive a boot.
-        self._choices = (saved.choices if same_boot else _lit(saved.choices)) | newer
+        if saved.boot_id != self._boot_id:
+            lights = {name: it.after_boot() for name, it in saved.lights.items()}
+            saved = state_file.Saved(self._boot_id, lights, saved.modes, frozenset(lights))
+        self._lights = saved.lights | {name: self._lights[name] for name in self._told}
         self._modes = saved.modes | self._modes
-        self._bookmarks = (saved.bookmarks if same_boot else {}) | self._bookmarks
-        self._of_earlier_boots = set() if same_boot else saved.choices.keys() - newer.keys()
+        self._from_earlier_boots = set(saved.from_earlier_boots - self._told)
         return saved
 
     def _load(self) -> state_file.Saved:
@@ -158,7 +137,7 @@ class Store:
             pass
         except (OSError, ValueError) as error:
             self._set_aside(error.strerror if isinstance(error, OSError) else str(error))
-        return state_file.Saved(self._boot_id, {}, {}, {})
+        return state_file.Saved(self._boot_id, {}, {})
 
     def _set_aside(self, reason: str | None) -> None:
         assert self._path
@@ -167,10 +146,6 @@ class Store:
         except OSError as error:
             outcome = f"it cannot be moved aside either: {error.strerror}"
         _log.warning("%s cannot be used (%s); %s", self._path, reason, outcome)
-
-
-def _lit(choices: dict[str, Choice]) -> dict[str, Choice]:
-    return {name: choice._replace(powered=True) for name, choice in choices.items()}
 
 
 def _boot_id() -> str:

@@ -1,4 +1,4 @@
-"""From a light sensor's readings to a percent that changes seldom. Pure."""
+"""From a light sensor's readings to a level that changes seldom."""
 
 import math
 from itertools import pairwise
@@ -18,8 +18,13 @@ _BEND_WIDTH = 4  # The curve's own points keep this factor in lux away from the 
 class Ambient(NamedTuple):
     lux: float | None = None  # The smoothed reading, which moves only at a lasting change.
     readings: tuple[tuple[float, float], ...] = ()  # The recent ones: ms and lux.
-    wish_percent: float | None = None  # What the user last asked for,
+    wish_ma: float | None = None  # What the user last asked for,
     wish_lux: float | None = None  # and in what light.
+
+    @property
+    def smoothed_lux(self) -> float | None:
+        """None while the sensor gives no readings."""
+        return self.lux if self.readings else None
 
     def reading(self, lux: float, now_ms: float) -> "Ambient":
         readings = _covering((*self.readings, (now_ms, lux)), now_ms - _DARKER_MS)
@@ -38,22 +43,19 @@ class Ambient(NamedTuple):
         """The sensor has stopped answering."""
         return self._replace(readings=())
 
-    def wish(self, percent: float) -> "Ambient":
+    def wish(self, ma: float) -> "Ambient":
         """It is for the light as it is now, which may have changed a moment ago."""
         latest = sorted(lux for _, lux in self.readings[-3:])
         lux = latest[len(latest) // 2] if latest else None
-        return Ambient(lux, self.readings[-1:], percent, lux)
+        return Ambient(lux, self.readings[-1:], ma, lux)
 
     def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
-        percent = self.percent(curve)
-        return None if percent is None else max(ladder.at_percent(percent), 1)
-
-    def percent(self, curve: LuxCurve) -> float | None:
         if self.lux is None:
             return None
-        if self.wish_percent is not None and self.wish_lux is not None:
-            curve = _bent(curve, max(self.wish_lux, _DARKEST_LUX), self.wish_percent)
-        return _on_curve(curve, self.lux)
+        if self.wish_ma is not None and self.wish_lux is not None:
+            percent = ladder.percents[ladder.at_current(self.wish_ma)]
+            curve = _bent(curve, max(self.wish_lux, _DARKEST_LUX), percent)
+        return max(ladder.at_percent(_on_curve(curve, self.lux)), 1)
 
 
 def _covering(

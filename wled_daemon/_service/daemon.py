@@ -10,16 +10,16 @@ from types import TracebackType
 from typing import NamedTuple
 
 from wled_daemon import _bus
-from wled_daemon._auto.automation import Automation
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
 from wled_daemon._dbus import connection
 from wled_daemon._dbus.export import Export
 from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
-from wled_daemon._desktop.routes import Routes
 from wled_daemon._errors import HardwareError, WledError, WriteFailed
+from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.backlights import Backlights
+from wled_daemon._lights.light import Light
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.glib import on_signal
 from wled_daemon._linux.hotplug import on_hotplug
@@ -29,6 +29,7 @@ from wled_daemon._linux.tasks import Task, TaskQueue
 from wled_daemon._service import reload_socket, supervisor
 from wled_daemon._service.pin_wait import PinWait
 from wled_daemon._sources.logind import Logind
+from wled_daemon._sources.sources import Sources
 from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter
 
@@ -46,12 +47,14 @@ class Options(NamedTuple):
 
 
 class Daemon:
+    """It is also the lights' Observer, and passes their news on to D-Bus and to the sources."""
+
     def __init__(self, config: Config, hardware: Hardware, options: Options) -> None:
         """Raises WledError for whatever stands in the way, with every pin untouched."""
         self._config = config
         self._hardware = hardware
         self._options = options
-        self._objects: list[LightObject] = []
+        self._objects: dict[Light, LightObject] = {}
         self._tasks = TaskQueue()
         self._stopping = False
         self._failure: WledError | None = None
@@ -74,12 +77,11 @@ class Daemon:
             from wled_daemon._wire.trace import Trace
 
             self._trace = Trace(options.trace_path, config.backlights)
-        self._rig = Backlights(
-            *(hardware, self._store, self._trace, options.runtime_dir),
-            *(loop, self._emitter, self._fail),
+        self._backlights = Backlights(
+            hardware, self._store, self._trace, options.runtime_dir, loop, self._emitter, self
         )
-        self._routes = Routes(loop, hardware.simulated, options.bus_kind == "system")
-        self._automation = Automation(loop, self._logind.watch_idle_inhibitors, hardware.simulated)
+        system_bus = options.bus_kind == "system"
+        self._sources = Sources(self._backlights, loop, hardware.simulated, system_bus)
         self._pin_wait = PinWait(loop, lambda: self._tasks.add(self._try_again()))
         on_hotplug(loop, self._device_appeared)
         if options.runtime_dir:
@@ -112,6 +114,18 @@ class Daemon:
         if self._failure:
             raise self._failure
 
+    def prepare(self, light: Light) -> None:
+        if served := self._objects.get(light):
+            served.prepare_signals()
+
+    def announce(self, light: Light) -> None:
+        if served := self._objects.get(light):
+            served.announce_changes()
+        self._sources.follow(light)
+
+    def lost(self, reason: str) -> None:
+        self._fail(reason)
+
     def _start(self) -> Task:
         yield from self._drive()
         if self._failure:
@@ -121,10 +135,15 @@ class Daemon:
         else:
             supervisor.ready()
 
+    def _claim(self, config: Config) -> None:
+        self._backlights.claim(config)
+        self._sources.configure(config)
+        self._logind.watch_idle_inhibitors(self._sources.inhibit if config.idle else None)
+
     def _claim_or_wait(self) -> None:
         try:
-            self._rig.check(self._config)
-            self._rig.claim(self._config)
+            self._backlights.check(self._config)
+            self._claim(self._config)
         except HardwareError as error:
             if not self._options.wait:
                 raise
@@ -147,15 +166,14 @@ class Daemon:
         """Bring what has just been claimed to its level, and serve it."""
         if not self._pin_wait.cause:
             yield [partial(self._emitter.configure, self._config.realtime)]
-            self._automation.start(self._config, self._rig.lights)
-            yield from self._rig.start()
+            yield from self._backlights.start()
             if self._failure:
                 return
             if not self._config.backlights:
                 _log.warning(_NO_LIGHTS)
         self._publish()
         self._export.release()
-        self._routes.serve(self._config.keys, self._rig.backlights)
+        self._sources.serve(self._config)
         self._show_status()
 
     def _reload(self, verdict: reload_socket.Verdict) -> Task:
@@ -166,18 +184,18 @@ class Daemon:
         refusal = None
         try:
             config = load_config(self._config.path)
-            self._rig.check(config)
+            self._backlights.check(config)
             self._export.hold()
-            self._routes.pause()
-            yield from self._rig.retire(config.backlights)
-            self._rig.claim(config)
+            self._sources.pause()
+            yield from self._backlights.retire(config.backlights)
+            self._claim(config)
             self._config = config
             self._pin_wait.end()
         except WledError as error:
             refusal = f"reload refused, the old config stays: {error}"
             try:
                 if not self._pin_wait.cause:
-                    self._rig.claim(self._config)  # Take back whatever has been retired.
+                    self._claim(self._config)  # Take back whatever has been retired.
             except WledError as second_error:
                 self._fail(str(second_error))
         if not self._failure:
@@ -196,13 +214,13 @@ class Daemon:
     def _sleep(self, asleep: bool) -> Task:
         if not asleep:
             self._logind.delay_sleep()
-            self._automation.resume()
-        yield from self._rig.sleep(asleep)
+            self._sources.refresh()
+        yield from self._backlights.suspend(asleep)
         if asleep:
             self._logind.allow_sleep()
 
     def _take_up_saved(self) -> Task:
-        self._rig.take_up_saved()
+        self._backlights.take_up_saved()
         # The bus starts after the boot's mounts. Later ones need not wake the daemon.
         if self._mounts and self._store.has_folder and not self._connection.trouble:
             self._mounts.close()
@@ -211,9 +229,8 @@ class Daemon:
 
     def _stop(self) -> Task:
         supervisor.stopping()
-        self._routes.pause()
-        self._automation.stop()
-        yield from self._rig.retire()
+        self._sources.stop()
+        yield from self._backlights.retire()
         self._export.release(WriteFailed(str(self._failure)) if self._failure else None)
         self._loop.quit()
 
@@ -230,8 +247,7 @@ class Daemon:
 
     def _device_appeared(self) -> None:
         self._pin_wait.hurry()
-        self._routes.choose()
-        self._automation.refresh()
+        self._sources.refresh()
 
     def _begin_reload(self, verdict: reload_socket.Verdict = lambda refusal: None) -> None:
         self._tasks.add(self._reload(verdict))
@@ -267,14 +283,13 @@ class Daemon:
         if self._pin_wait.cause:
             self._manager.publish_absence(self._config.light_names, self._pin_wait.cause)
             return
-        known = {served.light: served for served in self._objects}
-        self._objects = [
-            known.get(light)
-            or LightObject(
-                *(light, backlight, self._automation.governor(light)),
-                *(self._emitter, self._store, self._export),
-            )
-            for backlight in self._rig.backlights
+        self._objects = {
+            light: self._objects.get(light) or self._object_of(light, backlight)
+            for backlight in self._backlights.backlights
             for light in backlight.lights
-        ]
-        self._manager.publish(self._objects)
+        }
+        self._manager.publish(list(self._objects.values()))
+
+    def _object_of(self, light: Light, backlight: Backlight) -> LightObject:
+        watched = partial(self._sources.watched, light.name)
+        return LightObject(light, backlight, watched, self._emitter, self._export)

@@ -11,6 +11,7 @@ from wled_daemon._linux import inputs
 from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import EV_ABS, EV_KEY, EV_REL, Abilities
 from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._rules.events import Activity, Tell
 from wled_daemon._sources import motion
 from wled_daemon._sources.touch import TouchGrab, is_touchscreen
 
@@ -55,20 +56,13 @@ class _Input:
         self.device.close()
 
 
-class Activity:
+class Inputs:
     """After a read a device is left alone for `pause_ms`. Its events wait, and keep their times."""
 
-    def __init__(
-        self,
-        loop: WatchingLoop,
-        pause_ms: float,
-        tell: Callable[[float], None],
-        on_devices: Callable[[], None],
-    ) -> None:
+    def __init__(self, loop: WatchingLoop, pause_ms: float, tell: Tell) -> None:
         self._loop = loop
         self._pause_ms = pause_ms
         self._tell = tell
-        self._on_devices = on_devices
         self._denial = Denial(loop, "its input does not count; the daemon needs the group 'input'")
         self._inputs: dict[Path, _Input] = {}
         self._waiting = self._shielding = False
@@ -82,7 +76,6 @@ class Activity:
     def scan(self) -> None:
         new = [device for device in find_inputs() if device.node not in self._inputs]
         self._denial.note(inputs.open_each(new, self._open))
-        self._on_devices()
 
     def expect(self, waiting: bool, shielding: bool) -> None:
         """`waiting`: input would change the light. `shielding`: a touch is to press nothing."""
@@ -125,7 +118,7 @@ class Activity:
             self.scan()  # Another device may have its number already.
             return
         if at_ms is not None:
-            self._tell(min(at_ms, self._loop.now_ms()))
+            self._tell(Activity(min(at_ms, self._loop.now_ms())))
         if shield := source.shield:
             shield.wanted = self._shielding
             shield.update()

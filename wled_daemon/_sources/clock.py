@@ -4,21 +4,19 @@ import ctypes
 import math
 import os
 import time
-from collections.abc import Callable
 from contextlib import suppress
 
 from wled_daemon._config.settings import NightConfig
 from wled_daemon._linux.inotify import CHANGES, FileWatch, libc
 from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._rules.events import Night, Tell
 from wled_daemon._rules.night import night_at
 
 _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 
 
 class Clock:
-    def __init__(
-        self, config: NightConfig, loop: WatchingLoop, tell: Callable[[int | None], None]
-    ) -> None:
+    def __init__(self, config: NightConfig, loop: WatchingLoop, tell: Tell) -> None:
         self._config = config
         self._tell = tell
         self._fd: int = libc.timerfd_create(time.CLOCK_REALTIME, os.O_NONBLOCK | os.O_CLOEXEC)
@@ -33,13 +31,12 @@ class Clock:
         time.tzset()
         night, until_s = night_at(self._config, time.time())
         self._set_timer(math.ceil(until_s))
-        self._tell(night)
+        self._tell(Night(night))
 
     def close(self) -> None:
         self._end_watch()
         self._zone_watch.close()
         os.close(self._fd)
-        self._tell(None)
 
     def _set_timer(self, at_s: int) -> None:
         flags = _TFD_TIMER_ABSTIME | _TFD_TIMER_CANCEL_ON_SET

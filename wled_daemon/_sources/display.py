@@ -1,10 +1,10 @@
 """Tells whether the display is blanked. The kernel sends no event for that, so this polls."""
 
 import logging
-from collections.abc import Callable
 
 from wled_daemon._linux.drm import connectors, is_blanked
 from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._rules.events import Display, Tell
 
 _log = logging.getLogger(__name__)
 
@@ -12,8 +12,8 @@ _LIT_POLL_MS, _BLANKED_POLL_MS = 1000, 200
 _PATIENCE = 10  # Polls. At boot, the display's driver may come after the daemon.
 
 
-class Display:
-    def __init__(self, connector: str | None, loop: Loop, tell: Callable[[bool], None]) -> None:
+class DisplayPoll:
+    def __init__(self, connector: str | None, loop: Loop, tell: Tell) -> None:
         self._connector = connector
         self._tell = tell
         self._misses = 0
@@ -29,7 +29,8 @@ class Display:
         if self._misses == _PATIENCE:
             _log.warning(
                 "idle.follow_display: %s is not connected, so it is not followed; connected: %s",
-                *(self._connector or "a display", ", ".join(connectors()) or "none"),
+                self._connector or "a display",
+                ", ".join(connectors()) or "none",
             )
         self._timer.start(_BLANKED_POLL_MS if blanked else _LIT_POLL_MS)
-        self._tell(bool(blanked))
+        self._tell(Display(bool(blanked)))

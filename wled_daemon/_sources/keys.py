@@ -4,34 +4,41 @@ import logging
 from functools import partial
 from pathlib import Path
 
-from wled_daemon._errors import RequestError
-from wled_daemon._lights.light import Light
+from wled_daemon._config.settings import KeysConfig
+from wled_daemon._lights.backlights import Backlights
 from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import Abilities, open_each
 from wled_daemon._linux.loop import WatchingLoop
-from wled_daemon._rules.steps import Step
+from wled_daemon._rules.events import Key
 from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 
 _log = logging.getLogger(__name__)
 
 
+def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
+    """Whether the daemon does. `has_device`: the keys' light is in /sys/class/backlight."""
+    if config.enabled == "auto":
+        return not simulated and not has_device
+    return config.enabled == "true"
+
+
 class Keys:
-    def __init__(self, loop: WatchingLoop) -> None:
+    def __init__(self, backlights: Backlights, loop: WatchingLoop) -> None:
+        self._backlights = backlights
         self._loop = loop
         self._denial = Denial(
             loop, "its brightness keys do nothing; the daemon needs the group 'input'"
         )
         self._keyboards: dict[Path, Keyboard] = {}
-        self._light: Light | None = None
+        self._light = ""
         self._step_percent = 0.0
 
-    def drive(self, light: Light, step_percent: float) -> None:
+    def drive(self, light: str, step_percent: float) -> None:
         """Also opens the devices that have appeared since the last call."""
         self._light, self._step_percent = light, step_percent
         self._scan()
 
     def stop(self) -> None:
-        self._light = None
         self._denial.note(None)
         while self._keyboards:
             self._keyboards.popitem()[1].close()
@@ -50,15 +57,8 @@ class Keys:
         self._scan()  # Another device may have its number already.
 
     def _step(self, direction: int) -> bool:
-        light = self._light
-        assert light
-        before = light.target
-        try:
-            if direction > 0 and not before:
-                light.set_power(True, fade_ms=light.fade_ms)
-            else:
-                step = Step(direction * self._step_percent, in_percent=True)
-                light.step(step, fade_ms=light.fade_ms)
-        except RequestError:
+        if not (light := self._backlights.lights.get(self._light)):
             return False
-        return light.target != before
+        before = light.outcome.awake
+        light.tell(Key(direction * self._step_percent))
+        return light.outcome.awake != before

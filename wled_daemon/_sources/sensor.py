@@ -3,12 +3,12 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
 from functools import partial
 
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import iio
 from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._rules.events import Reading, Tell
 
 _log = logging.getLogger(__name__)
 
@@ -19,11 +19,7 @@ _CALM = 100  # Good readings in a row, after which the next trouble gets a warni
 
 
 class Sensor:
-    """`tell` gets each reading on the main loop, or None when there is none."""
-
-    def __init__(
-        self, name: str | None, loop: WatchingLoop, tell: Callable[[float | None], None]
-    ) -> None:
+    def __init__(self, name: str | None, loop: WatchingLoop, tell: Tell) -> None:
         self._name = name
         self._loop = loop
         self._tell = tell
@@ -32,6 +28,9 @@ class Sensor:
         self._silence = Timer(loop, partial(self._fail, "the sensor does not answer", _FAILURES))
         self._silence.start(_SILENCE_MS)
         threading.Thread(target=self._work, name="sensor", daemon=True).start()
+
+    def refresh(self) -> None:
+        """The sensor is looked for at every reading."""
 
     def close(self) -> None:
         self._closed.set()
@@ -56,11 +55,11 @@ class Sensor:
         self._good += 1
         if self._good >= _CALM:
             self._failures = 0
-        self._tell(outcome)
+        self._tell(Reading(outcome, self._loop.now_ms()))
 
     def _fail(self, reason: str, weight: int) -> None:
         if self._failures < _FAILURES <= self._failures + weight:
             _log.warning("ambient: %s. Until that ends, the level stays as it is", reason)
         self._failures += weight
         self._good = 0
-        self._tell(None)
+        self._tell(Reading(None, self._loop.now_ms()))

@@ -2,12 +2,12 @@
 
 import logging
 import select
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._rules.events import Activity, Hold, Tell
 
 if TYPE_CHECKING:
     from wled_daemon._linux.gpio_input import GpioInput
@@ -19,18 +19,10 @@ _PATIENCE_MS = 10_000  # At boot, its GPIO chip may come after the daemon.
 
 
 class WakeLine:
-    """`moved` gets whether the line has risen since the last call, and whether it is high."""
-
-    def __init__(
-        self,
-        name: LineName,
-        loop: WatchingLoop,
-        moved: Callable[[bool, bool], None],
-        on_claim: Callable[[], None],
-    ) -> None:
-        self._name = name
-        self._moved = moved
-        self._on_claim = on_claim
+    def __init__(self, name: LineName, loop: WatchingLoop, tell: Tell) -> None:
+        self.name = name
+        self._loop = loop
+        self._tell = tell
         self._input: GpioInput | None = None
         self._obstacle = ""
         self._warning = Timer(loop, lambda: _log.warning("idle.wake_line: %s", self._obstacle))
@@ -49,7 +41,7 @@ class WakeLine:
         try:
             from wled_daemon._linux.gpio_input import GpioInput
 
-            self._input = GpioInput(self._name)
+            self._input = GpioInput(self.name)
         except HardwareError as error:
             if not self._obstacle:
                 self._warning.start(_PATIENCE_MS)
@@ -58,7 +50,6 @@ class WakeLine:
         self._obstacle = ""
         self._warning.stop()
         self._poll.register(self._input.fd, select.EPOLLONESHOT)
-        self._on_claim()
         self._look()
 
     def close(self) -> None:
@@ -76,8 +67,9 @@ class WakeLine:
         except OSError:  # Its GPIO chip has gone away.
             rose = high = False
             self._release()
-            self._on_claim()
-        self._moved(rose, high)
+        if rose:
+            self._tell(Activity(self._loop.now_ms()))
+        self._tell(Hold("wake_line", high))
 
     def _listen(self) -> None:
         assert self._input

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from wled_daemon._cli.doctor import headers
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
-from wled_daemon._desktop.routes import reads_keys
 from wled_daemon._linux import backlight_module
 from wled_daemon._sources.keyboard import find_keyboards
+from wled_daemon._sources.keys import reads_keys
 
 _LOADED_AT_BOOT = Path("/usr/lib/modules-load.d/wled-backlight.conf")
 _CLASS = Path("/sys/class/backlight")

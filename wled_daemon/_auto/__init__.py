@@ -1,1 +1,0 @@
-"""Automatic brightness: pure rules, and in sources/ the thin readers that feed them."""
