@@ -55,9 +55,9 @@ class Backlight:
         self._planner = planner_for(config.circuit)
         self._writer = Writer(self._planner, Port(board, config.circuit.chip.timing))
         self._flash = board.flash and Flash(board.flash, config.flash_max_ms, loop, worker)
-        self.noise = board.loopback and NoiseWatch(
-            config.name, board.loopback, loop, worker, self._request
-        )
+        self.noise: NoiseWatch | None = None
+        if board.loopback:
+            self.noise = NoiseWatch(config.name, board.loopback, loop, worker, self._request)
         self.lights = [
             Light(first_state(name, Ladder(currents, config.curve)), self, loop, store, observer)
             for name, currents in zip(config.light_names, self._planner.ladders, strict=True)

@@ -107,9 +107,8 @@ class Backlights:
                 )
 
     def suspend(self, suspended: bool) -> Task:
-        if suspended != self._suspended:
-            self._suspended = suspended
-            yield [partial(backlight.suspend, suspended) for backlight in self.backlights]
+        self._suspended = suspended
+        yield [partial(backlight.suspend, suspended) for backlight in self.backlights]
 
     def take_up_saved(self) -> None:
         """After a mount: go to the saved levels that it has brought."""

@@ -4,6 +4,7 @@ import gc
 import logging
 import signal
 import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import TracebackType
@@ -16,7 +17,7 @@ from wled_daemon._dbus import connection
 from wled_daemon._dbus.export import Export
 from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
-from wled_daemon._errors import HardwareError, WledError, WriteFailed
+from wled_daemon._errors import ConfigError, HardwareError, WledError, WriteFailed
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
@@ -62,7 +63,7 @@ class Daemon:
         self._loop = loop = MainLoop()
         self._export = Export()
         self._manager = ObjectManager(self._export)
-        self._logind = Logind(lambda asleep: self._tasks.add(self._sleep(asleep)))
+        self._logind = Logind(loop, self._begin_suspend, lambda held: self._sources.inhibit(held))
         # First, so that no file or pin of another daemon is touched.
         self._connection = (
             connection.Awaited(options.bus_kind, self._attach, self._bus_changed, loop)
@@ -138,7 +139,7 @@ class Daemon:
     def _claim(self, config: Config) -> None:
         self._backlights.claim(config)
         self._sources.configure(config)
-        self._logind.watch_idle_inhibitors(self._sources.inhibit if config.idle else None)
+        self._logind.watch_inhibitors(config.idle is not None)
 
     def _claim_or_wait(self) -> None:
         try:
@@ -154,6 +155,10 @@ class Daemon:
     def _try_again(self) -> Task:
         if self._stopping or not self._pin_wait.cause:
             return
+        with suppress(ConfigError):  # It may name a wrong line, and have been corrected.
+            config = load_config(self._config.path)
+            if config.backlights:  # An editor may have just emptied the file, to write it anew.
+                self._config = config
         try:
             self._claim_or_wait()
         except WledError as error:
@@ -173,7 +178,8 @@ class Daemon:
                 _log.warning(_NO_LIGHTS)
         self._publish()
         self._export.release()
-        self._sources.serve(self._config)
+        if not self._pin_wait.cause:  # Until then the devices stay, and keep their last write.
+            self._sources.serve(self._config)
         self._show_status()
 
     def _reload(self, verdict: reload_socket.Verdict) -> Task:
@@ -211,13 +217,14 @@ class Daemon:
             _log.info("reloaded %s", self._config.path)
         verdict(refusal)
 
-    def _sleep(self, asleep: bool) -> Task:
-        if not asleep:
-            self._logind.delay_sleep()
-            self._sources.refresh()
-        yield from self._backlights.suspend(asleep)
-        if asleep:
-            self._logind.allow_sleep()
+    def _suspend(self, suspended: bool) -> Task:
+        if self._stopping:
+            return
+        if not suspended:
+            self._sources.refresh()  # The night may have begun or ended.
+        yield from self._backlights.suspend(suspended)
+        if suspended:
+            self._logind.allow_suspend()
 
     def _take_up_saved(self) -> Task:
         self._backlights.take_up_saved()
@@ -251,6 +258,9 @@ class Daemon:
 
     def _begin_reload(self, verdict: reload_socket.Verdict = lambda refusal: None) -> None:
         self._tasks.add(self._reload(verdict))
+
+    def _begin_suspend(self, suspended: bool) -> None:
+        self._tasks.add(self._suspend(suspended))
 
     def _begin_stop(self) -> None:
         if not self._stopping:

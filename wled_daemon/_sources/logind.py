@@ -1,15 +1,19 @@
-"""Hears from logind of idle inhibitors and of suspend, which it delays until the lights are off."""
+"""Hears from logind of idle inhibitors and of suspend, which it delays until the lights are off.
+
+A signal can be missed, and a missed resume would leave the panel dark. So logind is also asked for
+its state: whenever it appears, and again and again for as long as a suspend seems to last.
+"""
 
 import logging
 import os
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from functools import partial
+from contextlib import ExitStack
 from typing import Any
 
 from gi.repository import Gio, GLib
 
 from wled_daemon import _bus
+from wled_daemon._linux.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
 
@@ -17,108 +21,139 @@ _NAME = "org.freedesktop.login1"
 _PATH = "/org/freedesktop/login1"
 _MANAGER = f"{_NAME}.Manager"
 _BLOCKED = "BlockInhibited"
+_ASK_AGAIN_MS = 1_000  # This clock stands still while the system sleeps.
 
 
 class Logind:
-    """Without a bus, or a logind on it, this does nothing."""
+    """Without a bus, or a logind on it, there is no suspend and no inhibitor."""
 
-    def __init__(self, on_sleep: Callable[[bool], None]) -> None:
+    def __init__(
+        self, loop: Loop, on_suspend: Callable[[bool], None], on_inhibit: Callable[[bool], None]
+    ) -> None:
+        self._on_suspend = on_suspend
+        self._on_inhibit = on_inhibit
         self._bus: _bus.Bus = None
-        self._on_sleep = on_sleep
-        self._lock_fd: int | None = None
-        self._wanted = True
         self._owner: str | None = None
-        self._on_inhibited: Callable[[bool], None] | None = None
+        self._suspended = False
+        self._lock_fd: int | None = None
+        self._watches_inhibitors = False
+        self._timer = Timer(loop, self._ask_about_suspend)
         self._subscriptions = ExitStack()
+        self._inhibitor_subscription = ExitStack()
 
     def attach(self, bus: _bus.Bus | None) -> None:
+        self._subscriptions.close()
         self._bus = bus
         self._vanished()
-        if not self._wanted:  # Nobody is left to tell of the resume.
-            self._on_sleep(False)
-        self._subscribe()
+        if bus:
+            self._subscriptions.enter_context(self._subscribe(_MANAGER, "PrepareForSleep"))
+            self._subscriptions.enter_context(
+                bus.watch_name(_NAME, name_appeared=self._appeared, name_vanished=self._vanished)
+            )
+        self.watch_inhibitors(self._watches_inhibitors)
 
-    def delay_sleep(self) -> None:
-        self._wanted = True
-        if self._owner is None:
-            return
-        # Through Gio, because pydbus cannot receive file descriptors.
-        arguments = GLib.Variant("(ssss)", ("sleep", "wled-daemon", "Backlight off", "delay"))
-        self._bus.con.call_with_unix_fd_list(
-            *(_NAME, _PATH, _MANAGER, "Inhibit", arguments, GLib.VariantType("(h)")),
-            *(Gio.DBusCallFlags.NO_AUTO_START, -1, None, None, self._inhibited),
+    def allow_suspend(self) -> None:
+        """The lights are off."""
+        if self._suspended:
+            self._keep_lock(None)
+
+    def watch_inhibitors(self, wanted: bool) -> None:
+        """Only for a config with [idle]: logind's other news would wake the daemon too."""
+        self._watches_inhibitors = wanted
+        self._inhibitor_subscription.close()
+        if wanted and self._bus:
+            subscription = self._subscribe(_bus.PROPERTIES, "PropertiesChanged")
+            self._inhibitor_subscription.enter_context(subscription)
+            self._ask_about_inhibitors()
+
+    def _subscribe(self, interface: str, signal: str) -> Any:
+        return self._bus.subscribe(
+            sender=_NAME, object=_PATH, iface=interface, signal=signal, signal_fired=self._signalled
         )
 
-    def allow_sleep(self) -> None:
-        self._wanted = False
-        self._keep(None)
-
-    def watch_idle_inhibitors(self, tell: Callable[[bool], None] | None) -> None:
-        """`tell` gets whether a program holds one, soon and after each change. None ends that."""
-        self._on_inhibited = tell
-        self._subscribe()
-
-    def _subscribe(self) -> None:
-        self._subscriptions.close()
-        if not (bus := self._bus):
+    def _signalled(self, sender: str, path: str, interface: str, name: str, values: Any) -> None:
+        if sender != self._owner:  # Older GLib also delivers a signal that is addressed to us.
             return
-        keep = self._subscriptions.enter_context
-        subscribe = partial(bus.subscribe, sender=_NAME, object=_PATH)
-        keep(subscribe(iface=_MANAGER, signal="PrepareForSleep", signal_fired=self._prepare))
-        if self._on_inhibited:
-            keep(subscribe(iface=_bus.PROPERTIES, signal_fired=self._changed))
-        keep(bus.watch_name(_NAME, name_appeared=self._appeared, name_vanished=self._vanished))
+        if interface == _MANAGER:
+            self._set_suspended(values[0])
+        elif _BLOCKED in values[1]:
+            self._set_blocked(values[1][_BLOCKED])
 
     def _appeared(self, owner: str) -> None:
         self._owner = owner
-        if self._wanted:
-            self.delay_sleep()
-        self._ask_for_inhibitors()
+        self._ask_about_suspend()
+        self._ask_about_inhibitors()
 
     def _vanished(self) -> None:
+        """Nobody is left to tell of a resume."""
         self._owner = None
-        self._blocked("")
+        self._keep_lock(None)
+        self._set_suspended(False)
+        self._set_blocked("")
 
-    def _ask_for_inhibitors(self) -> None:
-        def answered(connection: Any, result: Any) -> None:
-            with suppress(GLib.Error):  # It has gone again.
-                self._blocked(connection.call_finish(result).unpack()[0])
+    def _ask_about_suspend(self) -> None:
+        self._ask("PreparingForSleep", self._set_suspended)
 
-        if self._owner and self._on_inhibited:
-            arguments = GLib.Variant("(ss)", (_MANAGER, _BLOCKED))
+    def _ask_about_inhibitors(self) -> None:
+        if self._watches_inhibitors:
+            self._ask(_BLOCKED, self._set_blocked)
+
+    def _ask(self, name: str, answered: Callable[[Any], None]) -> None:
+        """`answered` gets None if there is no answer."""
+
+        def finish(connection: Any, result: Any) -> None:
+            try:
+                (value,) = connection.call_finish(result).unpack()
+            except GLib.Error:
+                value = None
+            answered(value)
+
+        if self._owner:
+            arguments = GLib.Variant("(ss)", (_MANAGER, name))
+            reply, flags = GLib.VariantType("(v)"), Gio.DBusCallFlags.NO_AUTO_START
             self._bus.con.call(
-                *(_NAME, _PATH, _bus.PROPERTIES, "Get", arguments, GLib.VariantType("(v)")),
-                *(Gio.DBusCallFlags.NO_AUTO_START, -1, None, answered),
+                _NAME, _PATH, _bus.PROPERTIES, "Get", arguments, reply, flags, -1, None, finish
             )
 
-    def _changed(self, sender: str, path: str, interface: str, name: str, arguments: Any) -> None:
-        if sender == self._owner and _BLOCKED in arguments[1]:
-            self._blocked(arguments[1][_BLOCKED])
+    def _set_suspended(self, suspended: bool | None) -> None:
+        if bool(suspended) != self._suspended:
+            self._suspended = bool(suspended)
+            self._on_suspend(self._suspended)
+        if suspended:
+            self._timer.start(_ASK_AGAIN_MS)
+        else:
+            self._timer.stop()
+            self._take_lock()
 
-    def _blocked(self, kinds: str) -> None:
-        if self._on_inhibited:
-            self._on_inhibited("idle" in kinds.split(":"))
+    def _set_blocked(self, kinds: str | None) -> None:
+        if self._watches_inhibitors:
+            self._on_inhibit("idle" in (kinds or "").split(":"))
 
-    def _prepare(self, sender: str, path: str, interface: str, name: str, arguments: Any) -> None:
-        # Older GLib also delivers a signal that some other user has addressed to us.
-        if sender == self._owner:
-            self._on_sleep(bool(arguments[0]))
+    def _take_lock(self) -> None:
+        if not self._owner:
+            return
+        # Through Gio, because pydbus cannot receive file descriptors.
+        arguments = GLib.Variant("(ssss)", ("sleep", "wled-daemon", "Backlight off", "delay"))
+        reply, flags = GLib.VariantType("(h)"), Gio.DBusCallFlags.NO_AUTO_START
+        self._bus.con.call_with_unix_fd_list(
+            _NAME, _PATH, _MANAGER, "Inhibit", arguments, reply, flags, -1, None, None, self._locked
+        )
 
-    def _inhibited(self, connection: Any, result: Any) -> None:
+    def _locked(self, connection: Any, result: Any) -> None:
         try:
             reply, fds = connection.call_with_unix_fd_list_finish(result)
         except GLib.Error as error:
-            _log.warning(
-                "logind will not wait for the lights to go off before a suspend (%s);"
-                " check that polkitd is installed",
-                error.message,
-            )
+            if self._owner and not self._suspended:
+                _log.warning(
+                    "logind will not wait for the lights to go off before a suspend (%s);"
+                    " check that polkitd is installed",
+                    error.message,
+                )
             return
-        self._keep(fds.steal_fds()[reply.unpack()[0]])
-        if not self._wanted:
-            self._keep(None)
+        self._keep_lock(fds.steal_fds()[reply.unpack()[0]])
+        self.allow_suspend()  # If it has begun meanwhile.
 
-    def _keep(self, fd: int | None) -> None:
+    def _keep_lock(self, fd: int | None) -> None:
         if self._lock_fd is not None:
             os.close(self._lock_fd)
         self._lock_fd = fd

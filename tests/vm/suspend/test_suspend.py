@@ -1,32 +1,28 @@
 """A suspend through the real logind. pm_test makes the kernel come back by itself."""
 
 import json
-import subprocess
+import time
 from pathlib import Path
+
+import pytest
 
 from tests.support.configs import toml, write_config
 from tests.support.datasheets import case
 from tests.support.service import wait_until
 from tests.vm.guest.observer import Observer
-from tests.vm.guest.wire import EN_SET
+from tests.vm.guest.wire import EN_SET, Wire
+from tests.vm.package.system import run
+
+CIRCUIT = case("AAT2803")
+PANEL = toml(panel=CIRCUIT.table())
+CONFIG = Path("/etc/wled-daemon/config.toml")
+HOOK = Path("/usr/lib/systemd/system-sleep/test")
+HOOK_LOG = Path("/run/hook.log")
+RELOAD = "systemctl kill --signal=HUP panel"
 
 
-def run(*command):
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
-
-def inhibits():
-    return "wled-daemon" in run("systemd-inhibit", "--list")
-
-
-def started_sleeping_ns():
-    last = run("journalctl", "-o", "json", "-n1", "-g", "Performing sleep operation")
-    return int(json.loads(last)["__MONOTONIC_TIMESTAMP"]) * 1000
-
-
-def test_the_light_is_off_before_a_suspend_and_restored_after(wire, tmp_path):
-    circuit = case("AAT2803")
-    pin = Observer(wire, circuit)
+@pytest.fixture(scope="module")
+def service():
     Path("/sys/power/pm_test").write_text("freezer")
     Path("/sys/module/suspend/parameters/pm_test_delay").write_text("0")
     Path("/etc/dbus-1/system.d/test.conf").write_text(
@@ -34,19 +30,103 @@ def test_the_light_is_off_before_a_suspend_and_restored_after(wire, tmp_path):
         '<allow send_destination="org.wleddaemon.Backlight1"/></policy></busconfig>'
     )
     run("systemctl", "reload", "dbus")
-    config = write_config(tmp_path, toml(panel=circuit.table()))
-    run("systemd-run", "-pType=notify", "/usr/local/bin/wled-daemon", "--config", config)
-    run("wledctl", "set", "0.5mA")
+    write_config(CONFIG.parent, PANEL)
+    run("systemd-run", "-u", "panel", "-pType=notify", "/usr/local/bin/wled-daemon")
+    return Observer(Wire(), CIRCUIT)
 
-    for turn in (1, 2):  # The second needs the lock to have been taken again.
-        wait_until(inhibits)
-        pin.assert_at(2)
-        run("systemctl", "suspend")
-        wait_until(lambda turn=turn: run("dmesg").count("PM: suspend exit") == turn)
-        wait_until(lambda: run("wledctl", "get") == "2\n")
-        off, back = wire.edges(EN_SET)[:2]
+
+@pytest.fixture
+def pin(service):
+    """At level 2, which is 0.5 mA."""
+    configure(PANEL)
+    run("wledctl", "set", "2")
+    service.assert_at(2)
+    yield service
+    HOOK.unlink(missing_ok=True)
+
+
+def configure(text):
+    CONFIG.write_text(text)
+    run(*RELOAD.split())
+    time.sleep(5)
+
+
+def suspend(before="", after=""):
+    """With these commands in a hook of systemd-sleep. Returns the lines that they printed."""
+    HOOK.parent.mkdir(exist_ok=True)
+    HOOK.write_text(
+        f"#!/bin/sh\nexec >>{HOOK_LOG} 2>&1\nPATH=$PATH:/usr/local/bin\n"
+        f'if [ "$1" = pre ]; then {before or ":"}; else {after or ":"}; fi\n'
+    )
+    HOOK.chmod(0o755)
+    HOOK_LOG.write_text("")
+    wait_until(lambda: "wled-daemon" in run("systemd-inhibit", "--list"))
+    exits = run("dmesg").count("PM: suspend exit")
+    run("systemctl", "suspend")
+    wait_until(lambda: run("dmesg").count("PM: suspend exit") > exits)
+    wait_until(lambda: "suspend" not in run("systemctl", "list-jobs"))
+    time.sleep(5)
+    return HOOK_LOG.read_text().splitlines()
+
+
+def started_sleeping_ns():
+    last = run("journalctl", "-o", "json", "-n1", "-g", "Performing sleep operation")
+    return int(json.loads(last)["__MONOTONIC_TIMESTAMP"]) * 1000
+
+
+def test_the_light_is_off_before_a_suspend_and_restored_after(pin):
+    for _ in range(2):  # The second needs the lock to have been taken again.
+        suspend()
+        off, back = Wire().edges(EN_SET)[:2]
         assert (off.level, back.level) == (0, 1)
         assert off.ns < started_sleeping_ns() < back.ns
         pin.assert_at(2)
         assert set(pin.rests) == {(0,), (0.5,)}
+        assert run("wledctl", "get") == "2\n"
     assert "Delay lock is active" not in run("journalctl", "-u", "systemd-logind")
+
+
+def test_requests_in_a_sleep_hook_are_answered_at_once(pin):
+    printed = suspend(
+        before="wledctl -m off; echo $?; sleep 3; wledctl doctor | grep -c 'is suspending'",
+        after="wledctl -m on; echo $?; wledctl set 3; wledctl info | grep Dimming",
+    )
+    top = len(CIRCUIT.ladders[0]) - 1
+    assert printed == [
+        *(f"panel,backlight,0,0%,{top}", "0", "1"),
+        *(f"panel,backlight,0,0%,{top}", "0"),
+        f"panel: level 0 of {top} (off), target 3",
+        "  Dimming:     suspend",
+    ]
+    off, back = Wire().edges(EN_SET)[:2]
+    assert back.ns - off.ns < 20e9  # A call that waited for the resume would take 25 s.
+    pin.assert_at(3)
+
+
+@pytest.mark.parametrize(
+    "hook",
+    [
+        {"before": "systemctl restart systemd-logind"},
+        {"after": "systemctl restart systemd-logind"},
+        {"after": "systemctl restart panel"},
+    ],
+    ids=str,
+)
+def test_the_light_comes_back_after_a_restart_in_the_suspend(pin, hook):
+    suspend(**hook)
+    assert pin.look()[0] > 0
+    run("wledctl", "set", "2")
+    pin.assert_at(2)
+    suspend()
+    pin.assert_at(2)
+    assert (0,) in pin.rests
+
+
+def test_a_reload_that_changes_idle_can_meet_the_resume(pin):
+    """The daemon is stopped while both arrive, and takes the signal to reload first."""
+    CONFIG.write_text(PANEL + "[idle]\ndim_after_s = 6000")
+    suspend(after=f"systemctl kill --signal=STOP panel; {RELOAD}")
+    pin.assert_at(0)
+    run("systemctl", "kill", "--signal=CONT", "panel")
+    time.sleep(5)
+    pin.assert_at(2)

@@ -97,6 +97,11 @@ def service(facts: Facts) -> Finding:
     ):
         fix = "run 'sudo systemctl reload wled-daemon'" if facts.unit else "send it SIGHUP"
         return Finding("problem", f"the daemon does not run what {facts.path} says", fix)
+    if any("suspend" in light["Dimming"] for light in lights):
+        fix = "'systemctl list-jobs' shows what the suspend is waiting for"
+        return Finding(
+            "warning", "the lights are off, as logind says the system is suspending", fix
+        )
     if facts.unit and not facts.unit.active:
         fix = "stop it, then run 'sudo systemctl start wled-daemon'"
         return Finding(
