@@ -31,6 +31,11 @@ class Port:
         self.settled_ns = 0  # The chip has the last burst by then. Until then, nothing may move.
         self._pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
 
+    @property
+    def quiet_ns(self) -> int:
+        """How long the line must keep its level until the chip is at rest."""
+        return rest(self._timing, self.board.control.high).hold_ns
+
     def take_over(self) -> None:
         """Drive the pins at the levels found, until the chip is surely at rest."""
         control, sel, flash, *_ = self.board
@@ -71,12 +76,13 @@ class Port:
             sent = self._emit(pin, waveform, 0)
             return _late(sent) if sent.late_ns else "timed"
 
+        quiet_ns = self.quiet_ns
         sent = loopback.counted(partial(self._emit, pin, waveform, self._pace_ns))
         sleep_until(self.settled_ns)
         drive_high = partial(_hold, pin, rest(self._timing, True))
         if sent.late_ns:
             return _late(sent, edge_lost=pin.high and loopback.recover_lost_edge(drive_high))
-        confirmed = loopback.judge_burst(sent, drive_high)
+        confirmed = loopback.judge_burst(sent, quiet_ns, drive_high)
         return _verdict(confirmed, f"the kernel did not see {len(sent.rises)} pulses in time")
 
     def _emit(self, pin: Pin, waveform: Waveform, pace_ns: int) -> Sent:

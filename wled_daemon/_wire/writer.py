@@ -48,7 +48,7 @@ class Writer:
             self.port.take_over()
             self._started = True
         loopback = self.port.board.loopback
-        if loopback and loopback.begin_write(listen):
+        if loopback and loopback.begin_write(listen, self.port.quiet_ns):
             self._state = self.planner.disturbed(self._state, Fault("the line moved by itself"))
         levels, error = self._reach(self.planner.reachable(levels), reset)
         histogram, glitches = self.port.histogram, loopback.glitches if loopback else 0

@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.configs import toml
 from tests.support.datasheets import case
+from tests.support.service import wait_until
 from tests.vm.guest.observer import Observer
 from tests.vm.guest.wire import EN_SET, EN_SET2
 
@@ -41,6 +42,30 @@ def test_a_request_just_after_a_glitch_does_not_count_on_from_it(drive, wire):
     wire.glitch(2)
     pin.assert_at(light.SetBrightness(2))
     assert light["Statistics"]["glitches"] == 1
+
+
+def test_a_burst_keeps_a_latch_time_away_from_a_glitch(drive, wire):
+    """The glitch comes later and later after the call, until it falls into the burst.
+
+    One that comes too late to be waited for costs a second burst.
+    """
+    _, light, pin = drive("AAT3104-1", **LOOPBACK)
+    gaps_us = []
+    for turn in range(100):
+        time.sleep(5)  # Far enough apart that the watch never pauses.
+        pin.look()
+        retries, answers, level = light["Statistics"]["retries"], [], 2 + turn % 2
+        wire.glitch_in(100 + 15 * turn)
+        light.send(answers, "SetBrightness", level)
+        wait_until(lambda answers=answers: answers)
+        time.sleep(0.2)
+        fall, rise, burst = wire.edges(EN_SET)[:3]
+        if rise.ns - fall.ns >= 3000:
+            break
+        pin.assert_at(level)
+        gaps_us.append((burst.ns - rise.ns) / 1000)
+        assert gaps_us[-1] >= 500 or light["Statistics"]["retries"] > retries, gaps_us
+    assert sum(500 <= gap_us < 600 for gap_us in gaps_us) >= 10, gaps_us
 
 
 def test_a_glitch_every_2_s_is_repaired_each_time_with_few_warnings(drive, wire):

@@ -83,6 +83,10 @@ class Wire:
         """Pull the line to its other level for so long, now."""
         _set(fault_line=line, glitch_us=us)
 
+    def glitch_in(self, us: int) -> None:
+        """One glitch of 2 µs on the line of the last fault, so long from now."""
+        _set(glitch_in_us=us)
+
     def noise(self, every_us: int, line: int = EN_SET) -> None:
         """Glitches of 2 µs; 0 ends them. Without its jumper, the loopback alone chatters."""
         _set(fault_line=line, noise_us=every_us)
@@ -120,6 +124,7 @@ class Wire:
         _set(present=1)
 
     def clear_faults(self) -> None:
+        _set(fault_line=EN_SET)
         _set(stall_every=0, stall_in=0, drop_in=0, signal_in=0, release_floats=0, noise_us=0)
         _set(shared_function=0, sample_ns=0, masks=0, unmask_late_every=0)
         _set(refuses_bias=0, no_interrupts=0)

@@ -453,7 +453,7 @@ static void glitch(unsigned int us)
 	local_irq_restore(flags);
 }
 
-static unsigned int glitch_us, noise_us;
+static unsigned int glitch_us, glitch_in_us, noise_us;
 
 static int set_glitch(const char *text, const struct kernel_param *param)
 {
@@ -470,6 +470,8 @@ module_param_cb(glitch_us, &glitch_ops, &glitch_us, 0200);	/* one glitch of this
 static enum hrtimer_restart make_noise(struct hrtimer *timer)
 {
 	glitch(2);
+	if (!noise_us)
+		return HRTIMER_NORESTART;
 	hrtimer_forward_now(timer, (u64)noise_us * NSEC_PER_USEC);
 	return HRTIMER_RESTART;
 }
@@ -487,6 +489,18 @@ static int set_noise(const char *text, const struct kernel_param *param)
 
 static const struct kernel_param_ops noise_ops = { .set = set_noise, .get = param_get_uint };
 module_param_cb(noise_us, &noise_ops, &noise_us, 0644);	/* a glitch of 2 us at this period */
+
+static int set_glitch_in(const char *text, const struct kernel_param *param)
+{
+	int error = param_set_uint(text, param);
+
+	if (!error)
+		hrtimer_start(&noise, (u64)glitch_in_us * NSEC_PER_USEC, HRTIMER_MODE_REL_HARD);
+	return error;
+}
+
+static const struct kernel_param_ops glitch_in_ops = { .set = set_glitch_in };
+module_param_cb(glitch_in_us, &glitch_in_ops, &glitch_in_us, 0200);	/* one of 2 us, so much later */
 
 static void set_up_timer(struct hrtimer *timer, enum hrtimer_restart (*function)(struct hrtimer *))
 {

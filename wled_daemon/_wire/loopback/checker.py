@@ -2,6 +2,7 @@
 
 import logging
 import select
+import time
 from collections.abc import Callable
 from typing import Protocol
 
@@ -11,9 +12,11 @@ from wled_daemon._wire.loopback.load import Load, Mode
 from wled_daemon._wire.loopback.tally import Event, Tally, Verdict
 from wled_daemon._wire.loopback.trust import Trust
 from wled_daemon._wire.pin import Sent
+from wled_daemon._wire.waiting import sleep_until
 
 _log = logging.getLogger(__name__)
 
+_QUIET_TRIES = 4  # Constant noise must not hold a write up for ever.
 
 _WARNINGS: dict[Status, str] = {
     "open": "the loopback %s does not follow the line; check the jumper",
@@ -82,14 +85,19 @@ class Loopback:
         self._arm(not self.strayed)
         return self.strayed
 
-    def begin_write(self, listen: bool) -> bool:
+    def begin_write(self, listen: bool, quiet_ns: int) -> bool:
         """Returns whether the chip's state has become unknown.
 
+        The chip would count a stray edge into a burst that follows it within `quiet_ns`.
         Without `listen` the interrupt stays off, so the next write cannot know the state either.
         """
         self._arm(False)
         self._trust.begin_write()
-        self._tally.look()
+        for _ in range(_QUIET_TRIES):
+            self._tally.look()
+            if time.monotonic_ns() >= self._tally.stray_ns + quiet_ns:
+                break
+            sleep_until(self._tally.stray_ns + quiet_ns)
         strayed, self._tally.strayed = self.strayed, False
         self.glitches += strayed
         was_deaf, self._wanted = not self._wanted, listen
@@ -117,10 +125,12 @@ class Loopback:
             self._tally.excuse()
         return sent
 
-    def judge_burst(self, sent: Sent, drive_high: Callable[[], None]) -> bool | None:
+    def judge_burst(self, sent: Sent, quiet_ns: int, drive_high: Callable[[], None]) -> bool | None:
         """True if the kernel confirms it, False if it is to be sent again, and else None."""
         verdict = self._tally.judge(sent)
         if verdict is Verdict.CONFIRMED:
+            if self._tally.stray_ns + quiet_ns > sent.before_ns[0]:  # It came after the last look.
+                return False if self._trust.believe(plausible=True) else None
             self._trust.confirmed(len(sent.rises))
             return True if self._trust.state == "ok" else None
         if self.recover_lost_edge(drive_high):

@@ -29,6 +29,7 @@ class Tally:
 
     def __init__(self, read: Callable[[float], list[Event]]) -> None:
         self.strayed = False  # Set here, and cleared by whoever deals with it.
+        self.stray_ns = 0  # When the last one was.
         self._read = read
         self._seqno = 0
         self._caught_up = True  # False while edges of an earlier burst may still be counted.
@@ -90,7 +91,8 @@ class Tally:
 
     def _skip(self, event: Event) -> None:
         self._seqno = event.seqno
-        self.strayed |= event.timestamp_ns > self._ours_until_ns
+        if event.timestamp_ns > self._ours_until_ns:
+            self.strayed, self.stray_ns = True, event.timestamp_ns
 
 
 def _punctual(events: list[Event], sent: Sent) -> bool:
