@@ -1,6 +1,6 @@
 """What each event does to a light's state.
 
-Three things hold for every event, and tests/test_rules.py checks them in every state:
+Three things hold for every event, and tests/rules/ checks them in every state:
 
 - Only a request for a level, the sensor and the saved state change the chosen level.
 - Only a request for a level lifts the night's cap or bends the sensor's curve.
@@ -41,6 +41,7 @@ from wled_daemon._rules.requests import activity, without_fades
 from wled_daemon._rules.state import Choice, Memory, Rest, Settings, Snapshot, State
 
 EASING_MS = 500
+_EASED = Tick | Night | Configure
 
 
 def advance(state: State, event: Event, now_ms: float) -> State:
@@ -57,9 +58,7 @@ def advance(state: State, event: Event, now_ms: float) -> State:
         return without_fades(after)
 
     # A cap that nobody is waiting for eases in and out. Any other change of the caps is at once.
-    gently = isinstance(event, Tick | Night | Configure) or (
-        isinstance(event, Ask) and event.rest == Rest.DIMMED
-    )
+    gently = isinstance(event, _EASED) or (isinstance(event, Ask) and event.rest == Rest.DIMMED)
     if not gently and not after.easing:
         return after
     base, ladder = base_level(after, now_ms), after.settings.ladder

@@ -53,8 +53,10 @@ def take_step(state: State, request: TakeStep, now_ms: float) -> State:
     # What is shown, or would be if the light were not dimmed.
     shown = max(state.lifted_to, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
     history = steps.take(ladder, start, step, state.history, min_level, 0 if state.fade else shown)
-    against_the_step = step.amount and step.amount * (history.place.level - shown) <= 0
-    if against_the_step and state.fade_cause not in (None, "step"):
+    # From the far end of a fade, the step could go the wrong way or end in the dark.
+    level = history.place.level
+    astray = step.amount and (not level or step.amount * (level - shown) <= 0)
+    if astray and state.fade_cause not in (None, "step"):
         history = steps.take(ladder, shown, step, None, min_level)
     if history.place.level == start < state.target:  # It has not moved, so the choice stands.
         return set_power(state, True, fade_ms, now_ms)

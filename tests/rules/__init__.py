@@ -1,0 +1,1 @@
+"""Checks of the pure rules that share one list of promises."""

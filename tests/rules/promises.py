@@ -1,0 +1,143 @@
+"""What must hold in every state of the rules, and across every event.
+
+These look only at what goes in and what comes out: they call `advance` and `decide`, and none of
+the functions behind those.
+"""
+
+from functools import lru_cache
+
+from wled_daemon._rules import advance as rules
+from wled_daemon._rules.decide import decide
+from wled_daemon._rules.events import (
+    Activity,
+    Ask,
+    Configure,
+    DeviceWrite,
+    Key,
+    Night,
+    Reading,
+    Recall,
+    Restore,
+    SetLevel,
+    SetPower,
+    TakeStep,
+    Tick,
+)
+from wled_daemon._rules.state import Rest
+
+_YEAR_MS = 3e10
+
+
+# Most events lead to a state that has been seen, and this halves the time of a walk.
+outcome_of = lru_cache(maxsize=50_000)(decide)
+
+
+def after(state, event, now_ms):
+    return outcome_of(rules.advance(state, event, now_ms), now_ms)
+
+
+def base_of(state, now_ms):
+    return state.fade.level(now_ms) if state.fade else state.target
+
+
+def cap_of(state):
+    ladder, night = state.settings.ladder, state.settings.night
+    capped = night and state.night not in (None, state.lifted_night)
+    return ladder.within_percent(night.max_percent) if capped else ladder.top
+
+
+def check_state(state, outcome, now_ms):
+    settings, level, reasons = state.settings, outcome.level, set(outcome.dimming)
+    ladder, base = settings.ladder, base_of(state, now_ms)
+    awake = min(base, cap_of(state))
+
+    assert level <= base, "more is shown than was asked for"
+    assert level or not outcome.target or reasons, "dark by accident"
+    assert level == base or reasons or outcome.easing, "lowered without a reason"
+    assert not outcome.easing or outcome.deadline_ms, "a call would wait for ever"
+    assert outcome.deadline_ms is None or outcome.deadline_ms > now_ms, "it would spin"
+    assert outcome.memory.after_boot().chosen is None or outcome.memory.after_boot().chosen.powered
+    if state.stopped:
+        assert level == (awake if settings.on_exit == "keep" else 0), "on_exit is not kept"
+        return
+    if state.suspended:
+        assert (level, outcome.easing, "suspend" in reasons) == (0, False, True)
+    if state.suspended or state.blanked:
+        assert not outcome.grab and not level, "the touch is not ours"
+        return
+
+    for fade_ms in (0, 60_000):
+        assert after(state, SetPower(True, fade_ms), now_ms).level, "SetPower leaves it dark"
+    if reasons & {"idle", "sleep"}:
+        assert outcome.listen, "input would be read late"
+        for event in (Activity(now_ms), Ask(Rest.AWAKE)):
+            woken = after(state, event, now_ms)
+            assert (woken.level, woken.easing) == (awake, False), "it does not wake in one write"
+    asleep = Rest.DARK in (state.idle, state.asked) and base > 0
+    assert outcome.grab == bool(asleep and settings.idle and settings.idle.swallow_touch)
+    if not outcome.easing:
+        if asleep or not base:
+            assert level == 0
+        elif state.idle or state.asked:
+            share = settings.idle.dim_percent if settings.idle else 30
+            dimmed = max(ladder.at_percent(ladder.percents[awake] * share / 100), 1)
+            assert level == dimmed, "dimmed to the wrong level"
+        else:
+            assert level == awake
+    if outcome.deadline_ms is None:
+        assert after(state, Tick(), now_ms + _YEAR_MS) == outcome, "a deadline is missing"
+    elif not (settings.idle or state.fade or state.easing):
+        raise AssertionError("it wakes up for nothing")
+
+
+def check_event(state, outcome, event, new, new_outcome, now_ms):
+    """`outcome` is from before the event. For a Tick, time has passed since then."""
+    kind = type(event)
+    if kind is Tick and new_outcome.level > outcome.level:
+        assert _rises(state.fade) or _rises(state.easing), "time alone has brightened it"
+    if _rises(new.easing) and not _rises(state.easing):
+        assert kind in (Night, Configure), "it brightens by itself"
+
+    if not _may_choose(event):
+        assert new.lifted_night == state.lifted_night, "the night's cap has changed"
+        if kind is not Configure or event.settings.ambient == state.settings.ambient:
+            assert new.ambient.wish_ma == state.ambient.wish_ma, "the curve is bent"
+        if kind not in (Reading, Recall) and state.chosen:
+            assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
+
+    if kind is Reading:
+        assert new.choice.powered == state.choice.powered, "the sensor has switched the light"
+        assert new_outcome.level or not outcome.level or outcome.easing, "the sensor made it dark"
+        low, high = sorted((base_of(state, now_ms), new.target))
+        assert low <= base_of(new, now_ms) <= high, "the sensor has moved it the wrong way"
+        if state.fade_cause not in (None, "sensor"):
+            assert new.fade == state.fade, "the sensor has cut a fade short"
+    elif kind is TakeStep and not event.fade_ms and outcome.level and not outcome.easing:
+        if event.step.amount > 0:
+            assert new_outcome.level >= outcome.level, "a step up has dimmed it"
+        assert new_outcome.level, "a step has turned it off"
+    elif twin := _same_wish(state, outcome, event):
+        assert new_outcome[:6] == after(state, twin, now_ms)[:6], "the routes differ"
+
+
+def _rises(fade):
+    return bool(fade and fade.end_level > fade.start_level)
+
+
+def _may_choose(event):
+    match event:
+        case SetLevel(level) | DeviceWrite(level):
+            return bool(level)
+    return isinstance(event, TakeStep | Key | Restore)
+
+
+def _same_wish(state, outcome, event):
+    """The request on D-Bus that means the same, where the device has no rule of its own."""
+    fade_ms = state.settings.fade_ms
+    match event:
+        case DeviceWrite(None, bl_power):
+            return SetPower(False) if bl_power else SetPower(True, fade_ms)
+        case DeviceWrite(level, None) if not state.bl_power:
+            is_echo = level and (level == cap_of(state) < state.chosen_level or outcome.listen)
+            return None if is_echo or outcome.easing else SetLevel(level, fade_ms)
+    return None

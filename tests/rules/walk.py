@@ -1,0 +1,158 @@
+"""Walks every state that a set of events can reach, on a ladder of three levels.
+
+Time passes in whole seconds, and each state is moved back to time 0 so that there are finitely
+many. The light dims after one second to 60%, and is dark after two. The night caps it at level 2.
+"""
+
+from collections import deque
+
+from tests.rules.promises import check_event, check_state, outcome_of
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._config.settings import AmbientConfig, IdleConfig, NightConfig
+from wled_daemon._errors import NothingSaved
+from wled_daemon._rules import advance as rules
+from wled_daemon._rules.events import (
+    Activity,
+    Ask,
+    Configure,
+    DeviceWrite,
+    Display,
+    Hold,
+    Key,
+    Night,
+    Reading,
+    Recall,
+    Restore,
+    Save,
+    SetLevel,
+    SetPower,
+    Start,
+    Stop,
+    Suspend,
+    TakeStep,
+    Tick,
+    Toggle,
+)
+from wled_daemon._rules.state import Choice, Memory, Rest, Settings, State
+from wled_daemon._rules.steps import Step
+
+SECOND = 1000
+LADDER = Ladder((0, 10, 20, 30))
+SETTINGS = Settings(
+    "panel",
+    LADDER,
+    default_percent=100,
+    fade_ms=SECOND,
+    idle=IdleConfig(dim_after_s=1, dim_percent=60, off_after_s=2, follow_display=True),
+    night=NightConfig(None, 0, 1, 70),
+    ambient=AmbientConfig(curve=((10, 30), (1000, 100))),
+)
+BARE = Settings("panel", Ladder((0, 10, 20)), on_exit="off")
+
+
+def _light(lux):
+    """A room that has had this light for long enough."""
+    return [Reading(lux, -60 * SECOND), Reading(lux, 0)]
+
+
+# Each move is one event, or a few in a row.
+ALWAYS = [Tick(), SetLevel(1), SetLevel(3), SetPower(False), SetPower(True)]
+FEATURES = {
+    "fades": [SetLevel(0, 2 * SECOND), SetLevel(3, 2 * SECOND), Toggle(SECOND)],
+    "idle": [Activity(0), Activity(-SECOND), *map(Ask, Rest), Toggle()],
+    "holds": [Hold("inhibitor", True), Hold("inhibitor", False)],
+    "display": [Display(True), Display(False)],
+    "suspend": [Suspend(True), Suspend(False)],
+    "night": [Night(None), Night(1)],
+    "sensor": [_light(10), _light(1000)],
+    "steps": [TakeStep(Step(1)), TakeStep(Step(-1)), Key(40)],
+    "bookmark": [Save(), Restore()],
+    "device": [*map(DeviceWrite, range(4)), DeviceWrite(bl_power=0), DeviceWrite(bl_power=4)],
+    "reload": [
+        [Stop(handed_over=True), Configure(BARE), Start()],
+        [Stop(), Configure(SETTINGS), Start()],
+        Configure(SETTINGS._replace(idle=None, night=None)),
+        Recall(Memory(Choice(20))),
+    ],
+}
+
+
+def walk(features):
+    """Returns the number of states. A broken promise names the events that lead to it."""
+    moves = [*ALWAYS, *(move for name in features for move in FEATURES[name])]
+    first = State(SETTINGS)
+    came_from = {first: None}
+    waiting = deque([first])
+    while waiting:
+        state, move = waiting.popleft(), None
+        try:
+            outcome = outcome_of(state, 0)
+            check_state(state, outcome, 0)
+            for move in moves:
+                if (new := make(move, state, outcome)) not in came_from:
+                    came_from[new] = state, move
+                    waiting.append(new)
+        except AssertionError as error:
+            error.add_note("\n".join(map(repr, [*_way_to(state, came_from), move])))
+            raise
+    return len(came_from)
+
+
+def make(move, state, outcome):
+    now_ms = SECOND if isinstance(move, Tick) else 0
+    for event in move if isinstance(move, list) else [move]:
+        if not _can_happen(event, state):
+            continue
+        try:
+            new = rules.advance(state, event, now_ms)
+        except NothingSaved:
+            assert not state.bookmark
+            continue
+        new_outcome = outcome_of(new, now_ms)
+        check_event(state, outcome, event, new, new_outcome, now_ms)
+        if new.stopped:
+            check_state(new, new_outcome, now_ms)
+        state, outcome = new, new_outcome
+    return _at_time_0(state, now_ms)
+
+
+def _can_happen(event, state):
+    match event:
+        case SetLevel(level) | DeviceWrite(level) if level:
+            return level <= state.settings.ladder.top
+        case Hold() | Display():
+            return state.settings.idle is not None
+        case Night():
+            return state.settings.night is not None
+    return True
+
+
+def _at_time_0(state, now_ms):
+    """It also drops what only differs in ways too fine for this ladder and this clock."""
+    counts = state.settings.idle and not state.holds
+    ambient, history = state.ambient, state.history
+    if ambient.readings:
+        ambient = ambient._replace(readings=((-120 * SECOND, ambient.readings[-1][1]),))
+    return state._replace(
+        fade=_moved(state.fade, now_ms),
+        easing=_moved(state.easing, now_ms),
+        active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
+        asked_ms=max(state.asked_ms - now_ms, -SECOND) if state.asked else -SECOND,
+        lifted_night=state.lifted_night if state.night else None,  # Each night has a new number.
+        ambient=ambient,
+        history=history and history._replace(steps=history.steps[-1:]),
+    )
+
+
+def _moved(fade, now_ms):
+    return fade and fade._replace(
+        start_ms=fade.start_ms - now_ms, start_percent=fade.ladder.percents[fade.start_level]
+    )
+
+
+def _way_to(state, came_from):
+    moves = []
+    while came_from[state]:
+        state, move = came_from[state]
+        moves.append(move)
+    return reversed(moves)
