@@ -118,3 +118,16 @@ def test_a_level_that_the_sensor_chose_is_no_news_on_screen(lux, is_news):
     assert not news(light)
     assert not news(light | {"Target": 12, "Lux": lux})
     assert news(light | {"Target": 12, "Lux": lux, "Brightness": 12}) == is_news
+
+
+@pytest.mark.parametrize("interrupt", ["stop", "reload"])
+def test_a_dim_that_is_under_way_is_answered(start_daemon, interrupt):
+    daemon, answers = start_daemon(PANEL, "--simulate"), []
+    daemon.light().send(answers, "Dim")
+    assert daemon.light()["Dimming"] == ["idle"]
+    if interrupt == "stop":
+        daemon.stop()
+    else:
+        daemon.reload(PANEL + "fade_ms = 1")
+        assert state(daemon.light()) == (8, 16, ["idle"])
+    assert wait_until(lambda: answers) == [None]

@@ -217,3 +217,56 @@ def test_a_saved_level_that_is_restored_leaves_the_sensors_curve_unbent(panel):
     assert panel.after() == 16
     panel.shine(2)
     assert panel.after() == 4
+
+
+def test_a_sensor_change_on_a_sleeping_panel_is_there_at_the_wake():
+    panel = Panel(fade_ms=5000)
+    panel.ask("dark")
+    panel.shine(1000)
+    panel.ask("awake")
+    assert (panel.after(), panel.replies[-1]) == (16, 16)
+    panel.tell(TakeStep(Step(-1)))
+    assert panel.after() == 15
+
+
+def test_dimming_and_the_grab_follow_a_slow_fade_to_off():
+    panel = Panel(idle=IdleConfig(dim_after_s=5, dim_percent=80, off_after_s=20))
+    panel.tell(SetLevel(16))
+    panel.tell(SetLevel(0, 600_000))
+    assert (panel.after(6), panel.light.outcome.dimming) == (13, ("idle",))
+    assert (panel.after(15), panel.light.outcome.grab) == (0, True)
+    panel.touch()
+    assert panel.after() == 16
+    assert (panel.after(600), panel.light.outcome.grab) == (0, False)
+
+
+def test_a_step_down_in_a_fade_to_off_does_not_turn_the_light_off(panel):
+    panel.tell(SetLevel(0, 600_000))
+    panel.tell(TakeStep(Step(-1)))
+    assert panel.after() == 15
+
+
+def test_a_sunrise_is_lit_from_its_start_and_the_sensor_waits_for_its_end():
+    panel = Panel(idle=None)
+    panel.shine(100)
+    panel.tell(SetLevel(0))
+    panel.tell(SetLevel(16, 1_800_000))
+    assert (panel.after(), panel.after(900)) == (1, 8)
+    panel.shine(1)
+    assert (panel.after(), panel.after(901)) == (8, 16)
+    panel.shine(1)
+    assert panel.after() == 4
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [({"max_current_ma": 10}, {}), ({}, {"max_current_ma": 12}), ({}, {"curve": "perceptual"})],
+)
+def test_under_a_sensor_the_users_current_outlives_another_ladder(old, new):
+    panel, reloaded = Panel(**old), Panel(**new)
+    panel.shine(100)
+    panel.tell(SetLevel(6))  # 10 mA.
+    reloaded.light.state = panel.light.state
+    reloaded.tell(Configure(panel.light.state.settings._replace(ladder=reloaded.light.ladder)))
+    reloaded.shine(100)
+    assert reloaded.after(1) == 6

@@ -9,6 +9,7 @@ import pytest
 from tests.support.bench import VirtualLoop
 from tests.support.configs import CHECKOUT
 from tests.support.service import wait_until
+from wled_daemon._config.load import load_config
 from wled_daemon._lights import state_file
 from wled_daemon._lights.store import Store
 from wled_daemon._rules.state import Choice, Memory
@@ -154,3 +155,79 @@ def test_a_folder_that_comes_late_is_read_and_loses_to_newer_choices(tmp_path):
     store.close()
     lights = state_file.read(tmp_path / "late/state.json").lights
     assert lights == {"panel": Memory(Choice(9)), "keys": Memory(Choice(5))}
+
+
+def power_cut(daemon, expected_text):
+    """Once the file has this text. The next start is in another boot."""
+    wait_until(
+        lambda: daemon.state_path.exists() and expected_text in daemon.state_path.read_text()
+    )
+    daemon.stop(signal.SIGKILL)
+    saved = json.loads(daemon.state_path.read_text())
+    daemon.state_path.write_text(json.dumps(saved | {"boot_id": "an earlier boot"}))
+
+
+@pytest.mark.parametrize(
+    ("then", "saved_text", "level"),
+    [
+        (["get"], '"panel": 1', 12),
+        (["off"], "false", 12),
+        (["set", "3"], "4.0", 3),
+        (["-r", "set", "2"], " 2.0", 2),
+    ],
+    ids=["nothing", "off", "a second request", "a restore"],
+)
+def test_a_boot_does_not_start_at_a_level_that_a_script_meant_to_undo(
+    simulate, then, saved_text, level
+):
+    daemon = simulate()
+    daemon.wledctl("set", "12")
+    daemon.wledctl("-s", "set", "1%")
+    daemon.stop()
+    assert daemon.start().light()["Brightness"] == 1  # A restart is no boot.
+    daemon.wledctl(*then)
+    for _ in range(2):
+        power_cut(daemon, saved_text)
+        assert daemon.start().light()["Brightness"] == level
+
+
+def test_without_restore_a_save_does_not_make_the_last_boots_level_this_boots(tmp_path):
+    store = Store(tmp_path / "late", VirtualLoop())
+    (tmp_path / "late").mkdir()
+    (tmp_path / "late/state.json").write_bytes(FORMAT_1)
+    store.read_if_mounted()
+    store.remember("keys", Memory(Choice(5)))
+    store.close()
+    store = Store(tmp_path / "late", VirtualLoop())
+    assert store.recall("panel", warm=True, restore=False) == Memory()
+    assert store.recall("panel", warm=True) == Memory(Choice(22))
+    assert store.recall("keys", warm=True, restore=False) == Memory(Choice(5))
+
+
+def test_without_restore_a_restart_keeps_a_level_that_equals_the_last_boots(simulate, state_path):
+    state_path.write_bytes(FORMAT_1)
+    daemon = simulate(restore=False)
+    daemon.light().SetCurrent(22)
+    daemon.stop()
+    assert simulate(restore=False).light()["DecodedCurrent"] == 22
+
+
+def test_a_boot_in_which_nothing_is_chosen_writes_nothing(simulate, state_path):
+    state_path.write_bytes(FORMAT_1)
+    simulate().stop()
+    assert state_path.read_bytes() == FORMAT_1
+
+
+def test_what_0_2_0_wrote_opens_whole(start_daemon, state_path):
+    """Its setup wrote the first table, and its daemon the state, after `-s set 2` at level 7."""
+    sample = CHECKOUT / "tests/data/written-by-0.2.0"
+    saved = json.loads((sample / "state.json").read_text())
+    boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    state_path.write_text(json.dumps(saved | {"boot_id": boot_id}))
+    daemon = start_daemon((sample / "config.toml").read_text(), "--simulate")
+    main, sub = daemon.light("panel"), daemon.light("panel_sub")
+    assert (main["Target"], sub["Target"], main.Restore()) == (2, 3, 7)
+    assert state_file.read(sample / "state.json").lights["panel_sub"] == Memory(Choice(1, False))
+    config = load_config(daemon.config_path)
+    assert config.idle[:4] == ("panel", 60, 40, 300) and config.idle.connector == "DSI-1"
+    assert (config.night[1:4], config.ambient.sensor) == ((79_200, 25_200, 20), "ltr501")

@@ -22,7 +22,7 @@ from tests.vm.desktop.desk import (
 )
 from tests.vm.guest.observer import Observer
 from tests.vm.guest.wire import EN_SET2, Wire
-from tests.vm.package.system import MEMBER, NAME, OUTSIDER, ROOT, read, refused, run
+from tests.vm.package.system import CONFIG, MEMBER, NAME, OUTSIDER, ROOT, read, refused, run
 
 pytestmark = pytest.mark.usefixtures("with_module")
 
@@ -112,6 +112,38 @@ def test_bl_power_keeps_the_light_dark_until_it_or_another_route_says_otherwise(
     assert (panel["bl_power"], panel.levels) == (0, (5, 5))
     set_power(False)
     assert (panel["bl_power"], panel.levels) == (0, (0, 0))
+
+
+def test_bl_power_still_turns_the_light_on_after_a_reload_to_another_ladder(pin):
+    panel["bl_power"] = 1
+    configure(panel=PANEL | {"max_current_ma": 20})
+    pin.assert_at(0)
+    panel["bl_power"] = 0
+    pin.assert_at(8)
+
+
+def test_a_write_of_0_turns_a_sleeping_panel_off(pin):
+    run("wledctl", "sleep")
+    run("brightnessctl", "set", "0")
+    settle()
+    run("wledctl", "wake")
+    pin.assert_at(0)
+    assert read("Target") == 0
+
+
+def test_the_device_and_its_write_wait_with_the_daemon_for_a_corrected_line(pin):
+    good = CONFIG.read_text()
+    with (panel.path / "brightness").open() as file:
+        run("systemctl", "stop", "wled-daemon")
+        panel["brightness"] = 11
+        CONFIG.write_text(good.replace("EN_SET", "NO_SUCH_LINE"))
+        run("systemctl", "start", "wled-daemon")
+        settle(20)
+        assert "waiting for the pins" in refused("wledctl", "get")
+        CONFIG.write_text(good)
+        settle(10)
+        pin.assert_at(11)
+        assert file.read() == "11\n"
 
 
 def test_a_failed_write_reads_as_off_until_a_retry_works(pin):

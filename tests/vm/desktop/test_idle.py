@@ -11,7 +11,16 @@ import pytest
 from evdev import AbsInfo, ecodes
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import UP, Device, configure, process, set_power, settle, wake_ups_in
+from tests.vm.desktop.desk import (
+    PANEL,
+    UP,
+    Device,
+    configure,
+    process,
+    set_power,
+    settle,
+    wake_ups_in,
+)
 from tests.vm.guest.devices import Application, Gadget, Mouse, Touchscreen
 from tests.vm.guest.wire import AUX
 from tests.vm.package.system import UNIT, journal, read, run, set_level, unit, wait_until
@@ -101,6 +110,15 @@ def test_a_reload_changes_the_table_without_a_blink(pin, screen):
     screen.tap(400, 400)
     pin.assert_at(8)
     assert screen.application.touches() == [(400, 400), "up"]
+
+
+def test_a_light_that_a_reload_removes_is_left_lit(pin):
+    other = PANEL | {"line": "EN_SET2"}
+    configure(IDLE)
+    settle(TO_DARK)
+    pin.assert_at(0)
+    configure(IDLE, other=other)
+    pin.assert_at(8)
 
 
 def test_input_does_not_light_a_panel_that_was_turned_off(pin, screen):

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import configure, settle
-from tests.vm.package.system import UNIT, run, set_level
+from tests.vm.desktop.desk import UP, Device, configure, settle
+from tests.vm.package.system import UNIT, read, run, set_level
 
-pytestmark = pytest.mark.usefixtures("without_module")
+pytestmark = pytest.mark.usefixtures("with_module")
 
 NIGHT = recipe("A bedside panel", "toml")  # 22:00 to 07:00, at level 4.
 
@@ -57,3 +57,27 @@ def test_a_new_time_zone_counts_at_once(pin):
     localtime.unlink()
     settle()
     pin.assert_at(8)
+
+
+@pytest.mark.parametrize(("off_at", "on_at", "level"), [(21, 3, 4), (23, 8, 14)])
+def test_bl_power_chooses_no_level_across_an_edge_of_the_night(pin, off_at, on_at, level):
+    set_clock(12)
+    configure(NIGHT)
+    set_level(14)
+    set_clock(off_at)
+    Device()["bl_power"] = 4
+    pin.assert_at(0)
+    set_clock(on_at)
+    Device()["bl_power"] = 0
+    pin.assert_at(level)
+    assert read("Target") == 14
+
+
+def test_a_held_key_repeats_from_the_cap_when_the_target_is_just_above_it(pin, plug_in):
+    set_clock(12)
+    configure(NIGHT + "[keys]\nenabled = true")
+    set_level(5)
+    set_clock(23)
+    plug_in().hold(UP, 3)
+    settle()
+    pin.assert_at(16)

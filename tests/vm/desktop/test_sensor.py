@@ -5,7 +5,7 @@ import time
 import pytest
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import configure, settle
+from tests.vm.desktop.desk import Device, configure, load_module, settle
 from tests.vm.guest.devices import LightSensor
 from tests.vm.package.system import journal, read, run, set_level
 
@@ -44,6 +44,18 @@ def test_a_reading_that_swings_every_second_causes_no_write(pin, sensor):
         time.sleep(1)
     pin.assert_at(10)
     assert pin.edges == []
+
+
+def test_bl_power_does_not_bend_the_curve(pin, sensor):
+    load_module(True)
+    Device()["bl_power"] = 4
+    sensor.shine(1000)
+    settle(15)
+    Device()["bl_power"] = 0
+    pin.assert_at(16)
+    sensor.shine(100)
+    settle(15)
+    pin.assert_at(10)
 
 
 def test_a_manual_change_stands_while_the_light_does(pin, sensor):
