@@ -125,12 +125,16 @@ class Backlight:
     def send(self, light: Light, reply: Reply | None) -> None:
         if reply:
             self._waiters.append((light, reply))
-        for each, level in zip(self.lights, self._planner.reachable(self._wanted()), strict=True):
-            lifted_to = level if level != each.outcome.level else 0
-            if lifted_to != each.state.lifted_to:
-                each.tell(Lifted(lifted_to))
+        if len(self.lights) > 1:
+            self._tell_lifts()
         if not self.closed:
             self._request()
+
+    def _tell_lifts(self) -> None:
+        for light, level in zip(self.lights, self._planner.reachable(self._wanted()), strict=True):
+            lifted_to = level if level != light.outcome.level else 0
+            if lifted_to != light.state.lifted_to:
+                light.tell(Lifted(lifted_to))
 
     def _wanted(self) -> Levels:
         return tuple([light.outcome.level for light in self.lights])
@@ -145,6 +149,7 @@ class Backlight:
         self._paused = True
         for light in self.lights:
             light.tell(event)
+        self._tell_lifts()
         if self._flash:
             self._flash.cut(write)
         else:

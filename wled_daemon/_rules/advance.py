@@ -49,8 +49,10 @@ def advance(state: State, event: Event, now_ms: float) -> State:
     before = _without_ended_fades(state, now_ms)
     after = _apply(before, event, now_ms)
 
-    run_out = (rest for rest, at_ms in idle_times(after).items() if at_ms <= now_ms)
-    if (idle := max(run_out, default=Rest.AWAKE)) != after.idle:
+    idle = Rest.AWAKE
+    for rest, at_ms in idle_times(after).items():
+        idle = rest if at_ms <= now_ms else idle
+    if idle != after.idle:
         after = after._replace(idle=idle)
     if after.bl_power and after.target:  # Another route has turned the light on.
         after = after._replace(bl_power=0)

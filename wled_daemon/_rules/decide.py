@@ -38,22 +38,21 @@ class Outcome(NamedTuple):
 
 
 def decide(state: State, now_ms: float) -> Outcome:
-    target, base = state.target, base_level(state, now_ms)
+    target = state.target
+    base = state.fade.level(now_ms) if state.fade else target
     caps = caps_on(state, base)
     level = _level(state, base, caps, now_ms)
     # A suspend also explains why a request to turn the light on would show nothing.
-    dimming = [name for name, cap in caps.items() if cap < max(base, target) or name == "suspend"]
-    resting = "idle" in dimming or "sleep" in dimming
+    dimming = [name for name in sorted(caps) if caps[name] < max(base, target) or name == "suspend"]
     # A compositor that has blanked the display needs the touch, to wake it.
     touch_wakes = "sleep" in dimming and "display" not in caps and "suspend" not in caps
-    idle = state.settings.idle
-
-    due_ms = [fade.next_ms(now_ms) for fade in (state.fade, state.easing) if fade]
-    due_ms += (at_ms for rest, at_ms in idle_times(state).items() if rest > state.idle)
+    grab = touch_wakes and bool(state.settings.idle and state.settings.idle.swallow_touch)
+    listen = "idle" in dimming or "sleep" in dimming
+    memory = Memory(state.chosen, state.bookmark and state.bookmark.choice, state.requests_left)
 
     # `brightness` reads where the light is heading, so that a slider stays where it was put, and
     # it ignores dimming, so that a tool which adds a step starts from the chosen level.
-    brightness = awake = min(target, night_cap(state))
+    brightness = awake = min(target, caps.get("night", target))
     if state.bl_power:
         brightness = min(state.chosen_level, night_cap(state))
     elif state.fade_cause in ("request", "sensor") and dimming in ([], ["night"]):
@@ -62,17 +61,17 @@ def decide(state: State, now_ms: float) -> Outcome:
         brightness = state.lifted_to or level
 
     return Outcome(
-        level=level,
-        dimming=tuple(sorted(dimming)),
-        target=target,
-        awake=awake,
-        easing=state.easing is not None,
-        memory=Memory(state.chosen, state.bookmark and state.bookmark.choice, state.requests_left),
-        listen=resting,
-        grab=touch_wakes and bool(idle and idle.swallow_touch),
-        deadline_ms=min((it for it in due_ms if it is not None), default=None),
-        brightness=brightness,
-        bl_power=state.bl_power,
+        level,
+        tuple(dimming),
+        target,
+        awake,
+        state.easing is not None,
+        memory,
+        listen,
+        grab,
+        _deadline_ms(state, now_ms),
+        brightness,
+        state.bl_power,
     )
 
 
@@ -92,10 +91,11 @@ def caps_on(state: State, base: int) -> Caps:
         caps["night"] = night
     if state.stopped:  # Nobody will be left to end any other cap.
         return caps | {"exit": 0} if state.settings.on_exit == "off" else caps
-    if state.idle or state.asked == Rest.DIMMED:
+    rest = max(state.idle, state.asked)
+    if rest and (state.idle or rest == Rest.DIMMED):
         percent = ladder.percents[min(base, night)] * (idle or _NO_TABLE).dim_percent / 100
         caps["idle"] = max(ladder.at_percent(percent), 1)
-    if Rest.DARK in (state.idle, state.asked):
+    if rest == Rest.DARK:
         caps["sleep"] = 0
     if state.blanked:
         caps["display"] = 0
@@ -123,3 +123,11 @@ def idle_times(state: State) -> dict[Rest, float]:
 
 def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:
     return min(base, state.easing.level(now_ms)) if state.easing else min([base, *caps.values()])
+
+
+def _deadline_ms(state: State, now_ms: float) -> float | None:
+    if not (state.fade or state.easing or state.settings.idle):
+        return None
+    due_ms = [fade.next_ms(now_ms) for fade in (state.fade, state.easing) if fade]
+    due_ms += [at_ms for rest, at_ms in idle_times(state).items() if rest > state.idle]
+    return min([it for it in due_ms if it is not None], default=None)

@@ -25,11 +25,14 @@ def set_level(
     ma = state.settings.ladder.currents_ma[state.settings.ladder.checked(level)]
     if not level:
         return set_power(state, False, fade_ms, now_ms, cause)
-    return _choose(state, Choice(ma), fade_ms, now_ms, cause)._replace(
-        lifted_night=state.night if level > night_cap(state) else state.lifted_night,
-        ambient=state.ambient.wish(ma) if state.settings.ambient else state.ambient,
-        requests_left=max(state.requests_left - 1, 0),
-    )
+    state = _choose(state, Choice(ma), fade_ms, now_ms, cause)
+    if level > night_cap(state):
+        state = state._replace(lifted_night=state.night)
+    if state.settings.ambient:
+        state = state._replace(ambient=state.ambient.wish(ma))
+    if state.requests_left:
+        state = state._replace(requests_left=state.requests_left - 1)
+    return state
 
 
 def set_power(
@@ -106,6 +109,12 @@ def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Ca
         start = state.lifted_to or shown_level(state, now_ms)
         end = ladder.at_current(choice.current_ma) if choice.powered else 0
         moving = fade.begin(ladder, start, end, now_ms, fade_ms, state.fade)
-    return activity(state, now_ms)._replace(
-        chosen=choice, fade=moving, fade_cause=moving and cause, history=None, easing=None
+    return state._replace(
+        chosen=choice,
+        fade=moving,
+        fade_cause=moving and cause,
+        history=None,
+        easing=None,
+        active_ms=now_ms,
+        asked=Rest.AWAKE,
     )

@@ -106,4 +106,5 @@ class State(NamedTuple):
 
     @property
     def target(self) -> int:
-        return self.chosen_level if self.choice.powered else 0
+        ma, powered = self.choice
+        return self.settings.ladder.at_current(ma) if powered else 0
