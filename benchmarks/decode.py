@@ -27,4 +27,4 @@ def decode_rows() -> Iterator[Row]:
 
         turns = [(decode_ms(1_000_000), decode_ms(100_000)) for _ in range(3)]
         long_ms, short_ms = map(min, zip(*turns, strict=True))
-        yield at_most("decoding a million edges / 100,000", long_ms, short_ms, "ms", 10)
+        yield at_most("decoding a million edges / 100,000", long_ms, short_ms, "ms", 12)

@@ -15,8 +15,10 @@
     NothingSaved  Restore has no level to go back to
     Unavailable   the daemon is still waiting for the pins; every call gets this, with the cause
     WriteFailed   no undisturbed write got through; the chip is off, and the daemon keeps trying.
-                  Also if the pins are gone, or the light was closed while the call waited
+                  Also if the pins are gone
   A call that is refused with one of the first five changes nothing.
+
+  During a suspend a request is answered at once. It sets Target, and the level reached is 0.
 -->
 <node>
   <interface name="org.wleddaemon.Backlight1">
@@ -47,7 +49,8 @@
       As SetBrightness, relative to Target. Any step but 0 moves at least one level, and stops at
       level 1 and at the top. A step down leaves a light that is off as it is. A step followed by its
       opposite comes back to the same level, unless the first one hit an end. During a fade that
-      was not a step, a step that would move the light the wrong way starts from Brightness.
+      was not a step, a step that would move the light the wrong way, or turn it off, starts from
+      Brightness.
     -->
     <method name="Step">
       <arg name="levels" type="i" direction="in"/>
@@ -120,11 +123,14 @@
     <property name="Powered" type="b" access="read"/>
     <!--
       The chosen level: by the last request, or by the light sensor. Brightness differs from it
-      during a fade, while Dimming has a reason, after a failed write, in suspend, and while the
+      during a fade, while Dimming has a reason, after a failed write, and while the
       chip's other light lifts this one.
     -->
     <property name="Target" type="u" access="read"/>
-    <!-- Why less than Target is shown: any of "idle", "sleep", "night" and "display". -->
+    <!--
+      Why less than Target is shown: any of "idle", "sleep", "night", "display" and "suspend", and
+      "exit" as the daemon stops with on_exit = "off". More values may be added.
+    -->
     <property name="Dimming" type="as" access="read"/>
     <!-- The light sensor's smoothed reading, or -1 if there is none. -->
     <property name="Lux" type="d" access="read"/>
