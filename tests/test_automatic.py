@@ -5,9 +5,10 @@ import signal
 import time
 
 import pytest
+from gi.repository import GLib
 
 from tests.support.configs import toml
-from tests.support.service import wait_until
+from tests.support.service import CallError, wait_until
 from wled_daemon._cli.notify import News
 
 PANEL = toml(panel={"chip": "AAT3104-1", "line": 17, "default_percent": 100})
@@ -131,3 +132,29 @@ def test_a_dim_that_is_under_way_is_answered(start_daemon, interrupt):
         daemon.reload(PANEL + "fade_ms = 1")
         assert state(daemon.light()) == (8, 16, ["idle"])
     assert wait_until(lambda: answers) == [None]
+
+
+def test_no_wake_sets_the_chosen_level_and_nothing_else(start_daemon):
+    daemon = start_daemon(PANEL + night(-1, 1), "--simulate")
+    light = daemon.light()
+    light.Sleep()
+    assert (
+        daemon.wledctl("set", "12", "--no-wake").stdout == "panel: level 0 of 16 (off), target 12\n"
+    )
+    light.Wake()
+    daemon.wledctl("set", "+1", "--no-wake")
+    assert state(light) == (6, 13, ["night"])
+    light.SetPower(False)
+    daemon.wledctl("set", "2", "--no-wake")
+    assert state(light) == (0, 0, [])
+    light.SetPower(True)
+    assert state(light) == (2, 2, [])
+    with pytest.raises(CallError, match="wake must be a boolean"):
+        light.Adjust("level", 3, {"wake": GLib.Variant("u", 0)})
+
+
+def test_wake_on_a_light_that_is_off_names_the_command_that_lights_it(wledctl):
+    wledctl("off")
+    done = wledctl.daemon.wledctl("wake")
+    assert (done.returncode, done.stdout) == (0, "panel: level 0 of 16 (off)\n")
+    assert "'wledctl on'" in done.stderr

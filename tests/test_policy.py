@@ -14,6 +14,7 @@ from wled_daemon._rules.events import (
     Display,
     Hold,
     Night,
+    Quietly,
     Reading,
     Restore,
     Save,
@@ -270,3 +271,12 @@ def test_under_a_sensor_the_users_current_outlives_another_ladder(old, new):
     reloaded.tell(Configure(panel.light.state.settings._replace(ladder=reloaded.light.ladder)))
     reloaded.shine(100)
     assert reloaded.after(1) == 6
+
+
+def test_a_quiet_level_stands_until_the_room_changes_and_bends_no_curve():
+    panel = Panel(idle=None)
+    panel.shine(1000)
+    panel.tell(Quietly(SetLevel(7)))
+    for lux, level in ((1000, 7), (10, 4), (1000, 16)):
+        panel.shine(lux)
+        assert panel.after(1) == level

@@ -15,6 +15,7 @@ from wled_daemon._rules.events import (
     DeviceWrite,
     Key,
     Night,
+    Quietly,
     Reading,
     Recall,
     Restore,
@@ -102,10 +103,14 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert new.lifted_night == state.lifted_night, "the night's cap has changed"
         if kind is not Configure or event.settings.ambient == state.settings.ambient:
             assert new.ambient.wish_ma == state.ambient.wish_ma, "the curve is bent"
-        if kind not in (Reading, Recall) and state.chosen:
+        if kind not in (Reading, Recall, Quietly) and state.chosen:
             assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
 
-    if kind is Reading:
+    if kind is Quietly:
+        assert (new.idle, new.asked, new.active_ms) == (state.idle, state.asked, state.active_ms)
+        assert new.choice.powered <= state.choice.powered, "it has turned the light on"
+        assert outcome.level or not new_outcome.level, "it has lit a dark panel"
+    elif kind is Reading:
         assert new.choice.powered == state.choice.powered, "the sensor has switched the light"
         assert new_outcome.level or not outcome.level or outcome.easing, "the sensor made it dark"
         low, high = sorted((base_of(state, now_ms), new.target))

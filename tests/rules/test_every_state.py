@@ -26,7 +26,10 @@ WALKS = [
     "bookmark sensor",
     "bookmark night steps",
     "bookmark device reload",
-    "bookmark fades",
+    "bookmark fades quiet",
+    "quiet idle holds display suspend night",
+    "quiet sensor steps",
+    "quiet device reload",
 ]
 
 

@@ -20,6 +20,7 @@ from wled_daemon._rules.events import (
     Hold,
     Key,
     Night,
+    Quietly,
     Reading,
     Recall,
     Restore,
@@ -66,6 +67,7 @@ FEATURES = {
     "night": [Night(None), Night(1)],
     "sensor": [_light(10), _light(1000)],
     "steps": [TakeStep(Step(1)), TakeStep(Step(-1)), Key(40)],
+    "quiet": [Quietly(SetLevel(0)), Quietly(SetLevel(3, SECOND)), Quietly(TakeStep(Step(-1)))],
     "bookmark": [Save(), Restore()],
     "device": [*map(DeviceWrite, range(4)), DeviceWrite(bl_power=0), DeviceWrite(bl_power=4)],
     "reload": [
@@ -120,6 +122,8 @@ def _can_happen(event, state):
     match event:
         case SetLevel(level) | DeviceWrite(level) if level:
             return level <= state.settings.ladder.top
+        case Quietly(request):
+            return _can_happen(request, state)
         case Hold() | Display():
             return state.settings.idle is not None
         case Night():

@@ -1,5 +1,6 @@
 """The commands that read or change a light."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 from gi.repository import GLib
@@ -45,10 +46,12 @@ def set_value_flags(parser: ArgumentParser) -> None:
     forms = "7, 50%%, 12mA, +1, 10%%-, min or max"
     parser.add_argument("value", type=parse_value, metavar="VALUE", help=forms)
     power_flags(parser)
+    what = "only set the chosen level: wake no panel, lift no cap, turn no light on"
+    parser.add_argument("--no-wake", dest="wake", action="store_false", help=what)
 
 
 def set_value(arguments: Namespace) -> None:
-    _adjust(arguments, arguments.value)
+    _adjust(arguments, arguments.value, arguments.wake)
 
 
 def power_flags(parser: ArgumentParser) -> None:
@@ -63,7 +66,11 @@ def power(arguments: Namespace) -> None:
 def rest(arguments: Namespace) -> None:
     client = _client(arguments)
     client.call(arguments.command.title())
-    _report(arguments, client)
+    if not arguments.quiet:
+        light = client.properties()
+        output.show(arguments, light, output.summary)
+        if arguments.command == "wake" and not light["Target"]:
+            print(f"wledctl: {light['Name']} is off; 'wledctl on' turns it on", file=sys.stderr)
 
 
 def flash_flags(parser: ArgumentParser) -> None:
@@ -74,13 +81,15 @@ def flash(arguments: Namespace) -> None:
     _client(arguments).call("Flash", "u", arguments.duration)
 
 
-def _adjust(arguments: Namespace, value: Value) -> None:
+def _adjust(arguments: Namespace, value: Value, wake: bool = True) -> None:
     given = {
         "fade_ms": arguments.fade,
         "min_level": arguments.min_value,
         "exponent": arguments.exponent,
     }
     options = {name: GLib.Variant("d", number) for name, number in given.items() if number}
+    if not wake:
+        options["wake"] = GLib.Variant("b", False)
     client = _client(arguments)
     client.call("Adjust", "sda{sv}", *value, options)
     _report(arguments, client)

@@ -4,21 +4,23 @@ from typing import Any
 
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import InvalidValue, suggest
-from wled_daemon._rules.events import SetLevel, SetPower, TakeStep, Toggle
+from wled_daemon._rules.events import Change, SetLevel, SetPower, TakeStep, Toggle
 from wled_daemon._rules.steps import Step
 
 _KINDS = ("level", "percent", "current", "step", "step-percent", "on", "off", "toggle")
-_OPTIONS = ("fade_ms", "min_level", "exponent")
+_OPTIONS = ("fade_ms", "min_level", "exponent", "wake")
 
 
-def adjustment(
-    ladder: Ladder, kind: str, amount: float, options: dict[str, Any]
-) -> SetLevel | SetPower | TakeStep | Toggle:
+def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]) -> Change:
+    """The option `wake` is only checked here."""
     for name, value in options.items():
         if name not in _OPTIONS:
             advice = suggest(name, _OPTIONS, f"the options are {', '.join(_OPTIONS)}")
             raise InvalidValue(f"there is no option {name[:40]!r}; {advice}")
-        if type(value) not in (int, float) or not value >= 0:
+        if name == "wake":
+            if type(value) is not bool:
+                raise InvalidValue("wake must be a boolean: true or false")
+        elif type(value) not in (int, float) or not value >= 0:
             raise InvalidValue(f"{name} must be a number, 0 or more")
     fade_ms = _whole(options.get("fade_ms", 0), "fade_ms")
     if "exponent" in options:

@@ -11,7 +11,16 @@ from wled_daemon._dbus.export import Call, Export, Message, signal_message
 from wled_daemon._dbus.variants import Variant, properties_changed
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light, Reply
-from wled_daemon._rules.events import Ask, Event, Restore, Save, SetLevel, SetPower, TakeStep
+from wled_daemon._rules.events import (
+    Ask,
+    Event,
+    Quietly,
+    Restore,
+    Save,
+    SetLevel,
+    SetPower,
+    TakeStep,
+)
 from wled_daemon._rules.state import Rest
 from wled_daemon._rules.steps import Step
 from wled_daemon._wire.emitter import Emitter
@@ -88,8 +97,9 @@ class LightObject:
             case "Fade", level, length_ms:
                 self._begin_fade(SetLevel(level, length_ms), plain)
             case "Adjust", kind, amount, options:
-                request = adjustment(ladder, kind, amount, options)
-                (self._begin_fade if request.fade_ms else light.request)(request, with_level)
+                change = adjustment(ladder, kind, amount, options)
+                event = change if options.get("wake", True) else Quietly(change)
+                (self._begin_fade if change.fade_ms else light.request)(event, with_level)
             case ("Save",):
                 light.request(Save())
                 call.reply()

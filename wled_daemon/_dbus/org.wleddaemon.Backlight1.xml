@@ -75,10 +75,12 @@
     <!--
       Any of the changes above, with options, as one call. The kind is "level", "percent",
       "current", "step", "step-percent", or one of "on", "off" and "toggle", which ignore the
-      amount. Each option is a number:
+      amount. The option wake is a boolean, and the others are numbers:
         fade_ms    fade for so long; the call then returns at once, with the new Target
         min_level  do not end below this level
         exponent   p percent is (p/100)^exponent of the top current, in place of the curve
+        wake       with false, only set the chosen level: that is no activity, lifts no cap,
+                   bends no curve of the sensor, and turns no light on
     -->
     <method name="Adjust">
       <arg name="kind" type="s" direction="in"/>

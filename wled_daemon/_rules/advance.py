@@ -4,7 +4,7 @@ Three things hold for every event, and tests/rules/ checks them in every state:
 
 - Only a request for a level, the sensor and the saved state change the chosen level.
 - Only a request for a level lifts the night's cap or bends the sensor's curve.
-- Every request that sets a level or the power counts as activity.
+- A request that sets a level or the power counts as activity, unless it is made quietly.
 """
 
 from typing import assert_never
@@ -24,6 +24,7 @@ from wled_daemon._rules.events import (
     Key,
     Lifted,
     Night,
+    Quietly,
     Reading,
     Recall,
     Restore,
@@ -74,14 +75,10 @@ def advance(state: State, event: Event, now_ms: float) -> State:
 
 def _apply(state: State, event: Event, now_ms: float) -> State:
     match event:
-        case SetLevel(level, fade_ms):
-            return requests.set_level(state, level, fade_ms, now_ms)
-        case SetPower(on, fade_ms):
-            return requests.set_power(state, on, fade_ms, now_ms)
-        case Toggle(fade_ms):
-            return requests.toggle(state, fade_ms, now_ms)
-        case TakeStep():
-            return requests.take_step(state, event, now_ms)
+        case SetLevel() | SetPower() | Toggle() | TakeStep():
+            return requests.change(state, event, now_ms)
+        case Quietly(request):
+            return requests.change_quietly(state, request, now_ms)
         case Key(percent):
             return requests.press_key(state, percent, now_ms)
         case DeviceWrite():
@@ -143,9 +140,13 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
     state = state._replace(ambient=state.ambient.reading(lux, at_ms))
     level = state.ambient.level(config.curve, ladder)
     # A fade that was asked for, such as a sunrise, runs to its end first.
-    if not level or level == state.chosen_level or state.fade_cause not in (None, "sensor"):
+    ma = level and ladder.currents_ma[level]
+    if not ma or ma == state.ambient.chose_ma or state.fade_cause not in (None, "sensor"):
         return state
-    return _adopt(state, Choice(ladder.currents_ma[level], state.choice.powered), now_ms)
+    state = state._replace(ambient=state.ambient._replace(chose_ma=ma))
+    if level == state.chosen_level:
+        return state
+    return _adopt(state, Choice(ma, state.choice.powered), now_ms)
 
 
 def _recall(state: State, memory: Memory, now_ms: float) -> State:
@@ -158,12 +159,7 @@ def _recall(state: State, memory: Memory, now_ms: float) -> State:
 
 
 def _adopt(state: State, choice: Choice, now_ms: float) -> State:
-    """A choice that nobody has asked for just now. It wakes nothing, and fades only in sight."""
-    after = state._replace(chosen=choice, history=None)
-    length_ms = state.settings.fade_ms if shown_level(state, now_ms) else 0
-    start, ladder = base_level(state, now_ms), state.settings.ladder
-    moving = fade.begin(ladder, start, after.target, now_ms, length_ms, state.fade)
-    return after._replace(fade=moving, fade_cause=moving and "sensor")
+    return requests.adopt(state, choice, state.settings.fade_ms, now_ms, "sensor")
 
 
 def _configure(state: State, new: Settings, now_ms: float) -> State:

@@ -20,6 +20,7 @@ class Ambient(NamedTuple):
     readings: tuple[tuple[float, float], ...] = ()  # The recent ones: ms and lux.
     wish_ma: float | None = None  # What the user last asked for,
     wish_lux: float | None = None  # and in what light.
+    chose_ma: float | None = None  # It chooses again only once it comes to another level.
 
     @property
     def smoothed_lux(self) -> float | None:
@@ -47,7 +48,7 @@ class Ambient(NamedTuple):
         """It is for the light as it is now, which may have changed a moment ago."""
         latest = sorted(lux for _, lux in self.readings[-3:])
         lux = latest[len(latest) // 2] if latest else None
-        return Ambient(lux, self.readings[-1:], ma, lux)
+        return Ambient(lux, self.readings[-1:], ma, lux, ma)
 
     def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
         if self.lux is None:

@@ -31,6 +31,12 @@ class TakeStep(NamedTuple):
     ladder: Ladder | None = None  # The light's own, with another curve.
 
 
+class Quietly(NamedTuple):
+    """A request that only sets the chosen level, or turns the light off."""
+
+    request: SetLevel | SetPower | Toggle | TakeStep
+
+
 class Key(NamedTuple):
     """A brightness key."""
 
@@ -122,7 +128,8 @@ class Stop(NamedTuple):
     handed_over: bool = False  # A reload goes on to drive the same chip.
 
 
-Request = SetLevel | SetPower | Toggle | TakeStep | Key | DeviceWrite | Ask | Save | Restore
+Change = SetLevel | SetPower | Toggle | TakeStep
+Request = Change | Quietly | Key | DeviceWrite | Ask | Save | Restore
 Surroundings = Tick | Activity | Hold | Display | Night | Reading | Suspend | Lifted
 Event = Request | Surroundings | Recall | Configure | Start | Stop
 Tell = Callable[[Event], None]

@@ -4,7 +4,7 @@ from wled_daemon import _limits
 from wled_daemon._errors import InvalidValue, NothingSaved
 from wled_daemon._rules import fade, steps
 from wled_daemon._rules.decide import base_level, caps_on, night_cap, shown_level
-from wled_daemon._rules.events import TakeStep
+from wled_daemon._rules.events import Change, SetLevel, SetPower, TakeStep, Toggle
 from wled_daemon._rules.state import Cause, Choice, Rest, Snapshot, State
 from wled_daemon._rules.steps import Step
 
@@ -17,6 +17,38 @@ def activity(state: State, at_ms: float) -> State:
 
 def without_fades(state: State) -> State:
     return state._replace(fade=None, fade_cause=None, easing=None)
+
+
+def change(state: State, request: Change, now_ms: float) -> State:
+    match request:
+        case SetLevel(level, fade_ms):
+            return set_level(state, level, fade_ms, now_ms)
+        case SetPower(on, fade_ms):
+            return set_power(state, on, fade_ms, now_ms)
+        case Toggle(fade_ms):
+            return toggle(state, fade_ms, now_ms)
+    return take_step(state, request, now_ms)
+
+
+def change_quietly(state: State, request: Change, now_ms: float, cause: Cause = "request") -> State:
+    """It is no activity, lifts no cap, bends no curve, and turns no light on."""
+    ma, powered = state.choice
+    # So it goes from the chosen level, whatever is shown.
+    awake = State(state.settings, Choice(ma), history=state.history)
+    asked = change(awake._replace(requests_left=state.requests_left), request, now_ms)
+    choice = Choice(asked.choice.current_ma, powered and asked.choice.powered)
+    return adopt(state, choice, request.fade_ms, now_ms, cause)._replace(
+        history=asked.history, requests_left=asked.requests_left
+    )
+
+
+def adopt(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Cause) -> State:
+    """A choice that wakes nothing. It fades only where that can be seen."""
+    after = state._replace(chosen=choice, history=None)
+    length_ms = fade_ms if shown_level(state, now_ms) else 0
+    start, ladder = base_level(state, now_ms), state.settings.ladder
+    moving = fade.begin(ladder, start, after.target, now_ms, length_ms, state.fade)
+    return after._replace(fade=moving, fade_cause=moving and cause)
 
 
 def set_level(
