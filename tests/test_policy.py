@@ -11,6 +11,7 @@ from wled_daemon._rules.events import (
     Activity,
     Ask,
     Configure,
+    DeviceWrite,
     Display,
     Hold,
     Night,
@@ -280,3 +281,22 @@ def test_a_quiet_level_stands_until_the_room_changes_and_bends_no_curve():
     for lux, level in ((1000, 7), (10, 4), (1000, 16)):
         panel.shine(lux)
         assert panel.after(1) == level
+
+
+def test_a_desktops_dimming_does_not_light_a_sleeping_panel(panel):
+    panel.ask("dark")
+    panel.tell(DeviceWrite(5))
+    assert (panel.after(1), panel.light.outcome.target) == (0, 5)
+    panel.tell(DeviceWrite(16))
+    assert panel.after() == 16
+
+
+def test_a_desktops_dimming_at_night_keeps_the_days_level(panel):
+    panel.tell(DeviceWrite(14))  # A run of lowerings by day.
+    panel.tell(Night(1))
+    panel.after(1)
+    for level in (3, 2, 4):
+        panel.tell(DeviceWrite(level))
+        assert panel.after(1) == level
+    panel.tell(Night(None))
+    assert panel.after(1) == 14

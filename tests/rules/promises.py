@@ -61,6 +61,7 @@ def check_state(state, outcome, now_ms):
     if state.stopped:
         assert level == (awake if settings.on_exit == "keep" else 0), "on_exit is not kept"
         return
+    assert bool(outcome.bl_power) == (not base or Rest.DARK in (state.idle, state.asked))
     if state.suspended:
         assert (level, outcome.easing, "suspend" in reasons) == (0, False, True)
     if state.suspended or state.blanked:
@@ -106,6 +107,8 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         if kind not in (Reading, Recall, Quietly) and state.chosen:
             assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
 
+    if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
+        _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
     if kind is Quietly:
         assert (new.idle, new.asked, new.active_ms) == (state.idle, state.asked, state.active_ms)
         assert new.choice.powered <= state.choice.powered, "it has turned the light on"
@@ -123,6 +126,18 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert new_outcome.level, "a step has turned it off"
     elif twin := _same_wish(state, outcome, event):
         assert new_outcome[:6] == after(state, twin, now_ms)[:6], "the routes differ"
+
+
+def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
+    """It writes a lower level, and later the one that it had read."""
+    if level >= outcome.brightness:
+        return
+    assert outcome.level or not outcome_of(new, now_ms).level or state.easing, "it lit the panel"
+    if not (state.lowering and state.lowering.written == outcome.brightness) and new != state:
+        back = rules.advance(new, DeviceWrite(outcome.brightness), now_ms)
+        if new.lowering and outcome_of(new, now_ms).brightness < outcome.brightness:
+            assert back.chosen.current_ma == state.choice.current_ma, "the choice is lost"
+            assert cap_of(back) == cap_of(state) and back.ambient.wish_ma == state.ambient.wish_ma
 
 
 def _rises(fade):
@@ -143,6 +158,10 @@ def _same_wish(state, outcome, event):
         case DeviceWrite(None, bl_power):
             return SetPower(False) if bl_power else SetPower(True, fade_ms)
         case DeviceWrite(level, None) if not state.bl_power:
-            is_echo = level and (level == cap_of(state) < state.chosen_level or outcome.listen)
-            return None if is_echo or outcome.easing else SetLevel(level, fade_ms)
+            is_cap = level == cap_of(state) < state.chosen_level
+            goes_back = state.lowering and level == state.lowering.read_before
+            if is_cap or goes_back or (outcome.listen and 0 < level == outcome.level):
+                return None
+            quiet = outcome.listen and level < outcome.brightness
+            return Quietly(SetLevel(level, fade_ms)) if quiet else SetLevel(level, fade_ms)
     return None

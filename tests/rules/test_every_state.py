@@ -16,20 +16,21 @@ from wled_daemon._rules.state import State
 
 WALKS = [
     "fades idle holds display suspend night",
-    "fades idle sensor device",
-    "steps sensor night device",
-    "steps fades idle reload",
-    "steps holds display suspend",
-    "reload sensor device holds display suspend",
-    "reload night idle",
-    "bookmark idle holds display suspend",
-    "bookmark sensor",
-    "bookmark night steps",
-    "bookmark device reload",
-    "bookmark fades quiet",
-    "quiet idle holds display suspend night",
-    "quiet sensor steps",
-    "quiet device reload",
+    "fades idle sensor",
+    "fades idle steps reload quiet",
+    "steps quiet holds display suspend",
+    "sensor holds display suspend",
+    "sensor steps night",
+    "sensor reload quiet",
+    "sensor device",
+    "device idle night",
+    "device fades steps",
+    "device reload holds display suspend",
+    "device quiet",
+    "night reload quiet",
+    "bookmark holds display suspend",
+    "bookmark night fades",
+    *(f"bookmark {it}" for it in ("idle", "sensor", "steps", "quiet", "device", "reload")),
 ]
 
 
@@ -40,6 +41,7 @@ def test_every_two_features_meet():
 
 def test_the_promises_hold_in_every_state(capsys):
     counts = [walk.walk(features.split()) for features in WALKS]
+    counts.append(walk.walk(["device"], lowerings=True))
     with capsys.disabled():
         print(f"\n{sum(counts):,} states of the rules checked, in {len(counts)} walks")
     assert min(counts) > 100
@@ -99,6 +101,6 @@ def test_the_walk_finds_a_fault_that_is_put_in(monkeypatch, put_back, complaint)
     outcome_of.cache_clear()
     try:
         with pytest.raises(AssertionError, match=complaint):
-            walk.walk(WALKS[1].split())
+            walk.walk(["fades", "idle", "sensor", "device"])
     finally:
         outcome_of.cache_clear()

@@ -67,7 +67,7 @@ FEATURES = {
     "night": [Night(None), Night(1)],
     "sensor": [_light(10), _light(1000)],
     "steps": [TakeStep(Step(1)), TakeStep(Step(-1)), Key(40)],
-    "quiet": [Quietly(SetLevel(0)), Quietly(SetLevel(3, SECOND)), Quietly(TakeStep(Step(-1)))],
+    "quiet": [Quietly(SetLevel(0)), Quietly(SetLevel(3)), Quietly(TakeStep(Step(-1)))],
     "bookmark": [Save(), Restore()],
     "device": [*map(DeviceWrite, range(4)), DeviceWrite(bl_power=0), DeviceWrite(bl_power=4)],
     "reload": [
@@ -79,8 +79,12 @@ FEATURES = {
 }
 
 
-def walk(features):
-    """Returns the number of states. A broken promise names the events that lead to it."""
+def walk(features, lowerings=False):
+    """Returns the number of states. A broken promise names the events that lead to it.
+
+    The device's memory of its lowerings makes for thirty times the states. Without `lowerings`
+    it is dropped, once the promises have checked that the write which has set it can be undone.
+    """
     moves = [*ALWAYS, *(move for name in features for move in FEATURES[name])]
     first = State(SETTINGS)
     came_from = {first: None}
@@ -91,7 +95,10 @@ def walk(features):
             outcome = outcome_of(state, 0)
             check_state(state, outcome, 0)
             for move in moves:
-                if (new := make(move, state, outcome)) not in came_from:
+                new = make(move, state, outcome)
+                if new.lowering and not lowerings:
+                    new = new._replace(lowering=None)
+                if new not in came_from:
                     came_from[new] = state, move
                     waiting.append(new)
         except AssertionError as error:

@@ -21,6 +21,7 @@ _COMMON_KEYS = (
     "default_percent",
     "fade_ms",
     "on_exit",
+    "zero_is_off",
     "active_low",
 )
 _PULSE_KEYS = ("line", "loopback", "reset_first")
@@ -85,6 +86,7 @@ def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConf
         on_exit=table.choice("on_exit", _ON_EXIT, "keep"),
         flash_max_ms=table.integer("flash_max_ms", 1, _limits.FLASH_MS, 250),
         restore=table.flag("restore", default=True),
+        zero_is_off=table.flag("zero_is_off", default=True),
     )
 
 

@@ -55,6 +55,7 @@ class BacklightConfig(NamedTuple):
     on_exit: Literal["keep", "off"] = "keep"
     flash_max_ms: int = 250
     restore: bool = True
+    zero_is_off: bool = True
 
     @property
     def light_names(self) -> tuple[str, ...]:

@@ -179,6 +179,7 @@ def _settings(config: Config, backlight: BacklightConfig, name: str, ladder: Lad
         backlight.default_percent,
         backlight.fade_ms,
         backlight.on_exit,
+        backlight.zero_is_off,
         idle=config.table_of(name, config.idle),
         night=config.table_of(name, config.night),
         ambient=config.table_of(name, config.ambient),

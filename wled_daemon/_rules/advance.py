@@ -168,10 +168,10 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
         state = state._replace(active_ms=now_ms)
     old, state = state.settings, state._replace(settings=new)
     if new.ladder is not old.ladder:
-        state = without_fades(state)._replace(history=None, lifted_to=0)
+        state = without_fades(state)._replace(history=None, lowering=None, lifted_to=0)
     if new.ambient != old.ambient:
         bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
-        state = state._replace(ambient=Ambient(), bookmark=bookmark)
+        state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None)
     if not new.night:
         state = state._replace(night=None)
     if not new.idle:

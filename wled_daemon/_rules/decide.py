@@ -21,6 +21,7 @@ from wled_daemon._rules.state import Memory, Rest, State
 Caps = dict[str, int]
 
 _NO_TABLE = IdleConfig()
+_POWERED_DOWN = 4  # What Linux calls BACKLIGHT_POWER_OFF.
 
 
 class Outcome(NamedTuple):
@@ -71,7 +72,7 @@ def decide(state: State, now_ms: float) -> Outcome:
         grab,
         _deadline_ms(state, now_ms),
         brightness,
-        state.bl_power,
+        state.bl_power or (_POWERED_DOWN if not base or "sleep" in dimming else 0),
     )
 
 

@@ -1,32 +1,48 @@
-"""What a write to a light's device in /sys/class/backlight means."""
+"""What a write to a light's device in /sys/class/backlight means.
 
-from wled_daemon._rules.decide import base_level, night_cap, shown_level
-from wled_daemon._rules.events import DeviceWrite
-from wled_daemon._rules.requests import set_level, set_power
-from wled_daemon._rules.state import State
+Sliders and keys write to `brightness`, but so does a desktop's own idle dimming: a lower level, and
+later the one that it had read before. Neither of those is to wake a panel or to lose the choice.
+"""
+
+from wled_daemon._rules.decide import base_level, decide, night_cap
+from wled_daemon._rules.events import DeviceWrite, SetLevel
+from wled_daemon._rules.requests import change_quietly, go_back, set_level, set_power, snapshot
+from wled_daemon._rules.state import Choice, Lowering, State
 
 
 def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
     """`bl_power` switches the light off and on, and never chooses a level."""
-    level, fade_ms = write.brightness, state.settings.fade_ms
     bl_power = state.bl_power if write.bl_power is None else write.bl_power
-    if level is not None and not _is_echo(state, level, now_ms):
+    if write.bl_power == 0:
+        state = set_power(state, True, state.settings.fade_ms, now_ms, "device")
+    if write.brightness is not None:
+        level = write.brightness or int(not state.settings.zero_is_off)
         state = _write_brightness(state, level, now_ms)
-    elif write.bl_power == 0:
-        state = set_power(state, True, fade_ms, now_ms, "device")
     if bl_power:
         state = set_power(state, False, 0, now_ms)
     return state._replace(bl_power=bl_power)
 
 
-def _is_echo(state: State, level: int, now_ms: float) -> bool:
-    """A tool that writes back the dimmed level, as it has read it, has not chosen that."""
-    awake = min(base_level(state, now_ms), night_cap(state))
-    return 0 < level == shown_level(state, now_ms) < awake
-
-
 def _write_brightness(state: State, level: int, now_ms: float) -> State:
-    fade_ms = state.settings.fade_ms
-    if level == night_cap(state) < state.chosen_level:  # Nor has one that writes back the cap.
+    fade_ms, run, now = state.settings.fade_ms, state.lowering, decide(state, now_ms)
+    if run and level == run.read_before > now.brightness:
+        before = run.before._replace(choice=Choice(run.before.choice.current_ma))
+        return go_back(state, before, fade_ms, now_ms, "device")
+    # A tool that writes back a dimmed level or the night's cap, as it has read it, has not
+    # chosen that.
+    if now.listen and 0 < level == now.level < min(base_level(state, now_ms), night_cap(state)):
+        return state
+    if level == night_cap(state) < state.chosen_level:
         return set_power(state, True, fade_ms, now_ms, "device")
-    return set_level(state, level, fade_ms, now_ms, "device")
+
+    if level >= now.brightness:
+        run = run and run._replace(written=None)
+    elif run and run.written == now.brightness:
+        run = run._replace(written=level)
+    else:
+        run = Lowering(now.brightness, snapshot(state), level)
+    if level < now.brightness and now.listen:
+        state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
+    else:
+        state = set_level(state, level, fade_ms, now_ms, "device")
+    return state._replace(lowering=run)

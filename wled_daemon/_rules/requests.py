@@ -34,11 +34,17 @@ def change_quietly(state: State, request: Change, now_ms: float, cause: Cause = 
     """It is no activity, lifts no cap, bends no curve, and turns no light on."""
     ma, powered = state.choice
     # So it goes from the chosen level, whatever is shown.
-    awake = State(state.settings, Choice(ma), history=state.history)
-    asked = change(awake._replace(requests_left=state.requests_left), request, now_ms)
+    awake = State(
+        state.settings,
+        Choice(ma),
+        history=state.history,
+        requests_left=state.requests_left,
+        lowering=state.lowering,
+    )
+    asked = change(awake, request, now_ms)
     choice = Choice(asked.choice.current_ma, powered and asked.choice.powered)
     return adopt(state, choice, request.fade_ms, now_ms, cause)._replace(
-        history=asked.history, requests_left=asked.requests_left
+        history=asked.history, requests_left=asked.requests_left, lowering=asked.lowering
     )
 
 
@@ -62,8 +68,8 @@ def set_level(
         state = state._replace(lifted_night=state.night)
     if state.settings.ambient:
         state = state._replace(ambient=state.ambient.wish(ma))
-    if state.requests_left:
-        state = state._replace(requests_left=state.requests_left - 1)
+    if state.requests_left or state.lowering:
+        state = state._replace(requests_left=max(state.requests_left - 1, 0), lowering=None)
     return state
 
 
@@ -119,16 +125,18 @@ def restore(state: State, now_ms: float) -> State:
             f"nothing is saved for {state.settings.name} since the boot;"
             " save a level with 'wledctl -s' first"
         )
-    return go_back(state, state.bookmark, 0, now_ms)._replace(requests_left=0)
+    return go_back(state, state.bookmark, 0, now_ms, "request")._replace(requests_left=0)
 
 
 def snapshot(state: State) -> Snapshot:
     return Snapshot(state.choice, state.lifted_night, state.ambient._replace(readings=()))
 
 
-def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float) -> State:
-    return _choose(state, to.choice, fade_ms, now_ms, "request")._replace(
-        lifted_night=to.lifted_night, ambient=to.ambient._replace(readings=state.ambient.readings)
+def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
+    return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
+        lowering=None,
+        lifted_night=to.lifted_night,
+        ambient=to.ambient._replace(readings=state.ambient.readings),
     )
 
 

@@ -18,6 +18,7 @@ class Settings(NamedTuple):
     default_percent: float = 50
     fade_ms: int = 0  # For keys, sliders and the sensor, which cannot name a length themselves.
     on_exit: Literal["keep", "off"] = "keep"
+    zero_is_off: bool = True
     idle: IdleConfig | None = None
     night: NightConfig | None = None
     ambient: AmbientConfig | None = None
@@ -53,6 +54,14 @@ class Snapshot(NamedTuple):
     ambient: Ambient = Ambient()
 
 
+class Lowering(NamedTuple):
+    """The last run of writes that lowered `brightness` of the light's device."""
+
+    read_before: int
+    before: Snapshot
+    written: int | None  # Its last level, for as long as the run can go on.
+
+
 class Rest(IntEnum):
     AWAKE = 0
     DIMMED = 1
@@ -74,6 +83,7 @@ class State(NamedTuple):
     ambient: Ambient = Ambient()
     bookmark: Snapshot | None = None
     requests_left: int = 0  # As in Memory.
+    lowering: Lowering | None = None
 
     # What shows less than the choice.
     active_ms: float = 0  # The idle times count from here.

@@ -111,7 +111,31 @@ def test_bl_power_keeps_the_light_dark_until_it_or_another_route_says_otherwise(
     set_power(True)
     assert (panel["bl_power"], panel.levels) == (0, (5, 5))
     set_power(False)
-    assert (panel["bl_power"], panel.levels) == (0, (0, 0))
+    assert (panel["bl_power"], panel.levels) == (4, (0, 0))
+
+
+@pytest.mark.parametrize("command", ["off", "sleep"])
+def test_bl_power_shows_a_dark_panel_and_0_lights_it(pin, command):
+    run("wledctl", command)
+    assert panel["bl_power"] == 4
+    panel["bl_power"] = 0
+    pin.assert_at(8)
+    run("wledctl", command)
+    run("systemctl", "restart", "wled-daemon")
+    panel["brightness"] = 9
+    pin.assert_at(9)
+    assert panel["bl_power"] == 0
+
+
+def test_without_zero_is_off_a_down_key_stops_at_level_1(pin):
+    configure(panel=PANEL | {"zero_is_off": False})
+    for _ in range(3):
+        run("brightnessctl", "set", "30%-")
+        settle(1)
+    pin.assert_at(1)
+    assert panel.levels == (1, 1)
+    run("wledctl", "set", "0")
+    pin.assert_at(0)
 
 
 def test_bl_power_still_turns_the_light_on_after_a_reload_to_another_ladder(pin):
