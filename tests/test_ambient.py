@@ -30,6 +30,8 @@ class Day:
         while self.now_s + PERIOD_S <= end_s:
             self.now_s += PERIOD_S
             self.room = self.room.reading(lux_at(self.now_s), 1000 * self.now_s)
+            if self.room.lux is None:
+                continue
             if (percent := percent_of(self.room)) not in self.percents[-1:]:
                 self.percents.append(percent)
         return self.percents[start:]
@@ -47,10 +49,23 @@ def test_a_lasting_change_is_one_move_within_15_s(lux, percent):
     assert Day(100).run(14, lambda _: lux) == [pytest.approx(percent)]
 
 
-@pytest.mark.parametrize("period_s", [0.5, 1, 2, 3])
+@pytest.mark.parametrize("period_s", [0.5, 1, 2, 3, 4, 6])
 @pytest.mark.parametrize("other_lux", [0, 5000])
 def test_a_light_that_swings_moves_nothing(period_s, other_lux):
     assert Day(100).run(120, lambda s: other_lux if s % period_s < period_s / 2 else 100) == []
+
+
+@pytest.mark.parametrize("phase_s", [0, 0.7, 1.9, 3.3])
+def test_a_sensor_that_reads_0_for_one_second_in_four_is_followed_within_30_s(phase_s):
+    day = Day(10)
+    assert day.run(30, lambda s: 1000 * ((s + phase_s) % 4 >= 1)) == [pytest.approx(100)]
+    assert day.run(600, lambda s: 1000 * ((s + phase_s) % 4 >= 1)) == []
+
+
+def test_a_first_reading_of_0_counts_only_once_it_has_lasted():
+    first = Ambient().reading(0, 0)
+    assert (first.lux, first.wish(5).lux) == (None, None)
+    assert (first.reading(700, 600).lux, first.reading(0, 8000).lux) == (700, 0)
 
 
 def test_noise_moves_nothing_in_any_light():
@@ -99,6 +114,8 @@ def add_sensor(tmp_path, monkeypatch):
         {"in_illuminance_input": 50, "in_illuminance_raw": 7},
         {"in_illuminance0_input": "50.000"},
         {"in_illuminance_raw": 50},
+        {"in_intensity_clear_raw": 50, "in_intensity_scale": 0.1},
+        {"in_intensity_clear_raw": 7, "in_illuminance_input": 50},
         {"in_illuminance_raw": 90, "in_illuminance_offset": 10, "in_illuminance_scale": 0.5},
         {"in_illuminance0_raw": 100, "in_illuminance_scale": 0.5},
     ],
@@ -123,3 +140,9 @@ def test_of_two_sensors_one_has_to_be_named(add_sensor):
     for name in (None, "tsl2563"):
         with pytest.raises(HardwareError, match="opt3001, ltr501"):
             iio.find_sensor(name)
+
+
+def test_a_colour_sensor_does_not_displace_the_only_one_that_gives_lux(add_sensor):
+    add_sensor("tcs3472", in_intensity_clear_raw=1)
+    add_sensor("bh1750", in_illuminance_raw=2)
+    assert [iio.read_lux(iio.find_sensor(name)) for name in (None, "tcs3472")] == [2, 1]

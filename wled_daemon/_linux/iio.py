@@ -1,5 +1,6 @@
 """Finds and reads a light sensor of the kernel's IIO subsystem. A read can block for seconds."""
 
+import errno
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from wled_daemon._errors import HardwareError
 DEVICES = Path("/sys/bus/iio/devices")
 
 _FILES = [f"in_illuminance{n}_{kind}" for kind in ("input", "raw") for n in ("", "0")]
+_CLEAR = "in_intensity_clear_raw"  # A colour sensor gives no lux, only counts of its own.
 
 
 def find_sensor(name: str | None) -> Path:
@@ -16,9 +18,10 @@ def find_sensor(name: str | None) -> Path:
     sensors: list[tuple[str, Path]] = []
     for device in sorted(DEVICES.glob("iio:device*")):
         with suppress(OSError, StopIteration):
-            file = next(device / it for it in _FILES if (device / it).exists())
+            file = next(device / it for it in (*_FILES, _CLEAR) if (device / it).exists())
             sensors.append(((device / "name").read_text(errors="replace").strip(), file))
     files = [file for its, file in sensors if not name or its.casefold() == name.casefold()]
+    files = [file for file in files if gives_lux(file)] or files
     if len(files) == 1 or (files and name):
         return files[0]
     names = ", ".join(its for its, _ in sensors)
@@ -28,7 +31,13 @@ def find_sensor(name: str | None) -> Path:
     raise HardwareError(f"there is no light sensor{f' {name!r}' if name else ''}; {advice}")
 
 
+def gives_lux(file: Path) -> bool:
+    return file.name != _CLEAR
+
+
 def read_lux(file: Path) -> float:
+    """Or the sensor's own counts, if it gives no lux."""
+
     def number(kind: str, default: float) -> float:
         stem = file.name.removesuffix("raw")
         paths = (file.with_name(stem + kind), file.with_name(f"in_illuminance_{kind}"))
@@ -36,10 +45,15 @@ def read_lux(file: Path) -> float:
 
     try:
         lux = float(file.read_text())
-        if file.name.endswith("_raw"):
+        if file.name.endswith("_raw") and gives_lux(file):
             lux = (lux + number("offset", 0)) * number("scale", 1)
     except OSError as error:
-        raise HardwareError(f"{file} cannot be read: {error.strerror}; check its wiring") from None
+        advice = "check its wiring"
+        if error.errno == errno.EBUSY:
+            advice = (
+                "another program, such as iio-sensor-proxy, has its buffer on, so stop that one"
+            )
+        raise HardwareError(f"{file} cannot be read: {error.strerror}; {advice}") from None
     except ValueError:
         raise HardwareError(f"{file} gives no number; check its driver") from None
     if not 0 <= lux <= _limits.LUX:

@@ -10,6 +10,9 @@ from wled_daemon._config.settings import LuxCurve
 # The room has changed once every reading for so long has been so far from the last change.
 _BRIGHTER, _BRIGHTER_MS = 1.1, 4_000
 _DARKER, _DARKER_MS = 0.8, 8_000
+# Or once two in three have been for this long: some sensors read 0 now and then. A light that
+# swings evenly has only one in two.
+_MOSTLY_MS = 20_000
 _NOISE_LUX = 1  # Added to both sides: in the dark, a ratio says nothing.
 _DARKEST_LUX = 0.1
 _BEND_WIDTH = 4  # The curve's own points keep this factor in lux away from the user's.
@@ -28,17 +31,13 @@ class Ambient(NamedTuple):
         return self.lux if self.readings else None
 
     def reading(self, lux: float, now_ms: float) -> "Ambient":
-        readings = _covering((*self.readings, (now_ms, lux)), now_ms - _DARKER_MS)
-        if self.lux is None:
+        readings = _covering((*self.readings, (now_ms, lux)), now_ms - _MOSTLY_MS)
+        if self.lux is not None:
+            return self._replace(lux=_settled(self.lux, readings), readings=readings)
+        # Some drivers give 0 until their first measurement is done.
+        if lux or now_ms - readings[0][0] >= _DARKER_MS:
             return self._replace(lux=lux, readings=readings, wish_lux=lux)
-        settled, span_ms = self.lux, now_ms - readings[0][0]
-        least = min(lux for _, lux in _covering(readings, now_ms - _BRIGHTER_MS))
-        most = max(lux for _, lux in readings)
-        if span_ms >= _BRIGHTER_MS and least + _NOISE_LUX > _BRIGHTER * (settled + _NOISE_LUX):
-            settled = least
-        elif span_ms >= _DARKER_MS and most + _NOISE_LUX < _DARKER * (settled + _NOISE_LUX):
-            settled = most
-        return self._replace(lux=settled, readings=readings)
+        return self._replace(readings=readings)
 
     def interrupted(self) -> "Ambient":
         """The sensor has stopped answering."""
@@ -46,8 +45,8 @@ class Ambient(NamedTuple):
 
     def wish(self, ma: float) -> "Ambient":
         """It is for the light as it is now, which may have changed a moment ago."""
-        latest = sorted(lux for _, lux in self.readings[-3:])
-        lux = latest[len(latest) // 2] if latest else None
+        latest = sorted(lux for _, lux in self.readings[-5:])
+        lux = latest[len(latest) // 2] if latest and self.lux is not None else None
         return Ambient(lux, self.readings[-1:], ma, lux, ma)
 
     def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
@@ -57,6 +56,31 @@ class Ambient(NamedTuple):
             percent = ladder.percents[ladder.at_current(self.wish_ma)]
             curve = _bent(curve, max(self.wish_lux, _DARKEST_LUX), percent)
         return max(ladder.at_percent(_on_curve(curve, self.lux)), 1)
+
+
+def _settled(lux: float, readings: tuple[tuple[float, float], ...]) -> float:
+    """The smoothed reading that follows `lux`."""
+
+    def of_the_last(length_ms: float) -> list[float]:
+        """Sorted. Empty if the readings do not go back so far."""
+        since_ms = readings[-1][0] - length_ms
+        covered = readings[0][0] <= since_ms
+        return sorted(it for _, it in _covering(readings, since_ms)) if covered else []
+
+    mostly = of_the_last(_MOSTLY_MS)
+    third = len(mostly) // 3
+    # The latest few must agree, or what has just been followed would be undone by older readings.
+    latest = sorted(it for _, it in readings[-7:])
+    middle = latest[len(latest) // 2]
+    at_least = of_the_last(_BRIGHTER_MS)[:1] + [min(it, middle) for it in mostly[third : third + 1]]
+    at_most = of_the_last(_DARKER_MS)[-1:] + [
+        max(it, middle) for it in mostly[::-1][third : third + 1]
+    ]
+    if at_least and max(at_least) + _NOISE_LUX > _BRIGHTER * (lux + _NOISE_LUX):
+        return max(at_least)
+    if at_most and min(at_most) + _NOISE_LUX < _DARKER * (lux + _NOISE_LUX):
+        return min(at_most)
+    return lux
 
 
 def _covering(

@@ -37,9 +37,13 @@ class Sensor:
         self._silence.stop()
 
     def _work(self) -> None:
+        known = None
         while not self._closed.is_set():
             try:
-                outcome: float | str = iio.read_lux(iio.find_sensor(self._name))
+                file = iio.find_sensor(self._name)
+                if file != known and not iio.gives_lux(known := file):
+                    _log.info("ambient: %s gives no lux, so the curve is in its own counts", file)
+                outcome: float | str = iio.read_lux(file)
             except HardwareError as error:
                 outcome = str(error)
             self._loop.post(partial(self._receive, outcome))
