@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.configs import CHECKOUT, toml, write_config
 from wled_daemon._config.load import load_config
-from wled_daemon._config.settings import LineName
+from wled_daemon._config.settings import LineName, NightConfig
 from wled_daemon._errors import ConfigError
 
 PANEL = {"chip": "AAT3104-1", "line": "GPIO17"}
@@ -19,6 +19,7 @@ max_current_ma = 20
 curve = "perceptual"
 reset_first = true
 """
+PERIOD = "[[night]]\nfrom = '18:00'\nto = '08:00'\noff_after_s = 15\n"
 
 
 @pytest.fixture
@@ -204,8 +205,8 @@ def test_the_automatic_tables(load):
         + "[night]\nfrom = 22:30:00\nto = '7:00'\nmax_percent = 20\n"
         + "[ambient]\ncurve = [[10, 20], [1e3, 100]]\n"
     )
-    assert config.idle == (None, None, 30, 90, True, LineName("GPIO23"), "DSI-1")
-    assert config.night == (None, 81_000, 25_200, 20)
+    assert config.idle == (None, None, 30, 90, True, LineName("GPIO23"), "DSI-1", (), False)
+    assert config.night == (NightConfig(None, 81_000, 25_200, 20),)
     assert config.ambient == (None, None, ((10, 20), (1000, 100)))
 
 
@@ -221,8 +222,21 @@ def test_the_automatic_tables(load):
         ("[idle]\nlight = 'pane'", "idle.light: there is no light 'pane'"),
         ("[night]\nfrom = '10pm'\nto = '07:00'\nmax_percent = 9", "night.from: must be a time"),
         ("[night]\nfrom = '22:00'\nto = '25:00'\nmax_percent = 9", "night.to: must be a time"),
-        ("[night]\nfrom = '0:00'\nto = '24:00'\nmax_percent = 9", "night.to: must differ"),
+        ("[night]\nfrom = '24:00'\nto = '0:00'\nmax_percent = 9", "night.to: must differ"),
         ("[night]\nfrom = '22:00'\nto = '07:00'", "night.max_percent"),
+        (
+            PERIOD + PERIOD + "days = ['fry']",
+            "night[2].days: 'fry' is not a day; did you mean 'friday'",
+        ),
+        (PERIOD + "days = ['mon-fri']", 'name each day in English, as in ["fri", "sat"]'),
+        (PERIOD + "days = 'sat'", 'night[1].days: must be a list of days, as in ["fri", "sat"]'),
+        (PERIOD + "days = []", "leave it out for all"),
+        (PERIOD + "days = [5]", "must be a list of days"),
+        (PERIOD.replace("15", "0"), "night[1].off_after_s: must be a number from 0.1"),
+        (PERIOD * 17, "night: has 17 periods; the limit is 16"),
+        ("[idle]\nswallow_touch = 'dim'", 'swallow_touch: must be true, false or "dimmed"'),
+        ("[idle]\nignore = 'gpio-keys'", "idle.ignore: must be a list of names of input devices"),
+        ("[idle]\nwake_line_active_low = true", "has no use without wake_line"),
         ("[ambient]\ncurve = [10, 20]", "ambient.curve"),
         ("[ambient]\ncurve = []", "ambient.curve"),
         ("[ambient]\ncurve = [[20, 10], [100, 1000]]", "ambient.curve: has a percent above"),

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.bench import Bench
 from tests.support.datasheets import CASES, case
-from wled_daemon._config.settings import AmbientConfig, IdleConfig, NightConfig
+from wled_daemon._config.settings import AmbientConfig, IdleConfig
 from wled_daemon._rules.events import (
     Activity,
     Ask,
@@ -23,6 +23,7 @@ from wled_daemon._rules.events import (
     SetPower,
     TakeStep,
 )
+from wled_daemon._rules.night import Period
 from wled_daemon._rules.state import Rest
 from wled_daemon._rules.steps import Step
 
@@ -34,11 +35,15 @@ class Panel:
     """On an AAT3104-1, level 8 is 14 mA of 30."""
 
     def __init__(self, circuit=None, idle=IDLE, night_percent=20, **keys):
-        tables = {"idle": idle, "night": NightConfig(None, 0, 1, night_percent), "ambient": AMBIENT}
+        tables = {"idle": idle, "has_nights": True, "ambient": AMBIENT}
         self.bench = Bench(circuit or case("AAT3104-1"), tables=tables, **keys)
         self.light, self.loop = self.bench.light, self.bench.loop
         self.tell = self.light.tell
         self.replies = []
+        self.night_percent = night_percent
+
+    def night(self, day):
+        self.tell(Night(() if day is None else (Period((0, day), self.night_percent),)))
 
     def after(self, seconds=0):
         """The level that the chip is at by then."""
@@ -84,7 +89,7 @@ def any_event(panel, chance):
             lambda: panel.shine(10 ** chance.uniform(0, 3)),
             lambda: panel.tell(Hold(chance.choice(("inhibitor", "wake_line")), coin)),
             lambda: panel.tell(Display(coin)),
-            lambda: panel.tell(Night(chance.choice((None, 1, 2)))),
+            lambda: panel.night(chance.choice((None, 1, 2))),
             lambda: panel.tell(Configure(light.state.settings)),
         ]
     )()
@@ -100,7 +105,7 @@ def test_any_order_of_events_keeps_the_promises(circuit):
         circuit, idle, chance.choice((0, 20, 100)), curve=chance.choice(("linear", "perceptual"))
     )
     light = panel.light
-    night_level = light.ladder.within_percent(light.state.settings.night.max_percent)
+    night_level = light.ladder.within_percent(panel.night_percent)
     for _ in range(60):
         for _ in range(chance.randint(1, 5)):
             any_event(panel, chance)
@@ -143,7 +148,7 @@ def test_dimming_stops_at_level_1_and_never_brightens():
 
 def test_dimming_chooses_nothing(panel):
     saved = panel.bench.store.recall("panel", warm=True)
-    panel.tell(Night(1))
+    panel.night(1)
     assert (panel.after(400), panel.light.outcome.target) == (0, 16)
     assert panel.bench.store.recall("panel", warm=True) == saved
 
@@ -189,7 +194,7 @@ def test_dim_replies_when_the_chip_is_there(panel):
 
 
 def test_a_request_above_the_cap_lifts_it_for_that_night_alone(panel):
-    panel.tell(Night(1))
+    panel.night(1)
     assert panel.after(1) == 4  # 6 mA.
     panel.shine(10)
     panel.light.request(SetLevel(2))
@@ -197,13 +202,13 @@ def test_a_request_above_the_cap_lifts_it_for_that_night_alone(panel):
     assert (panel.after(1), panel.light.outcome.dimming) == (4, ("night",))
     panel.light.request(SetLevel(10))
     assert (panel.after(1), panel.light.outcome.dimming) == (10, ())
-    panel.tell(Night(None))
-    panel.tell(Night(2))
+    panel.night(None)
+    panel.night(2)
     assert panel.after(1) == 4
 
 
 def test_the_keys_go_from_the_cap_at_night(panel):
-    panel.tell(Night(1))
+    panel.night(1)
     panel.after(1)
     panel.light.request(TakeStep(Step(1)))
     assert panel.after() == 5
@@ -293,10 +298,42 @@ def test_a_desktops_dimming_does_not_light_a_sleeping_panel(panel):
 
 def test_a_desktops_dimming_at_night_keeps_the_days_level(panel):
     panel.tell(DeviceWrite(14))  # A run of lowerings by day.
-    panel.tell(Night(1))
+    panel.night(1)
     panel.after(1)
     for level in (3, 2, 4):
         panel.tell(DeviceWrite(level))
         assert panel.after(1) == level
-    panel.tell(Night(None))
+    panel.night(None)
     assert panel.after(1) == 14
+
+
+EVENING, WEEKEND = Period((0, 1), 50, off_after_s=15), Period((1, 1), 20, off_after_s=5)
+
+
+def test_of_two_periods_the_lowest_cap_and_the_shortest_time_hold():
+    panel = Panel(idle=IdleConfig(), default_percent=100)
+    panel.after(100)
+    panel.tell(Night((EVENING,)))
+    assert (panel.after(1), panel.light.outcome.grab) == (0, True)
+    panel.touch()
+    assert (panel.after(14), panel.after(2)) == (8, 0)
+    panel.tell(Night((EVENING, WEEKEND)))
+    panel.touch()
+    assert (panel.after(4), panel.after(2)) == (4, 0)
+    panel.tell(Night(()))
+    assert panel.after(1) == 16
+
+
+def test_a_request_lifts_only_the_caps_that_it_goes_above():
+    panel = Panel(idle=None)
+    panel.tell(Night((EVENING, WEEKEND)))
+    panel.tell(SetLevel(6))
+    panel.tell(Quietly(SetLevel(16)))
+    assert panel.after(1) == 8
+
+
+def test_at_the_end_of_a_dark_period_idle_can_keep_the_panel_dark(panel):
+    panel.tell(Night((EVENING,)))
+    panel.after(400)
+    panel.tell(Night(()))
+    assert panel.after(1) == 0

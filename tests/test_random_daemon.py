@@ -20,7 +20,7 @@ LOGIND_XML = f"""<node><interface name="{MANAGER}">
   <property name="PreparingForSleep" type="b" access="read"/>
   <property name="BlockInhibited" type="s" access="read"/>
 </interface></node>"""
-NIGHT = '[night]\nfrom = "00:00:01"\nto = "00:00"\nmax_percent = 40\n'
+NIGHT = '[night]\nfrom = "00:00"\nto = "24:00"\nmax_percent = 40\n'
 
 
 class Logind:

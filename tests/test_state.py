@@ -230,4 +230,4 @@ def test_what_0_2_0_wrote_opens_whole(start_daemon, state_path):
     assert state_file.read(sample / "state.json").lights["panel_sub"] == Memory(Choice(1, False))
     config = load_config(daemon.config_path)
     assert config.idle[:4] == ("panel", 60, 40, 300) and config.idle.connector == "DSI-1"
-    assert (config.night[1:4], config.ambient.sensor) == ((79_200, 25_200, 20), "ltr501")
+    assert (config.night[0][1:4], config.ambient.sensor) == ((79_200, 25_200, 20), "ltr501")

@@ -8,5 +8,6 @@ UNRATED_MA = 1_200  # For a chip of unknown rating. It catches a resistor in the
 FADE_MS = 3_600_000
 FLASH_MS = 5_000
 IDLE_S = 7 * 86_400
+NIGHTS = 16
 LUX = 1_000_000
 WAITING_CALLS = 4096  # For each backlight.

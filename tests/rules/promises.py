@@ -42,9 +42,19 @@ def base_of(state, now_ms):
 
 
 def cap_of(state):
-    ladder, night = state.settings.ladder, state.settings.night
-    capped = night and state.night not in (None, state.lifted_night)
-    return ladder.within_percent(night.max_percent) if capped else ladder.top
+    capping = (it for it in state.periods if it.key not in state.lifted_periods)
+    percents = [it.max_percent for it in capping if it.max_percent is not None]
+    return state.settings.ladder.within_percent(min(percents, default=100))
+
+
+def rest_of(state, now_ms):
+    """How far the idle times have run."""
+    idle, idle_s = state.settings.idle, (now_ms - state.active_ms) / 1000
+    if not idle or state.holds:
+        return Rest.AWAKE
+    if any(it.off_after_s and idle_s >= it.off_after_s for it in (idle, *state.periods)):
+        return Rest.DARK
+    return Rest.DIMMED if idle.dim_after_s and idle_s >= idle.dim_after_s else Rest.AWAKE
 
 
 def check_state(state, outcome, now_ms):
@@ -52,6 +62,7 @@ def check_state(state, outcome, now_ms):
     ladder, base = settings.ladder, base_of(state, now_ms)
     awake = min(base, cap_of(state))
 
+    assert state.idle == rest_of(state, now_ms), "the idle times are wrong"
     assert level <= base, "more is shown than was asked for"
     assert level or not outcome.target or reasons, "dark by accident"
     assert level == base or reasons or outcome.easing, "lowered without a reason"
@@ -76,7 +87,10 @@ def check_state(state, outcome, now_ms):
             woken = after(state, event, now_ms)
             assert (woken.level, woken.easing) == (awake, False), "it does not wake in one write"
     asleep = Rest.DARK in (state.idle, state.asked) and base > 0
-    assert outcome.grab == bool(asleep and settings.idle and settings.idle.swallow_touch)
+    swallow = settings.idle and settings.idle.swallow_touch
+    assert outcome.grab == bool(swallow and (asleep or (swallow == "dimmed" and "idle" in reasons)))
+    if state.holds == {"grabbed"}:
+        assert outcome.idle_due_ms, "nobody would look for the end of the grab"
     if not outcome.easing:
         if asleep or not base:
             assert level == 0
@@ -101,14 +115,21 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert kind in (Night, Configure), "it brightens by itself"
 
     if not _may_choose(event):
-        assert new.lifted_night == state.lifted_night, "the night's cap has changed"
+        ended = {it.key for it in state.periods} - {it.key for it in new.periods}
+        assert new.lifted_periods <= state.lifted_periods, "the night's cap is lifted"
+        assert kind is Night or new.lifted_periods >= state.lifted_periods - ended
         if kind is not Configure or event.settings.ambient == state.settings.ambient:
             assert new.ambient.wish_ma == state.ambient.wish_ma, "the curve is bent"
         if kind not in (Reading, Recall, Quietly) and state.chosen:
             assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
 
+    if kind is DeviceWrite and event.brightness == 0 and not state.settings.zero_is_off:
+        assert new_outcome.target or not outcome.target, "a slider has turned it off"
+        event = DeviceWrite(1)
     if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
         _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
+    if kind is Activity and event.since_ms is not None and event.since_ms < state.asked_ms:
+        assert new.asked == state.asked, "the key that has asked for sleep has ended it"
     if kind is Quietly:
         assert (new.idle, new.asked, new.active_ms) == (state.idle, state.asked, state.active_ms)
         assert new.choice.powered <= state.choice.powered, "it has turned the light on"

@@ -1,14 +1,15 @@
 """Walks every state that a set of events can reach, on a ladder of three levels.
 
 Time passes in whole seconds, and each state is moved back to time 0 so that there are finitely
-many. The light dims after one second to 60%, and is dark after two. The night caps it at level 2.
+many. The light dims after one second to 60%, and is dark after two. One period of the
+night caps it at level 2, and in another it is dark after one second.
 """
 
 from collections import deque
 
 from tests.rules.promises import check_event, check_state, outcome_of
 from wled_daemon._chips.ladder import Ladder
-from wled_daemon._config.settings import AmbientConfig, IdleConfig, NightConfig
+from wled_daemon._config.settings import AmbientConfig, IdleConfig
 from wled_daemon._errors import NothingSaved
 from wled_daemon._rules import advance as rules
 from wled_daemon._rules.events import (
@@ -34,6 +35,7 @@ from wled_daemon._rules.events import (
     Tick,
     Toggle,
 )
+from wled_daemon._rules.night import Period
 from wled_daemon._rules.state import Choice, Memory, Rest, Settings, State
 from wled_daemon._rules.steps import Step
 
@@ -45,8 +47,12 @@ SETTINGS = Settings(
     default_percent=100,
     fade_ms=SECOND,
     idle=IdleConfig(dim_after_s=1, dim_percent=60, off_after_s=2, follow_display=True),
-    night=NightConfig(None, 0, 1, 70),
+    has_nights=True,
     ambient=AmbientConfig(curve=((10, 30), (1000, 100))),
+)
+CAPPED, DARK = Period((0, 1), max_percent=70), Period((1, 1), off_after_s=1)
+SWALLOWING = SETTINGS._replace(
+    idle=SETTINGS.idle._replace(swallow_touch="dimmed"), zero_is_off=False
 )
 BARE = Settings("panel", Ladder((0, 10, 20)), on_exit="off")
 
@@ -60,11 +66,11 @@ def _light(lux):
 ALWAYS = [Tick(), SetLevel(1), SetLevel(3), SetPower(False), SetPower(True)]
 FEATURES = {
     "fades": [SetLevel(0, 2 * SECOND), SetLevel(3, 2 * SECOND), Toggle(SECOND)],
-    "idle": [Activity(0), Activity(-SECOND), *map(Ask, Rest), Toggle()],
-    "holds": [Hold("inhibitor", True), Hold("inhibitor", False)],
+    "idle": [Activity(0), Activity(0, since_ms=-SECOND), *map(Ask, Rest), Toggle()],
+    "holds": [Hold("grabbed", True), Hold("grabbed", False)],
     "display": [Display(True), Display(False)],
     "suspend": [Suspend(True), Suspend(False)],
-    "night": [Night(None), Night(1)],
+    "night": [Night(()), Night((CAPPED,)), Night((CAPPED, DARK))],
     "sensor": [_light(10), _light(1000)],
     "steps": [TakeStep(Step(1)), TakeStep(Step(-1)), Key(40)],
     "quiet": [Quietly(SetLevel(0)), Quietly(SetLevel(3)), Quietly(TakeStep(Step(-1)))],
@@ -72,8 +78,8 @@ FEATURES = {
     "device": [*map(DeviceWrite, range(4)), DeviceWrite(bl_power=0), DeviceWrite(bl_power=4)],
     "reload": [
         [Stop(handed_over=True), Configure(BARE), Start()],
-        [Stop(), Configure(SETTINGS), Start()],
-        Configure(SETTINGS._replace(idle=None, night=None)),
+        [Stop(), Configure(SWALLOWING), Start()],
+        Configure(SETTINGS._replace(idle=None, has_nights=False)),
         Recall(Memory(Choice(20))),
     ],
 }
@@ -134,7 +140,7 @@ def _can_happen(event, state):
         case Hold() | Display():
             return state.settings.idle is not None
         case Night():
-            return state.settings.night is not None
+            return state.settings.has_nights
     return True
 
 
@@ -149,7 +155,6 @@ def _at_time_0(state, now_ms):
         easing=_moved(state.easing, now_ms),
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
         asked_ms=max(state.asked_ms - now_ms, -SECOND) if state.asked else -SECOND,
-        lifted_night=state.lifted_night if state.night else None,  # Each night has a new number.
         ambient=ambient,
         history=history and history._replace(steps=history.steps[-1:]),
     )

@@ -1,44 +1,36 @@
-"""Checks the tables [idle], [night] and [ambient]."""
+"""Checks the tables [idle] and [ambient]."""
 
-import datetime
 import re
 from itertools import pairwise
+from typing import Literal
 
 from wled_daemon import _limits
 from wled_daemon._config.names import read_light, read_line
 from wled_daemon._config.section import Section
-from wled_daemon._config.settings import AmbientConfig, IdleConfig, LuxCurve, NightConfig
-
-_DAY_S = 86_400
+from wled_daemon._config.settings import AmbientConfig, IdleConfig, LuxCurve
 
 
 def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
     table.allow(IdleConfig._fields)
     dim_after_s, off_after_s = (
-        table.number(key, 0.1, _limits.IDLE_S) if key in table else None
-        for key in ("dim_after_s", "off_after_s")
+        table.optional_number(key, 0.1, _limits.IDLE_S) for key in ("dim_after_s", "off_after_s")
     )
     if dim_after_s and off_after_s and off_after_s < dim_after_s:
         reason = "must not be less than dim_after_s, since both count from the last activity"
         raise table.error("off_after_s", reason)
+    if "wake_line_active_low" in table and "wake_line" not in table:
+        raise table.error("wake_line_active_low", 'has no use without wake_line, as in "GPIO23"')
     return IdleConfig(
         light=read_light(table, light_names),
         dim_after_s=dim_after_s,
         dim_percent=table.number("dim_percent", 0, 100, IdleConfig().dim_percent),
         off_after_s=off_after_s,
-        swallow_touch=table.flag("swallow_touch", default=True),
+        swallow_touch=_swallow_touch(table),
         wake_line=read_line(table, "wake_line") if "wake_line" in table else None,
         follow_display=_display(table),
+        ignore=_ignore(table),
+        wake_line_active_low=table.flag("wake_line_active_low"),
     )
-
-
-def read_night(table: Section, light_names: list[str]) -> NightConfig:
-    table.allow(("light", "from", "to", "max_percent"))
-    from_s, to_s = _time_of_day(table, "from"), _time_of_day(table, "to")
-    if from_s == to_s:
-        raise table.error("to", "must differ from 'from'; for a cap all day, set max_current_ma")
-    light = read_light(table, light_names)
-    return NightConfig(light, from_s, to_s, table.number("max_percent", 0, 100))
 
 
 def read_ambient(table: Section, light_names: list[str]) -> AmbientConfig:
@@ -59,14 +51,18 @@ def _display(table: Section) -> bool | str:
     return value.strip()
 
 
-def _time_of_day(table: Section, key: str) -> int:
-    value = table.raw(key)
-    text = value.isoformat("seconds") if isinstance(value, datetime.time) else str(value).strip()
-    if match := re.fullmatch("([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?", text):
-        seconds = 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
-        if seconds <= _DAY_S:
-            return seconds % _DAY_S
-    raise table.error(key, f'must be a time on the 24-hour clock, as in "22:00", not {text[:20]!r}')
+def _swallow_touch(table: Section) -> bool | Literal["dimmed"]:
+    word = str(table.raw("swallow_touch", True)).strip().casefold()
+    if word not in ("true", "false", "dimmed"):
+        raise table.error("swallow_touch", f'must be true, false or "dimmed", not {word[:20]!r}')
+    return "dimmed" if word == "dimmed" else word == "true"
+
+
+def _ignore(table: Section) -> tuple[str, ...]:
+    if not isinstance(table.raw("ignore", []), list):
+        form = """as in ["gpio-keys"]; 'wledctl doctor' shows the names"""
+        raise table.error("ignore", f"must be a list of names of input devices, {form}")
+    return table.texts("ignore")
 
 
 def _curve(table: Section) -> LuxCurve:

@@ -91,17 +91,14 @@ def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConf
 
 
 def _circuit(table: Section, chip: Chip) -> Circuit:
-    def optional_ma(key: str) -> float | None:
-        return table.number(key, 0.001, 1e5) if key in table else None
-
     if (key := chip.required_key) and key not in table:
         raise table.error(key, f"is required for the {chip.name}; it is {BOARD_VALUES[key]}")
     resistor = chip.resistor
     circuit = Circuit(
         chip=chip,
         ohms=table.number(resistor.key, 0.001, 1e7, resistor.default_ohms) if resistor else None,
-        full_scale_ma=optional_ma("full_scale_ma"),
-        max_ma=optional_ma("max_current_ma"),
+        full_scale_ma=table.optional_number("full_scale_ma", 0.001, 1e5),
+        max_ma=table.optional_number("max_current_ma", 0.001, 1e5),
         sel=_sel(table, chip),
         sub=table.flag("sub"),
         reset_first=table.flag("reset_first"),

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Literal
 
 from wled_daemon import _limits
-from wled_daemon._config.automatic_tables import read_ambient, read_idle, read_night
+from wled_daemon._config.automatic_tables import read_ambient, read_idle
 from wled_daemon._config.backlight_table import read_backlight
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.document import read_document
 from wled_daemon._config.names import read_light
+from wled_daemon._config.night_tables import read_nights
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import BacklightConfig, Config, KeysConfig, RealtimeConfig
 
@@ -29,7 +30,7 @@ def check_config(file: Section) -> Config:
     config = config._replace(
         keys=_keys(file.section("keys"), lights),
         idle=read_idle(file.section("idle"), lights) if "idle" in file else None,
-        night=read_night(file.section("night"), lights) if "night" in file else None,
+        night=read_nights(file, lights),
         ambient=read_ambient(file.section("ambient"), lights) if "ambient" in file else None,
     )
     _check_pins_differ(file, config)

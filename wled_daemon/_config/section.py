@@ -48,6 +48,15 @@ class Section:
             raise self._expected(key, f"a table, as in [{self._prefix}{key}]", value)
         return Section(value, self.path, self._prefix + key)
 
+    def sections(self, key: str) -> list["Section"]:
+        """One table, or those of an array of tables, which errors count from 1."""
+        value = self.raw(key, [])
+        if isinstance(value, dict):
+            return [self.section(key)]
+        if not isinstance(value, list) or not all(isinstance(it, dict) for it in value):
+            raise self._expected(key, f"a table, as in [{key}] or [[{key}]]", value)
+        return [Section(it, self.path, f"{key}[{n}]") for n, it in enumerate(value, start=1)]
+
     def text(self, key: str, default: str | None = None) -> str:
         return self._text(key, self.raw(key, default))
 
@@ -70,6 +79,9 @@ class Section:
 
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
         return self._number(key, self.raw(key, default), low, high)
+
+    def optional_number(self, key: str, low: float, high: float) -> float | None:
+        return self.number(key, low, high) if key in self else None
 
     def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
         number = self.number(key, low, high, default)

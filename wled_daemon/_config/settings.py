@@ -1,11 +1,15 @@
 """The config, once it has been checked."""
 
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple
 
 from wled_daemon._chips.chip import Circuit
 
 DEFAULT_PATH = Path("/etc/wled-daemon/config.toml")
+
+DAY_S = 86_400
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+EVERY_DAY = frozenset(range(7))
 
 
 class LineName(NamedTuple):
@@ -78,9 +82,11 @@ class IdleConfig(NamedTuple):
     dim_after_s: float | None = None
     dim_percent: float = 30
     off_after_s: float | None = None
-    swallow_touch: bool = True
+    swallow_touch: bool | Literal["dimmed"] = True
     wake_line: LineName | None = None
     follow_display: bool | str = False  # Or a connector's name.
+    ignore: tuple[str, ...] = ()
+    wake_line_active_low: bool = False
 
     @property
     def first_after_s(self) -> float | None:
@@ -94,8 +100,10 @@ class IdleConfig(NamedTuple):
 class NightConfig(NamedTuple):
     light: str | None
     from_s: int  # After midnight, on the local clock.
-    to_s: int
-    max_percent: float
+    to_s: int  # If it is less, on the next day.
+    max_percent: float | None
+    off_after_s: float | None = None
+    days: frozenset[int] = EVERY_DAY  # On which it begins. Monday is 0.
 
 
 LuxCurve = tuple[tuple[float, float], ...]  # Lux, ascending, and percent.
@@ -107,16 +115,13 @@ class AmbientConfig(NamedTuple):
     curve: LuxCurve = ((1, 5), (10, 20), (100, 45), (1000, 100))
 
 
-Table = TypeVar("Table", IdleConfig, NightConfig, AmbientConfig)
-
-
 class Config(NamedTuple):
     path: Path
     backlights: tuple[BacklightConfig, ...]
     realtime: RealtimeConfig
     keys: KeysConfig
     idle: IdleConfig | None = None
-    night: NightConfig | None = None
+    night: tuple[NightConfig, ...] = ()
     ambient: AmbientConfig | None = None
 
     @property
@@ -127,6 +132,14 @@ class Config(NamedTuple):
         """The light that the table acts on, if the config has any."""
         return table.light or next(iter(self.light_names), None)
 
-    def table_of(self, light: str, table: Table | None) -> Table | None:
-        """The table, if it acts on this light."""
-        return table if table and self.light_of(table) == light else None
+    def idle_of(self, light: str) -> IdleConfig | None:
+        """A night with `off_after_s` watches input as an empty [idle] does."""
+        if self.idle and self.light_of(self.idle) == light:
+            return self.idle
+        return IdleConfig(light) if any(it.off_after_s for it in self.nights_of(light)) else None
+
+    def nights_of(self, light: str) -> tuple[NightConfig, ...]:
+        return tuple(it for it in self.night if self.light_of(it) == light)
+
+    def ambient_of(self, light: str) -> AmbientConfig | None:
+        return self.ambient if self.ambient and self.light_of(self.ambient) == light else None

@@ -136,11 +136,14 @@
     <property name="Dimming" type="as" access="read"/>
     <!-- The light sensor's smoothed reading, or -1 if there is none. -->
     <property name="Lux" type="d" access="read"/>
-    <!-- With [idle]: the input devices and the wake line that are open. -->
+    <!-- If input can wake the light: the input devices and the wake line that are open. -->
     <property name="Watched" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- With [idle]: what keeps the idle times from running, of "inhibitor" and "wake_line". -->
+    <!--
+      What keeps the idle times from running: "inhibitor", "wake_line", and "grabbed" while another
+      program has grabbed every touchscreen or, where there is none, every keyboard.
+    -->
     <property name="HeldBy" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>

@@ -180,7 +180,7 @@ def _settings(config: Config, backlight: BacklightConfig, name: str, ladder: Lad
         backlight.fade_ms,
         backlight.on_exit,
         backlight.zero_is_off,
-        idle=config.table_of(name, config.idle),
-        night=config.table_of(name, config.night),
-        ambient=config.table_of(name, config.ambient),
+        idle=config.idle_of(name),
+        has_nights=bool(config.nights_of(name)),
+        ambient=config.ambient_of(name),
     )

@@ -5,27 +5,32 @@ This reads sysfs alone: the first program to open /dev/dri becomes the display's
 
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+
+CLASS = Path("/sys/class/drm")
 
 
-def connectors() -> dict[str, bool]:
-    """Those that may have a display, such as "card0-DSI-1", and whether each is showing."""
+class Connector(NamedTuple):
+    connected: bool  # Or it may be: some drivers cannot tell.
+    showing: bool
+
+
+def connectors(wanted: str | None = None) -> dict[str, Connector]:
+    """By names such as "card0-DSI-1". `wanted` can leave out the card."""
     found = {}
-    for folder in sorted(Path("/sys/class/drm").glob("card*-*")):
+    for folder in sorted(CLASS.glob("card*-*")):
+        names = folder.name.casefold(), folder.name.partition("-")[2].casefold()
+        if "Writeback" in folder.name or (wanted and wanted.casefold() not in names):
+            continue
         with suppress(OSError):
             status, dpms, enabled = (
                 (folder / name).read_text().strip() for name in ("status", "dpms", "enabled")
             )
-            if status != "disconnected" and "Writeback" not in folder.name:
-                found[folder.name] = (dpms, enabled) == ("On", "enabled")
+            found[folder.name] = Connector(
+                status != "disconnected", (dpms, enabled) == ("On", "enabled")
+            )
     return found
 
 
-def is_blanked(connector: str | None) -> bool | None:
-    """That connector, or else all of them. None if there is none."""
-    showing = [
-        on
-        for name, on in connectors().items()
-        if not connector
-        or connector.casefold() in (name.casefold(), name.partition("-")[2].lower())
-    ]
-    return not any(showing) if showing else None
+def connected(wanted: str | None = None) -> list[str]:
+    return [name for name, connector in connectors(wanted).items() if connector.connected]

@@ -13,9 +13,10 @@ _log = logging.getLogger(__name__)
 
 
 class GpioInput:
-    """It is pulled down, if the driver allows that. Raises HardwareError."""
+    """It is pulled to its inactive level, if the driver allows that. Raises HardwareError."""
 
-    def __init__(self, name: LineName) -> None:
+    def __init__(self, name: LineName, active_low: bool) -> None:
+        self._active_low = active_low
         line = find_line(name)
         line.require_free()
         if caution := line.caution():
@@ -23,13 +24,15 @@ class GpioInput:
         self._offset = line.offset
         with explained(name, line.chip_path):
             try:
-                self._request = self._claim(line.chip_path, Bias.PULL_DOWN)
+                self._request = self._claim(
+                    line.chip_path, Bias.PULL_UP if active_low else Bias.PULL_DOWN
+                )
             except (OSError, ValueError):
                 self._request = self._claim(line.chip_path, Bias.AS_IS)
         self.fd = self._request.fd
 
     def look(self) -> tuple[bool, bool]:
-        """Whether it has risen since the last look, and whether it is high now."""
+        """Whether it has become active since the last look, and whether it is so now."""
         events = self._request.read_edge_events() if self._request.wait_edge_events(0) else []
         rose = any(event.event_type is event.Type.RISING_EDGE for event in events)
         return rose, self._request.get_value(self._offset) == Value.ACTIVE
@@ -38,5 +41,7 @@ class GpioInput:
         self._request.release()
 
     def _claim(self, chip_path: str, bias: Bias) -> gpiod.LineRequest:
-        settings = gpiod.LineSettings(Direction.INPUT, edge_detection=Edge.BOTH, bias=bias)
+        settings = gpiod.LineSettings(
+            Direction.INPUT, edge_detection=Edge.BOTH, bias=bias, active_low=self._active_low
+        )
         return gpiod.request_lines(chip_path, {self._offset: settings}, consumer=CONSUMER)

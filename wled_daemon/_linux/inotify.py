@@ -14,8 +14,10 @@ from wled_daemon._linux.loop import WatchingLoop
 _log = logging.getLogger(__name__)
 
 _IN_ATTRIB, _IN_CLOSE_WRITE, _IN_MOVED_TO, _IN_CREATE, _IN_DELETE = 0x4, 0x8, 0x80, 0x100, 0x200
+_IN_OPEN = 0x20
 # What happens to a file in a watched folder.
 APPEARS = _IN_CREATE
+IS_OPENED = _IN_OPEN
 APPEARS_OR_GETS_RIGHTS = _IN_CREATE | _IN_ATTRIB
 CHANGES = _IN_CREATE | _IN_MOVED_TO | _IN_DELETE | _IN_CLOSE_WRITE
 

@@ -52,7 +52,7 @@ def advance(state: State, event: Event, now_ms: float) -> State:
 
     idle = Rest.AWAKE
     for rest, at_ms in idle_times(after).items():
-        idle = rest if at_ms <= now_ms else idle
+        idle = rest if at_ms <= now_ms and not after.holds else idle
     if idle != after.idle:
         after = after._replace(idle=idle)
     if after.bl_power and after.target:  # Another route has turned the light on.
@@ -94,10 +94,11 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
 
         case Tick():
             return state
-        case Activity(at_ms):
-            return activity(state, at_ms)
-        case Hold(name, held) if held != (name in state.holds):
-            return state._replace(holds=state.holds ^ {name}, active_ms=now_ms)
+        case Activity(at_ms, since_ms):
+            return activity(state, at_ms, since_ms)
+        case Hold(name, held) if state.settings.idle and (held or name in state.holds):
+            holds = state.holds | {name} if held else state.holds - {name}
+            return state._replace(holds=holds, active_ms=now_ms)
         case Hold():
             return state
         case Display(blanked):
@@ -106,8 +107,9 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
         case Suspend(suspended):  # Whoever ends a suspend wants to see.
             woken = activity(state, now_ms) if state.suspended and not suspended else state
             return woken._replace(suspended=suspended)
-        case Night(number):
-            return state._replace(night=number)
+        case Night(periods):
+            lifted = state.lifted_periods & {period.key for period in periods}
+            return state._replace(periods=periods, lifted_periods=lifted)
         case Reading(lux, at_ms):
             return _read_sensor(state, lux, at_ms, now_ms)
         case Lifted(level):
@@ -164,18 +166,21 @@ def _adopt(state: State, choice: Choice, now_ms: float) -> State:
 
 def _configure(state: State, new: Settings, now_ms: float) -> State:
     """Forget what the sources that have gone have told. New sources tell what they find."""
-    if not idle_times(state):  # Idle times that were not running begin now.
-        state = state._replace(active_ms=now_ms)
     old, state = state.settings, state._replace(settings=new)
+    # Idle times that are new begin now.
+    if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
+        state = state._replace(active_ms=now_ms)
     if new.ladder is not old.ladder:
         state = without_fades(state)._replace(history=None, lowering=None, lifted_to=0)
     if new.ambient != old.ambient:
         bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
         state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None)
-    if not new.night:
-        state = state._replace(night=None)
+    if not new.has_nights:
+        state = state._replace(periods=())
     if not new.idle:
         return state._replace(holds=frozenset(), blanked=False)
     if old.idle and new.idle.wake_line != old.idle.wake_line:
         state = state._replace(holds=state.holds - {"wake_line"})
-    return state if new.idle.follow_display else state._replace(blanked=False)
+    if old.idle and new.idle.follow_display != old.idle.follow_display:
+        state = state._replace(blanked=False)
+    return state

@@ -3,9 +3,9 @@
 The *base* is the chosen level, or where a fade to it has got to. Each of these can then put a
 *cap* on it, and the lowest wins. Its name is the reason that D-Bus gives in Dimming.
 
-    night     max_percent, unless a request has lifted it for this night
+    night     the lowest max_percent of the running periods that no request has lifted
     idle      dim_percent of what the night leaves, after dim_after_s or Dim
-    sleep     dark, after off_after_s or Sleep
+    sleep     dark, after Sleep or the shortest off_after_s of [idle] and the running periods
     display   dark while the display is blanked
     suspend   dark while the system is suspended
     exit      dark after a stop, with on_exit = "off"
@@ -33,6 +33,7 @@ class Outcome(NamedTuple):
     memory: Memory  # To save.
     listen: bool  # Input would change the level, so it is not to wait.
     grab: bool  # A touch is to wake the panel, and press nothing.
+    idle_due_ms: float | None  # When an idle time runs out, unless the input is found grabbed.
     deadline_ms: float | None  # When the next Tick is due.
     brightness: int  # What these two files of the light's device read.
     bl_power: int
@@ -45,10 +46,12 @@ def decide(state: State, now_ms: float) -> Outcome:
     level = _level(state, base, caps, now_ms)
     # A suspend also explains why a request to turn the light on would show nothing.
     dimming = [name for name in sorted(caps) if caps[name] < max(base, target) or name == "suspend"]
-    # A compositor that has blanked the display needs the touch, to wake it.
-    touch_wakes = "sleep" in dimming and "display" not in caps and "suspend" not in caps
-    grab = touch_wakes and bool(state.settings.idle and state.settings.idle.swallow_touch)
     listen = "idle" in dimming or "sleep" in dimming
+    swallow = state.settings.idle and state.settings.idle.swallow_touch
+    grab = listen if swallow == "dimmed" else bool(swallow) and "sleep" in dimming
+    # A compositor that has blanked the display needs the touch, to wake it.
+    grab = grab and "display" not in caps and "suspend" not in caps
+    idle_due_ms = _idle_due_ms(state)
     memory = Memory(state.chosen, state.bookmark and state.bookmark.choice, state.requests_left)
 
     # `brightness` reads where the light is heading, so that a slider stays where it was put, and
@@ -70,7 +73,8 @@ def decide(state: State, now_ms: float) -> Outcome:
         memory,
         listen,
         grab,
-        _deadline_ms(state, now_ms),
+        idle_due_ms,
+        _deadline_ms(state, idle_due_ms, now_ms),
         brightness,
         state.bl_power or (_POWERED_DOWN if not base or "sleep" in dimming else 0),
     )
@@ -107,18 +111,24 @@ def caps_on(state: State, base: int) -> Caps:
 
 def night_cap(state: State) -> int:
     """The top level if there is none."""
-    ladder, night = state.settings.ladder, state.settings.night
-    if not night or state.night in (None, state.lifted_night):
-        return ladder.top
-    return ladder.within_percent(night.max_percent)
+    top = state.settings.ladder.top
+    return min([top, *period_caps(state).values()]) if state.periods else top
+
+
+def period_caps(state: State) -> dict[tuple[int, int], int]:
+    return {
+        key: state.settings.ladder.within_percent(max_percent)
+        for key, max_percent, _ in state.periods
+        if max_percent is not None and key not in state.lifted_periods
+    }
 
 
 def idle_times(state: State) -> dict[Rest, float]:
-    """When the light dims and goes dark, if nothing happens."""
-    idle = state.settings.idle
-    if not idle or state.holds:
+    """When the light dims and goes dark, if nothing happens and nothing holds that off."""
+    if not (idle := state.settings.idle):
         return {}
-    after_s = {Rest.DIMMED: idle.dim_after_s, Rest.DARK: idle.off_after_s}
+    off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
+    after_s = {Rest.DIMMED: idle.dim_after_s, Rest.DARK: min(off_after_s, default=None)}
     return {rest: state.active_ms + 1000 * it for rest, it in after_s.items() if it}
 
 
@@ -126,9 +136,17 @@ def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:
     return min(base, state.easing.level(now_ms)) if state.easing else min([base, *caps.values()])
 
 
-def _deadline_ms(state: State, now_ms: float) -> float | None:
-    if not (state.fade or state.easing or state.settings.idle):
+def _idle_due_ms(state: State) -> float | None:
+    if not state.settings.idle or state.holds - {"grabbed"}:
         return None
-    due_ms = [fade.next_ms(now_ms) for fade in (state.fade, state.easing) if fade]
-    due_ms += [at_ms for rest, at_ms in idle_times(state).items() if rest > state.idle]
+    return min(
+        [at_ms for rest, at_ms in idle_times(state).items() if rest > state.idle], default=None
+    )
+
+
+def _deadline_ms(state: State, idle_due_ms: float | None, now_ms: float) -> float | None:
+    idle_due_ms = None if state.holds else idle_due_ms
+    if not state.fade and not state.easing:
+        return idle_due_ms
+    due_ms = [idle_due_ms, *(it.next_ms(now_ms) for it in (state.fade, state.easing) if it)]
     return min([it for it in due_ms if it is not None], default=None)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wled_daemon._chips.ladder import Ladder
+from wled_daemon._rules.night import Period
 from wled_daemon._rules.state import Memory, Rest, Settings
 from wled_daemon._rules.steps import Step
 
@@ -73,10 +74,14 @@ class Tick(NamedTuple):
 
 class Activity(NamedTuple):
     at_ms: float  # Input is read up to a second late.
+    since_ms: float | None = None  # For a key or a finger that is held: when it came down.
 
 
 class Hold(NamedTuple):
-    """Something begins or ceases to keep the idle times from running."""
+    """Something begins or ceases to keep the idle times from running.
+
+    "grabbed" has no event at its end, so its source looks again when the times would run out.
+    """
 
     name: str
     held: bool
@@ -87,7 +92,7 @@ class Display(NamedTuple):
 
 
 class Night(NamedTuple):
-    number: int | None  # None by day.
+    periods: tuple[Period, ...]  # Those that are running.
 
 
 class Reading(NamedTuple):

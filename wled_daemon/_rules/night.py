@@ -1,25 +1,53 @@
-"""Which night it is, by the local clock."""
+"""Which of the periods of [[night]] are running, by the local clock."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
+from typing import NamedTuple
 
 from wled_daemon._config.settings import NightConfig
+
+
+class Period(NamedTuple):
+    """One night of one table."""
+
+    key: tuple[int, int]  # The table's place among its light's, and the day on which it began.
+    max_percent: float | None = None
+    off_after_s: float | None = None
+
+
+def periods_at(
+    nights: Sequence[NightConfig], now_s: float, zone: tzinfo | None = None
+) -> tuple[tuple[Period, ...], float]:
+    """Those that are running, and when one next begins or ends. There must be a table."""
+    found = [night_at(night, now_s, zone) for night in nights]
+    periods = (
+        Period((place, day), night.max_percent, night.off_after_s)
+        for place, (night, (day, _)) in enumerate(zip(nights, found, strict=True))
+        if day is not None
+    )
+    return tuple(periods), min(until_s for _, until_s in found)
 
 
 def night_at(
     config: NightConfig, now_s: float, zone: tzinfo | None = None
 ) -> tuple[int | None, float]:
-    """The number of the day on which this night began, or None by day, and when that changes.
+    """The number of the day on which this night began, or None by day, and when that changes."""
+    first = datetime.fromtimestamp(now_s, zone).date() - timedelta(days=2)
+    day, start_s, end_s = next(it for it in _nights(config, first, zone) if now_s < it[2])
+    return (None, start_s) if now_s < start_s else (day.toordinal(), end_s)
 
-    Each night is one stretch of real time, also if the clocks go back or forward in it.
-    """
+
+def _nights(
+    config: NightConfig, day: date, zone: tzinfo | None
+) -> Iterator[tuple[date, float, float]]:
+    """From that day on. Each is one stretch of real time, also if the clocks change in it."""
 
     def moment(day: date, seconds: int) -> float:
         return (datetime.combine(day, time(), zone) + timedelta(seconds=seconds)).timestamp()
 
-    day = datetime.fromtimestamp(now_s, zone).date() - timedelta(days=2)
     while True:
-        end_s = moment(day + timedelta(days=config.to_s < config.from_s), config.to_s)
         start_s = moment(day, config.from_s)
-        if now_s < end_s and start_s < end_s:
-            return (None, start_s) if now_s < start_s else (day.toordinal(), end_s)
+        end_s = moment(day + timedelta(days=config.to_s < config.from_s), config.to_s)
+        if day.weekday() in config.days and start_s < end_s:
+            yield day, start_s, end_s
         day += timedelta(days=1)

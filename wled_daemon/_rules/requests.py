@@ -3,15 +3,17 @@
 from wled_daemon import _limits
 from wled_daemon._errors import InvalidValue, NothingSaved
 from wled_daemon._rules import fade, steps
-from wled_daemon._rules.decide import base_level, caps_on, night_cap, shown_level
+from wled_daemon._rules.decide import base_level, caps_on, night_cap, period_caps, shown_level
 from wled_daemon._rules.events import Change, SetLevel, SetPower, TakeStep, Toggle
 from wled_daemon._rules.state import Cause, Choice, Rest, Snapshot, State
 from wled_daemon._rules.steps import Step
 
 
-def activity(state: State, at_ms: float) -> State:
-    """Input that came before a Sleep, and is read after it, must not undo it."""
-    asked = state.asked if at_ms < state.asked_ms else Rest.AWAKE
+def activity(state: State, at_ms: float, since_ms: float | None = None) -> State:
+    """A Sleep is not undone by input from before it, nor by the key that has asked for it."""
+    asked = (
+        state.asked if (at_ms if since_ms is None else since_ms) < state.asked_ms else Rest.AWAKE
+    )
     return state._replace(active_ms=max(at_ms, state.active_ms), asked=asked)
 
 
@@ -65,7 +67,8 @@ def set_level(
         return set_power(state, False, fade_ms, now_ms, cause)
     state = _choose(state, Choice(ma), fade_ms, now_ms, cause)
     if level > night_cap(state):
-        state = state._replace(lifted_night=state.night)
+        below = {key for key, cap in period_caps(state).items() if cap < level}
+        state = state._replace(lifted_periods=state.lifted_periods | below)
     if state.settings.ambient:
         state = state._replace(ambient=state.ambient.wish(ma))
     if state.requests_left or state.lowering:
@@ -129,13 +132,13 @@ def restore(state: State, now_ms: float) -> State:
 
 
 def snapshot(state: State) -> Snapshot:
-    return Snapshot(state.choice, state.lifted_night, state.ambient._replace(readings=()))
+    return Snapshot(state.choice, state.lifted_periods, state.ambient._replace(readings=()))
 
 
 def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
     return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
         lowering=None,
-        lifted_night=to.lifted_night,
+        lifted_periods=to.lifted_periods,
         ambient=to.ambient._replace(readings=state.ambient.readings),
     )
 

@@ -4,9 +4,10 @@ from enum import IntEnum
 from typing import Literal, NamedTuple
 
 from wled_daemon._chips.ladder import Ladder
-from wled_daemon._config.settings import AmbientConfig, IdleConfig, NightConfig
+from wled_daemon._config.settings import AmbientConfig, IdleConfig
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.fade import Fade
+from wled_daemon._rules.night import Period
 from wled_daemon._rules.steps import StepHistory
 
 
@@ -20,7 +21,7 @@ class Settings(NamedTuple):
     on_exit: Literal["keep", "off"] = "keep"
     zero_is_off: bool = True
     idle: IdleConfig | None = None
-    night: NightConfig | None = None
+    has_nights: bool = False
     ambient: AmbientConfig | None = None
 
 
@@ -46,11 +47,14 @@ class Memory(NamedTuple):
         return self._replace(chosen=self.chosen and Choice(self.chosen.current_ma))
 
 
+PeriodKeys = frozenset[tuple[int, int]]  # The periods in which a request has gone above the cap.
+
+
 class Snapshot(NamedTuple):
     """All that a request for a level changes, so that it can be undone."""
 
     choice: Choice
-    lifted_night: int | None = None
+    lifted_periods: PeriodKeys = frozenset()
     ambient: Ambient = Ambient()
 
 
@@ -91,8 +95,8 @@ class State(NamedTuple):
     idle: Rest = Rest.AWAKE  # How far they have run.
     asked: Rest = Rest.AWAKE  # By Dim or Sleep.
     asked_ms: float = 0
-    night: int | None = None  # A number that tells this night from the others.
-    lifted_night: int | None = None  # The night in which a request went above the cap.
+    periods: tuple[Period, ...] = ()  # Those of [[night]] that are running.
+    lifted_periods: PeriodKeys = frozenset()
     blanked: bool = False  # The display.
     suspended: bool = False
     stopped: bool = False

@@ -139,7 +139,7 @@ class Daemon:
     def _claim(self, config: Config) -> None:
         self._backlights.claim(config)
         self._sources.configure(config)
-        self._logind.watch_inhibitors(config.idle is not None)
+        self._logind.watch_inhibitors(bool(self._sources.wakeable))
 
     def _claim_or_wait(self) -> None:
         try:

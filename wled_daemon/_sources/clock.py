@@ -4,20 +4,21 @@ import ctypes
 import math
 import os
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
 from wled_daemon._config.settings import NightConfig
 from wled_daemon._linux.inotify import CHANGES, FileWatch, libc
 from wled_daemon._linux.loop import WatchingLoop
 from wled_daemon._rules.events import Night, Tell
-from wled_daemon._rules.night import night_at
+from wled_daemon._rules.night import periods_at
 
 _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 
 
 class Clock:
-    def __init__(self, config: NightConfig, loop: WatchingLoop, tell: Tell) -> None:
-        self._config = config
+    def __init__(self, nights: Sequence[NightConfig], loop: WatchingLoop, tell: Tell) -> None:
+        self._nights = nights
         self._tell = tell
         self._fd: int = libc.timerfd_create(time.CLOCK_REALTIME, os.O_NONBLOCK | os.O_CLOEXEC)
         if self._fd < 0:
@@ -29,9 +30,9 @@ class Clock:
         with suppress(OSError):  # It has not rung, or the clock was set.
             os.read(self._fd, 8)
         time.tzset()
-        night, until_s = night_at(self._config, time.time())
+        periods, until_s = periods_at(self._nights, time.time())
         self._set_timer(math.ceil(until_s))
-        self._tell(Night(night))
+        self._tell(Night(periods))
 
     def close(self) -> None:
         self._end_watch()

@@ -2,7 +2,7 @@
 
 import logging
 
-from wled_daemon._linux.drm import connectors, is_blanked
+from wled_daemon._linux import drm
 from wled_daemon._linux.loop import Loop, Timer
 from wled_daemon._rules.events import Display, Tell
 
@@ -16,21 +16,34 @@ class DisplayPoll:
     def __init__(self, connector: str | None, loop: Loop, tell: Tell) -> None:
         self._connector = connector
         self._tell = tell
+        self._last_connected: set[str] = set()
+        self._blanked = False
         self._misses = 0
         self._timer = Timer(loop, self._poll)
         self._poll()
+
+    def refresh(self) -> None:
+        """The next poll will do."""
 
     def close(self) -> None:
         self._timer.stop()
 
     def _poll(self) -> None:
-        blanked = is_blanked(self._connector)
-        self._misses = self._misses + 1 if blanked is None else 0
+        found = drm.connectors(self._connector)
+        if connected := {name for name, it in found.items() if it.connected}:
+            self._last_connected = connected
+            self._blanked = not any(found[name].showing for name in connected)
+        elif gone := self._last_connected & found.keys():
+            # Many displays drop their hot-plug signal when blanked, some before we have looked.
+            self._blanked |= not any(found[name].showing for name in gone)
+        self._timer.start(_BLANKED_POLL_MS if self._blanked else _LIT_POLL_MS)
+        if self._last_connected:
+            self._tell(Display(self._blanked))
+            return
+        self._misses += 1
         if self._misses == _PATIENCE:
             _log.warning(
                 "idle.follow_display: %s is not connected, so it is not followed; connected: %s",
                 self._connector or "a display",
-                ", ".join(connectors()) or "none",
+                ", ".join(drm.connected()) or "none",
             )
-        self._timer.start(_BLANKED_POLL_MS if blanked else _LIT_POLL_MS)
-        self._tell(Display(bool(blanked)))

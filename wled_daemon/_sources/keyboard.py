@@ -25,7 +25,7 @@ class Keyboard:
         self, node: Path, loop: WatchingLoop, step: Callable[[int], bool], gone: Callable[[], None]
     ) -> None:
         """`step` takes a direction and says whether the light moved. Raises OSError."""
-        self._device = inputs.open_device(node, {EV_KEY: _DIRECTIONS})
+        self._device = inputs.Device(node, {EV_KEY: _DIRECTIONS})
         self._step = step
         self._gone = gone
         self._held = 0
@@ -39,9 +39,7 @@ class Keyboard:
 
     def _read(self) -> None:
         try:
-            events = list(self._device.read())
-        except BlockingIOError:
-            return
+            events = self._device.read()
         except OSError:
             self._gone()
             return
@@ -58,8 +56,8 @@ class Keyboard:
         # A release can be lost: in an overflow (SYN_DROPPED), or to a program that grabs the
         # device. So only the kernel's own record of the key keeps the repeats going.
         try:
-            down = self._held in self._device.active_keys()
-        except (OSError, SystemError):  # Unplugged.
+            down = self._held in self._device.keys_down()
+        except OSError:  # Unplugged.
             return
         if down:
             self._step_and_wait(_REPEAT_MS)

@@ -1,20 +1,21 @@
 """Opens the sources that the config asks for, and connects each to its light."""
 
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
-from wled_daemon._config.settings import AmbientConfig, Config, IdleConfig, NightConfig
+from wled_daemon._config.settings import Config
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
 from wled_daemon._linux.loop import WatchingLoop
-from wled_daemon._rules.events import Hold
+from wled_daemon._rules.events import Event, Hold
+from wled_daemon._sources.display import DisplayPoll
 from wled_daemon._sources.keys import Keys, reads_keys
 from wled_daemon._sources.sysfs import Devices
+from wled_daemon._sources.wake_line import WakeLine
 
 if TYPE_CHECKING:
-    from wled_daemon._sources.idle import IdleSources
-
-_Table = IdleConfig | NightConfig | AmbientConfig
+    from wled_daemon._sources.activity import Inputs
 
 
 class _Source(Protocol):
@@ -28,6 +29,7 @@ class Sources:
     def __init__(
         self, backlights: Backlights, loop: WatchingLoop, simulated: bool, system_bus: bool
     ) -> None:
+        self.wakeable: list[str] = []  # The lights that input can wake.
         self._backlights = backlights
         self._loop = loop
         self._simulated = simulated
@@ -36,20 +38,19 @@ class Sources:
         self._devices = Devices(loop, self._route_keys)
         self._keys = Keys(backlights, loop)
         self._served: Config | None = None
-        self._open: dict[tuple[_Table, str], _Source] = {}  # By table and light.
-        self._idle: dict[str, IdleSources] = {}  # By light.
+        self._open: dict[Hashable, _Source] = {}  # By their settings.
+        self._inputs: Inputs | None = None
 
     def configure(self, config: Config) -> None:
-        """Before the first write of any new light. A table that has not changed runs on."""
-        tables: list[_Table | None] = [config.idle, config.night, config.ambient]
-        wanted = [(it, name) for it in tables if it and (name := config.light_of(it))]
-        self._close(keep=wanted)
-        for table, name in wanted:
-            if (table, name) not in self._open:
-                self._open[table, name] = self._source_of(table, name)
-        for name, idle in self._idle.items():
-            idle.follow(self._backlights.lights[name].outcome)
+        """Before the first write of any new light. A source whose settings are the same runs on."""
+        self.wakeable = [name for name in config.light_names if config.idle_of(name)]
+        wanted = dict(self._wanted(config))
+        for key in self._open.keys() - wanted.keys():
+            self._close(key)
+        for key in wanted.keys() - self._open.keys():
+            self._open[key] = wanted[key]()
         self.refresh()
+        self._follow_with_inputs()
 
     def serve(self, config: Config) -> None:
         """After the first writes: take requests from keys and from /sys/class/backlight."""
@@ -64,7 +65,8 @@ class Sources:
     def stop(self) -> None:
         self.pause()
         self._keys.stop()
-        self._close(keep=[])
+        for key in list(self._open):
+            self._close(key)
 
     def refresh(self) -> None:
         self._route_keys()
@@ -74,15 +76,63 @@ class Sources:
     def follow(self, light: Light) -> None:
         """Carry out the parts of its outcome that concern a source."""
         self._devices.report(light)
-        if idle := self._idle.get(light.name):
-            idle.follow(light.outcome)
+        self._follow_with_inputs()
 
     def inhibit(self, held: bool) -> None:
-        for name in self._idle:
-            self._backlights.tell(name, Hold("inhibitor", held))
+        self._tell_wakeable(Hold("inhibitor", held))
 
     def watched(self, name: str) -> list[str]:
-        return self._idle[name].watched if name in self._idle else []
+        """The input devices and the wake line that are open for this light."""
+        if name not in self.wakeable or not self._inputs:
+            return []
+        idle = self._backlights.lights[name].state.settings.idle
+        lines = [it for it in self._open.values() if isinstance(it, WakeLine) and it.claimed]
+        names = [it.name for it in lines if idle and it.name == idle.wake_line]
+        return [str(it) for it in (*self._inputs.nodes, *names)]
+
+    def _wanted(self, config: Config) -> Iterator[tuple[Hashable, Callable[[], _Source]]]:
+        """Each with its settings. Most configs need none of these imports, which delay a boot."""
+        loop = self._loop
+        if self.wakeable:
+            ignored = config.idle.ignore if config.idle else ()
+            yield ("inputs", ignored), partial(self._open_inputs, ignored)
+        for name in config.light_names:
+            tell, idle = partial(self._backlights.tell, name), config.idle_of(name)
+            if idle and idle.wake_line and not self._simulated:
+                line = idle.wake_line, idle.wake_line_active_low
+                yield ("line", name, line), partial(WakeLine, *line, loop, tell)
+            if idle and idle.follow_display:
+                poll = partial(DisplayPoll, idle.connector, loop, tell)
+                yield ("display", name, idle.connector), poll
+            if nights := config.nights_of(name):
+                from wled_daemon._sources.clock import Clock
+
+                yield ("clock", name, nights), partial(Clock, nights, loop, tell)
+            if ambient := config.ambient_of(name):
+                from wled_daemon._sources.sensor import Sensor
+
+                yield ("sensor", name, ambient.sensor), partial(Sensor, ambient.sensor, loop, tell)
+
+    def _open_inputs(self, ignored: tuple[str, ...]) -> _Source:
+        from wled_daemon._sources.activity import Inputs
+
+        self._inputs = Inputs(ignored, self._loop, self._tell_wakeable)
+        return self._inputs
+
+    def _close(self, key: Hashable) -> None:
+        source = self._open.pop(key)
+        source.close()
+        if source is self._inputs:
+            self._inputs = None
+
+    def _tell_wakeable(self, event: Event) -> None:
+        for name in self.wakeable:
+            self._backlights.tell(name, event)
+
+    def _follow_with_inputs(self) -> None:
+        if self._inputs:
+            lights = self._backlights.lights.values()
+            self._inputs.follow([it.outcome for it in lights if it.name in self.wakeable])
 
     def _route_keys(self) -> None:
         """A brightness key is answered here, or by the desktop through the light's device."""
@@ -95,25 +145,3 @@ class Sources:
             self._keys.drive(name, config.keys.step_percent)
         else:
             self._keys.stop()
-
-    def _close(self, keep: list[tuple[_Table, str]]) -> None:
-        for table, name in self._open.keys() - keep:
-            self._open.pop((table, name)).close()
-            if isinstance(table, IdleConfig):
-                del self._idle[name]
-
-    def _source_of(self, table: _Table, name: str) -> _Source:
-        """Most configs need none of these imports, and a slow board would feel them at boot."""
-        tell = partial(self._backlights.tell, name)
-        if isinstance(table, IdleConfig):
-            from wled_daemon._sources.idle import IdleSources
-
-            self._idle[name] = IdleSources(table, self._loop, tell, self._simulated)
-            return self._idle[name]
-        if isinstance(table, NightConfig):
-            from wled_daemon._sources.clock import Clock
-
-            return Clock(table, self._loop, tell)
-        from wled_daemon._sources.sensor import Sensor
-
-        return Sensor(table.sensor, self._loop, tell)

@@ -1,4 +1,4 @@
-"""A GPIO input that is high while someone is there: a motion sensor, or a button."""
+"""A GPIO input that is active while someone is there: a motion sensor, or a button."""
 
 import logging
 import select
@@ -19,8 +19,9 @@ _PATIENCE_MS = 10_000  # At boot, its GPIO chip may come after the daemon.
 
 
 class WakeLine:
-    def __init__(self, name: LineName, loop: WatchingLoop, tell: Tell) -> None:
+    def __init__(self, name: LineName, active_low: bool, loop: WatchingLoop, tell: Tell) -> None:
         self.name = name
+        self._active_low = active_low
         self._loop = loop
         self._tell = tell
         self._input: GpioInput | None = None
@@ -34,14 +35,14 @@ class WakeLine:
     def claimed(self) -> bool:
         return self._input is not None
 
-    def claim(self) -> None:
+    def refresh(self) -> None:
         """The light works without this line, so one that cannot be had is only a warning."""
         if self._input:
             return
         try:
             from wled_daemon._linux.gpio_input import GpioInput
 
-            self._input = GpioInput(self.name)
+            self._input = GpioInput(self.name, self._active_low)
         except HardwareError as error:
             if not self._obstacle:
                 self._warning.start(_PATIENCE_MS)
@@ -62,14 +63,14 @@ class WakeLine:
         assert self._input
         self._poll.poll(0)
         try:
-            rose, high = self._input.look()
+            began, active = self._input.look()
             self._pause.start(_PAUSE_MS)
         except OSError:  # Its GPIO chip has gone away.
-            rose = high = False
+            began = active = False
             self._release()
-        if rose:
+        if began:
             self._tell(Activity(self._loop.now_ms()))
-        self._tell(Hold("wake_line", high))
+        self._tell(Hold("wake_line", active))
 
     def _listen(self) -> None:
         assert self._input

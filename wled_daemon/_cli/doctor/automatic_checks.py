@@ -4,47 +4,70 @@ import os
 import time
 
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding, problem
-from wled_daemon._config.settings import IdleConfig
-from wled_daemon._errors import HardwareError
+from wled_daemon._config.settings import Config, IdleConfig
+from wled_daemon._errors import HardwareError, suggest
 from wled_daemon._linux import drm, iio
-from wled_daemon._rules.night import night_at
-from wled_daemon._sources.activity import find_inputs
+from wled_daemon._linux.inputs import Abilities, input_devices
+from wled_daemon._rules.night import periods_at
+from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count
 
+_NO_IDLE = Finding("skipped", "the config has no [idle]; it is optional")
 _HOLDERS = {
     "inhibitor": "an idle inhibitor ('systemd-inhibit --list' shows whose)",
-    "wake_line": "the wake line, which is high",
+    "wake_line": "the wake line, which is active",
+    "grabbed": "another program, which has grabbed the input so that the daemon cannot hear it",
 }
 
 
 def idle(facts: Facts) -> Finding:
     if not facts.config:
         return NO_CONFIG
-    config = facts.config.idle
-    if not config:
-        return Finding("skipped", "the config has no [idle]; it is optional")
+    if not (config := _idle_table(facts.config)):
+        return _NO_IDLE
     light = facts.lights.get(config.light or facts.config.light_names[0])
     if not light:
         return Finding("skipped", "needs the daemon to be running")
 
-    devices = {str(device.node): device for device in find_inputs()}
+    counting = (it for it in input_devices() if not why_it_does_not_count(it, config.ignore))
+    devices = {str(device.node): device for device in counting}
     watched = [f"{it} ({devices[it].name})" if it in devices else it for it in light["Watched"]]
     holders = " and ".join(_HOLDERS.get(it, it) for it in light["HeldBy"])
     held = f"dimming is held off by {holders}" if holders else "nothing holds dimming off"
     message = f"watching {', '.join(watched) or 'no device'}; {held}"
 
+    if "grabbed" in light["HeldBy"]:
+        fix = "turn that program's grab off, or have it run 'wledctl sleep' and 'wledctl wake'"
+        return Finding("warning", message, fix)
     user = facts.daemon_user
     for name, device in devices.items():
         if name not in light["Watched"] and user and user.obstacle(device.node, os.R_OK):
             fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
             return Finding("warning", f"user {user.name} cannot open {name}", fix)
     if config.wake_line and str(config.wake_line) not in watched and not facts.simulated:
-        fix = "check that it exists and is free, with 'gpioinfo'; the daemon's log has the cause"
+        fix = "check that it exists and is free; the daemon's log has the cause"
         return Finding("warning", f"the wake line {config.wake_line} is not watched", fix)
     if missing := _missing_display(config):
         return missing
-    if not watched and config.first_after_s:
+    if not watched and (config.first_after_s or any(it.off_after_s for it in facts.config.night)):
         return Finding("warning", message, "plug in an input device, or only requests will wake it")
     return Finding("ok", message)
+
+
+def input_roles(facts: Facts) -> Finding:
+    if not facts.config:
+        return NO_CONFIG
+    if not (config := _idle_table(facts.config)):
+        return _NO_IDLE
+    devices = list(input_devices())
+    roles = "; ".join(f"{it.node} ({it.name}) {_role(it, config)}" for it in devices)
+    names = [device.name for device in devices]
+    for name in config.ignore:
+        if name.casefold() not in map(str.casefold, names):
+            fix = suggest(name, names, "correct it, unless that device is only unplugged")
+            return Finding(
+                "warning", f"ignore has {name!r}, which no device is named: {roles}", fix
+            )
+    return Finding("ok", roles or "there is no input device")
 
 
 def night(facts: Facts) -> Finding:
@@ -52,10 +75,15 @@ def night(facts: Facts) -> Finding:
         return NO_CONFIG
     if not facts.config.night:
         return Finding("skipped", "the config has no [night]; it is optional")
-    number, until_s = night_at(facts.config.night, time.time())
-    until = time.strftime("%H:%M", time.localtime(until_s))
-    state = "day" if number is None else "night"
-    return Finding("ok", f"it is {time.strftime('%H:%M %Z')}, and {state} until {until}")
+    now_s = time.time()
+    periods, until_s = periods_at(facts.config.night, now_s)
+    until = time.strftime(
+        "%H:%M" if until_s - now_s < 86_400 else "%a %H:%M", time.localtime(until_s)
+    )
+    state = "night" if periods else "day"
+    several = periods and len(facts.config.night) > 1  # The next change need not end the night.
+    rest = f"{state}, with the next change at" if several else f"{state} until"
+    return Finding("ok", f"it is {time.strftime('%H:%M %Z')}, and {rest} {until}")
 
 
 def ambient(facts: Facts) -> Finding:
@@ -65,14 +93,31 @@ def ambient(facts: Facts) -> Finding:
         return Finding("skipped", "the config has no [ambient]; it is optional")
     try:
         file = iio.find_sensor(facts.config.ambient.sensor)
-        return Finding("ok", f"{file} reads {iio.read_lux(file):.1f} lux")
+        reading = iio.read_lux(file)
     except HardwareError as error:
         return problem(error)._replace(status="warning")
+    if iio.gives_lux(file):
+        return Finding("ok", f"{file} reads {reading:.1f} lux")
+    return Finding(
+        "ok", f"{file} reads {reading:g}; it gives no lux, so the curve is in its own counts"
+    )
+
+
+def _idle_table(config: Config) -> IdleConfig | None:
+    """[idle], or what a night's off_after_s puts in its place."""
+    return config.idle or next(filter(None, map(config.idle_of, config.light_names)), None)
+
+
+def _role(device: Abilities, config: IdleConfig) -> str:
+    if why := why_it_does_not_count(device, config.ignore):
+        return f"does not count, as {why}, and is not swallowed"
+    swallowed = config.swallow_touch and is_touchscreen(device)
+    return f"counts, and is {'swallowed' if swallowed else 'not swallowed'}"
 
 
 def _missing_display(config: IdleConfig) -> Finding | None:
-    if not config.follow_display or drm.is_blanked(config.connector) is not None:
+    if not config.follow_display or drm.connected(config.connector):
         return None
-    known = ", ".join(name.partition("-")[2] for name in drm.connectors())
+    known = ", ".join(name.partition("-")[2] for name in drm.connected())
     fix = f"set follow_display to one of {known}" if known else "load the display's driver"
     return Finding("warning", f"{config.connector or 'a display'} is not connected", fix)

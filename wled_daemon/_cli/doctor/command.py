@@ -31,6 +31,7 @@ CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "slider": desktop_checks.slider,
     "keys": desktop_checks.keys,
     "idle": automatic_checks.idle,
+    "input": automatic_checks.input_roles,
     "night": automatic_checks.night,
     "ambient": automatic_checks.ambient,
 }

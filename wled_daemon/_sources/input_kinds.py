@@ -1,0 +1,54 @@
+"""What kind of thing an input device is, by what it says that it can report."""
+
+from collections.abc import Collection
+
+from wled_daemon._linux.inputs import Abilities, has
+
+REL_X, REL_Y = 0, 1
+ABS_X, ABS_Z, ABS_PRESSURE = 0, 2, 0x18
+ABS_MT_SLOT, ABS_MT_POSITION_X, ABS_MT_POSITION_Y, ABS_MT_TRACKING_ID = 0x2F, 0x35, 0x36, 0x39
+BTN_LEFT, BTN_TOUCH = 0x110, 0x14A
+
+_KEY_ENTER, _KEY_A, _KEY_OK = 28, 30, 0x160
+_BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN, _BTN_TOOL_FINGER = 0x120, 0x130, 0x140, 0x145
+_PROP_POINTER, _PROP_DIRECT, _PROP_ACCELEROMETER = 0, 1, 6
+
+
+def why_it_does_not_count(device: Abilities, ignored: Collection[str]) -> str | None:
+    """None for a device whose input is activity."""
+    if device.name.casefold() in map(str.casefold, ignored):
+        return "it is listed in ignore"
+    if _is_accelerometer(device):
+        return "it is an accelerometer"
+    if not (device.keys or device.relative or has(device.absolute, ABS_MT_POSITION_X)):
+        return "it is a switch or a sensor"
+    return None
+
+
+def is_touchscreen(device: Abilities) -> bool:
+    if not has(device.absolute, ABS_X, ABS_MT_POSITION_X) or _is_accelerometer(device):
+        return False
+    if has(device.properties, _PROP_DIRECT):
+        return True
+    if has(device.properties, _PROP_POINTER) or has(device.keys, _BTN_TOOL_FINGER):
+        return False  # A touchpad, or a tablet beside the screen.
+    if has(device.keys, BTN_TOUCH):
+        return True
+    # Many USB panels are a mouse with absolute axes, or have one as a second node.
+    is_other = has(device.relative, REL_X) or has(
+        device.keys, _BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN
+    )
+    return has(device.keys, BTN_LEFT) and not is_other
+
+
+def is_keyboard(device: Abilities) -> bool:
+    """Or a remote control, but not a lone power button."""
+    return has(device.keys, _KEY_ENTER, _KEY_A, _KEY_OK)
+
+
+def _is_accelerometer(device: Abilities) -> bool:
+    """An ADXL34x has no property, and reports a knock as BTN_TOUCH."""
+    if has(device.properties, _PROP_ACCELEROMETER):
+        return True
+    is_screen = device.properties or has(device.absolute, ABS_PRESSURE, ABS_MT_POSITION_X)
+    return device.keys == 1 << BTN_TOUCH and has(device.absolute, ABS_Z) and not is_screen

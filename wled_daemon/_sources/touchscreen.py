@@ -1,0 +1,116 @@
+"""One touchscreen: what is down on it, and how to grab it so that no other program is confused.
+
+The kernel passes on only values that have changed. What changes during a grab is thus lost to the
+others for good, unless the device is told again what they saw last.
+"""
+
+from typing import NamedTuple
+
+from wled_daemon._linux.inputs import EV_ABS, EV_KEY, PRESS, Abilities, Device, Event, has
+from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
+
+_FAR = 1 << 20  # From any value, further than the kernel's filter for noise reaches.
+
+_Values = list[tuple[int | None, int, int]]  # Each with its slot, if it has one, and its axis.
+
+
+class Contact(NamedTuple):
+    """A finger in a slot, with its tracking ID, or else a key or a button that is down."""
+
+    slot: int | None
+    code: int
+
+
+class Touchscreen:
+    """Every method raises OSError if the device has been unplugged."""
+
+    def __init__(self, device: Device, abilities: Abilities) -> None:
+        self.down: dict[Contact, float] = {}  # Each with the time since when.
+        self._device = device
+        not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
+        self._axes = [
+            it for it in range(64) if has(abilities.absolute, it) and it not in not_values
+        ]
+        self._slots = device.axis(ABS_MT_SLOT)[1] + 1 if has(abilities.absolute, ABS_MT_SLOT) else 0
+        self._seen_by_others: tuple[set[Contact], _Values] | None = None  # While it is grabbed.
+
+    @property
+    def grabbed(self) -> bool:
+        return self._seen_by_others is not None
+
+    @property
+    def owes_a_release(self) -> bool:
+        """Whether the others take something to be down that has lifted during the grab."""
+        return bool(self._seen_by_others and self._seen_by_others[0] - self.down.keys())
+
+    @property
+    def pressed_since_ms(self) -> float | None:
+        """On a panel without slots, such as a resistive one: since when it has been pressed."""
+        contacts = () if self._slots else (Contact(None, BTN_TOUCH), Contact(None, BTN_LEFT))
+        return max((self.down[it] for it in contacts if it in self.down), default=None)
+
+    def look(self, events: list[Event], now_ms: float) -> None:
+        """`events` are those since the last look."""
+        for event in events:
+            if event.type == EV_KEY and event.value == PRESS:
+                self.down[Contact(None, event.code)] = 1000 * event.timestamp()
+        self.down = {it: self.down.get(it, now_ms) for it in self._contacts()}
+
+    def grab(self) -> bool:
+        """Returns False if another program has it."""
+        if got_it := self._device.grab():
+            self._seen_by_others = set(self.down), self._values()
+        return got_it
+
+    def ungrab(self) -> None:
+        if not self._seen_by_others:
+            return
+        (contacts, values), self._seen_by_others = self._seen_by_others, None
+        if not self._device.writable:
+            self._device.ungrab()
+            return
+        lifted = contacts - self._contacts()
+        try:
+            # While only we hear it, put the device back as the others know it.
+            if lifted:
+                self._device.write(*(event for it in lifted for event in _events(it, down=True)))
+            if lifted or self._values() != values:
+                self._restore(values)
+        finally:
+            self._device.ungrab()
+        if lifted:
+            self._device.write(*(event for it in lifted for event in _events(it, down=False)))
+        self._device.read()  # That was no activity.
+
+    def _contacts(self) -> set[Contact]:
+        ids = self._device.by_slot(ABS_MT_TRACKING_ID, self._slots) if self._slots else []
+        fingers = {Contact(slot, it) for slot, it in enumerate(ids) if it >= 0}
+        return fingers | {Contact(None, key) for key in self._device.keys_down()}
+
+    def _values(self) -> _Values:
+        """Those of the current slot come last."""
+        device, axes = self._device, self._axes
+        values: _Values = [(None, it, device.axis(it)[0]) for it in axes if it < ABS_MT_SLOT]
+        if self._slots:
+            current = device.axis(ABS_MT_SLOT)[0]
+            for code in (it for it in axes if it > ABS_MT_SLOT):
+                by_slot = enumerate(device.by_slot(code, self._slots))
+                values += ((slot, code, value) for slot, value in by_slot)
+            values.sort(key=lambda it: it[0] == current)
+        return values
+
+    def _restore(self, values: _Values) -> None:
+        """Else the others' next touch could land on an old spot."""
+        now = set(self._values())
+        for entry in values:
+            slot, code, value = entry
+            if entry not in now or entry is values[-1]:
+                select = [] if slot is None else [(EV_ABS, ABS_MT_SLOT, slot)]
+                self._device.write(*select, (EV_ABS, code, value + _FAR), (EV_ABS, code, value))
+
+
+def _events(contact: Contact, down: bool) -> list[tuple[int, int, int]]:
+    if contact.slot is None:
+        return [(EV_KEY, contact.code, down)]
+    tracking_id = contact.code if down else -1
+    return [(EV_ABS, ABS_MT_SLOT, contact.slot), (EV_ABS, ABS_MT_TRACKING_ID, tracking_id)]
