@@ -1,6 +1,7 @@
 """The process: start, refusals, reload, stop, and what it tells systemd."""
 
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -65,6 +66,35 @@ def test_check_prints_the_ladders_without_a_bus(bus, tmp_path):
     assert lines[0] == "keys: AAT3132, line GPIO4, linear curve"
     assert lines[10].startswith("keys_sub: ")
     assert lines[-1].split() == ["3", "30", "100.00"]
+
+
+def test_check_prints_the_automatic_tables_in_words(bus, tmp_path):
+    tables = """
+        idle = {dim_after_s = 60, off_after_s = 90, swallow_touch = "dimmed", ignore = ["a\\"b"]}
+        night = [
+            {from = "00:00", to = "24:00", max_percent = 20},
+            {from = "18:00", to = "08:00", days = ["sat", "fri"], off_after_s = 15},
+        ]
+        ambient = {curve = [[10, 20], [1000, 100]]}
+    """
+    path = write_config(tmp_path, tables + toml(panel=PANEL))
+    text = bus.run("wled-daemon", "--check", "--config", path, check=True).stdout
+    lines = text.splitlines()[19:]
+    assert re.fullmatch(r"  it is running, and ends on \w+day [-0-9]+ at 00:00 \S+", lines.pop(5))
+    assert re.search(
+        r"begins on (Fri|Satur)day .* 18:00|ends on (Satur|Sun)day .* 08:00", lines.pop(7)
+    )
+    assert lines == [
+        "idle: panel dims to 30% of its level after 60 s and goes dark after 90 s without activity",
+        "  a touch on the dimmed or dark panel wakes it, and presses nothing",
+        "  input does not count from 'a\"b'",
+        "night: panel shows at most 20%",
+        "  every day, from 00:00 to 24:00",
+        "night: panel goes dark after 15 s without activity",
+        "  on Friday, Saturday, from 18:00 to 08:00 the next day",
+        "ambient: panel follows the light sensor",
+        "  20% at 10 lux, 100% at 1000 lux",
+    ]
 
 
 def test_without_a_backlight_it_waits_for_a_reload(start_daemon):

@@ -5,8 +5,6 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from wled_daemon._chips.ladder import Ladder
-from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import DEFAULT_PATH, Config
 from wled_daemon._errors import ConfigError, WledError
@@ -21,7 +19,9 @@ def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
     try:
         config = load_config(arguments.config or DEFAULT_PATH)
         if arguments.check:
-            _print_ladders(config)
+            from wled_daemon._service.check import describe
+
+            print("\n".join(describe(config)), flush=True)
         else:
             _run(config, arguments, runtime_dir)
     except WledError as error:
@@ -45,14 +45,3 @@ def _run(config: Config, arguments: Namespace, runtime_dir: Path | None) -> None
         from wled_daemon._wire.hardware import RealHardware  # Only real pins need gpiod.
 
         Daemon(config, RealHardware(), options).run()
-
-
-def _print_ladders(config: Config) -> None:
-    if not config.backlights:
-        print("No backlight is configured; add one with 'wledctl setup'.")
-    for backlight in config.backlights:
-        pins = ", ".join(f"{key} {pin}" for key, pin in backlight.wiring.pins.items())
-        ladders = planner_for(backlight.circuit).ladders
-        for name, currents in zip(backlight.light_names, ladders, strict=True):
-            print(f"{name}: {backlight.circuit.chip.name}, {pins}, {backlight.curve} curve")
-            print(Ladder(currents, backlight.curve).table(), flush=True)

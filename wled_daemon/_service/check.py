@@ -1,0 +1,80 @@
+"""wled-daemon --check: a config in words."""
+
+import time
+from collections.abc import Iterator
+
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._chips.planners import planner_for
+from wled_daemon._config.settings import (
+    EVERY_DAY,
+    WEEKDAYS,
+    AmbientConfig,
+    Config,
+    IdleConfig,
+    NightConfig,
+)
+from wled_daemon._rules.night import night_at
+
+
+def describe(config: Config) -> Iterator[str]:
+    if not config.backlights:
+        yield "No backlight is configured; add one with 'wledctl setup'."
+        return
+    for backlight in config.backlights:
+        pins = ", ".join(f"{key} {pin}" for key, pin in backlight.wiring.pins.items())
+        ladders = planner_for(backlight.circuit).ladders
+        for name, currents in zip(backlight.light_names, ladders, strict=True):
+            yield f"{name}: {backlight.circuit.chip.name}, {pins}, {backlight.curve} curve"
+            yield Ladder(currents, backlight.curve).table()
+    if config.idle:
+        yield f"idle: {config.light_of(config.idle)} " + "\n  ".join(_idle(config.idle))
+    for night in config.night:
+        yield f"night: {config.light_of(night)} " + "\n  ".join(_night(night))
+    if config.ambient:
+        yield f"ambient: {config.light_of(config.ambient)} " + "\n  ".join(_ambient(config.ambient))
+
+
+def _idle(idle: IdleConfig) -> Iterator[str]:
+    steps = []
+    if idle.dim_after_s:
+        steps.append(f"dims to {idle.dim_percent:g}% of its level after {idle.dim_after_s:g} s")
+    if idle.off_after_s:
+        steps.append(f"goes dark after {idle.off_after_s:g} s")
+    yield f"{' and '.join(steps)} without activity" if steps else "sleeps only on request"
+    if idle.swallow_touch:
+        state = "dimmed or dark" if idle.swallow_touch == "dimmed" else "dark"
+        yield f"a touch on the {state} panel wakes it, and presses nothing"
+    else:
+        yield "a touch wakes the panel, and also reaches the application"
+    if idle.ignore:
+        yield f"input does not count from {', '.join(map(repr, idle.ignore))}"
+    if idle.wake_line:
+        level = "low" if idle.wake_line_active_low else "high"
+        yield f"{idle.wake_line} is activity while it is {level}"
+    if idle.follow_display:
+        yield f"it is dark while {idle.connector or 'every display'} is blanked"
+
+
+def _night(night: NightConfig) -> Iterator[str]:
+    effects = []
+    if night.max_percent is not None:
+        effects.append(f"shows at most {night.max_percent:g}%")
+    if night.off_after_s:
+        effects.append(f"goes dark after {night.off_after_s:g} s without activity")
+    yield " and ".join(effects)
+    days = ", ".join(WEEKDAYS[day].title() for day in sorted(night.days))
+    days = "every day" if night.days == EVERY_DAY else f"on {days}"
+    next_day = " the next day" if night.to_s < night.from_s else ""
+    yield f"{days}, from {_clock(night.from_s)} to {_clock(night.to_s)}{next_day}"
+    day, until_s = night_at(night, time.time())
+    until = time.strftime("%A %Y-%m-%d at %H:%M %Z", time.localtime(until_s))
+    yield f"it next begins on {until}" if day is None else f"it is running, and ends on {until}"
+
+
+def _ambient(ambient: AmbientConfig) -> Iterator[str]:
+    yield f"follows the light sensor{f' {ambient.sensor!r}' if ambient.sensor else ''}"
+    yield ", ".join(f"{percent:g}% at {lux:g} lux" for lux, percent in ambient.curve)
+
+
+def _clock(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
