@@ -1,6 +1,7 @@
 """Automatic brightness in the real daemon. The VM has the tests with real devices."""
 
 import json
+import re
 import signal
 import time
 
@@ -8,6 +9,7 @@ import pytest
 from gi.repository import GLib
 
 from tests.support.configs import toml
+from tests.support.manual import recipe
 from tests.support.service import CallError, wait_until
 from wled_daemon._cli.notify import News
 
@@ -158,3 +160,27 @@ def test_wake_on_a_light_that_is_off_names_the_command_that_lights_it(wledctl):
     done = wledctl.daemon.wledctl("wake")
     assert (done.returncode, done.stdout) == (0, "panel: level 0 of 16 (off)\n")
     assert "'wledctl on'" in done.stderr
+
+
+def test_a_reload_with_a_bad_period_loses_nothing(start_daemon):
+    daemon = start_daemon(PANEL + night(-1, 1), "--simulate")
+    daemon.light().Dim()
+    daemon.reload(PANEL + night(-1, 1) + "days = ['someday']")
+    assert "night.days: 'someday' is not a day" in daemon.log
+    assert state(daemon.light()) == (2, 16, ["idle", "night"])
+
+
+def test_the_home_assistant_switch_turns_the_panel_dark_and_lit_and_knows_which(wledctl):
+    """Its commands as the recipe has them, without the ssh in front."""
+    lines = re.findall(r"command_(\w+): ssh \S+ (.*)", recipe("A Home Assistant switch", "yaml"))
+    commands = {name: command.strip("'") for name, command in lines}
+    template = re.search("value_template: (.*)", recipe("A Home Assistant switch", "yaml"))[1]
+    assert template == "\"{{ value != '0' }}\""
+
+    def run(name):
+        return wledctl.daemon.bus.run("sh", "-c", commands[name], check=True).stdout.strip()
+
+    for before in ("wake", "off"):
+        wledctl(before)
+        assert (run("off"), run("state")) == ("", "0")
+        assert (run("on"), run("state")) == ("", "8")
