@@ -109,6 +109,9 @@ def check_state(state, outcome, now_ms):
 def check_event(state, outcome, event, new, new_outcome, now_ms):
     """`outcome` is from before the event. For a Tick, time has passed since then."""
     kind = type(event)
+    if kind is DeviceWrite and event.brightness == 0 and not state.settings.zero_is_off:
+        assert new_outcome.target or not outcome.target, "a slider has turned it off"
+        event = DeviceWrite(1)
     if kind is Tick and new_outcome.level > outcome.level:
         assert _rises(state.fade) or _rises(state.easing), "time alone has brightened it"
     if _rises(new.easing) and not _rises(state.easing):
@@ -123,9 +126,6 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         if kind not in (Reading, Recall, Quietly) and state.chosen:
             assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
 
-    if kind is DeviceWrite and event.brightness == 0 and not state.settings.zero_is_off:
-        assert new_outcome.target or not outcome.target, "a slider has turned it off"
-        event = DeviceWrite(1)
     if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
         _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
     if kind is Activity and event.since_ms is not None and event.since_ms < state.asked_ms:

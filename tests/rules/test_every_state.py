@@ -5,6 +5,7 @@ features meet in at least one walk, and a seeded random walk takes all at once.
 """
 
 import random
+from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
 
 import pytest
@@ -40,8 +41,10 @@ def test_every_two_features_meet():
 
 
 def test_the_promises_hold_in_every_state(capsys):
-    counts = [walk.walk(features.split()) for features in WALKS]
-    counts.append(walk.walk(["device"], lowerings=True))
+    with ProcessPoolExecutor(2) as pool:
+        walks = [pool.submit(walk.walk, features.split()) for features in WALKS]
+        walks.append(pool.submit(walk.walk, ["device"], lowerings=True))
+        counts = [it.result() for it in walks]
     with capsys.disabled():
         print(f"\n{sum(counts):,} states of the rules checked, in {len(counts)} walks")
     assert min(counts) > 100

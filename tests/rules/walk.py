@@ -114,7 +114,7 @@ def walk(features, lowerings=False):
 
 
 def make(move, state, outcome):
-    now_ms = SECOND if isinstance(move, Tick) else 0
+    now_ms, start = SECOND if isinstance(move, Tick) else 0, state
     for event in move if isinstance(move, list) else [move]:
         if not _can_happen(event, state):
             continue
@@ -123,12 +123,12 @@ def make(move, state, outcome):
         except NothingSaved:
             assert not state.bookmark
             continue
-        new_outcome = outcome_of(new, now_ms)
+        new_outcome = outcome if new == state and not now_ms else outcome_of(new, now_ms)
         check_event(state, outcome, event, new, new_outcome, now_ms)
         if new.stopped:
             check_state(new, new_outcome, now_ms)
         state, outcome = new, new_outcome
-    return _at_time_0(state, now_ms)
+    return start if state == start and not now_ms else _at_time_0(state, now_ms)
 
 
 def _can_happen(event, state):
@@ -154,7 +154,7 @@ def _at_time_0(state, now_ms):
         fade=_moved(state.fade, now_ms),
         easing=_moved(state.easing, now_ms),
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
-        asked_ms=max(state.asked_ms - now_ms, -SECOND) if state.asked else -SECOND,
+        asked_ms=0 if state.asked else -SECOND,  # The key that repeats was down before that.
         ambient=ambient,
         history=history and history._replace(steps=history.steps[-1:]),
     )
