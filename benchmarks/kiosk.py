@@ -1,5 +1,7 @@
 """Runs inside the VM: what [idle] and [night] cost, and how soon a touch wakes the panel."""
 
+import os
+import signal
 import time
 from collections.abc import Callable, Iterator
 from statistics import median
@@ -8,7 +10,7 @@ from benchmarks.guest import WIRE, daemon_on_wire
 from benchmarks.processes import idle_wakeups
 from benchmarks.report import Row, at_most
 from tests.support.manual import recipe
-from tests.vm.guest.devices import Touchscreen
+from tests.vm.guest.devices import Gamepad, Touchscreen
 
 
 def kiosk_rows() -> Iterator[Row]:
@@ -35,3 +37,14 @@ def kiosk_rows() -> Iterator[Row]:
         turns = [[first_edge_us(way) for way in ways] for _ in range(30)]
         touch_us, call_us = map(median, zip(*turns, strict=True))
         yield at_most("to the first edge: a touch / SetBrightness", touch_us, call_us, "µs", 2)
+
+        pad = Gamepad()
+        if not (child := os.fork()):
+            pad.jitter(3600)
+        for state, enter in (("awake", light.Wake), ("dark", light.Sleep)):
+            enter()
+            wakeups = idle_wakeups(daemon.process.pid)
+            what = f"wake-ups in 10 s under a jittering stick, {state}"
+            yield Row(what, str(wakeups), goal="<= 12", met=wakeups <= 12)
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)

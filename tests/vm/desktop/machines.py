@@ -24,7 +24,7 @@ MACHINES = tuple(
         display=True,
         working_tree=False,
         prepare=_install,
-        limit_s=1200,
+        limit_s=1800,
     )
     for name, suite in (("desktop-13", "trixie"), ("desktop-12", "bookworm"))
 )

@@ -127,6 +127,15 @@ def test_bl_power_shows_a_dark_panel_and_0_lights_it(pin, command):
     assert panel["bl_power"] == 0
 
 
+def test_a_level_that_is_written_while_the_daemon_is_down_lights_a_light_that_was_off(pin):
+    set_power(False)
+    run("systemctl", "stop", "wled-daemon")
+    panel["brightness"] = 10
+    run("systemctl", "start", "wled-daemon")
+    settle()
+    pin.assert_at(10)
+
+
 def test_without_zero_is_off_a_down_key_stops_at_level_1(pin):
     configure(panel=PANEL | {"zero_is_off": False})
     for _ in range(3):

@@ -240,6 +240,17 @@ def test_a_wake_line_is_activity_for_as_long_as_it_is_high(pin, motion):
     pin.assert_at(3)
 
 
+def test_a_wake_line_can_be_active_low(pin, motion):
+    motion("high")
+    configure(IDLE + 'wake_line = "AUX_LOOP"\nwake_line_active_low = true')
+    settle(TO_DARK)
+    pin.assert_at(0)
+    motion("low")
+    settle(TO_DARK)
+    pin.assert_at(8)
+    assert read("HeldBy") == ["wake_line"]
+
+
 def blank(blanked):
     fbioblank, power_down = 0x4611, 4
     with Path("/dev/fb0").open("wb") as framebuffer:
@@ -259,4 +270,22 @@ def test_a_blanked_display_is_dark_and_its_compositor_gets_the_touch(pin, screen
     pin.assert_at(0)
     blank(False)
     settle(0.5)
+    pin.assert_at(8)
+
+
+@pytest.mark.parametrize("seconds_between", [0, 2])
+def test_a_blanked_display_that_drops_its_hot_plug_stays_dark(pin, seconds_between):
+    (status,) = Path("/sys/class/drm").glob("card*-Virtual-1/status")
+    configure("[idle]\nfollow_display = true")
+    blank(True)
+    settle(seconds_between)
+    status.write_text("off")
+    try:
+        settle(30)
+        pin.assert_at(0)
+        assert set(pin.rests) == {(0,)}
+    finally:
+        status.write_text("detect")
+        blank(False)
+    settle(2)
     pin.assert_at(8)

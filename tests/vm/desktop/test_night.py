@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.manual import recipe
 from tests.vm.desktop.desk import UP, Device, configure, settle
+from tests.vm.guest.devices import Application, Touchscreen
 from tests.vm.package.system import UNIT, read, run, set_level
 
 pytestmark = pytest.mark.usefixtures("with_module")
@@ -19,6 +20,38 @@ def set_clock(hour):
     """Always forwards, and to this hour in UTC."""
     time.clock_settime(time.CLOCK_REALTIME, (time.time() // 86_400 + 1) * 86_400 + 3600 * hour)
     settle()
+
+
+def set_clock_on(weekday, hour):
+    """Monday is 0."""
+    day = time.time() // 86_400 + 1
+    day += (weekday - time.gmtime(day * 86_400).tm_wday) % 7
+    time.clock_settime(time.CLOCK_REALTIME, day * 86_400 + 3600 * hour)
+    settle()
+
+
+def test_an_office_panel_is_dark_in_the_evening_and_at_the_weekend(pin, plug_in):
+    screen = plug_in(kind=Touchscreen)
+    application = Application(screen.node)
+    set_clock_on(3, 17.98)
+    configure(recipe("An office panel", "toml"))
+    pin.assert_at(8)
+    settle(70)
+    pin.assert_at(0)
+    screen.tap()
+    pin.assert_at(8)
+    assert application.touches() == []
+    settle(20)
+    pin.assert_at(0)
+    for weekday, level in ((4, 8), (5, 0), (6, 0), (0, 8)):
+        set_clock_on(weekday, 7.99)
+        pin.assert_at(0)
+        settle(60)
+        pin.assert_at(level)
+        if not level:  # One day of the weekend runs into the next with no blink.
+            time.clock_settime(time.CLOCK_REALTIME, time.time() + 16 * 3600 - 60)
+            settle(60)
+            assert pin.look() == (0,) and pin.edges == []
 
 
 def test_the_cap_comes_and_goes_on_time_and_when_the_clock_is_set(pin):

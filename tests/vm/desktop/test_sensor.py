@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.manual import recipe
 from tests.vm.desktop.desk import Device, configure, load_module, settle
-from tests.vm.guest.devices import LightSensor
+from tests.vm.guest.devices import ColourSensor, LightSensor
 from tests.vm.package.system import journal, read, run, set_level
 
 
@@ -82,3 +82,35 @@ def test_a_sensor_that_fails_leaves_the_level_with_one_warning_until_it_returns(
     fault(sensor, True)
     settle(15)
     pin.assert_at(16)
+
+
+def test_a_reading_of_0_for_one_second_in_four_does_not_hold_the_level_down(pin, sensor):
+    for lux, seconds in ((1000, 3), (0, 1)) * 7:
+        sensor.shine(lux)
+        time.sleep(seconds)
+    pin.assert_at(16)
+    assert pin.rests == [(30,)]
+
+
+def test_a_first_reading_of_0_is_not_followed(pin, sensor):
+    configure()
+    sensor.shine(0)
+    configure(recipe("A light sensor", "toml"))
+    sensor.shine(100)
+    settle(15)
+    pin.assert_at(10)
+    assert pin.edges == []
+
+
+def test_a_colour_sensor_is_followed_by_its_clear_channel(pin, ltr501, without_module):
+    ltr501.plug(False)
+    sensor = ColourSensor()
+    sensor.shine(1000)
+    sensor.plug(True)
+    try:
+        configure(recipe("A light sensor", "toml"))
+        pin.assert_at(16)
+        assert "reads 1000; it gives no lux, so the curve is in its own" in run("wledctl", "doctor")
+        assert any("in its own counts" in it["MESSAGE"] for it in journal())
+    finally:
+        sensor.plug(False)

@@ -8,10 +8,12 @@ from pathlib import Path
 from evdev import AbsInfo, InputDevice, UInput
 from evdev import ecodes as e
 
+_TRACKING_ID = e.EV_ABS, e.ABS_MT_TRACKING_ID
+
 
 class Gadget:
     def __init__(self, abilities, properties=()):
-        self.uinput = UInput(abilities, input_props=list(properties))
+        self.uinput = UInput(abilities, name=type(self).__name__, input_props=list(properties))
         self.node = self.uinput.device.path
         time.sleep(5)
 
@@ -33,12 +35,48 @@ class Mouse(Gadget):
         self.report((e.EV_REL, e.REL_X, counts))
 
 
-class Touchscreen(Gadget):
+def axes(top, *codes):
+    return [(code, AbsInfo(0, 0, top, 0, 0, 0)) for code in codes]
+
+
+class Gamepad(Gadget):
     def __init__(self):
-        axes = (e.ABS_X, e.ABS_Y, e.ABS_MT_POSITION_X, e.ABS_MT_POSITION_Y, e.ABS_MT_TRACKING_ID)
-        ranges = dict.fromkeys(axes, 1023) | {e.ABS_MT_SLOT: 1}
-        absolute = [(axis, AbsInfo(0, 0, top, 0, 0, 0)) for axis, top in ranges.items()]
-        super().__init__({e.EV_KEY: [e.BTN_TOUCH], e.EV_ABS: absolute}, [e.INPUT_PROP_DIRECT])
+        super().__init__({e.EV_KEY: [e.BTN_SOUTH], e.EV_ABS: axes(4095, e.ABS_X, e.ABS_Y)})
+        self._turn = 0
+
+    def jitter(self, seconds):
+        """By 3 of 4095, 60 times a second."""
+        for _ in range(round(60 * seconds)):
+            self._turn += 1
+            value = 3 * (self._turn % 2)
+            self.report((e.EV_ABS, e.ABS_X, value), (e.EV_ABS, e.ABS_Y, value))
+            time.sleep(1 / 60)
+
+
+class SingleTouch(Gadget):
+    """A resistive panel with BTN_TOUCH, or with BTN_LEFT one that is an absolute mouse."""
+
+    def __init__(self, button):
+        super().__init__({e.EV_KEY: [button], e.EV_ABS: axes(4095, e.ABS_X, e.ABS_Y)})
+        self._button = button
+
+    def press(self, seconds=0.1):
+        """The position jitters 100 times a second."""
+        for turn in range(round(100 * seconds)):
+            place = [(e.EV_ABS, axis, 2000 + turn % 2) for axis in (e.ABS_X, e.ABS_Y)]
+            self.report(*place, (e.EV_KEY, self._button, 1))
+            time.sleep(0.01)
+        self.report((e.EV_KEY, self._button, 0))
+
+
+class Touchscreen(Gadget):
+    def __init__(self, *keys):
+        """With a key, the console takes it for a keyboard, and unblanks at a touch."""
+        codes = (e.ABS_X, e.ABS_Y, e.ABS_MT_POSITION_X, e.ABS_MT_POSITION_Y, e.ABS_MT_TRACKING_ID)
+        absolute = axes(1023, *codes) + axes(1, e.ABS_MT_SLOT)
+        super().__init__(
+            {e.EV_KEY: [e.BTN_TOUCH, *keys], e.EV_ABS: absolute}, [e.INPUT_PROP_DIRECT]
+        )
         self._touches = 0
 
     def down(self, x, y):
@@ -63,6 +101,17 @@ class Application:
     def __init__(self, node):
         self._device = InputDevice(node)
         self._values = {}
+        self.grab, self.ungrab = self._device.grab, self._device.ungrab
+
+    def presses(self):
+        """Since the last call: each key or button with its value, and each finger's ID."""
+        seen = []
+        with suppress(BlockingIOError):
+            while True:
+                for event in self._device.read():
+                    if event.type == e.EV_KEY or (event.type, event.code) == _TRACKING_ID:
+                        seen.append((event.code, event.value))
+        return seen
 
     def touches(self):
         """Since the last call: where each finger came down, and "up" for each that lifted."""
@@ -89,25 +138,37 @@ class Application:
         return place
 
 
-class LightSensor:
-    """Linux's ltr501 driver, on i2c-stub."""
+class _StubbedSensor:
+    """One of Linux's own drivers, on i2c-stub."""
 
-    _LUX_PER_COUNT = 1.774
-
-    def __init__(self):
-        subprocess.run(["modprobe", "-a", "i2c-dev", "ltr501"], check=True)
-        subprocess.run(["modprobe", "i2c-stub", "chip_addr=0x23"], check=True)
+    def __init__(self, driver, address):
+        subprocess.run(["modprobe", "-a", "i2c-dev", driver], check=True)
+        subprocess.run(["modprobe", "i2c-stub", "chip_addr=0x23,0x29"], check=True)
         adapters = Path("/sys/bus/i2c/devices").glob("i2c-*")
         self._adapter = next(it for it in adapters if "stub" in (it / "name").read_text())
-        self._write(0x86, 0x80)  # Its part number.
-        self.answer(True)
+        self._driver, self._address = driver, address
         self.plugged = False
 
     def plug(self, plugged):
         if plugged != self.plugged:
-            file, text = ("new_device", "ltr501 0x23") if plugged else ("delete_device", "0x23")
-            (self._adapter / file).write_text(text)
+            file, name = ("new_device", self._driver) if plugged else ("delete_device", "")
+            (self._adapter / file).write_text(f"{name} {self._address:#x}".strip())
             self.plugged = plugged
+
+    def _write(self, register, *values, mode="i"):
+        """As a block by default. i2c-stub keeps words apart from those."""
+        bus = self._adapter.name.removeprefix("i2c-")
+        numbers = map(hex, (self._address, register, *values))
+        subprocess.run(["busybox", "i2cset", "-fy", bus, *numbers, mode], check=True)
+
+
+class LightSensor(_StubbedSensor):
+    _LUX_PER_COUNT = 1.774
+
+    def __init__(self):
+        super().__init__("ltr501", 0x23)
+        self._write(0x86, 0x80)  # Its part number.
+        self.answer(True)
 
     def answer(self, ready):
         """While no data is ready, the driver waits for 2.5 s, and then fails."""
@@ -116,8 +177,12 @@ class LightSensor:
     def shine(self, lux):
         self._write(0x8A, *round(lux / self._LUX_PER_COUNT).to_bytes(2, "little"))
 
-    def _write(self, register, *values):
-        """As a block, which is how the driver reads. Of a word, it would get the low byte alone."""
-        bus = self._adapter.name.removeprefix("i2c-")
-        numbers = map(hex, (0x23, register, *values))
-        subprocess.run(["busybox", "i2cset", "-fy", bus, *numbers, "i"], check=True)
+
+class ColourSensor(_StubbedSensor):
+    def __init__(self):
+        super().__init__("tcs3472", 0x29)
+        self._write(0x92, 0x44)  # Its part number.
+        self._write(0x93, 1)  # Data is ready.
+
+    def shine(self, counts):
+        self._write(0xB4, counts, mode="w")

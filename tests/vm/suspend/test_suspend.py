@@ -130,3 +130,23 @@ def test_a_reload_that_changes_idle_can_meet_the_resume(pin):
     run("systemctl", "kill", "--signal=CONT", "panel")
     time.sleep(5)
     pin.assert_at(2)
+
+
+def test_periods_that_begin_and_end_in_a_suspend_count_from_the_first_write_after_it(pin):
+    """The hook sets the clock, as a real suspend would move it. 1 January 2038 is a Friday."""
+    run("date", "-s", "2038-01-01 12:00")
+    evening = '[[night]]\nfrom = "18:00"\nto = "08:00"\nmax_percent = 0\n'
+    weekend = '[[night]]\nfrom = "00:00"\nto = "24:00"\ndays = ["sat"]\noff_after_s = 600\n'
+    configure(PANEL + evening + weekend)
+    for clock, woken, later in (
+        ("01 23:00", 1, 1),
+        ("02 07:00", 1, 0),
+        ("02 12:00", 2, 0),
+        ("03 12:00", 2, 2),
+    ):
+        pin.look()
+        suspend(after=f"date -s '2038-01-{clock}'")
+        pin.assert_at(woken)
+        assert set(pin.rests) <= {(0,), CIRCUIT.currents((woken,))}
+        time.sleep(610)
+        pin.assert_at(later)
