@@ -4,6 +4,7 @@ While the panel is awake, a device is left alone for a while after each read, so
 wake-up a second at most. Its events wait, and keep their times.
 """
 
+import errno
 import logging
 import select
 from collections.abc import Collection
@@ -80,6 +81,7 @@ class Inputs:
         self._grab_timer = Timer(loop, self._update_grab)
         self._look_timer = Timer(loop, self._look)
         self._open_timer = Timer(loop, self._look)
+        self._rescan_timer = Timer(loop, self.refresh)
         self._open_watch: FileWatch | None = None
         self._poll = select.epoll()
         self._end_watch = loop.on_readable(self._poll.fileno(), self._ready)
@@ -113,7 +115,7 @@ class Inputs:
 
     def close(self) -> None:
         self._denial.note(None)
-        for timer in (self._grab_timer, self._look_timer, self._open_timer):
+        for timer in (self._grab_timer, self._look_timer, self._open_timer, self._rescan_timer):
             timer.stop()
         while self._inputs:
             self._inputs.popitem()[1].close()
@@ -177,11 +179,14 @@ class Inputs:
             presses, movements = reader.presses.read(), reader.movements.read()
             if screen:
                 screen.look(presses, now_ms)
-        except OSError:
+        except OSError as error:
             for fd in source.fds:
                 self._poll.unregister(fd)
             self._inputs.pop(node).close()
-            self.refresh()  # Another device may have its number already.
+            if error.errno == errno.ENODEV:
+                self._rescan_timer.start(0)  # Another device may have its number already.
+            else:
+                _log.warning("%s cannot be read, so it does not count: %s", node, error.strerror)
             return
         for activity in reader.activity_in(presses, movements):
             self._tell(activity)

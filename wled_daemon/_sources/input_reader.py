@@ -24,8 +24,11 @@ from wled_daemon._sources.input_kinds import (
     ABS_MT_POSITION_X,
     ABS_MT_POSITION_Y,
     ABS_MT_TRACKING_ID,
+    BTN_LEFT,
+    BTN_TOUCH,
     REL_X,
     REL_Y,
+    is_touchscreen,
 )
 
 # Pointers, sticks, triggers and hats. Pressures and sizes are left out: they never stand still.
@@ -44,6 +47,12 @@ class InputReader:
         self._axes = {code: self.movements.axis(code) for code in codes}
         # A gamepad's cross of buttons is two axes with three values each.
         self._buttons = [code for code, (_, span) in self._axes.items() if 0 < span <= 2]
+        # A panel with no other sign of a touch gives positions only while it is touched.
+        tells_of_touch = has(abilities.keys, BTN_TOUCH, BTN_LEFT) or has(
+            abilities.absolute, ABS_MT_TRACKING_ID
+        )
+        if is_touchscreen(abilities) and not tells_of_touch:
+            self._buttons = codes
         self.presses = Device(
             node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: (ABS_MT_TRACKING_ID, *self._buttons)}
         )

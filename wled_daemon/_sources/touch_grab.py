@@ -36,6 +36,8 @@ class TouchGrab:
         for screen in screens:
             if screen.grabbed == self.wanted and not screen.owes_a_release:
                 continue
+            if self.wanted and screen.pressed_since_ms is not None:
+                continue  # If it is stuck, only a movement can wake it, and a grab hides those.
             if now_ms < calm_ms[screen]:
                 due_ms.append(calm_ms[screen])
                 continue

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from wled_daemon._linux.inputs import EV_ABS, EV_KEY, PRESS, Abilities, Device, Event, has
 from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
 
+_LAST_MT_AXIS = 0x3D
 _FAR = 1 << 20  # From any value, further than the kernel's filter for noise reaches.
 
 _Values = list[tuple[int | None, int, int]]  # Each with its slot, if it has one, and its axis.
@@ -29,7 +30,9 @@ class Touchscreen:
         self._device = device
         not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
         self._axes = [
-            it for it in range(64) if has(abilities.absolute, it) and it not in not_values
+            it
+            for it in range(_LAST_MT_AXIS + 1)
+            if has(abilities.absolute, it) and it not in not_values
         ]
         self._slots = device.axis(ABS_MT_SLOT)[1] + 1 if has(abilities.absolute, ABS_MT_SLOT) else 0
         self._seen_by_others: tuple[set[Contact], _Values] | None = None  # While it is grabbed.
@@ -58,8 +61,9 @@ class Touchscreen:
 
     def grab(self) -> bool:
         """Returns False if another program has it."""
+        seen = set(self.down), self._values()  # First, so that an error leaves nothing grabbed.
         if got_it := self._device.grab():
-            self._seen_by_others = set(self.down), self._values()
+            self._seen_by_others = seen
         return got_it
 
     def ungrab(self) -> None:
@@ -69,8 +73,8 @@ class Touchscreen:
         if not self._device.writable:
             self._device.ungrab()
             return
-        lifted = contacts - self._contacts()
         try:
+            lifted = contacts - self._contacts()
             # While only we hear it, put the device back as the others know it.
             if lifted:
                 self._device.write(*(event for it in lifted for event in _events(it, down=True)))
