@@ -337,3 +337,36 @@ def test_at_the_end_of_a_dark_period_idle_can_keep_the_panel_dark(panel):
     panel.after(400)
     panel.tell(Night(()))
     assert panel.after(1) == 0
+
+
+def written(panel, *levels):
+    """The level that each write to the device leads to."""
+    return [panel.tell(DeviceWrite(level)) or panel.after(1) for level in levels]
+
+
+def test_steps_down_and_up_again_at_night_keep_the_days_level(panel):
+    panel.night(1)
+    panel.after(1)
+    assert written(panel, 3, 2, 3, 4) == [3, 2, 3, 4]
+    assert panel.light.outcome.target == 16
+
+
+def test_a_run_of_lowerings_does_not_upset_the_up_key_hours_later(panel):
+    written(panel, 8, 9, 8)
+    panel.night(1)
+    panel.after(1)
+    assert written(panel, 5, 6, 7, 8, 9) == [5, 6, 7, 8, 9]
+    panel.night(2)
+    panel.after(1)
+    written(panel, 3, 2, 1)
+    panel.night(None)
+    assert written(panel, 2, 3, 4) == [2, 3, 4]
+
+
+def test_a_grab_is_not_reported_past_the_only_period_that_looks_for_its_end():
+    panel = Panel(idle=IdleConfig())
+    panel.tell(Night((EVENING,)))
+    panel.tell(Hold("grabbed", True))
+    assert (panel.after(100), panel.light.state.holds) == (8, {"grabbed"})
+    panel.tell(Night(()))
+    assert not panel.light.state.holds

@@ -50,8 +50,10 @@ def advance(state: State, event: Event, now_ms: float) -> State:
     before = _without_ended_fades(state, now_ms)
     after = _apply(before, event, now_ms)
 
-    idle = Rest.AWAKE
-    for rest, at_ms in idle_times(after).items():
+    idle, times = Rest.AWAKE, idle_times(after)
+    if not times and "grabbed" in after.holds:  # Nobody would look for its end.
+        after = after._replace(holds=after.holds - {"grabbed"})
+    for rest, at_ms in times.items():
         idle = rest if at_ms <= now_ms and not after.holds else idle
     if idle != after.idle:
         after = after._replace(idle=idle)

@@ -35,12 +35,14 @@ def _write_brightness(state: State, level: int, now_ms: float) -> State:
     if level == night_cap(state) < state.chosen_level:
         return set_power(state, True, fade_ms, now_ms, "device")
 
-    if level >= now.brightness:
-        run = run and run._replace(written=None)
-    elif run and run.written == now.brightness:
+    unbroken = run and (run.written, run.cap) == (now.brightness, night_cap(state))
+    if level >= now.brightness:  # It may be a step on the way back.
+        on_the_way = run and unbroken and level < run.read_before
+        run = run._replace(written=level, turned=True) if run and on_the_way else None
+    elif run and unbroken and not run.turned:
         run = run._replace(written=level)
     else:
-        run = Lowering(now.brightness, snapshot(state), level)
+        run = Lowering(now.brightness, snapshot(state), night_cap(state), level)
     if level < now.brightness and now.listen:
         state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
     else:

@@ -63,7 +63,9 @@ class Lowering(NamedTuple):
 
     read_before: int
     before: Snapshot
-    written: int | None  # Its last level, for as long as the run can go on.
+    cap: int  # The night's, at its beginning.
+    written: int  # The last level since.
+    turned: bool = False  # A write has gone up again, so the next lowering begins another run.
 
 
 class Rest(IntEnum):

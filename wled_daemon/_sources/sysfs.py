@@ -108,7 +108,8 @@ class Devices:
 def _take_over(light: Light, found: Record) -> None:
     """The device has outlived a daemon or a config."""
     # Only a light that `bl_power` has turned off keeps its level in `brightness`.
-    if found.bl_power and found.brightness and not light.outcome.target:
+    kept_level = found.brightness and not found.written & (Written.BRIGHTNESS | Written.EITHER)
+    if found.bl_power and kept_level and not light.outcome.target:
         light.tell(DeviceWrite(bl_power=found.bl_power))
     if found.written:
         light.tell(_write_in(found, light))
