@@ -65,7 +65,7 @@ need_venv() {
 update_venv() {
     local extras=$1 stamp=.venv/installed sources digest
     mapfile -t sources < <(find wled_daemon -name '*.c' | LC_ALL=C sort)
-    digest=$({ pwd -P; cat pyproject.toml setup.py "${sources[@]}"; } | sha256sum | cut -c-16)
+    digest=$({ pwd -P; cat pyproject.toml setup.py bin/* "${sources[@]}"; } | sha256sum | cut -c-16)
     # `git clean` can take the built extension and leave the environment.
     if grep -qsx "$digest ${extras:-.*}" "$stamp" &&
         [ -n "$(find wled_daemon -name '*.so')" ]; then

@@ -1,26 +1,40 @@
-"""The daemon's names on D-Bus, and the connection that both commands make."""
+"""The daemon's side of D-Bus: its names, and its connection through pydbus."""
 
 from typing import Any
 
 import pydbus.bus
 from gi.repository import Gio, GLib
 
+from wled_daemon._bus_names import (
+    ERROR_PREFIX,
+    INTERFACE,
+    NAME,
+    OBJECT_MANAGER,
+    PROPERTIES,
+    ROOT,
+    SIMULATION,
+    UNSIGNALLED,
+    light_path,
+)
 from wled_daemon._errors import BusError
 
-NAME = INTERFACE = "org.wleddaemon.Backlight1"
-SIMULATION = f"{INTERFACE}.Simulation"
-ERROR_PREFIX = f"{INTERFACE}.Error."
-ROOT = "/org/wleddaemon/Backlight1"
-UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy")  # Properties that emit no signal.
-
-PROPERTIES = "org.freedesktop.DBus.Properties"
-OBJECT_MANAGER = "org.freedesktop.DBus.ObjectManager"
+__all__ = [
+    "ERROR_PREFIX",
+    "INTERFACE",
+    "NAME",
+    "OBJECT_MANAGER",
+    "PROPERTIES",
+    "ROOT",
+    "SIMULATION",
+    "UNSIGNALLED",
+    "Bus",
+    "bus_type",
+    "connect",
+    "light_path",
+    "wrap",
+]
 
 Bus = Any  # A pydbus.bus.Bus; pydbus has no type annotations.
-
-
-def light_path(name: str) -> str:
-    return f"{ROOT}/{name}"
 
 
 def bus_type(kind: str) -> Any:
@@ -32,8 +46,7 @@ def connect(kind: str) -> Bus:
     try:
         return wrap(Gio.bus_get_sync(bus_type(kind), None))
     except GLib.Error as error:
-        fix = "start dbus.service" if kind == "system" else "start one with dbus-run-session"
-        raise BusError(f"cannot connect to the {kind} bus ({error.message}); {fix}") from None
+        raise BusError.no_bus(kind, error.message) from None
 
 
 def wrap(connection: Any) -> Bus:

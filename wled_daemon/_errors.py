@@ -1,7 +1,10 @@
 """Every error that a user can meet. The message is one line: the cause, then the fix."""
 
-import re
-from collections.abc import Iterable
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
 
 
 class WledError(Exception):
@@ -18,6 +21,11 @@ class HardwareError(WledError):
 
 class BusError(WledError):
     """The bus, or the daemon on it, cannot be reached."""
+
+    @classmethod
+    def no_bus(cls, kind: str, cause: str) -> BusError:
+        fix = "start dbus.service" if kind == "system" else "start one with dbus-run-session"
+        return cls(f"cannot connect to the {kind} bus ({cause}); {fix}")
 
 
 class RequestError(WledError):
@@ -59,6 +67,7 @@ def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
 
 def suggest_pin(word: str, known: Iterable[str], otherwise: str) -> str:
     """Like `suggest`, but never with another number: that pin may be wired to something else."""
+    import re
 
     def numbers(name: str) -> list[str]:
         return [digits.lstrip("0") for digits in re.findall("[0-9]+", name)]

@@ -1,25 +1,25 @@
 """wledctl chips: the chips that a config can name. It needs no daemon."""
 
 import re
-from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from wled_daemon._chips.chip import Chip, Circuit, Table
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._cli import output
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._config.backlight_table import chip_keys
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.settings import DEFAULT_PATH
 
 
-def chips_flags(parser: ArgumentParser) -> None:
+def chips_flags(parser: Parser) -> None:
     add = parser.add_argument
     add("chip", nargs="?", metavar="CHIP", help="show this chip's levels")
     add("--config", metavar="FILE", help="list the chips beside this config, not the system's")
 
 
-def chips(arguments: Namespace) -> None:
+def chips(arguments: Arguments) -> None:
     catalog = Catalog(Path(arguments.config or DEFAULT_PATH))
     found = [catalog.find(arguments.chip)] if arguments.chip else catalog.chips()
     if arguments.json:

@@ -1,16 +1,14 @@
 """The commands that read or change a light."""
 
 import sys
-from argparse import ArgumentParser, Namespace
-
-from gi.repository import GLib
 
 from wled_daemon._cli import output
 from wled_daemon._cli.client import Client
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import Value, parse_duration, parse_value
 
 
-def save_and_restore(arguments: Namespace) -> None:
+def save_and_restore(arguments: Arguments) -> None:
     """-s and -r, which come before any command."""
     if arguments.save:
         _client(arguments).call("Save")
@@ -18,14 +16,14 @@ def save_and_restore(arguments: Namespace) -> None:
         _client(arguments).call("Restore")
 
 
-def info(arguments: Namespace) -> None:
+def info(arguments: Arguments) -> None:
     if not arguments.command and (arguments.save or arguments.restore):
         _report(arguments, _client(arguments))
     else:
         output.show(arguments, _client(arguments).properties(), output.details)
 
 
-def list_lights(arguments: Namespace) -> None:
+def list_lights(arguments: Arguments) -> None:
     lights = _client(arguments).lights()
     if arguments.json:
         output.print_json([output.as_record(output.as_asked(arguments, it)) for it in lights])
@@ -34,15 +32,15 @@ def list_lights(arguments: Namespace) -> None:
         output.show(arguments, light, lambda it: f"{output.summary(it)}, {it['Chip']}")
 
 
-def get(arguments: Namespace) -> None:
+def get(arguments: Arguments) -> None:
     print(_client(arguments).get("Brightness"))
 
 
-def maximum(arguments: Namespace) -> None:
+def maximum(arguments: Arguments) -> None:
     print(_client(arguments).get("MaxBrightness"))
 
 
-def set_value_flags(parser: ArgumentParser) -> None:
+def set_value_flags(parser: Parser) -> None:
     forms = "7, 50%%, 12mA, +1, 10%%-, min or max"
     parser.add_argument("value", type=parse_value, metavar="VALUE", help=forms)
     power_flags(parser)
@@ -50,20 +48,20 @@ def set_value_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--no-wake", dest="wake", action="store_false", help=what)
 
 
-def set_value(arguments: Namespace) -> None:
+def set_value(arguments: Arguments) -> None:
     _adjust(arguments, arguments.value, arguments.wake)
 
 
-def power_flags(parser: ArgumentParser) -> None:
+def power_flags(parser: Parser) -> None:
     how = "get there gradually, as in 300ms, and return at once"
     parser.add_argument("--fade", type=parse_duration, metavar="DURATION", help=how)
 
 
-def power(arguments: Namespace) -> None:
-    _adjust(arguments, Value(arguments.command))
+def power(arguments: Arguments) -> None:
+    _adjust(arguments, (arguments.command, 0))
 
 
-def rest(arguments: Namespace) -> None:
+def rest(arguments: Arguments) -> None:
     client = _client(arguments)
     client.call(arguments.command.title())
     if not arguments.quiet:
@@ -73,32 +71,34 @@ def rest(arguments: Namespace) -> None:
             print(f"wledctl: {light['Name']} is off; 'wledctl on' turns it on", file=sys.stderr)
 
 
-def flash_flags(parser: ArgumentParser) -> None:
+def flash_flags(parser: Parser) -> None:
     parser.add_argument("duration", type=parse_duration, metavar="DURATION", help="as in 100ms")
 
 
-def flash(arguments: Namespace) -> None:
+def flash(arguments: Arguments) -> None:
     _client(arguments).call("Flash", "u", arguments.duration)
 
 
-def _adjust(arguments: Namespace, value: Value, wake: bool = True) -> None:
+def _adjust(arguments: Arguments, value: Value, wake: bool = True) -> None:
     given = {
         "fade_ms": arguments.fade,
         "min_level": arguments.min_value,
         "exponent": arguments.exponent,
     }
-    options = {name: GLib.Variant("d", number) for name, number in given.items() if number}
+    options: dict[str, tuple[str, float]] = {
+        name: ("d", number) for name, number in given.items() if number
+    }
     if not wake:
-        options["wake"] = GLib.Variant("b", False)
+        options["wake"] = ("b", False)
     client = _client(arguments)
     client.call("Adjust", "sda{sv}", *value, options)
     _report(arguments, client)
 
 
-def _client(arguments: Namespace) -> Client:
+def _client(arguments: Arguments) -> Client:
     return Client(arguments.bus, arguments.light)
 
 
-def _report(arguments: Namespace, client: Client) -> None:
+def _report(arguments: Arguments, client: Client) -> None:
     if not arguments.quiet:
         output.show(arguments, client.properties(), output.summary)

@@ -4,7 +4,6 @@ import io
 import json
 import shutil
 import sys
-from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from tempfile import SpooledTemporaryFile
 from wled_daemon._capture.decoder import Decoder, Listener
 from wled_daemon._capture.vcd import Signal, Vcd
 from wled_daemon._chips.waveform import HOLD_NS
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import parse_rate
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import DEFAULT_PATH, BacklightConfig
@@ -20,7 +20,7 @@ from wled_daemon._errors import WledError, one_line, suggest
 from wled_daemon._sim.model import us
 
 
-def decode_flags(parser: ArgumentParser) -> None:
+def decode_flags(parser: Parser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE.vcd", help="the capture, or - for standard input")
     add(
@@ -38,7 +38,7 @@ def decode_flags(parser: ArgumentParser) -> None:
     )
 
 
-def decode(arguments: Namespace) -> None:
+def decode(arguments: Arguments) -> None:
     backlight, group = _light(Path(arguments.config or DEFAULT_PATH), arguments.light)
     with _opened(arguments.file) as file:
         vcd = Vcd(file, arguments.file)

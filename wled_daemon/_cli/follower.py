@@ -1,96 +1,121 @@
 """Follows one light on the bus, through restarts and reloads of the daemon."""
 
+import os
+import select
 import signal
-from collections.abc import Callable
-from typing import Any
+from types import FrameType
+from typing import Protocol
 
-from gi.repository import GLib
-
-from wled_daemon import _bus
+from wled_daemon import _bus_names as names
 from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.sd_bus.connection import BUS_NAME, CallError
 from wled_daemon._errors import BusError, WledError
-from wled_daemon._linux import glib
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class View(Protocol):
+    watched: tuple[str, ...]
+
+    def update(self, light: Properties) -> None:
+        """One of the watched properties has changed."""
+
+    def gone(self, error: WledError) -> None:
+        """The light cannot be reached."""
+
+    def flush(self) -> None:
+        """There are no more changes for now."""
+
+
+class _Stopped(BaseException):
+    """By SIGINT or SIGTERM."""
 
 
 class Follower:
-    """With `gone`, it tells when the light cannot be reached, and waits for it in any case."""
+    """With `wait`, the light need not be there, and the view is told whenever it is not."""
 
-    def __init__(
-        self,
-        client: Client,
-        watched: tuple[str, ...],
-        changed: Callable[[Properties], None],
-        gone: Callable[[WledError], None] | None,
-    ) -> None:
+    def __init__(self, client: Client, view: View, wait: bool) -> None:
         self._client = client
-        self._watched = watched
-        self._changed = changed
-        self._gone = gone
+        self._view = view
+        self._wait = wait
         self._light: Properties = {}
         self._told_gone = False
-        self._loop = GLib.MainLoop()
-        self._error: Exception | None = None
+        self._poll = select.poll()
 
     def end_with_reader(self, fd: int) -> None:
         """A pipe shows that its reader has gone without a write to it."""
-        glib.watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.ERR, self._loop.quit, again=False)
+        self._poll.register(fd, select.POLLERR)
 
     def run(self) -> None:
         """Returns after SIGINT or SIGTERM."""
+        try:
+            self._stop_on_signals()
+            self._subscribe()
+            self._follow()
+        except _Stopped:
+            pass
+        except CallError:
+            self._lose(error := BusError("the bus has gone away"))
+            raise error from None
+
+    def _stop_on_signals(self) -> None:
+        def stop(number: int, frame: FrameType | None) -> None:
+            for it in _SIGNALS:  # A second one must not disturb the exit.
+                signal.signal(it, lambda *_: None)
+            raise _Stopped
+
+        # Without the pipe, a signal that comes just before poll() would not end it.
+        reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        signal.set_wakeup_fd(writer)
+        self._poll.register(reader, select.POLLIN)
+        for number in _SIGNALS:
+            signal.signal(number, stop)
+
+    def _subscribe(self) -> None:
         bus = self._client.bus
-        for number in (signal.SIGINT, signal.SIGTERM):
-            glib.on_signal(number, self._loop.quit)
-        bus.subscribe(
-            sender=_bus.NAME,
-            object=self._client.path,
-            iface=_bus.PROPERTIES,
-            signal="PropertiesChanged",
-            signal_fired=self._signalled,
-        )
-        bus.con.connect("closed", self._closed)
-        if self._gone:
-            bus.subscribe(sender=_bus.NAME, iface=_bus.OBJECT_MANAGER, signal_fired=self._look)
+        bus.subscribe(sender=names.NAME, path=self._client.path, member="PropertiesChanged")
+        bus.subscribe(sender=BUS_NAME, member="NameOwnerChanged", arg0=names.NAME)
+        if self._wait:
+            bus.subscribe(sender=names.NAME, interface=names.OBJECT_MANAGER)
+
+    def _follow(self) -> None:
+        bus = self._client.bus
+        bus_fd = bus.fileno()
+        self._poll.register(bus_fd, select.POLLIN)
+        if self._wait:
+            self._look()
         else:
             self._update(self._client.properties())
-        bus.watch_name(_bus.NAME, name_appeared=self._look, name_vanished=self._gone and self._look)
-        if not self._error:
-            self._loop.run()
-        if self._error:
-            raise self._error
+        while True:
+            match bus.next_signal():
+                case "PropertiesChanged", [_, dict(changes), _]:
+                    if self._light:  # Else a look at all properties is to come.
+                        self._update(changes)
+                case "NameOwnerChanged", [_, _, ""] if not self._wait:
+                    pass  # A look would start the daemon that somebody has just stopped.
+                case None:
+                    self._view.flush()
+                    if any(fd != bus_fd for fd, _ in self._poll.poll()):
+                        return
+                case _:
+                    self._look()
 
-    def _look(self, *_: object) -> None:
+    def _look(self) -> None:
         try:
-            self._update(self._client.properties())
+            light = self._client.properties()
         except WledError as error:
-            if self._gone:
-                self._lose(error)
-            elif not isinstance(error, BusError):  # Else it has gone again, and will be back.
-                self._end(error)
+            if not self._wait and not isinstance(error, BusError):
+                raise
+            self._lose(error)  # It will be back.
+        else:
+            self._update(light)
 
-    def _signalled(self, *message: Any) -> None:
-        if self._light:  # Else a look at all properties is to come.
-            self._update(message[-1][1])
-
-    def _update(self, changes: dict[str, Any]) -> None:
+    def _update(self, changes: Properties) -> None:
         before, self._light, self._told_gone = self._light, self._light | changes, False
-        if any(before.get(name) != self._light[name] for name in self._watched):
-            self._tell(lambda: self._changed(self._light))
+        if any(before.get(name) != self._light[name] for name in self._view.watched):
+            self._view.update(self._light)
 
     def _lose(self, error: WledError) -> None:
-        if (gone := self._gone) and not self._told_gone:
+        if self._wait and not self._told_gone:
             self._light, self._told_gone = {}, True
-            self._tell(lambda: gone(error))
-
-    def _closed(self, *_: object) -> None:
-        self._lose(error := BusError("the bus has gone away"))
-        self._end(error)
-
-    def _tell(self, show: Callable[[], None]) -> None:
-        try:
-            show()
-        except (OSError, WledError) as error:
-            self._end(error)
-
-    def _end(self, error: Exception) -> None:
-        self._error = error
-        self._loop.quit()
+            self._view.gone(error)

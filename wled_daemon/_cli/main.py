@@ -1,17 +1,21 @@
 """The wledctl command line: finds the command, and runs it."""
 
+from __future__ import annotations
+
 import gc
-import importlib
 import os
 import sys
-from argparse import Namespace
-from collections.abc import Callable
 
-from wled_daemon._cli.parser import Parser
+from wled_daemon._cli.options import add_general_options
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._errors import WledError, one_line, suggest
 from wled_daemon._streams import print_anything
 
-Run = Callable[[Namespace], int | None]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Run = Callable[[Arguments], int | None]
 
 # By command: its module, the function that runs it, and its help. If the module has a function of
 # that name plus "_flags", it adds the command's own arguments to the parser. A brightness key
@@ -42,10 +46,10 @@ _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 def main() -> int:
     print_anything()
     gc.disable()  # Imports leave no garbage, and searching them for some takes longer than a call.
-    run, arguments = _parse(sys.argv[1:])
-    gc.freeze()
-    gc.enable()
     try:
+        run, arguments = _parse(sys.argv[1:])
+        gc.freeze()
+        gc.enable()
         if arguments.save or arguments.restore:
             from wled_daemon._cli.control import save_and_restore
 
@@ -63,27 +67,36 @@ def main() -> int:
     return status
 
 
-def _parse(words: list[str]) -> tuple[Run, Namespace]:
-    parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.", _overview())
-    parser.usage = "wledctl [OPTION...] [COMMAND]"
-    options, rest = parser.take_options(words)
-    general = parser.parse(options)
+def _parse(words: list[str]) -> tuple[Run, Arguments]:
+    parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.")
+    parser.usage, parser.epilog = "wledctl [OPTION...] [COMMAND]", _overview()
+    add_general_options(parser)
+    count = parser.count_options(words)
+    options, rest = words[:count], words[count:]
+    general = _checked(parser, options)
     command = _SHORT.get(rest[0], rest[0]) if rest else "list" if general.list else "info"
     if command not in COMMANDS:
         hint = suggest(command, COMMANDS, "")
         parser.error(f"unknown command {command!r}{f' ({hint})' if hint else ''}")
 
-    # The same parser goes on as the command's own: building another would take as long as a call.
+    # The same parser goes on as the command's own.
     path, function, parser.description = COMMANDS[command]
     parser.prog, parser.usage, parser.epilog = f"wledctl {command}", None, None
-    module = importlib.import_module(f"wled_daemon._cli.{path}")
+    module = __import__(f"wled_daemon._cli.{path}", fromlist=[function])
     if add_flags := getattr(module, f"{function}_flags", None):
         add_flags(parser)
-    arguments = parser.parse([*options, *rest[1:]])
+    arguments = _checked(parser, [*options, *rest[1:]])
     arguments.command = command if rest else None
     if arguments.list and command != "list":
         parser.error(f"-l lists the lights, and does not go with {command}")
     return getattr(module, function), arguments
+
+
+def _checked(parser: Parser, words: list[str]) -> Arguments:
+    arguments = parser.parse(words)
+    if arguments.machine and arguments.json:
+        parser.error("-m and --json exclude each other")
+    return arguments
 
 
 def _overview() -> str:

@@ -1,13 +1,10 @@
 """wledctl watch --notify: the level on screen, in one notification that is kept up to date."""
 
 import sys
-from typing import Any
 
-from gi.repository import Gio, GLib
-
-from wled_daemon import _bus
 from wled_daemon._cli import output
 from wled_daemon._cli.client import Properties
+from wled_daemon._cli.sd_bus.connection import CallError, Connection
 from wled_daemon._errors import WledError, one_line
 
 _NAME = "org.freedesktop.Notifications"
@@ -38,55 +35,51 @@ class News:
 
 
 class Notifier:
-    """One call is under way at a time, and the next has the newest level."""
+    """Of the changes that come while the notification server is busy, it shows the newest."""
+
+    watched: tuple[str, ...] = News.WATCHED
 
     def __init__(self) -> None:
-        self._bus = _bus.connect("session")
+        self._bus = Connection("session")
         self._is_news = News()
         self._due: Properties | None = None
-        self._calling = False
         self._failing = False
         self._id = 0
-        self._bus.watch_name(_NAME, name_vanished=self._forget)
+        self._server: str | None = None  # The one that gave out that number.
 
     def update(self, light: Properties) -> None:
         if self._is_news(light):
             self._due = light
-            self._call_if_due()
 
     def gone(self, error: WledError) -> None:
         """That is no news on screen."""
 
-    def _forget(self) -> None:
-        self._id = 0  # The next server may give that number to someone else.
-
-    def _call_if_due(self) -> None:
-        if self._calling or not self._due:
+    def flush(self) -> None:
+        if not self._due:
             return
-        light, self._due, self._calling = self._due, None, True
-        percent = output.whole_percent(light)
-        title = f"Brightness {percent}%" if percent else "Backlight off"
-        hints = {
-            "value": GLib.Variant("i", percent),  # Drawn as a bar.
-            "transient": GLib.Variant("b", True),  # Kept out of the history.
-        }
-        arguments = ("wledctl", self._id, _ICON, title, light["Name"], (), hints, _SHOWN_MS)
-        self._bus.con.call(
-            *(_NAME, _PATH, _NAME, "Notify", GLib.Variant("(susssasa{sv}i)", arguments)),
-            *(GLib.VariantType("(u)"), Gio.DBusCallFlags.NONE, -1, None, self._called),
-        )
-
-    def _called(self, connection: Any, result: Any) -> None:
+        light, self._due = self._due, None
         try:
-            (self._id,) = connection.call_finish(result).unpack()
+            self._show(light)
             self._failing = False
-        except GLib.Error as error:
+        except CallError as error:
             if not self._failing:
                 print(
-                    f"wledctl: the level cannot be shown ({one_line(error.message)});"
+                    f"wledctl: the level cannot be shown ({one_line(str(error))});"
                     " start a notification daemon, such as mako or dunst",
                     file=sys.stderr,
                 )
             self._failing = True
-        self._calling = False
-        self._call_if_due()
+
+    def _show(self, light: Properties) -> None:
+        server = self._bus.owner(_NAME)
+        if server != self._server:
+            self._id = 0  # Another server may have given that number to someone else.
+        percent = output.whole_percent(light)
+        title = f"Brightness {percent}%" if percent else "Backlight off"
+        hints = {
+            "value": ("i", percent),  # Drawn as a bar.
+            "transient": ("b", True),  # Kept out of the history.
+        }
+        arguments = ("wledctl", self._id, _ICON, title, light["Name"], (), hints, _SHOWN_MS)
+        self._id = self._bus.call(_NAME, _PATH, _NAME, "Notify", "susssasa{sv}i", arguments)
+        self._server = server or self._bus.owner(_NAME)  # The call may have started it.

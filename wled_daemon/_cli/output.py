@@ -1,10 +1,14 @@
 """How a light is printed: for people, as brightnessctl's line (-m), or as JSON."""
 
-from argparse import Namespace
-from collections.abc import Callable
+from __future__ import annotations
 
-from wled_daemon._bus import UNSIGNALLED
+from wled_daemon._bus_names import UNSIGNALLED
 from wled_daemon._cli.client import Properties
+from wled_daemon._cli.parser import Arguments
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _VERIFICATIONS = {
     "kernel": "the kernel counted the edges on the loopback",
@@ -14,7 +18,7 @@ _VERIFICATIONS = {
 }
 
 
-def show(arguments: Namespace, light: Properties, for_people: Callable[[Properties], str]) -> None:
+def show(arguments: Arguments, light: Properties, for_people: Callable[[Properties], str]) -> None:
     light = as_asked(arguments, light)
     if arguments.json:
         print_json(as_record(light))
@@ -22,7 +26,7 @@ def show(arguments: Namespace, light: Properties, for_people: Callable[[Properti
         print(machine_line(light) if arguments.machine else for_people(light), flush=True)
 
 
-def as_asked(arguments: Namespace, light: Properties) -> Properties:
+def as_asked(arguments: Arguments, light: Properties) -> Properties:
     """With the percent that -e makes of its level."""
     if not arguments.exponent:
         return light

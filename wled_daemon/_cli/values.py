@@ -1,56 +1,55 @@
 """The forms of values, durations and other arguments on the command line."""
 
-import re
-from argparse import ArgumentTypeError
-from typing import NamedTuple
+from wled_daemon._cli.parser import BadValue
 
-_NUMBER = r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
-
+Value = tuple[str, float]  # A kind and an amount, as the D-Bus method Adjust takes them.
 
 _KINDS = {"": "level", "%": "percent", "ma": "current"}
 _STEP_KINDS = {"": "step", "%": "step-percent"}
-
-
-class Value(NamedTuple):
-    """As the D-Bus method Adjust takes it."""
-
-    kind: str
-    amount: float = 0
+_SIGNS = ("+", "-")
+_MS = {"": 1, "ms": 1, "s": 1000, "min": 60_000}
+_HZ = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
 def parse_value(text: str) -> Value:
     word = text.strip().lower()
     if word in ("min", "max"):
-        return Value("level", 1) if word == "min" else Value("percent", 100)
-    if match := re.fullmatch(rf"([+-]?){_NUMBER} ?(%|ma|)([+-]?)", word):
-        before, number, unit, after = match.groups()
-        sign = before + after
-        if len(sign) <= (unit != "ma") and (unit or number.isdecimal()):
-            return Value((_STEP_KINDS if sign else _KINDS)[unit], float(sign + number))
-    raise ArgumentTypeError(
+        return ("level", 1) if word == "min" else ("percent", 100)
+    sign = ""
+    if word.startswith(_SIGNS):
+        sign, word = word[0], word[1:]
+    elif word.endswith(_SIGNS):
+        sign, word = word[-1], word[:-1]
+    number, unit = _number_and_unit(word)
+    kinds = _STEP_KINDS if sign else _KINDS
+    if number and unit in kinds and (unit or number.isdecimal()):
+        return kinds[unit], float(sign + number)
+    raise BadValue(
         f"{text!r} is not a value; write a level (7), a percent (50%), a current (12mA),"
         " a step (+1, 1-, +10%, 10%-), min or max"
     )
 
 
 def parse_level(text: str) -> int:
-    if re.fullmatch("[0-9]{1,9}", text.strip()):
-        return int(text)
-    raise ArgumentTypeError(f"{text!r} is not a level; write a whole number, as in -n2")
+    number, unit = _number_and_unit(text.strip())
+    if number.isdecimal() and not unit:
+        return int(number)
+    raise BadValue(f"{text!r} is not a level; write a whole number, as in -n2")
 
 
 def parse_exponent(text: str) -> float:
     from wled_daemon._chips.ladder import EXPONENTS
 
     least, most = EXPONENTS
-    if re.fullmatch(_NUMBER, text.strip()) and least <= float(text) <= most:
-        return float(text)
-    raise ArgumentTypeError(f"{text!r} is not a number from {least} to {most}, as in -e2")
+    number, unit = _number_and_unit(text.strip())
+    if number and not unit and least <= float(number) <= most:
+        return float(number)
+    raise BadValue(f"{text!r} is not a number from {least} to {most}, as in -e2")
 
 
 def parse_class(text: str) -> str:
     if text != "backlight":
-        raise ArgumentTypeError(
+        raise BadValue(
             f"wled-daemon has only the class 'backlight'; use brightnessctl for {text!r}"
         )
     return text
@@ -58,16 +57,24 @@ def parse_class(text: str) -> str:
 
 def parse_duration(text: str) -> int:
     """In ms."""
-    if match := re.fullmatch(rf"{_NUMBER} ?(ms|s|min|)", text.strip().lower()):
-        length_ms = round(float(match[1]) * {"s": 1000, "min": 60_000}.get(match[2], 1))
-        if length_ms < 2**32:
-            return length_ms
-    raise ArgumentTypeError(f"{text!r} is not a duration; write 300ms, 1.5s or 10min")
+    number, unit = _number_and_unit(text.strip().lower())
+    if number and unit in _MS and (length_ms := round(float(number) * _MS[unit])) < 2**32:
+        return length_ms
+    raise BadValue(f"{text!r} is not a duration; write 300ms, 1.5s or 10min")
 
 
 def parse_rate(text: str) -> float:
     """In Hz."""
-    match = re.fullmatch(rf"{_NUMBER} ?([kmg]?)(?:hz)?", text.strip().lower())
-    if match and float(match[1]):
-        return float(match[1]) * {"k": 1e3, "m": 1e6, "g": 1e9}.get(match[2], 1)
-    raise ArgumentTypeError(f"{text!r} is not a sample rate; write 500kHz or 24MHz")
+    number, unit = _number_and_unit(text.strip().lower().removesuffix("hz"))
+    if number and unit in _HZ and float(number):
+        return float(number) * _HZ[unit]
+    raise BadValue(f"{text!r} is not a sample rate; write 500kHz or 24MHz")
+
+
+def _number_and_unit(word: str) -> tuple[str, str]:
+    """The number is empty unless it is a decimal one, with at most 9 digits before the point."""
+    unit = word.lstrip("0123456789.")
+    number = word.removesuffix(unit)
+    whole, _, fraction = number.partition(".")
+    valid = (whole + fraction).isdecimal() and len(whole) <= 9
+    return number if valid else "", unit.removeprefix(" ")

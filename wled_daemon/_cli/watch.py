@@ -1,28 +1,27 @@
 """wledctl watch: a line now, and one for each change."""
 
 import sys
-from argparse import ArgumentParser, Namespace
 
 from wled_daemon._cli import output
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.follower import Follower
-from wled_daemon._cli.notify import News, Notifier
+from wled_daemon._cli.notify import Notifier
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._errors import WledError, one_line
 
 _SHOWN = ("Name", "Brightness", "MaxBrightness", "Percent", "Current", "Verification", "Dimming")
 
 
-def watch_flags(parser: ArgumentParser) -> None:
+def watch_flags(parser: Parser) -> None:
     add = parser.add_argument
     add("--notify", action="store_true", help="show the level on screen")
     add("--wait", action="store_true", help="while the daemon is down, say so and wait for it")
 
 
-def watch(arguments: Namespace) -> None:
+def watch(arguments: Arguments) -> None:
     client = Client(arguments.bus, arguments.light, may_start=not arguments.wait)
     view = Notifier() if arguments.notify else _Lines(arguments)
-    watched = News.WATCHED if arguments.notify else _SHOWN
-    follower = Follower(client, watched, view.update, view.gone if arguments.wait else None)
+    follower = Follower(client, view, arguments.wait)
     if not arguments.notify:
         follower.end_with_reader(sys.stdout.fileno())
     follower.run()
@@ -31,7 +30,9 @@ def watch(arguments: Namespace) -> None:
 class _Lines:
     """Its JSON also has the keys that a custom module of Waybar reads."""
 
-    def __init__(self, arguments: Namespace) -> None:
+    watched: tuple[str, ...] = _SHOWN
+
+    def __init__(self, arguments: Arguments) -> None:
         self._arguments = arguments
         self._name = arguments.light
 
@@ -49,6 +50,9 @@ class _Lines:
             "class": "on" if light["Brightness"] else "off",
         }
         output.print_json(output.as_record(light) | bar)
+
+    def flush(self) -> None:
+        """Each line has gone out at once."""
 
     def gone(self, error: WledError) -> None:
         line = one_line(f"{self._name}: unavailable ({str(error).partition('; ')[0]})")

@@ -1,5 +1,6 @@
 """Gets the working tree ready for a guest, natively, so that the guest has nothing to build."""
 
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -33,7 +34,7 @@ def expose(tree: Path, overlay: Path) -> None:
     site, folder = overlay / "usr/lib/python3/dist-packages", overlay / "usr/local/bin"
     site.mkdir(parents=True)
     (site / "checkout.pth").write_text("/checkout\n")
-    folder.mkdir(parents=True)
+    shutil.copytree(tree / "bin", folder)
     scripts = tomllib.loads((tree / "pyproject.toml").read_text())["project"]["scripts"]
     for name, target in scripts.items():
         module, function = target.split(":")

@@ -1,6 +1,5 @@
 """wledctl doctor: each thing that can be wrong, with its fix. It changes nothing."""
 
-from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from wled_daemon._cli.doctor import (
     service_checks,
 )
 from wled_daemon._cli.doctor.findings import Facts, Finding, problem
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.style import paint
 from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import WledError, one_line
@@ -39,12 +39,12 @@ CHECKS: dict[str, Callable[[Facts], Finding]] = {
 _COLOURS = {"ok": "green", "skipped": "dim", "warning": "yellow", "problem": "red"}
 
 
-def doctor_flags(parser: ArgumentParser) -> None:
+def doctor_flags(parser: Parser) -> None:
     what = "the config of a daemon that is not the service"
     parser.add_argument("--config", metavar="FILE", help=what)
 
 
-def doctor(arguments: Namespace) -> int:
+def doctor(arguments: Arguments) -> int:
     facts = Facts(Path(arguments.config or DEFAULT_PATH), arguments.bus)
     findings = {name: _run(check, facts) for name, check in CHECKS.items()}
     problems = sum(finding.status == "problem" for finding in findings.values())

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from wled_daemon import _bus
+from wled_daemon._bus_names import NAME
 from wled_daemon._cli import unit
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.doctor import access
@@ -73,7 +73,7 @@ class Facts:
 
     @cached_property
     def on_bus(self) -> bool:
-        return isinstance(self.client, Client) and self.client.bus.dbus.NameHasOwner(_bus.NAME)
+        return isinstance(self.client, Client) and bool(self.client.bus.owner(NAME))
 
     @cached_property
     def answer(self) -> list[Properties] | WledError:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from xml.etree import ElementTree
 
-from wled_daemon import _bus
+from wled_daemon._bus_names import NAME
 from wled_daemon._cli import output, running, unit
 from wled_daemon._cli.client import AccessDenied
 from wled_daemon._cli.doctor import access
@@ -49,18 +49,18 @@ def bus_policy(facts: Facts) -> Finding:
         return problem(facts.client)
     if facts.bus_kind == "session":
         return _SESSION
-    shipped = Path(_POLICY_FOLDERS[0], f"{_bus.NAME}.conf")
+    shipped = Path(_POLICY_FOLDERS[0], f"{NAME}.conf")
     fix = f"install {shipped} from wled-daemon, then run 'sudo systemctl reload dbus'"
     if facts.on_bus and isinstance(facts.answer, AccessDenied):
         return Finding("problem", "the bus does not let this user read from the daemon", fix)
 
     files = [file for folder in _POLICY_FOLDERS if (file := Path(folder, shipped.name)).exists()]
     if not files:
-        return Finding("problem", f"the system bus has no policy for {_bus.NAME}", fix)
+        return Finding("problem", f"the system bus has no policy for {NAME}", fix)
     owners: set[str | None] = set()
     for file in files:
         try:
-            rules = ElementTree.parse(file).iterfind(f"policy/allow[@own='{_bus.NAME}']/..")
+            rules = ElementTree.parse(file).iterfind(f"policy/allow[@own='{NAME}']/..")
         except (OSError, ElementTree.ParseError) as error:
             return Finding("problem", f"{file} cannot be read ({error})", fix)
         owners.update(policy.get("user") for policy in rules)

@@ -2,7 +2,6 @@
 
 import platform
 import re
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from wled_daemon import __version__
 from wled_daemon._cli import output, pins, prompt, running
 from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.parser import Arguments, BadValue, Parser
 from wled_daemon._cli.selftest import bench, histogram
 from wled_daemon._cli.selftest.progress import progress_bar
 from wled_daemon._cli.selftest.restore import restoring
@@ -31,7 +31,7 @@ class _Subject(NamedTuple):
     limit_us: float | None
 
 
-def selftest_flags(parser: ArgumentParser) -> None:
+def selftest_flags(parser: Parser) -> None:
     add = parser.add_argument
     add(
         "--rounds",
@@ -42,7 +42,8 @@ def selftest_flags(parser: ArgumentParser) -> None:
     )
     add(
         "--bench",
-        action=BooleanOptionalAction,
+        action="store_const",
+        negation="--no-bench",
         help="test by eye whether the chip needs reset_first; default: offer it on a terminal",
     )
     add("--config", metavar="FILE", help="the config of a daemon that is not the service")
@@ -50,11 +51,11 @@ def selftest_flags(parser: ArgumentParser) -> None:
 
 def _rounds(text: str) -> int:
     if not re.fullmatch("[1-9][0-9]{0,4}", text):
-        raise ArgumentTypeError(f"{text.strip()!r} is not a number from 1 to 99999")
+        raise BadValue(f"{text.strip()!r} is not a number from 1 to 99999")
     return int(text)
 
 
-def selftest(arguments: Namespace) -> int:
+def selftest(arguments: Arguments) -> int:
     subject = _subject(Client(arguments.bus, arguments.light), arguments.config)
     client = Client(arguments.bus, subject.light["Name"])
     shown = not (arguments.json or arguments.quiet)

@@ -2,12 +2,12 @@
 
 import os
 import shlex
-from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
 
 from wled_daemon._cli import output, pins, prompt, unit
 from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.setup import config_file
 from wled_daemon._cli.setup.draft import BASES, Draft
 from wled_daemon._cli.setup.flags import FLAGS, flag
@@ -16,7 +16,7 @@ from wled_daemon._config.settings import DEFAULT_PATH, Config
 from wled_daemon._errors import ConfigError, HardwareError, WledError, one_line
 
 
-def setup_flags(parser: ArgumentParser) -> None:
+def setup_flags(parser: Parser) -> None:
     add = parser.add_argument
     for key, (value, text) in FLAGS.items():
         if value:
@@ -30,7 +30,7 @@ def setup_flags(parser: ArgumentParser) -> None:
     add("--no-check", dest="check", action="store_false", help="the pins are on another machine")
 
 
-def setup(arguments: Namespace) -> None:
+def setup(arguments: Arguments) -> None:
     path = Path(arguments.config or DEFAULT_PATH)
     for_system = unit.reads(path)
     if for_system and os.geteuid():
@@ -100,7 +100,7 @@ def _confirm_replacing(path: Path, old: Config | None) -> None:
         raise WledError(f"{path} is left as it was")
 
 
-def _start(arguments: Namespace) -> list[Properties]:
+def _start(arguments: Arguments) -> list[Properties]:
     unit.enable_and_restart()
     lights = Client("system", may_start=False).lights()
     _say(arguments, f"{unit.NAME} is running, and starts at boot.")
@@ -115,6 +115,6 @@ def _start(arguments: Namespace) -> list[Properties]:
     return lights
 
 
-def _say(arguments: Namespace, text: str) -> None:
+def _say(arguments: Arguments, text: str) -> None:
     if not arguments.quiet and not arguments.json:
         print(one_line(text), flush=True)

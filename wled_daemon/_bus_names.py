@@ -1,0 +1,14 @@
+"""The daemon's names on D-Bus."""
+
+NAME = INTERFACE = "org.wleddaemon.Backlight1"
+SIMULATION = f"{INTERFACE}.Simulation"
+ERROR_PREFIX = f"{INTERFACE}.Error."
+ROOT = "/org/wleddaemon/Backlight1"
+UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy")  # Properties that emit no signal.
+
+PROPERTIES = "org.freedesktop.DBus.Properties"
+OBJECT_MANAGER = "org.freedesktop.DBus.ObjectManager"
+
+
+def light_path(name: str) -> str:
+    return f"{ROOT}/{name}"
