@@ -1,6 +1,7 @@
 """wledctl, from outside."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -45,7 +46,17 @@ def test_junk_is_bad_usage(bus, value):
 
 @pytest.mark.parametrize(
     "words",
-    [("shine",), ("set",), ("flash", "soon"), ("set", "1", "--fade", "-1"), ("-m", "--json")],
+    [
+        ("shine",),
+        ("get", "x"),
+        ("get", "x", "-d"),
+        ("--bus", "x"),
+        ("--json=1",),
+        ("set",),
+        ("flash", "soon"),
+        ("set", "1", "--fade", "-1"),
+        ("-m", "--json"),
+    ],
 )
 def test_other_bad_usage(bus, words):
     assert_fails(bus.run("wledctl", *words), 2, "--help")
@@ -200,3 +211,26 @@ def test_chips_needs_no_daemon(bus, tmp_path):
 def test_the_connection_has_no_attribute_that_would_crash_an_exit(bus):
     code = "from wled_daemon import _bus; print(vars(_bus.connect('session').con))"
     assert bus.run(sys.executable, "-c", code).stdout == "{}\n"
+
+
+def test_ctrl_c_ends_the_wait_for_a_daemon_that_hangs(simulate, bus):
+    daemon = simulate()
+    daemon.process.send_signal(signal.SIGSTOP)
+    monitor = ["dbus-monitor", "--session", "member=Get"]
+    with subprocess.Popen(monitor, env=bus.env, stdout=subprocess.PIPE, text=True) as calls:
+        next(line for line in calls.stdout if "NameLost" in line)  # Now it is a monitor.
+        with subprocess.Popen(["wledctl", "get"], env=bus.env, stderr=subprocess.PIPE) as get:
+            next(line for line in calls.stdout if "member=Get" in line)
+            get.send_signal(signal.SIGINT)
+            assert (get.stderr.read(), get.wait()) == (b"", 130)
+        calls.terminate()
+
+
+def test_watch_ends_when_the_bus_has_gone(simulate, bus):
+    simulate()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(["wledctl", "watch"], env=bus.env, text=True, **pipes) as watch:
+        assert "level 8" in watch.stdout.readline()
+        bus.stop()
+        assert (watch.stderr.read(), watch.wait()) == ("wledctl: the bus has gone away\n", 1)
+    assert_fails(bus.run("wledctl", "get"), 1, "cannot connect to the system bus (Could not")
