@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import pydbus.bus
 from gi.repository import Gio, GLib
 
 from wled_daemon._bus_names import (
@@ -55,5 +54,7 @@ def wrap(connection: Any) -> Bus:
     PyGObject then has GLib's D-Bus thread call into Python at each release of it, which is a crash
     if Python has just shut down.
     """
+    import pydbus.bus  # Only now, since at boot the panel is lit before there is a bus.
+
     connection.set_exit_on_close(False)
     return pydbus.bus.Bus(connection)

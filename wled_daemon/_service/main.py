@@ -29,7 +29,9 @@ def main() -> int:
             request(runtime_dir or _SERVICES_RUNTIME_DIR)
         else:
             from wled_daemon._service.launch import launch
+            from wled_daemon._service.lazy_asyncio import defer_asyncio
 
+            defer_asyncio()
             return launch(arguments, runtime_dir)
     except WledError as error:
         print(f"wled-daemon: {one_line(str(error))}", file=sys.stderr)

@@ -6,7 +6,7 @@ import sys
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    [__name__, "wled_daemon._wire.hardware"]
+    [__name__, "pydbus", "wled_daemon._wire.hardware"]
     + [f"wled_daemon._service.{name}" for name in ("main", "launch", "daemon")]
 )
 
