@@ -22,7 +22,9 @@ def _show(title: str, rows: Iterable[Row]) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark")
-    parser.add_argument("part", nargs="?", choices=("host", "vm", "hostile"), help="default: all")
+    parser.add_argument(
+        "part", nargs="?", choices=("host", "vm", "start", "hostile"), help="default: all"
+    )
     part = parser.parse_args().part
     met = True
     if part in (None, "host"):
@@ -33,6 +35,8 @@ def main() -> int:
         with ThreadPoolExecutor(2) as pool:
             for shift, rows in zip(vm.SHIFTS, pool.map(vm.run, vm.SHIFTS), strict=True):
                 met &= _show(f"Emulated, -icount shift={shift}", rows)
+    if part in (None, "start"):
+        met &= _show("Starting a process, from the package, -icount shift=3", vm.run_starts())
     if part in (None, "hostile"):
         met &= _show("Emulated in real time, on two busy CPUs", vm.run("hostile"))
     return 0 if met else 1

@@ -92,7 +92,6 @@ def run() -> Iterator[Row]:
         yield Row("growth in 100,000 calls", f"{growth} kB", goal="< 1 MB", met=growth < 1000)
         wakeups = idle_wakeups(one.process.pid)
         yield Row("wake-ups in 10 idle seconds", str(wakeups), goal="none", met=not wakeups)
-        yield from _starts(one, simulation(1))
         yield from decode_rows()
 
 
@@ -136,25 +135,6 @@ def _profiles(daemon: Daemon) -> Iterator[Row]:
         yield Row(f"writes for 10,000 requests sent {way}", str(writes))
         for part, ours_us, ping_us in zip(parts, ours, ping, strict=True):
             yield Row(f"  CPU time for each, in {part}", ours_us, ping_us)
-
-
-def _starts(running: Daemon, stopped: Daemon) -> Iterator[Row]:
-    def command_ms(*command: str) -> Callable[[], float]:
-        return lambda: 1000 * _seconds(lambda: running.bus.run(*command, check=True))
-
-    def start_ms() -> float:
-        seconds = _seconds(stopped.start)
-        stopped.stop()
-        return 1000 * seconds
-
-    start, get, bare = _medians(
-        30,
-        start_ms,
-        command_ms("wledctl", "--bus", "session", "get"),
-        command_ms(sys.executable, "-c", "import pydbus"),
-    )
-    yield at_most("start to ready / importing pydbus", start, bare, "ms", 1.8)
-    yield at_most("wledctl get / importing pydbus", get, bare, "ms", 1.3)
 
 
 def _seconds(function: Callable[[], object]) -> float:

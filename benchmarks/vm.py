@@ -1,4 +1,4 @@
-"""Boots a machine for each emulated CPU speed, and runs in_guest.py in it."""
+"""Boots a machine for each emulated CPU speed, and runs in_guest.py or starts.py in it."""
 
 import json
 from pathlib import Path
@@ -7,6 +7,7 @@ from benchmarks.report import Row
 from tests.vm.lab.host import LabError
 from tests.vm.lab.machine import Machine, Timing
 from tests.vm.lab.native import run_native
+from tests.vm.lab.packages import install_packages
 from tests.vm.lab.qemu import new_guest
 
 SHIFTS = ("0", "3", "4")
@@ -15,14 +16,25 @@ _TIMINGS = {"0": Timing.FAST, "3": Timing.SLOW, "4": Timing.SLOWER, "hostile": T
 
 def run(name: str) -> list[Row]:
     machine = Machine("benchmark", "", timing=_TIMINGS[name], prepare=_build, limit_s=1800)
+    command = f"cp /job/files/bare_loop.so /tmp && python3 -m benchmarks.in_guest {name}"
+    return _rows(machine, command)
+
+
+def run_starts() -> list[Row]:
+    machine = Machine("benchmark", "", timing=Timing.SLOW, working_tree=False, prepare=_install)
+    return _rows(machine, "python3 -m benchmarks.starts")
+
+
+def _rows(machine: Machine, command: str) -> list[Row]:
     with new_guest(machine) as guest:
-        result = guest.boot(
-            "cp /job/files/bare_loop.so /tmp &&"
-            f" python3 -m benchmarks.in_guest {name} /job/files/rows.json"
-        )
+        result = guest.boot(f"{command} /job/files/rows.json")
         if result.status:
             raise LabError(result.output)
         return [Row(*row) for row in json.loads((guest.files / "rows.json").read_text())]
+
+
+def _install(machine: Machine, folder: Path) -> None:
+    install_packages(machine.suite, folder, "wled-daemon_*.deb")
 
 
 def _build(machine: Machine, folder: Path) -> None:

@@ -1,0 +1,69 @@
+"""Runs inside the VM: what it costs to start each command, against a Python that does nothing."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from benchmarks.report import Row, at_most
+from tests.support.configs import toml
+from tests.support.service import NAME, ROOT, Bus, Daemon
+from tests.vm.guest.wire import EN_SET, Wire
+
+_TURNS = 3  # The guest's clock counts instructions, so they hardly differ.
+_COMMANDS = ("set +1", "-q set 5%-", "get", "off", "on", "dim", "sleep", "wake")
+
+
+def _cpu_ms(bus: Bus, *command: str, check: bool = True) -> float:
+    def once() -> float:
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": None if check else subprocess.DEVNULL}
+        with subprocess.Popen(command, env=bus.env, **quiet) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        assert not (check and status), command
+        return 1000 * (usage.ru_utime + usage.ru_stime)
+
+    return median(once() for _ in range(_TURNS))
+
+
+def _first_edge_ms(daemon: Daemon) -> float:
+    wire = Wire()
+    wire.reset()
+    start_ns = time.monotonic_ns()
+    daemon.start()
+    first = next(edge for edge in wire.edges(EN_SET) if edge.level)
+    daemon.stop()
+    return (first.ns - start_ns) / 1e6
+
+
+def _rows(bus: Bus, daemon: Daemon) -> Iterator[Row]:
+    bare = _cpu_ms(bus, "python3", "-c", "pass")
+    first_edge = median(_first_edge_ms(daemon) for _ in range(_TURNS))
+    yield at_most("the daemon, exec to first edge / python3 -c pass", first_edge, bare, "ms", 9.4)
+    daemon.start()
+    for words in _COMMANDS:
+        ours = _cpu_ms(bus, "wledctl", *words.split())
+        yield at_most(f"wledctl {words} / the same", ours, bare, "ms", 2)
+    busctl = _cpu_ms(bus, "busctl", "call", NAME, f"{ROOT}/default", NAME, "Step", "i", "1")
+    yield at_most("busctl call ... Step / the same", busctl, bare, "ms", None)
+    brightnessctl = _cpu_ms(bus, "brightnessctl", "-l", check=False)  # It finds no device.
+    yield at_most("brightnessctl -l / the same", brightnessctl, bare, "ms", None)
+
+
+def main() -> None:
+    config = toml(panel={"chip": "AAT3104-1", "line": "EN_SET"})
+    with (
+        closing(Bus()) as bus,
+        TemporaryDirectory() as folder,
+        closing(Daemon(bus, Path(folder), config, "--wait")) as daemon,
+    ):
+        Path(sys.argv[1]).write_text(json.dumps(list(_rows(bus, daemon))))
+
+
+if __name__ == "__main__":
+    main()
