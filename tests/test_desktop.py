@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -124,6 +126,19 @@ def test_the_sway_bindings_step_the_light(simulate, desktop):
     for ma in (14, 12):
         desktop.press("XF86MonBrightnessDown")
         wait_until(lambda ma=ma: light["DecodedCurrent"] == ma)
+
+
+@pytest.mark.parametrize("snippet", ["sway.conf", "labwc.xml", "wayfire.ini"])
+def test_repeats_are_dropped_while_a_step_is_under_way(simulate, desktop, snippet):
+    daemon = simulate()
+    up = re.search(r'(?:exec |command="|_up = )(.*5%\+\'?)', (SNIPPETS / snippet).read_text())[1]
+    command = shlex.split(up) if snippet == "labwc.xml" else ("sh", "-c", up)  # labwc has no shell.
+    daemon.process.send_signal(signal.SIGSTOP)
+    repeats = [desktop.start(*command) for _ in range(10)]
+    wait_until(lambda: sum(repeat.poll() is None for repeat in repeats) == 1)
+    daemon.process.send_signal(signal.SIGCONT)
+    assert [repeat.wait() for repeat in repeats].count(0) == 1
+    assert daemon.light()["Brightness"] == 9
 
 
 def test_the_swayidle_recipe_dims_and_a_key_wakes(simulate, desktop):
