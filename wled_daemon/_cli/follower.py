@@ -57,11 +57,12 @@ class Follower:
         except CallError:
             self._lose(error := BusError("the bus has gone away"))
             raise error from None
+        finally:
+            _disregard_signals()
 
     def _stop_on_signals(self) -> None:
         def stop(number: int, frame: FrameType | None) -> None:
-            for it in _SIGNALS:  # A second one must not disturb the exit.
-                signal.signal(it, lambda *_: None)
+            _disregard_signals()
             raise _Stopped
 
         # Without the pipe, a signal that comes just before poll() would not end it.
@@ -119,3 +120,9 @@ class Follower:
         if self._wait and not self._told_gone:
             self._light, self._told_gone = {}, True
             self._view.gone(error)
+
+
+def _disregard_signals() -> None:
+    """The program is ending anyway."""
+    for number in _SIGNALS:
+        signal.signal(number, lambda *_: None)
