@@ -5,9 +5,17 @@ from pathlib import Path
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
 
+# The last test changes over to it.
+_BROKER = """
+bash -ec '. scripts/lib.sh; need_packages dbus-broker'
+systemctl disable dbus-broker.service
+systemctl --global disable dbus-broker.service
+find /var/lib/apt/lists -type f -delete
+"""
+
 
 def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "wled-daemon_*.deb")
+    install_packages(machine.suite, folder, "wled-daemon_*.deb", _BROKER)
 
 
 MACHINES = tuple(

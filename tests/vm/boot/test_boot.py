@@ -100,3 +100,19 @@ def test_a_bad_config_holds_up_neither_the_boot_nor_a_caller():
     BAD_CHIP.unlink()
     level = int(run("wledctl", "get"))
     assert is_active(UNIT) and currents() == [0, MA[level]]
+
+
+@pytest.mark.boot(4)
+def test_dbus_broker_also_gives_the_cause_of_a_failed_start():
+    run("systemctl", "stop", UNIT, "dbus.socket", "dbus.service")
+    run("systemctl", "enable", "dbus-broker.service")
+    run("systemctl", "start", "dbus.socket", "dbus-broker.service")
+    assert is_active("dbus-broker.service") and not refused("pgrep", "-x", "dbus-daemon")
+    BAD_CHIP.write_text("formt = 1")
+    for _ in range(2):
+        answer = refused("wledctl", "get", user="member")
+        assert "cannot start" in answer and str(BAD_CHIP) in answer
+    BAD_CHIP.unlink()
+    assert run("wledctl", "-m", "set", "3", user="member").startswith("panel,backlight,3,")
+    assert currents()[-1] == MA[3]
+    assert "the group 'video'" in refused("wledctl", "set", "4", user="outsider")
