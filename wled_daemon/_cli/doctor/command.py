@@ -30,6 +30,7 @@ CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "service": service_checks.service,
     "slider": desktop_checks.slider,
     "keys": desktop_checks.keys,
+    "dimmers": desktop_checks.dimmers,
     "idle": automatic_checks.idle,
     "input": automatic_checks.input_roles,
     "night": automatic_checks.night,

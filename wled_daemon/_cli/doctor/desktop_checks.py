@@ -1,11 +1,11 @@
-"""The checks of 'wledctl doctor' on sliders and brightness keys. The light works without both."""
+"""The checks of 'wledctl doctor' on what a desktop does with the light, which works without."""
 
 import os
 import re
 from contextlib import suppress
 from pathlib import Path
 
-from wled_daemon._cli.doctor import headers
+from wled_daemon._cli.doctor import desktops, headers
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
 from wled_daemon._linux import backlight_module
 from wled_daemon._sources.keyboard import find_keyboards
@@ -45,6 +45,9 @@ def slider(facts: Facts) -> Finding:
             return Finding("skipped", "needs the service")
         fix = f"check that the service has 'DeviceAllow=char-misc rw', {_RELOAD}"
         return Finding("warning", f"there is no {_CLASS / name}", fix)
+    if ignored := _ignored_by_kwin():
+        fix = "use the brightness keys or wledctl"
+        return Finding("warning", f"{ignored}, so KDE's slider does not reach the light", fix)
     return Finding("ok", ", ".join(str(_CLASS / name) for name in facts.config.light_names))
 
 
@@ -54,12 +57,16 @@ def keys(facts: Facts) -> Finding:
     config = facts.config.keys
     name = config.light or facts.config.light_names[0]
     has_device = not facts.simulated and _has_device(name)
+    ignored = _ignored_by_kwin() if has_device else None
     if not reads_keys(config, facts.simulated, has_device):
+        if ignored:
+            fix = f"set enabled = true under [keys], {_RELOAD}"
+            return Finding("warning", f"{ignored}, so the keys do not reach the light", fix)
         how = f"through {_CLASS / name}" if has_device else "which needs bindings to wledctl"
         return Finding("ok", f"left to the desktop, {how}")
 
     twice = "so each press steps twice"
-    if has_device:
+    if has_device and not ignored:
         message = f"the daemon reads them, and a desktop will too through {_CLASS / name}, {twice}"
         return Finding("warning", message, f'set enabled = "auto" under [keys], {_RELOAD}')
     if file := _file_with_bindings():
@@ -72,6 +79,33 @@ def keys(facts: Facts) -> Finding:
             return Finding("warning", f"user {user.name} cannot open {node}", fix)
     where = ", ".join(map(str, nodes)) or "none is plugged in"
     return Finding("ok", f"the daemon reads them for {name} ({where})")
+
+
+def dimmers(facts: Facts) -> Finding:
+    """Whether a desktop sets the level by itself where the daemon does too."""
+    if not (config := facts.config):
+        return NO_CONFIG
+    name = config.keys.light or config.light_names[0]
+    if facts.simulated or not _has_device(name) or _ignored_by_kwin():
+        return Finding("skipped", "no desktop reaches the light through a backlight device")
+
+    clashes = {}  # Each with its fix.
+    tables = {"[night]": config.night, "[ambient]": config.ambient}
+    if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
+        clash = f"KWin writes its own level back, which overrides {overridden}"
+        clashes[clash] = f"remove {overridden}, or the package wled-daemon-dkms"
+    if config.idle and (dimmer := desktops.active_dimmer()):
+        clash = f"both {dimmer.desktop} and [idle] dim the light"
+        clashes[clash] = f"{dimmer.how_to_stop}, or remove [idle]"
+    if clashes:
+        return Finding("warning", ", and ".join(clashes), "; ".join(clashes.values()))
+    return Finding("ok", "no desktop was found to compete with the daemon")
+
+
+def _ignored_by_kwin() -> str | None:
+    """Why KWin leaves the backlight device alone, if it does."""
+    displays = " or ".join(desktops.beyond_kwin())
+    return f"KWin does not count {displays} as built in" if displays else None
 
 
 def _has_device(name: str) -> bool:

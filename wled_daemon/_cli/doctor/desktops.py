@@ -1,0 +1,114 @@
+"""Which desktop is running, for any user, and what it does to a backlight device."""
+
+import configparser
+import os
+import pwd
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from wled_daemon._linux import drm
+
+PROCESSES = Path("/proc")
+POWER_SUPPLIES = Path("/sys/class/power_supply")
+
+_KWIN_BUILT_IN = ("LVDS", "eDP", "DSI")
+_XFCE_SETTINGS = ".config/xfce4/xfconf/xfce-perchannel-xml/xfce4-power-manager.xml"
+_XFCE_NEVER = 9  # As the seconds after which to dim.
+_GNOME_SETTING = ("org.gnome.settings-daemon.plugins.power", "idle-dim")
+
+
+class Dimmer(NamedTuple):
+    """A desktop's power manager, which lowers the backlight when nobody is there."""
+
+    desktop: str
+    process: str  # The kernel keeps 15 characters of a name.
+    is_on: Callable[[pwd.struct_passwd], bool]
+    how_to_stop: str
+
+
+def kwin_runs() -> bool:
+    return any(_users_of("kwin_wayland"))
+
+
+def beyond_kwin() -> list[str]:
+    """The displays, if KWin runs and gives none of them a backlight device."""
+    names = [name.partition("-")[2] for name in drm.connectors()]
+    return names if kwin_runs() and not any(it.startswith(_KWIN_BUILT_IN) for it in names) else []
+
+
+def active_dimmer() -> Dimmer | None:
+    """Settings that cannot be read count as the desktop's defaults."""
+    return next((it for it in _DIMMERS if any(map(it.is_on, _users_of(it.process)))), None)
+
+
+def _users_of(process: str) -> Iterator[pwd.struct_passwd]:
+    for file in PROCESSES.glob("[0-9]*/comm"):
+        with suppress(OSError, KeyError):
+            if file.read_text(errors="replace").strip() == process:
+                # Not the file's owner, which is root if the program has capabilities, as KWin has.
+                yield pwd.getpwuid(file.parent.stat().st_uid)
+
+
+def _has_battery() -> bool:
+    """One that powers the system, unlike a mouse's."""
+    for file in POWER_SUPPLIES.glob("*/uevent"):
+        with suppress(OSError):
+            lines = file.read_text(errors="replace").splitlines()
+            if "POWER_SUPPLY_TYPE=Battery" in lines and "POWER_SUPPLY_SCOPE=Device" not in lines:
+                return True
+    return False
+
+
+def _gnome_dims(user: pwd.struct_passwd) -> bool:
+    # As that user, if we may: reading a setting can create files in their runtime folder.
+    is_root = os.geteuid() == 0
+    if not is_root and os.geteuid() != user.pw_uid:
+        return True
+    try:
+        answer = subprocess.run(
+            ["gsettings", "get", *_GNOME_SETTING],
+            env={"HOME": user.pw_dir, "XDG_RUNTIME_DIR": f"/run/user/{user.pw_uid}"},
+            user=user.pw_uid if is_root else None,
+            group=user.pw_gid if is_root else None,
+            extra_groups=[] if is_root else None,
+            capture_output=True,
+            timeout=10,
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return True
+    return answer.stdout.strip() != b"false"
+
+
+def _kde_dims(user: pwd.struct_passwd) -> bool:
+    settings = configparser.ConfigParser(interpolation=None, strict=False)
+    with suppress(configparser.Error, UnicodeError):
+        settings.read(Path(user.pw_dir, ".config/powerdevilrc"))
+    return any(
+        settings.get(f"{profile}][Display", "DimDisplayWhenIdle", fallback="true") != "false"
+        for profile in (("AC", "Battery") if _has_battery() else ("AC",))
+    )
+
+
+def _xfce_dims(user: pwd.struct_passwd) -> bool:
+    after_s = {"brightness-on-ac": _XFCE_NEVER}
+    if _has_battery():
+        after_s["brightness-on-battery"] = 300
+    with suppress(OSError, ElementTree.ParseError):
+        for item in ElementTree.parse(Path(user.pw_dir, _XFCE_SETTINGS)).iter("property"):
+            name, value = item.get("name", ""), item.get("value", "")
+            if name in after_s and value.isdecimal():
+                after_s[name] = int(value)
+    return max(after_s.values()) > _XFCE_NEVER
+
+
+_DIMMERS = (
+    Dimmer(
+        "GNOME", "gsd-power", _gnome_dims, f"run 'gsettings set {' '.join(_GNOME_SETTING)} false'"
+    ),
+    Dimmer("KDE", "org_kde_powerde", _kde_dims, "turn off dimming in KDE's Power Management"),
+    Dimmer("Xfce", "xfce4-power-man", _xfce_dims, "turn off dimming in Xfce's Power Manager"),
+)
