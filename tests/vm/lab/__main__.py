@@ -59,7 +59,8 @@ def main(argv: list[str]) -> int:
     # What the lab writes must be readable by the guest's other users.
     os.umask(0o022)
     if args.action == "test":
-        return 0 if run_tests(args.machines or MACHINES, argv[split + 1 :]) else 1
+        machines = args.machines or [machine for machine in MACHINES if machine.by_default]
+        return 0 if run_tests(machines, argv[split + 1 :]) else 1
     if args.action == "run":
         return _run(args.machine, args.command, args.files)
     with TemporaryDirectory(prefix="wled-lab-") as scratch:

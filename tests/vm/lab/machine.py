@@ -33,6 +33,9 @@ class Machine:
     timing: Timing = Timing.FAST
     display: bool = False
     """Whether it has a graphics card, with one connector."""
+    packages: tuple[str, ...] = ()
+    """Debian packages that it has beyond those of its suite's root."""
+    memory_gb: int = 1
     working_tree: bool = True
     """Whether the working tree's commands are on PATH, and its package on Python's path."""
     prepare: Callable[["Machine", Path], object] | None = None
@@ -41,3 +44,5 @@ class Machine:
     """Further kernel options for each start from the same disk. See `@pytest.mark.boot(N)`."""
     limit_s: int = 600
     """Wall time for each boot."""
+    by_default: bool = True
+    """Whether it is run when the command line names no machine."""

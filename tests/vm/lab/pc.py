@@ -7,6 +7,7 @@ from pathlib import Path
 from .guest import WITH_THE_LAB, Guest
 from .host import run
 from .initrd import initrd
+from .layers import root_disk
 from .machine import Machine, Timing
 from .roots import guest_root
 from .staging import stage
@@ -24,11 +25,12 @@ class Pc(Guest):
     def _stage(self) -> None:
         machine, folder = self._machine, self._folder
         self._root = guest_root(machine.suite)
+        self._disk = root_disk(machine.suite, machine.packages)
         self._initrd = initrd(machine.suite)
         (self._job / "root").mkdir()
         stage(machine, folder / "tree", folder / "checkout", self._job / "root")
         if len(machine.boots) > 1:
-            run("cp", "--sparse=always", self._root.disk, folder / "root")
+            run("cp", "--sparse=always", self._disk, folder / "root")
 
     def _run(self) -> None:
         # Linux patches its own code by way of a breakpoint. With two CPUs, QEMU now and then runs
@@ -59,13 +61,14 @@ class Pc(Guest):
         keep = len(machine.boots) > 1
         return [
             *(*WITH_THE_LAB, "qemu-system-x86_64"),
-            *("-accel", "tcg", "-machine", "pc,nvdimm=on", "-m", "1G,slots=2,maxmem=8G"),
+            *("-accel", "tcg", "-machine", "pc,nvdimm=on"),
+            *("-m", f"{machine.memory_gb}G,slots=2,maxmem=8G"),
             *machine.timing.value.split(),
             *("-nodefaults", "-display", "none", "-no-reboot"),
             *("-vga", "std" if machine.display else "none"),
             *("-serial", f"file:{self._job / 'console'}"),
             *("-kernel", self._root.kernel, "-initrd", self._initrd, "-append", options),
-            *_disk("root", self._folder / "root" if keep else self._root.disk, keep),
+            *_disk("root", self._folder / "root" if keep else self._disk, keep),
             *_disk("checkout", self._folder / "checkout", keep),
             *("-virtfs", f"local,path={self._job},mount_tag=job,security_model=none"),
         ]
