@@ -1,0 +1,10 @@
+"""A machine with GNOME's compositor and power manager. It runs only when it is named."""
+
+from dataclasses import replace
+
+from ..session.machines import session_machine
+
+_MACHINE = session_machine("gnome", "mutter gnome-settings-daemon libglib2.0-bin upower")
+
+# gsd-power does not dim in a virtual machine.
+MACHINES = (replace(_MACHINE, boots=("gnome.is_vm=0",), by_default=False),)
