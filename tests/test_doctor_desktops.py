@@ -51,9 +51,7 @@ def computer(tmp_path, monkeypatch):
     monkeypatch.setattr(desktops, "POWER_SUPPLIES", tmp_path / "power")
     monkeypatch.setattr(backlight_module, "NODE", tmp_path / "node")
     monkeypatch.setattr(backlight_module, "SYSFS", tmp_path / "module")
-    monkeypatch.setattr(
-        drm, "connectors", lambda: {f"card1-{c}": True for c in computer.connectors}
-    )
+    monkeypatch.setattr(drm, "connected", lambda: [f"card1-{c}" for c in computer.connectors])
     monkeypatch.setattr(pwd, "getpwuid", lambda _: SimpleNamespace(pw_dir=str(tmp_path)))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / ".config"))
     return computer
