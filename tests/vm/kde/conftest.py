@@ -1,0 +1,1 @@
+from tests.vm.session.conftest import *  # noqa: F403

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Makes the connector of QEMU's graphics card look like another kind, to the
+ * programs that start afterwards. QEMU's own is always "Virtual".
+ */
+#include <drm/drm_connector.h>
+#include <drm/drm_device.h>
+#include <drm/drm_file.h>
+#include <linux/module.h>
+#include <linux/pci.h>
+
+static int type;
+module_param(type, int, 0);
+MODULE_PARM_DESC(type, "A DRM_MODE_CONNECTOR_* number");
+
+static int disguise(struct drm_device *card)
+{
+	struct drm_connector_list_iter iter;
+	struct drm_connector *connector;
+	char name[32];
+	int error = -ENODEV;
+
+	snprintf(name, sizeof(name), "card%d-%s-1", card->primary->index,
+		 drm_get_connector_type_name(type));
+	drm_connector_list_iter_begin(card, &iter);
+	connector = drm_connector_list_iter_next(&iter);
+	if (connector) {
+		connector->connector_type = type;
+		error = device_rename(connector->kdev, name);
+	}
+	drm_connector_list_iter_end(&iter);
+	return error;
+}
+
+static int __init connector_init(void)
+{
+	struct pci_dev *pci = pci_get_class(PCI_CLASS_DISPLAY_VGA << 8, NULL);
+	struct drm_device *card = pci ? pci_get_drvdata(pci) : NULL;
+	int error = card ? disguise(card) : -ENODEV;
+
+	pci_dev_put(pci);
+	return error;
+}
+module_init(connector_init);
+
+/* The disguise stays. Unloading only makes room for the next one. */
+static void __exit connector_exit(void)
+{
+}
+module_exit(connector_exit);
+
+MODULE_DESCRIPTION("Changes the type of the emulated display's connector");
+MODULE_LICENSE("GPL");

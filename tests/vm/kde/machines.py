@@ -1,0 +1,25 @@
+"""A machine with KDE's compositor and power manager. It runs only when it is named."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..lab.machine import Machine
+from ..lab.native import run_native
+from ..session.machines import install, session_machine
+
+_BUILD = """
+cd tests/vm/kde
+echo 'obj-m += connector.o' >Kbuild
+make -s -C /lib/modules/*/build M="$PWD" KCFLAGS=-Werror modules
+cp connector.ko /out
+"""
+
+
+def _prepare(machine: Machine, folder: Path) -> None:
+    run_native(machine.suite, _BUILD, folder)
+    install(machine, folder)
+
+
+_MACHINE = session_machine("kde", "kwin-wayland powerdevil qt6-wayland foot fonts-dejavu-core")
+
+MACHINES = (replace(_MACHINE, prepare=_prepare, limit_s=1500, by_default=False),)
