@@ -92,7 +92,7 @@ def dimmers(facts: Facts) -> Finding:
     clashes = {}  # Each with its fix.
     tables = {"[night]": config.night, "[ambient]": config.ambient}
     if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
-        clash = f"KWin writes its own level back, which overrides {overridden}"
+        clash = f"KWin writes its own level at login, which overrides {overridden}"
         clashes[clash] = f"remove {overridden}, or the package wled-daemon-dkms"
     if config.idle and (dimmer := desktops.active_dimmer()):
         clash = f"both {dimmer.desktop} and [idle] dim the light"
