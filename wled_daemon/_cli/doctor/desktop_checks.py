@@ -90,11 +90,12 @@ def dimmers(facts: Facts) -> Finding:
         return Finding("skipped", "no desktop reaches the light through a backlight device")
 
     clashes = {}  # Each with its fix.
-    tables = {"[night]": config.night, "[ambient]": config.ambient}
+    tables = {"[night]": config.nights_of(name), "[ambient]": config.ambient_of(name)}
     if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
         clash = f"KWin writes its own level at login, which overrides {overridden}"
         clashes[clash] = f"remove {overridden}, or the package wled-daemon-dkms"
-    if config.idle and (dimmer := desktops.active_dimmer()):
+    idle = config.idle_of(name)
+    if idle and idle.first_after_s and (dimmer := desktops.active_dimmer()):
         clash = f"both {dimmer.desktop} and [idle] dim the light"
         clashes[clash] = f"{dimmer.how_to_stop}, or remove [idle]"
     if clashes:
