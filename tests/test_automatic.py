@@ -166,7 +166,7 @@ def test_a_reload_with_a_bad_period_loses_nothing(start_daemon):
     daemon = start_daemon(PANEL + night(-1, 1), "--simulate")
     daemon.light().Dim()
     daemon.reload(PANEL + night(-1, 1) + "days = ['someday']")
-    assert "night.days: 'someday' is not a day" in daemon.log
+    wait_until(lambda: "night.days: 'someday' is not a day" in daemon.log)
     assert state(daemon.light()) == (2, 16, ["idle", "night"])
 
 

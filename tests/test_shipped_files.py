@@ -107,7 +107,7 @@ def test_wledctls_man_page_has_each_command_with_its_flags():
 def test_the_configs_man_page_has_every_key():
     tags = re.findall(r"^\.TP\n\.BR? (.*)", page("wled-daemon.toml.5"), re.MULTILINE)
     keys = {*_COMMON_KEYS, *_CHIP_KEYS, *RealtimeConfig._fields, *KeysConfig._fields}
-    keys |= {*IdleConfig._fields, *AmbientConfig._fields, "from", "to", "max_percent"}
+    keys |= {*IdleConfig._fields, *AmbientConfig._fields, "from", "to", "days", "max_percent"}
     assert set(re.findall(r"\w+", " ".join(tags))) == keys
 
 
