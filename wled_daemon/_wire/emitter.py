@@ -73,7 +73,8 @@ class Emitter:
             _log.warning(
                 "no permission for real-time priority %d, so expect more retries; every burst is"
                 " still checked. %s",
-                *(config.priority, advice),
+                config.priority,
+                advice,
             )
         self.realtime = os.sched_getscheduler(0) == os.SCHED_FIFO
 

@@ -177,6 +177,7 @@ class Loopback:
             self._warned |= {"open", "unreliable"} if status in jumper else {status}
             _log.warning(
                 f"%s: {_WARNINGS[status]}. Writes are checked by the clock alone",
-                *(self._light, self._line),
+                self._light,
+                self._line,
                 extra={"WLED_LIGHT": self._light},
             )
