@@ -73,7 +73,7 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        # Some 8-bit code page. Which one does not matter: every value that has an effect is ASCII.
+        # Some 8-bit code page. Which one matters only to a device's name, and doctor checks those.
         return data.decode("latin-1")
 
 
