@@ -217,13 +217,17 @@ def test_ctrl_c_ends_the_wait_for_a_daemon_that_hangs(simulate, bus):
     daemon = simulate()
     daemon.process.send_signal(signal.SIGSTOP)
     monitor = ["dbus-monitor", "--session", "member=Get"]
+    # A shell has its background jobs ignore Ctrl-C, and the tests may be one.
+    command = ["env", "--default-signal=INT", "wledctl", "get"]
     with subprocess.Popen(monitor, env=bus.env, stdout=subprocess.PIPE, text=True) as calls:
-        next(line for line in calls.stdout if "NameLost" in line)  # Now it is a monitor.
-        with subprocess.Popen(["wledctl", "get"], env=bus.env, stderr=subprocess.PIPE) as get:
-            next(line for line in calls.stdout if "member=Get" in line)
-            get.send_signal(signal.SIGINT)
-            assert (get.stderr.read(), get.wait()) == (b"", 130)
-        calls.terminate()
+        try:
+            next(line for line in calls.stdout if "NameLost" in line)  # Now it is a monitor.
+            with subprocess.Popen(command, env=bus.env, stderr=subprocess.PIPE) as get:
+                next(line for line in calls.stdout if "member=Get" in line)
+                get.send_signal(signal.SIGINT)
+                assert (get.stderr.read(), get.wait()) == (b"", 130)
+        finally:
+            calls.terminate()
 
 
 def test_watch_ends_when_the_bus_has_gone(simulate, bus):
