@@ -42,6 +42,7 @@ def kiosk_rows() -> Iterator[Row]:
         if not (child := os.fork()):
             pad.jitter(3600)
         for state, enter in (("awake", light.Wake), ("dark", light.Sleep)):
+            light.Wake()  # So that no idle time runs out during the count.
             enter()
             wakeups = idle_wakeups(daemon.process.pid)
             what = f"wake-ups in 10 s under a jittering stick, {state}"
