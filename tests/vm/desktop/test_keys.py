@@ -190,7 +190,9 @@ def test_auto_leaves_the_keys_to_the_desktop_while_the_module_is_loaded(pin, plu
 
 def test_without_permission_there_is_one_warning_and_the_rest_works(pin, plug_in):
     def warnings():
-        return [entry["MESSAGE"] for entry in journal("PRIORITY=4") if "input" in entry["MESSAGE"]]
+        """Apart from those that other tests cause by grabbing a device."""
+        messages = (entry["MESSAGE"] for entry in journal("PRIORITY=4"))
+        return [it for it in messages if "input" in it and "another program has grabbed" not in it]
 
     assert warnings() == []
     rule = Path("/run/udev/rules.d/99-no-input.rules")
