@@ -60,7 +60,7 @@ def complaint(load, tmp_path):
 )
 def test_these_read_as_the_clean_file_does(load, content):
     (clean,) = load(CLEAN).backlights
-    assert (clean.circuit.max_ma, clean.curve, clean.circuit.reset_first) == (
+    assert (clean.output.circuit.max_ma, clean.curve, clean.output.circuit.reset_first) == (
         20,
         "perceptual",
         True,
@@ -78,7 +78,7 @@ def test_these_read_as_the_clean_file_does(load, content):
     ],
 )
 def test_ways_to_name_a_line(load, text, line):
-    assert load(toml(panel=PANEL | {"line": text})).backlights[0].wiring.line == line
+    assert load(toml(panel=PANEL | {"line": text})).chips[0].wiring.line == line
 
 
 @pytest.mark.parametrize(
@@ -174,17 +174,18 @@ def test_what_is_no_file_is_refused_at_once(tmp_path):
 
 def test_the_examples_load_and_cover_every_family():
     examples = sorted((CHECKOUT / "config/examples").glob("*.toml"))
-    chips = {load_config(path).backlights[0].circuit.chip.name for path in examples}
+    chips = {load_config(path).chips[0].circuit.chip.name for path in examples}
     skyworks = {"AAT3104-1", "AAT3103-1", "AAT3103-4", "AAT1231", "AAT3132", "AAT2803"}
     assert chips == {*skyworks, "TPS61165", "AW9364"}
 
 
 def test_a_config_with_every_key_of_format_1_keeps_its_meaning():
     config = load_config(CHECKOUT / "tests/data/config-format-1/config.toml")
-    panel, boost, camera, dial, own = config.backlights
+    panel, boost, camera, dial, own = config.chips
+    light = config.backlights[0]
     assert config.light_names == ["panel", "boost", "camera", "camera_sub", "dial", "own"]
-    assert (panel.curve, panel.default_percent, panel.fade_ms) == ("perceptual", 30, 150)
-    assert (panel.on_exit, panel.circuit.reset_first, panel.wiring.active_low) == (
+    assert (light.curve, light.default_percent, light.fade_ms) == ("perceptual", 30, 150)
+    assert (light.on_exit, panel.circuit.reset_first, panel.wiring.active_low) == (
         "off",
         True,
         True,

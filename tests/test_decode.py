@@ -167,7 +167,7 @@ def test_a_long_capture_is_not_kept_in_memory(tmp_path):
         with (tmp_path / "long.vcd").open("rb") as file:
             tracemalloc.start()
             dump, counter = Vcd(file, "long.vcd"), Counter()
-            Decoder(config.backlights[0].circuit, 0, counter).run(dump, dump.signals[0], None)
+            Decoder(config.chips[0].circuit, 0, counter).run(dump, dump.signals[0], None)
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
         assert counter.changes == 2 + 2 * repeats

@@ -41,5 +41,5 @@ def test_the_config_gives_29_levels_and_is_the_one_in_the_manual(start_daemon):
     text = (FOLDER / "config.toml").read_text()
     levels = start_daemon(text, "--simulate").light()["Levels"]
     assert (len(levels) - 1, levels[-1]) == (29, 112.4)
-    assert load_config(FOLDER / "config.toml").backlights[0].wiring.line.name == "GPIO9"
+    assert load_config(FOLDER / "config.toml").chips[0].wiring.line.name == "GPIO9"
     assert text[text.index("[backlight") :] in (CHECKOUT / "docs/uconsole.md").read_text()

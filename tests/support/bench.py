@@ -151,7 +151,7 @@ class Bench:
         self.chip = chip = Chip(case)
         self.loop = VirtualLoop()
         self._config = backlight_config(case, **more)
-        wiring = self._config.wiring
+        wiring = self._config.output.wiring
         self._board = Board(
             control=_Pwm(chip) if wiring.pwm else _Line(chip, chip.model.control),
             sel=_Line(chip, chip.model.select) if wiring.sel_line else None,

@@ -15,7 +15,7 @@ from wled_daemon._chips.waveform import HOLD_NS
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import parse_rate
 from wled_daemon._config.load import load_config
-from wled_daemon._config.settings import DEFAULT_PATH, BacklightConfig
+from wled_daemon._config.settings import DEFAULT_PATH, ChipConfig
 from wled_daemon._errors import WledError, one_line, suggest
 from wled_daemon._sim.model import us
 
@@ -64,19 +64,19 @@ def decode(arguments: Arguments) -> None:
         _note(f"{vcd.name} may be cut short, since its last line has no end")
 
 
-def _light(path: Path, name: str) -> tuple[BacklightConfig, int]:
+def _light(path: Path, name: str) -> tuple[ChipConfig, int]:
     """The backlight, and which of its lights is meant."""
     config = load_config(path)
-    if not config.backlights:
+    if not config.chips:
         raise WledError(f"{path} names no backlight, and so no chip; name a config with --config")
-    for backlight in config.backlights:
+    for backlight in config.chips:
         if name == "default" or name in backlight.light_names:
             return backlight, 0 if name == "default" else backlight.light_names.index(name)
     advice = suggest(name, config.light_names, f"its lights are {', '.join(config.light_names)}")
     raise WledError(f"{path} has no light {name!r}; {advice}")
 
 
-def _sel(vcd: Vcd, backlight: BacklightConfig, name: str | None) -> Signal | None:
+def _sel(vcd: Vcd, backlight: ChipConfig, name: str | None) -> Signal | None:
     if not backlight.wiring.sel_line:
         if name:
             raise WledError(f"{backlight.name} has no sel_line; leave out --sel-signal")

@@ -29,7 +29,7 @@ def check(config: Config, is_ours: Callable[[str], bool]) -> None:
 
     running = [
         backlight._replace(wiring=Wiring(held(name)))
-        for backlight in config.backlights
+        for backlight in config.chips
         for name in backlight.wiring.lines.values()
     ]
     RealHardware().check(config, running)
@@ -40,7 +40,7 @@ def cautions(config: Config) -> Iterator[str]:
     from wled_daemon._linux import raspberry_pi
     from wled_daemon._linux.gpio_lines import find_line
 
-    for backlight in config.backlights:
+    for backlight in config.chips:
         wiring = backlight.wiring
         for key, name in wiring.lines.items():
             line = find_line(name)
@@ -59,7 +59,7 @@ def identities(config: Config) -> set[str]:
     from wled_daemon._linux.gpio_lines import find_line
 
     found = set()
-    for backlight in config.backlights:
+    for backlight in config.chips:
         for name in backlight.wiring.lines.values():
             with suppress(HardwareError):
                 found.add(find_line(name).identity)

@@ -2,7 +2,7 @@
 
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._cli.client import Properties
-from wled_daemon._config.settings import BacklightConfig, Config, Wiring
+from wled_daemon._config.settings import ChipConfig, Config, Wiring
 
 _LOOPBACK_ADVICE = {
     "open": "{loopback} does not follow {line}; check the jumper from {line} to {loopback}",
@@ -14,14 +14,14 @@ _LOOPBACK_ADVICE = {
 }
 
 
-def backlight_of(light: Properties, config: Config) -> BacklightConfig | None:
+def backlight_of(light: Properties, config: Config) -> ChipConfig | None:
     """None if the light is not as the file describes it, as far as D-Bus shows."""
     seen = light["Name"], light["Chip"], light["Curve"], tuple(light["Levels"])
     for backlight in config.backlights:
-        ladders = planner_for(backlight.circuit).ladders
+        ladders = planner_for(backlight.output.circuit).ladders
         for name, ladder in zip(backlight.light_names, ladders, strict=True):
-            if seen == (name, backlight.circuit.chip.name, backlight.curve, ladder):
-                return backlight
+            if seen == (name, backlight.output.model, backlight.curve, ladder):
+                return backlight.output
     return None
 
 

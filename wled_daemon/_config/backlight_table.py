@@ -9,7 +9,7 @@ from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.names import read_line, split_number
 from wled_daemon._config.section import Section
-from wled_daemon._config.settings import BacklightConfig, LineName, PwmName, Wiring
+from wled_daemon._config.settings import BacklightConfig, ChipConfig, LineName, PwmName, Wiring
 from wled_daemon._errors import ConfigError
 
 _COMMON_KEYS = (
@@ -64,6 +64,18 @@ def chip_keys(chip: Chip) -> tuple[str, ...]:
 
 def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConfig:
     table.allow(_COMMON_KEYS + _CHIP_KEYS)
+    return BacklightConfig(
+        output=_read_chip(name, table, catalog),
+        curve=table.choice("curve", CURVES, "linear"),
+        default_percent=table.number("default_percent", 0, 100, 50),
+        fade_ms=table.integer("fade_ms", 0, _limits.FADE_MS, 0),
+        on_exit=table.choice("on_exit", _ON_EXIT, "keep"),
+        restore=table.flag("restore", default=True),
+        zero_is_off=table.flag("zero_is_off", default=True),
+    )
+
+
+def _read_chip(name: str, table: Section, catalog: Catalog) -> ChipConfig:
     chip_name = table.text("chip")
     try:
         chip = catalog.find(chip_name)
@@ -76,17 +88,11 @@ def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConf
     if "flash_max_ms" in table and "flash_line" not in table:
         raise table.error("flash_max_ms", "has no use without flash_line")
 
-    return BacklightConfig(
+    return ChipConfig(
         name=name,
         circuit=_circuit(table, chip),
         wiring=_wiring(table, chip),
-        curve=table.choice("curve", CURVES, "linear"),
-        default_percent=table.number("default_percent", 0, 100, 50),
-        fade_ms=table.integer("fade_ms", 0, _limits.FADE_MS, 0),
-        on_exit=table.choice("on_exit", _ON_EXIT, "keep"),
         flash_max_ms=table.integer("flash_max_ms", 1, _limits.FLASH_MS, 250),
-        restore=table.flag("restore", default=True),
-        zero_is_off=table.flag("zero_is_off", default=True),
     )
 
 

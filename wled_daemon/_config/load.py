@@ -39,9 +39,9 @@ def check_config(file: Section) -> Config:
 
 def _check_pins_differ(file: Section, config: Config) -> None:
     pins = {
-        f"backlight.{backlight.name}.{key}": pin
-        for backlight in config.backlights
-        for key, pin in backlight.wiring.pins.items()
+        f"backlight.{chip.name}.{key}": pin
+        for chip in config.chips
+        for key, pin in chip.wiring.pins.items()
     }
     if config.idle and config.idle.wake_line:
         pins["idle.wake_line"] = config.idle.wake_line

@@ -49,21 +49,39 @@ class Wiring(NamedTuple):
         return {**self.lines, "pwm": self.pwm} if self.pwm else dict(self.lines)
 
 
-class BacklightConfig(NamedTuple):
-    name: str
+class ChipConfig(NamedTuple):
+    """A chip that the daemon drives itself."""
+
+    name: str  # The backlight's.
     circuit: Circuit
     wiring: Wiring
-    curve: str = "linear"
-    default_percent: float = 50
-    fade_ms: int = 0
-    on_exit: Literal["keep", "off"] = "keep"
     flash_max_ms: int = 250
-    restore: bool = True
-    zero_is_off: bool = True
+
+    @property
+    def model(self) -> str:
+        return self.circuit.chip.name
 
     @property
     def light_names(self) -> tuple[str, ...]:
         return (self.name, f"{self.name}_sub") if self.circuit.sub else (self.name,)
+
+
+class BacklightConfig(NamedTuple):
+    output: ChipConfig
+    curve: str = "linear"
+    default_percent: float = 50
+    fade_ms: int = 0
+    on_exit: Literal["keep", "off"] = "keep"
+    restore: bool = True
+    zero_is_off: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.output.name
+
+    @property
+    def light_names(self) -> tuple[str, ...]:
+        return self.output.light_names
 
 
 class RealtimeConfig(NamedTuple):
@@ -123,6 +141,10 @@ class Config(NamedTuple):
     idle: IdleConfig | None = None
     night: tuple[NightConfig, ...] = ()
     ambient: AmbientConfig | None = None
+
+    @property
+    def chips(self) -> list[ChipConfig]:
+        return [it.output for it in self.backlights if isinstance(it.output, ChipConfig)]
 
     @property
     def light_names(self) -> list[str]:

@@ -58,7 +58,7 @@ class LightObject:
         self._properties: dict[str, _Properties] = {}
         self._properties[_bus.INTERFACE] = {
             "Name": ("s", lambda: light.name),
-            "Chip": ("s", lambda: backlight.config.circuit.chip.name),
+            "Chip": ("s", lambda: backlight.config.output.model),
             "Simulated": ("b", lambda: simulated is not None),
             "MaxBrightness": ("u", lambda: ladder.top),
             "Levels": ("ad", lambda: ladder.currents_ma),

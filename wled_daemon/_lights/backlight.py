@@ -52,9 +52,9 @@ class Backlight:
         self.closed = False
         self._worker = worker
         self._observer = observer
-        self._planner = planner_for(config.circuit)
-        self._writer = Writer(self._planner, Port(board, config.circuit.chip.timing))
-        self._flash = board.flash and Flash(board.flash, config.flash_max_ms, loop, worker)
+        self._planner = planner_for(config.output.circuit)
+        self._writer = Writer(self._planner, Port(board, config.output.circuit.chip.timing))
+        self._flash = board.flash and Flash(board.flash, config.output.flash_max_ms, loop, worker)
         self.noise: NoiseWatch | None = None
         if board.loopback:
             self.noise = NoiseWatch(config.name, board.loopback, loop, worker, self._request)
@@ -108,7 +108,7 @@ class Backlight:
 
     def flash(self, length_ms: int, reply: Callable[[RequestError | None], None]) -> None:
         if not self._flash:
-            chip = self.config.circuit.chip
+            chip = self.config.output.circuit.chip
             reason = "no flash_line is set" if chip.has_flash else f"the {chip.name} has none"
             raise NotSupported(f"{self.config.name} has no flash: {reason}")
         if self.closed or self.lights[0].state.suspended:

@@ -59,7 +59,7 @@ class Backlights:
             light.tell(event)
 
     def check(self, config: Config) -> None:
-        self._hardware.check(config, [backlight.config for backlight in self.backlights])
+        self._hardware.check(config, [it.config.output for it in self.backlights])
 
     def retire(self, staying: tuple[BacklightConfig, ...] = ()) -> Task:
         """Close every backlight that `staying` does not hold unchanged."""
@@ -74,7 +74,7 @@ class Backlights:
         try:
             for new in config.backlights:
                 if new not in running:
-                    boards[new] = self._hardware.claim(new)
+                    boards[new] = self._hardware.claim(new.output)
             self._note_flashes([*boards.values(), *(it.board for it in self.backlights)])
         except BaseException:
             for board in boards.values():
@@ -95,7 +95,7 @@ class Backlights:
         for backlight in starting:
             if backlight.lost:
                 continue
-            chip = backlight.config.circuit.chip.name
+            chip = backlight.config.output.model
             for light in backlight.lights:
                 _log.info(
                     "%s: %s at level %d of %d",
@@ -127,7 +127,7 @@ class Backlights:
 
     def _build(self, whole: Config, config: BacklightConfig, board: Board) -> Backlight:
         if self._trace:
-            self._trace.attach(config, board)
+            self._trace.attach(config.output, board)
         earlier = self._latest.get(config.name)
 
         def first_state(name: str, ladder: Ladder) -> State:
@@ -164,9 +164,9 @@ class Backlights:
     ) -> None:
         for end_watch in self._watches.pop(backlight):
             end_watch()
-        old = backlight.config
+        old = backlight.config.output
         handed_over = any(
-            (new.wiring.line, new.wiring.pwm) == (old.wiring.line, old.wiring.pwm)
+            (new.output.wiring.line, new.output.wiring.pwm) == (old.wiring.line, old.wiring.pwm)
             for new in successors
         )
         backlight.close(done, handed_over)

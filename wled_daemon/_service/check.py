@@ -21,10 +21,10 @@ def describe(config: Config) -> Iterator[str]:
         yield "No backlight is configured; add one with 'wledctl setup'."
         return
     for backlight in config.backlights:
-        pins = ", ".join(f"{key} {pin}" for key, pin in backlight.wiring.pins.items())
-        ladders = planner_for(backlight.circuit).ladders
+        pins = ", ".join(f"{key} {pin}" for key, pin in backlight.output.wiring.pins.items())
+        ladders = planner_for(backlight.output.circuit).ladders
         for name, currents in zip(backlight.light_names, ladders, strict=True):
-            yield f"{name}: {backlight.circuit.chip.name}, {pins}, {backlight.curve} curve"
+            yield f"{name}: {backlight.output.model}, {pins}, {backlight.curve} curve"
             yield Ladder(currents, backlight.curve).table()
     if config.idle:
         yield f"idle: {config.light_of(config.idle)} " + "\n  ".join(_idle(config.idle))

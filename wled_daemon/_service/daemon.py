@@ -77,7 +77,7 @@ class Daemon:
         if options.trace_path:
             from wled_daemon._wire.trace import Trace
 
-            self._trace = Trace(options.trace_path, config.backlights)
+            self._trace = Trace(options.trace_path, config.chips)
         self._backlights = Backlights(
             hardware, self._store, self._trace, options.runtime_dir, loop, self._emitter, self
         )
@@ -282,7 +282,7 @@ class Daemon:
         self._loop.quit()
 
     def _show_status(self) -> None:
-        lights = ", ".join(f"{it.name} ({it.circuit.chip.name})" for it in self._config.backlights)
+        lights = ", ".join(f"{it.name} ({it.output.model})" for it in self._config.backlights)
         verb = "Simulating" if self._hardware.simulated else "Driving"
         doing = f"{verb} {lights}" if lights else _NO_LIGHTS
         if self._pin_wait.cause:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Sequence
 
-from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._config.settings import ChipConfig, Config
 from wled_daemon._sim.absolute import AbsoluteModel
 from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.models import model_for
@@ -16,7 +16,7 @@ from wled_daemon._wire.pwm import Pwm
 class SimulatedChip:
     """Fed on the emitter thread. `currents` and `pulses` can be read from any."""
 
-    def __init__(self, config: BacklightConfig) -> None:
+    def __init__(self, config: ChipConfig) -> None:
         self._model = model = model_for(config.circuit)
         self._lock = threading.Lock()
         self.pulses = 0
@@ -65,8 +65,8 @@ class _Lead:
 class SimulatedHardware:
     simulated = True
 
-    def check(self, config: Config, running: Collection[BacklightConfig]) -> None:
+    def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Every line exists here, and nobody else can hold it."""
 
-    def claim(self, config: BacklightConfig) -> Board:
+    def claim(self, config: ChipConfig) -> Board:
         return SimulatedChip(config).board

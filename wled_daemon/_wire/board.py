@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._config.settings import ChipConfig, Config
 from wled_daemon._wire.pin import Output, Pin
 from wled_daemon._wire.pwm import Pwm
 
@@ -40,8 +40,8 @@ class Board(NamedTuple):
 class Hardware(Protocol):
     simulated: bool
 
-    def check(self, config: Config, running: Collection[BacklightConfig]) -> None:
+    def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Raise if a pin of `config` is missing, or held by anyone but the `running` backlights."""
 
-    def claim(self, config: BacklightConfig) -> Board:
+    def claim(self, config: ChipConfig) -> Board:
         """Take hold of the pins without moving them."""

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Collection
 from contextlib import ExitStack
 
-from wled_daemon._config.settings import BacklightConfig, Config
+from wled_daemon._config.settings import ChipConfig, Config
 from wled_daemon._errors import ConfigError
 from wled_daemon._linux.gpio_lines import find_line
 from wled_daemon._linux.pwm_channels import find_channel
@@ -19,10 +19,10 @@ _log = logging.getLogger(__name__)
 class RealHardware:
     simulated = False
 
-    def check(self, config: Config, running: Collection[BacklightConfig]) -> None:
+    def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         ours = {find_line(name).identity for old in running for name in old.wiring.lines.values()}
         users: dict[str, str] = {}
-        for backlight in config.backlights:
+        for backlight in config.chips:
             table, wiring = f"backlight.{backlight.name}", backlight.wiring
             lines = {key: find_line(name) for key, name in wiring.lines.items()}
             pins = {key: line.identity for key, line in lines.items()}
@@ -42,7 +42,7 @@ class RealHardware:
                 if line.identity not in ours:
                     line.require_free()
 
-    def claim(self, config: BacklightConfig) -> Board:
+    def claim(self, config: ChipConfig) -> Board:
         wiring = config.wiring
         lines = {key: find_line(name) for key, name in wiring.lines.items()}
         for line in lines.values():

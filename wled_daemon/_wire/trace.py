@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon import __version__
-from wled_daemon._config.settings import BacklightConfig
+from wled_daemon._config.settings import ChipConfig
 from wled_daemon._errors import WledError
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.pin import Change
@@ -21,7 +21,7 @@ _TICK_NS = 100  # PulseView makes a sample of every tick, so no finer than the p
 class Trace:
     """A dump declares its signals first, so a backlight that a reload adds is not in it."""
 
-    def __init__(self, path: Path, backlights: Iterable[BacklightConfig]) -> None:
+    def __init__(self, path: Path, backlights: Iterable[ChipConfig]) -> None:
         self._path = path
         self._start_ns = time.monotonic_ns()
         self._tick = 0
@@ -46,7 +46,7 @@ class Trace:
             raise WledError(f"{path}: cannot write the trace: {error.strerror}") from None
         self._write(header)
 
-    def attach(self, config: BacklightConfig, board: Board) -> None:
+    def attach(self, config: ChipConfig, board: Board) -> None:
         for signal, output in zip(_signals(config), board.outputs(), strict=True):
             if channel := self._channels.get((config.name, signal)):
                 output.probes.append(channel)
@@ -110,7 +110,7 @@ class _Channel:
         self._trace.record((at_ns, self.format(value)) for at_ns, value in changes)
 
 
-def _signals(config: BacklightConfig) -> list[str]:
+def _signals(config: ChipConfig) -> list[str]:
     """In the order of Board.outputs()."""
     wiring = config.wiring
     optional = {"sel": wiring.sel_line, "en_fl": wiring.flash_line}

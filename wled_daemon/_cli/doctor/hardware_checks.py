@@ -44,7 +44,7 @@ def line(facts: Facts) -> Finding:
         if facts.chips_are_closed and str(error).startswith("no permission"):
             return _USE_SUDO
         return problem(error, f"correct {facts.path}")
-    names = [str(pin) for it in facts.config.backlights for pin in it.wiring.pins.values()]
+    names = [str(pin) for it in facts.config.chips for pin in it.wiring.pins.values()]
     return Finding("ok", f"{', '.join(names)}: present, and held by no other program")
 
 
@@ -97,7 +97,7 @@ def permissions(facts: Facts) -> Finding:
 def real_time(facts: Facts) -> Finding:
     if not facts.config:
         return _NO_CONFIG
-    if all(backlight.wiring.pwm for backlight in facts.config.backlights):
+    if all(backlight.wiring.pwm for backlight in facts.config.chips):
         return Finding("skipped", "PWM needs none")
     priority = facts.config.realtime.priority
     if facts.unit:
@@ -132,7 +132,7 @@ def jumper(facts: Facts) -> Finding:
         return _NO_CONFIG
     if facts.simulated:
         return _SIMULATED
-    looped = [backlight for backlight in facts.config.backlights if backlight.wiring.loopback]
+    looped = [backlight for backlight in facts.config.chips if backlight.wiring.loopback]
     if not looped:
         return Finding("skipped", "no loopback is configured; it is optional")
     for backlight in looped:
@@ -159,7 +159,7 @@ def _devices(config: Config) -> Iterator[tuple[Path, int]]:
     """The files that the daemon opens for its pins, each with the access that it needs."""
     from wled_daemon._linux.gpio_lines import find_line
 
-    for backlight in config.backlights:
+    for backlight in config.chips:
         for name in backlight.wiring.lines.values():
             yield Path(find_line(name).chip_path), _READ_WRITE
         if backlight.wiring.pwm:

@@ -22,7 +22,7 @@ def config(facts: Facts) -> Finding:
         return problem(facts.loaded, fix)
     if not facts.config:
         return Finding("problem", f"{facts.path} names no backlight", "run 'sudo wledctl setup'")
-    lights = ", ".join(f"{it.name} ({it.circuit.chip.name})" for it in facts.config.backlights)
+    lights = ", ".join(f"{it.name} ({it.output.model})" for it in facts.config.backlights)
     return Finding("ok", f"{facts.path}: {lights}")
 
 

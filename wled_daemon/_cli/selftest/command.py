@@ -18,7 +18,7 @@ from wled_daemon._cli.selftest.sweep import Sweep, sweep
 from wled_daemon._cli.style import paint
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.load import load_config
-from wled_daemon._config.settings import DEFAULT_PATH, BacklightConfig
+from wled_daemon._config.settings import DEFAULT_PATH, ChipConfig
 from wled_daemon._errors import HardwareError, WledError, one_line
 
 _BOARD_FILES = ("/proc/device-tree/model", "/sys/class/dmi/id/product_name")
@@ -27,7 +27,7 @@ _BOARD_FILES = ("/proc/device-tree/model", "/sys/class/dmi/id/product_name")
 class _Subject(NamedTuple):
     light: Properties
     path: Path
-    backlight: BacklightConfig | None  # None if the file does not describe the light.
+    backlight: ChipConfig | None  # None if the file does not describe the light.
     limit_us: float | None
 
 

@@ -59,7 +59,7 @@ def setup(arguments: Arguments) -> None:
         if backup := config_file.write(path, draft.text(), back_up=occupied):
             prompt.tell(one_line(f"The old config is kept as {backup}."))
         _say(arguments, f"Wrote {path}.")
-    chip = new.backlights[0].circuit.chip
+    chip = new.chips[0].circuit.chip
     source = f" Source: {chip.source}." if chip.source else ""
     _say(arguments, f"The {chip.name}'s figures are {BASES[chip.basis]}.{source}")
 
