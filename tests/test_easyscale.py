@@ -95,7 +95,7 @@ def test_raising_the_level_from_code_0_is_a_violation():
 
 def test_the_ladder_has_29_lit_levels_and_begins_at_code_3():
     ladder = Bench(case("TPS61165")).light.ladder
-    assert (ladder.top, ladder.currents_ma[1]) == (29, 1.1)
+    assert (ladder.top, ladder.values[1]) == (29, 1.1)
 
 
 def test_a_change_between_lit_levels_is_one_frame():

@@ -51,4 +51,4 @@ def test_a_percent_or_a_current_read_back_sets_the_same_level(rungs):
     for ladder, level in rungs:
         assert ladder.at_percent(ladder.percents[level]) == level
         assert ladder.at_percent(float(f"{ladder.percents[level]:.4g}")) == level
-        assert ladder.at_current(ladder.currents_ma[level]) == level
+        assert ladder.at_current(ladder.values[level]) == level

@@ -15,7 +15,7 @@ every_case = pytest.mark.parametrize("circuit", CASES, ids=lambda found: found.i
 @every_case
 def test_the_ladder_is_the_datasheets(circuit):
     for light, ladder in zip(Bench(circuit).lights, circuit.ladders, strict=True):
-        assert light.ladder.currents_ma == close_to(ladder)
+        assert light.ladder.values == close_to(ladder)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_the_aat2803_gets_no_address_or_register_twice():
         (0, []),
         (0.05, [16, 21, 13, 20, 4]),
     ]:
-        bench.set(bench.light.ladder.currents_ma.index(ma))
+        bench.set(bench.light.ladder.values.index(ma))
         assert bench.chip.bursts == bursts, ma
 
 

@@ -122,9 +122,9 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert new.lifted_periods <= state.lifted_periods, "the night's cap is lifted"
         assert kind is Night or new.lifted_periods >= state.lifted_periods - ended
         if kind is not Configure or event.settings.ambient == state.settings.ambient:
-            assert new.ambient.wish_ma == state.ambient.wish_ma, "the curve is bent"
+            assert new.ambient.wish_value == state.ambient.wish_value, "the curve is bent"
         if kind not in (Reading, Recall, Quietly) and state.chosen:
-            assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
+            assert new.chosen.value == state.chosen.value, "the choice has changed"
 
     if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
         _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
@@ -157,8 +157,11 @@ def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
     if not (state.lowering and state.lowering.written == outcome.brightness) and new != state:
         back = rules.advance(new, DeviceWrite(outcome.brightness), now_ms)
         if new.lowering and outcome_of(new, now_ms).brightness < outcome.brightness:
-            assert back.chosen.current_ma == state.choice.current_ma, "the choice is lost"
-            assert cap_of(back) == cap_of(state) and back.ambient.wish_ma == state.ambient.wish_ma
+            assert back.chosen.value == state.choice.value, "the choice is lost"
+            assert (
+                cap_of(back) == cap_of(state)
+                and back.ambient.wish_value == state.ambient.wish_value
+            )
 
 
 def _rises(fade):

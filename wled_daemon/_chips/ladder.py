@@ -3,8 +3,12 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from typing import Literal
 
-from wled_daemon._errors import InvalidValue
+from wled_daemon._errors import InvalidValue, NotSupported
+
+# What a ladder's values are: currents, or the numbers that a kernel driver takes.
+Unit = Literal["mA", "value"]
 
 CURVES = ("linear", "perceptual")
 EXPONENTS = (0.1, 100)
@@ -13,29 +17,31 @@ _TIE = 1e-9  # Distances this close are equal: decimal midpoints are not exact i
 
 
 class Ladder:
-    """Distinct currents, ascending from 0 mA. A level is an index into them."""
+    """Distinct values, ascending from 0. A level is an index into them."""
 
     def __init__(
-        self, currents_ma: Sequence[float], curve: str = "linear", exponent: float = 0
+        self, values: Sequence[float], curve: str = "linear", exponent: float = 0, unit: Unit = "mA"
     ) -> None:
-        """With an `exponent`, p percent is (p/100)^exponent of the top current on any curve."""
-        self.currents_ma = tuple(currents_ma)
+        """With an `exponent`, p percent is (p/100)^exponent of the top value on any curve."""
+        self.values = tuple(values)
         self.curve = curve
         self.exponent = exponent
-        self._levels = {ma: level for level, ma in enumerate(self.currents_ma)}
-        self.top = len(self.currents_ma) - 1
-        self.percents = tuple(self._percent(ma / self.currents_ma[-1]) for ma in self.currents_ma)
+        self.unit = unit
+        self._levels = {value: level for level, value in enumerate(self.values)}
+        self.top = len(self.values) - 1
+        self.percents = tuple(self._percent(value / self.values[-1]) for value in self.values)
 
     def with_exponent(self, exponent: float) -> "Ladder":
         least, most = EXPONENTS
         if not least <= exponent <= most:
             raise InvalidValue(f"the exponent must be from {least} to {most}, not {exponent:g}")
-        return Ladder(self.currents_ma, self.curve, exponent)
+        return Ladder(self.values, self.curve, exponent, self.unit)
 
     def table(self) -> str:
-        rows = enumerate(zip(self.currents_ma, self.percents, strict=True))
-        return "  level       mA  percent" + "".join(
-            f"\n  {level:5} {ma:8g} {percent:8.2f}" for level, (ma, percent) in rows
+        rows = enumerate(zip(self.values, self.percents, strict=True))
+        form = "8g" if self.unit == "mA" else "8.0f"
+        return f"  level {self.unit:>8}  percent" + "".join(
+            f"\n  {level:5} {value:{form}} {percent:8.2f}" for level, (value, percent) in rows
         )
 
     def checked(self, level: int) -> int:
@@ -50,8 +56,13 @@ class Ladder:
         """The highest level that is no brighter, and at least level 1."""
         return max(bisect_right(self.percents, percent + _TIE) - 1, 1)
 
+    def at_value(self, value: float) -> int:
+        return self._levels.get(value) or _nearest(self.values, value)
+
     def at_current(self, ma: float) -> int:
-        return self._levels.get(ma) or _nearest(self.currents_ma, _amount(ma, "current"))
+        if self.unit != "mA":
+            raise NotSupported("this light's current is not known; give a level or a percent")
+        return self.at_value(_amount(ma, "current"))
 
     def _percent(self, share: float) -> float:
         if self.exponent:

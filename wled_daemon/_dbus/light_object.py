@@ -45,7 +45,7 @@ class LightObject:
         changing: _Properties = {
             "Brightness": ("u", lambda: light.level),
             "Percent": ("d", lambda: ladder.percents[light.level]),
-            "Current": ("d", lambda: ladder.currents_ma[light.level]),
+            "Current": ("d", lambda: ladder.values[light.level]),
             "Powered": ("b", lambda: light.level > 0),
             "Target": ("u", lambda: light.outcome.target),
             "Dimming": ("as", lambda: light.outcome.dimming),
@@ -61,7 +61,7 @@ class LightObject:
             "Chip": ("s", lambda: backlight.config.output.model),
             "Simulated": ("b", lambda: simulated is not None),
             "MaxBrightness": ("u", lambda: ladder.top),
-            "Levels": ("ad", lambda: ladder.currents_ma),
+            "Levels": ("ad", lambda: ladder.values),
             "Curve": ("s", lambda: ladder.curve),
             **changing,
             "PhaseHistogram": ("at", lambda: backlight.result.phase_counts),

@@ -7,10 +7,14 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from wled_daemon._chips.ladder import Unit
 from wled_daemon._rules.state import Choice, Memory
 
 FORMAT = 1
 _MAX_BYTES = 1024 * 1024
+_VALUE_KEYS: dict[Unit, str] = {"mA": "current_ma", "value": "driver_value"}
+
+_Entries = dict[str, dict[str, float]]  # By light.
 
 
 class Saved(NamedTuple):
@@ -29,11 +33,11 @@ def read(path: Path) -> Saved:
         if document["format"] != FORMAT:
             raise ValueError(f"its format is not {FORMAT}")
         modes = {name: str(mode) for name, mode in document.get("modes", {}).items()}
-        choices, bookmarks = _choices(document["lights"]), _choices(document.get("bookmarks", {}))
+        chosen, bookmarks = document["lights"], document.get("bookmarks", {})
         left = {name: int(document.get("requests_left", {}).get(name, 0)) for name in bookmarks}
         lights = {
-            name: Memory(choices.get(name), bookmarks.get(name), max(left.get(name, 0), 0))
-            for name in choices | bookmarks
+            name: _memory(chosen, bookmarks, name, max(left.get(name, 0), 0))
+            for name in chosen | bookmarks
         }
         earlier = frozenset(map(str, document.get("from_earlier_boots", ())))
         return Saved(str(document["boot_id"]), lights, modes, earlier)
@@ -47,11 +51,11 @@ def write(path: Path, saved: Saved) -> None:
     document = {
         "format": FORMAT,
         "boot_id": saved.boot_id,
-        "lights": {name: it.chosen._asdict() for name, it in lights if it.chosen},
+        "lights": {name: _entry(it.chosen, it.unit) for name, it in lights if it.chosen},
         "modes": saved.modes,
     }
     optional = {
-        "bookmarks": {name: it.bookmark._asdict() for name, it in lights if it.bookmark},
+        "bookmarks": {name: _entry(it.bookmark, it.unit) for name, it in lights if it.bookmark},
         "requests_left": {name: it.requests_left for name, it in lights if it.requests_left},
         "from_earlier_boots": sorted(saved.from_earlier_boots),
     }
@@ -78,12 +82,21 @@ def set_aside(path: Path) -> Path:
     return path.rename(next(name for name in names if not name.exists()))
 
 
-def _choices(entries: dict[str, dict[str, float]]) -> dict[str, Choice]:
-    return {name: _choice(entry) for name, entry in entries.items()}
+def _memory(chosen: _Entries, bookmarks: _Entries, name: str, requests_left: int) -> Memory:
+    unit: Unit = "value" if _VALUE_KEYS["value"] in (bookmarks | chosen)[name] else "mA"
+    choice, bookmark = (
+        _choice(it[name], unit) if name in it else None for it in (chosen, bookmarks)
+    )
+    return Memory(choice, bookmark, requests_left, unit)
 
 
-def _choice(entry: dict[str, float]) -> Choice:
-    ma, powered = entry["current_ma"], entry["powered"]
-    if isinstance(ma, bool) or not (math.isfinite(ma) and ma > 0 and isinstance(powered, bool)):
+def _choice(entry: dict[str, float], unit: Unit) -> Choice:
+    value, powered = entry[_VALUE_KEYS[unit]], entry["powered"]
+    valid = not isinstance(value, bool) and math.isfinite(value) and value > 0
+    if not valid or not isinstance(powered, bool):
         raise ValueError("a light's current or power is not valid")
-    return Choice(float(ma), powered)
+    return Choice(float(value), powered)
+
+
+def _entry(choice: Choice, unit: Unit) -> dict[str, float]:
+    return {_VALUE_KEYS[unit]: choice.value, "powered": choice.powered}

@@ -9,6 +9,7 @@ Three things hold for every event, and tests/rules/ checks them in every state:
 
 from typing import assert_never
 
+from wled_daemon._chips.ladder import Ladder
 from wled_daemon._rules import fade, requests
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.decide import base_level, caps_on, idle_times, shown_level
@@ -144,18 +145,18 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
     state = state._replace(ambient=state.ambient.reading(lux, at_ms))
     level = state.ambient.level(config.curve, ladder)
     # A fade that was asked for, such as a sunrise, runs to its end first.
-    ma = level and ladder.currents_ma[level]
-    if not ma or ma == state.ambient.chose_ma or state.fade_cause not in (None, "sensor"):
+    value = level and ladder.values[level]
+    if not value or value == state.ambient.chose_value or state.fade_cause not in (None, "sensor"):
         return state
-    state = state._replace(ambient=state.ambient._replace(chose_ma=ma))
+    state = state._replace(ambient=state.ambient._replace(chose_value=value))
     if level == state.chosen_level:
         return state
-    return _adopt(state, Choice(ma, state.choice.powered), now_ms)
+    return _adopt(state, Choice(value, state.choice.powered), now_ms)
 
 
 def _recall(state: State, memory: Memory, now_ms: float) -> State:
-    """What has been chosen meanwhile is newer."""
-    if state.chosen or state.bookmark:
+    """What has been chosen meanwhile is newer, and a value in another unit says nothing."""
+    if state.chosen or state.bookmark or memory.unit != state.settings.ladder.unit:
         return state
     bookmark = memory.bookmark and Snapshot(memory.bookmark)
     state = state._replace(bookmark=bookmark, requests_left=memory.requests_left)
@@ -174,6 +175,9 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
         state = state._replace(active_ms=now_ms)
     if new.ladder is not old.ladder:
         state = without_fades(state)._replace(history=None, lowering=None, lifted_to=0)
+    if new.ladder.unit != old.ladder.unit:
+        chosen = state.chosen and _converted(state.chosen, old.ladder, new.ladder)
+        state = state._replace(chosen=chosen, bookmark=None, requests_left=0, ambient=Ambient())
     if new.ambient != old.ambient:
         bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
         state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None)
@@ -186,3 +190,9 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if old.idle and new.idle.follow_display != old.idle.follow_display:
         state = state._replace(blanked=False)
     return state
+
+
+def _converted(choice: Choice, old: Ladder, new: Ladder) -> Choice:
+    """The same percent."""
+    level = new.at_percent(old.percents[old.at_value(choice.value)])
+    return choice._replace(value=new.values[level])

@@ -21,9 +21,9 @@ _BEND_WIDTH = 4  # The curve's own points keep this factor in lux away from the 
 class Ambient(NamedTuple):
     lux: float | None = None  # The smoothed reading, which moves only at a lasting change.
     readings: tuple[tuple[float, float], ...] = ()  # The recent ones: ms and lux.
-    wish_ma: float | None = None  # What the user last asked for,
+    wish_value: float | None = None  # What the user last asked for,
     wish_lux: float | None = None  # and in what light.
-    chose_ma: float | None = None  # It chooses again only once it comes to another level.
+    chose_value: float | None = None  # It chooses again only once it comes to another level.
 
     @property
     def smoothed_lux(self) -> float | None:
@@ -43,17 +43,17 @@ class Ambient(NamedTuple):
         """The sensor has stopped answering."""
         return self._replace(readings=())
 
-    def wish(self, ma: float) -> "Ambient":
+    def wish(self, value: float) -> "Ambient":
         """It is for the light as it is now, which may have changed a moment ago."""
         latest = sorted(lux for _, lux in self.readings[-5:])
         lux = latest[len(latest) // 2] if latest and self.lux is not None else None
-        return Ambient(lux, self.readings[-1:], ma, lux, ma)
+        return Ambient(lux, self.readings[-1:], value, lux, value)
 
     def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
         if self.lux is None:
             return None
-        if self.wish_ma is not None and self.wish_lux is not None:
-            percent = ladder.percents[ladder.at_current(self.wish_ma)]
+        if self.wish_value is not None and self.wish_lux is not None:
+            percent = ladder.percents[ladder.at_value(self.wish_value)]
             curve = _bent(curve, max(self.wish_lux, _DARKEST_LUX), percent)
         return max(ladder.at_percent(_on_curve(curve, self.lux)), 1)
 

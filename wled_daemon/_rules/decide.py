@@ -52,7 +52,8 @@ def decide(state: State, now_ms: float) -> Outcome:
     # A compositor that has blanked the display needs the touch, to wake it.
     grab = grab and "display" not in caps and "suspend" not in caps
     idle_due_ms = _idle_due_ms(state)
-    memory = Memory(state.chosen, state.bookmark and state.bookmark.choice, state.requests_left)
+    bookmark = state.bookmark and state.bookmark.choice
+    memory = Memory(state.chosen, bookmark, state.requests_left, state.settings.ladder.unit)
 
     # `brightness` reads where the light is heading, so that a slider stays where it was put, and
     # it ignores dimming, so that a tool which adds a step starts from the chosen level.

@@ -26,7 +26,7 @@ def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
 def _write_brightness(state: State, level: int, now_ms: float) -> State:
     fade_ms, run, now = state.settings.fade_ms, state.lowering, decide(state, now_ms)
     if run and level == run.read_before > now.brightness:
-        before = run.before._replace(choice=Choice(run.before.choice.current_ma))
+        before = run.before._replace(choice=Choice(run.before.choice.value))
         return go_back(state, before, fade_ms, now_ms, "device")
     # A tool that writes back a dimmed level or the night's cap, as it has read it, has not
     # chosen that.

@@ -34,17 +34,17 @@ def change(state: State, request: Change, now_ms: float) -> State:
 
 def change_quietly(state: State, request: Change, now_ms: float, cause: Cause = "request") -> State:
     """It is no activity, lifts no cap, bends no curve, and turns no light on."""
-    ma, powered = state.choice
+    value, powered = state.choice
     # So it goes from the chosen level, whatever is shown.
     awake = State(
         state.settings,
-        Choice(ma),
+        Choice(value),
         history=state.history,
         requests_left=state.requests_left,
         lowering=state.lowering,
     )
     asked = change(awake, request, now_ms)
-    choice = Choice(asked.choice.current_ma, powered and asked.choice.powered)
+    choice = Choice(asked.choice.value, powered and asked.choice.powered)
     return adopt(state, choice, request.fade_ms, now_ms, cause)._replace(
         history=asked.history, requests_left=asked.requests_left, lowering=asked.lowering
     )
@@ -62,15 +62,15 @@ def adopt(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Caus
 def set_level(
     state: State, level: int, fade_ms: int, now_ms: float, cause: Cause = "request"
 ) -> State:
-    ma = state.settings.ladder.currents_ma[state.settings.ladder.checked(level)]
+    value = state.settings.ladder.values[state.settings.ladder.checked(level)]
     if not level:
         return set_power(state, False, fade_ms, now_ms, cause)
-    state = _choose(state, Choice(ma), fade_ms, now_ms, cause)
+    state = _choose(state, Choice(value), fade_ms, now_ms, cause)
     if level > night_cap(state):
         below = {key for key, cap in period_caps(state).items() if cap < level}
         state = state._replace(lifted_periods=state.lifted_periods | below)
     if state.settings.ambient:
-        state = state._replace(ambient=state.ambient.wish(ma))
+        state = state._replace(ambient=state.ambient.wish(value))
     if state.requests_left or state.lowering:
         state = state._replace(requests_left=max(state.requests_left - 1, 0), lowering=None)
     return state
@@ -79,7 +79,7 @@ def set_level(
 def set_power(
     state: State, on: bool, fade_ms: int, now_ms: float, cause: Cause = "request"
 ) -> State:
-    after = _choose(state, Choice(state.choice.current_ma, on), fade_ms, now_ms, cause)
+    after = _choose(state, Choice(state.choice.value, on), fade_ms, now_ms, cause)
     # It can be the request that a bookmark is to undo, but it makes no level the one to boot at.
     return after._replace(requests_left=min(state.requests_left, 1))
 
@@ -150,7 +150,7 @@ def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Ca
     ladder, moving = state.settings.ladder, None
     if fade_ms:
         start = state.lifted_to or shown_level(state, now_ms)
-        end = ladder.at_current(choice.current_ma) if choice.powered else 0
+        end = ladder.at_value(choice.value) if choice.powered else 0
         moving = fade.begin(ladder, start, end, now_ms, fade_ms, state.fade)
     return state._replace(
         chosen=choice,

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
-from wled_daemon._chips.ladder import Ladder
+from wled_daemon._chips.ladder import Ladder, Unit
 from wled_daemon._config.settings import AmbientConfig, IdleConfig
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.fade import Fade
@@ -26,9 +26,9 @@ class Settings(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """What was last asked for. A current means the same on any chip and under any cap."""
+    """What was last asked for. Unlike a level, a value means the same under any cap."""
 
-    current_ma: float  # Never 0: it is what the light comes back to.
+    value: float  # Never 0: it is what the light comes back to.
     powered: bool = True
 
 
@@ -38,13 +38,14 @@ class Memory(NamedTuple):
     chosen: Choice | None = None
     bookmark: Choice | None = None
     requests_left: int = 0  # Until a boot no longer starts at the bookmark.
+    unit: Unit = "mA"  # Of their values.
 
     def after_boot(self) -> "Memory":
         """Neither darkness nor a level that a script meant to undo outlives a boot."""
-        return Memory(self.bookmark if self.requests_left else self.chosen).lit()
+        return Memory(self.bookmark if self.requests_left else self.chosen, unit=self.unit).lit()
 
     def lit(self) -> "Memory":
-        return self._replace(chosen=self.chosen and Choice(self.chosen.current_ma))
+        return self._replace(chosen=self.chosen and Choice(self.chosen.value))
 
 
 PeriodKeys = frozenset[tuple[int, int]]  # The periods in which a request has gone above the cap.
@@ -113,14 +114,14 @@ class State(NamedTuple):
         if self.chosen:
             return self.chosen
         ladder = self.settings.ladder
-        return Choice(ladder.currents_ma[max(ladder.at_percent(self.settings.default_percent), 1)])
+        return Choice(ladder.values[max(ladder.at_percent(self.settings.default_percent), 1)])
 
     @property
     def chosen_level(self) -> int:
         """Where the light goes when it is turned on."""
-        return self.settings.ladder.at_current(self.choice.current_ma)
+        return self.settings.ladder.at_value(self.choice.value)
 
     @property
     def target(self) -> int:
-        ma, powered = self.choice
-        return self.settings.ladder.at_current(ma) if powered else 0
+        value, powered = self.choice
+        return self.settings.ladder.at_value(value) if powered else 0
