@@ -10,11 +10,11 @@ from wled_daemon._chips.plan import Levels
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.settings import BacklightConfig
 from wled_daemon._errors import Busy, NotSupported, RequestError, WriteFailed
-from wled_daemon._lights.flash import Flash
 from wled_daemon._lights.light import Light, Observer, Reply
-from wled_daemon._lights.noise import NoiseWatch
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Backoff, Done, Loop, Worker
+from wled_daemon._outputs.flash import Flash
+from wled_daemon._outputs.noise import NoiseWatch
 from wled_daemon._rules.events import Event, Lifted, Start, Stop, Suspend
 from wled_daemon._rules.state import State
 from wled_daemon._wire.board import Board
