@@ -83,6 +83,8 @@ FEATURES = {
         Recall(Memory(Choice(20))),
     ],
 }
+# In place of "device". A write to a kernel driver's device replaces the level that is shown.
+DRIVER = {"driver": [DeviceWrite(level, replaced=0) for level in range(4)]}
 
 
 def walk(features, lowerings=False):
@@ -91,7 +93,7 @@ def walk(features, lowerings=False):
     The device's memory of its lowerings makes for thirty times the states. Without `lowerings`
     it is dropped, once the promises have checked that the write which has set it can be undone.
     """
-    moves = [*ALWAYS, *(move for name in features for move in FEATURES[name])]
+    moves = [*ALWAYS, *(move for name in features for move in (FEATURES | DRIVER)[name])]
     first = State(SETTINGS)
     came_from = {first: None}
     waiting = deque([first])
@@ -118,6 +120,8 @@ def make(move, state, outcome):
     for event in move if isinstance(move, list) else [move]:
         if not _can_happen(event, state):
             continue
+        if type(event) is DeviceWrite and event.replaced is not None:
+            event = event._replace(replaced=outcome.level)
         try:
             new = rules.advance(state, event, now_ms)
         except NothingSaved:

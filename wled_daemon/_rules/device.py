@@ -17,15 +17,16 @@ def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
         state = set_power(state, True, state.settings.fade_ms, now_ms, "device")
     if write.brightness is not None:
         level = write.brightness or int(not state.settings.zero_is_off)
-        state = _write_brightness(state, level, now_ms)
+        state = _write_brightness(state, level, write.replaced, now_ms)
     if bl_power:
         state = set_power(state, False, 0, now_ms)
     return state._replace(bl_power=bl_power)
 
 
-def _write_brightness(state: State, level: int, now_ms: float) -> State:
-    fade_ms, run, now = state.settings.fade_ms, state.lowering, decide(state, now_ms)
-    if run and level == run.read_before > now.brightness:
+def _write_brightness(state: State, level: int, replaced: int | None, now_ms: float) -> State:
+    run, now = state.lowering, decide(state, now_ms)
+    fade_ms = state.settings.fade_ms if replaced is None else 0  # Or it would jump back first.
+    if run and level in run.ways_back and level > now.brightness:
         before = run.before._replace(choice=Choice(run.before.choice.value))
         return go_back(state, before, fade_ms, now_ms, "device")
     # A tool that writes back a dimmed level or the night's cap, as it has read it, has not
@@ -43,6 +44,8 @@ def _write_brightness(state: State, level: int, now_ms: float) -> State:
         run = run._replace(written=level)
     else:
         run = Lowering(now.brightness, snapshot(state), night_cap(state), level)
+        if replaced and level < replaced < now.brightness:
+            run = run._replace(replaced=replaced)
     if level < now.brightness and now.listen:
         state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
     else:

@@ -49,6 +49,8 @@ class DeviceWrite(NamedTuple):
 
     brightness: int | None = None
     bl_power: int | None = None
+    # A kernel driver's device shows a write at once, and reads what it shows: until then, this.
+    replaced: int | None = None
 
 
 class Ask(NamedTuple):

@@ -67,6 +67,12 @@ class Lowering(NamedTuple):
     cap: int  # The night's, at its beginning.
     written: int  # The last level since.
     turned: bool = False  # A write has gone up again, so the next lowering begins another run.
+    replaced: int = 0  # A kernel driver's device read this instead, if that was a dimmed level.
+
+    @property
+    def ways_back(self) -> tuple[int, ...]:
+        """The levels whose write undoes the run."""
+        return (self.read_before,) if self.turned else (self.read_before, self.replaced)
 
 
 class Rest(IntEnum):
