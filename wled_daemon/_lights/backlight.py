@@ -19,8 +19,9 @@ from wled_daemon._rules.events import Event, Lifted, Start, Stop, Suspend
 from wled_daemon._rules.state import State
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.port import Port
+from wled_daemon._wire.result import Result
 from wled_daemon._wire.waiting import sleep_until, spin_until
-from wled_daemon._wire.writer import Result, Writer
+from wled_daemon._wire.writer import Writer
 
 _log = logging.getLogger(__name__)
 

@@ -1,7 +1,8 @@
 """What a main loop and a worker thread offer, and timers on top of that."""
 
 from collections.abc import Callable
-from typing import Protocol, TypeVar
+from functools import partial
+from typing import NoReturn, Protocol, TypeVar
 
 Outcome = TypeVar("Outcome")
 Done = Callable[[], None]
@@ -18,6 +19,7 @@ class WatchingLoop(Loop, Protocol):
     """Each watch also fires on an error, and returns a function that ends it."""
 
     def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
+    def on_hangup(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
     def on_urgent(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
 
     def post(self, function: Callable[[], None]) -> None:
@@ -27,6 +29,18 @@ class WatchingLoop(Loop, Protocol):
 class Worker(Protocol):
     def submit(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None: ...
     def aside(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None: ...
+
+
+def guarded(job: Done, post: Callable[[Done], None]) -> None:
+    """For a thread's job. A bug there leaves a light's level unknown, so it ends the process."""
+    try:
+        job()
+    except Exception as error:
+        post(partial(_throw, error))
+
+
+def _throw(error: Exception) -> NoReturn:
+    raise error
 
 
 class Timer:

@@ -7,10 +7,11 @@ import signal
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import NoReturn, TypeVar
+from typing import TypeVar
 
 from wled_daemon._config.settings import RealtimeConfig
 from wled_daemon._linux import rights
+from wled_daemon._linux.loop import guarded
 from wled_daemon._wire import _burst
 
 _log = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ class Emitter:
             # One step up may be past the limit, and then the same priority has to do.
             if self._config and not _set_fifo(self._config.priority + 1):
                 _set_fifo(self._config.priority)
-            self._guarded(lambda: self._post(partial(done, job())))
+            guarded(lambda: self._post(partial(done, job())), self._post)
 
         threading.Thread(target=work, name="aside", daemon=True).start()
 
@@ -82,14 +83,7 @@ class Emitter:
         # A signal handler that ran here could make a phase late.
         signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGHUP, signal.SIGINT, signal.SIGTERM))
         while True:
-            self._guarded(self._jobs.get())
-
-    def _guarded(self, job: Callable[[], None]) -> None:
-        try:
-            job()
-        except Exception as error:
-            # A bug here leaves a chip in an unknown state, so it must end the process.
-            self._post(partial(_throw, error))
+            guarded(self._jobs.get(), self._post)
 
 
 def outranking_interrupts(job: Callable[[], Outcome]) -> Outcome:
@@ -110,7 +104,3 @@ def _set_fifo(priority: int) -> bool:
     except OSError:
         return False
     return True
-
-
-def _throw(error: Exception) -> NoReturn:
-    raise error

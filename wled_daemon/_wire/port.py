@@ -1,7 +1,6 @@
 """Carries out a plan's actions on a board, and says how well each is known to have worked."""
 
 from functools import partial
-from typing import Literal
 
 from wled_daemon._chips.chip import Timing
 from wled_daemon._chips.easyscale import frame
@@ -11,10 +10,9 @@ from wled_daemon._wire.board import Board
 from wled_daemon._wire.histogram import Histogram
 from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
+from wled_daemon._wire.result import Verification
 from wled_daemon._wire.tick import Tick
 from wled_daemon._wire.waiting import sleep_until
-
-Verification = Literal["kernel", "timed", "pwm", "failed"]
 
 # A period of 30 µs. Edges closer than the interrupt latency may leave no trace on a loopback.
 _LOOPBACK_PACE_NS = 15_000

@@ -1,33 +1,13 @@
 """Brings a chip to a set of levels: plan, send, and after a fault plan again from what is known."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 from wled_daemon._chips.plan import Action, AnyPlanner, Fault, Levels, Shutdown
-from wled_daemon._wire.loopback import Status
-from wled_daemon._wire.port import Port, Verification
+from wled_daemon._wire.port import Port
+from wled_daemon._wire.result import Result, Statistics, Verification
 from wled_daemon._wire.waiting import sleep_until
 
 ATTEMPTS = 16
-
-
-class Statistics(NamedTuple):
-    writes: int = 0
-    retries: int = 0
-    failures: int = 0
-    worst_phase_ns: int = 0
-    glitches: int = 0
-
-
-class Result(NamedTuple):
-    levels: Levels  # Where the chip is, from `settled_ns` on.
-    verification: Verification
-    statistics: Statistics = Statistics()
-    phase_counts: tuple[int, ...] = ()
-    error: str | None = None  # Why that is not where it was asked to be.
-    loopback: Status = "none"
-    strayed: bool = False  # The line moved by itself meanwhile, so another write is due.
-    settled_ns: int = 0
 
 
 class Writer:

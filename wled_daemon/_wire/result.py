@@ -1,0 +1,27 @@
+"""What is known after a write."""
+
+from typing import Literal, NamedTuple
+
+from wled_daemon._chips.plan import Levels
+from wled_daemon._wire.loopback import Status
+
+Verification = Literal["kernel", "timed", "pwm", "driver", "failed"]
+
+
+class Statistics(NamedTuple):
+    writes: int = 0
+    retries: int = 0
+    failures: int = 0
+    worst_phase_ns: int = 0
+    glitches: int = 0
+
+
+class Result(NamedTuple):
+    levels: Levels  # Where the chip is, from `settled_ns` on.
+    verification: Verification
+    statistics: Statistics = Statistics()
+    phase_counts: tuple[int, ...] = ()
+    error: str | None = None  # Why that is not where it was asked to be.
+    loopback: Status = "none"
+    strayed: bool = False  # The line moved by itself meanwhile, so another write is due.
+    settled_ns: int = 0
