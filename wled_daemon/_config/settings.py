@@ -66,6 +66,26 @@ class ChipConfig(NamedTuple):
         return (self.name, f"{self.name}_sub") if self.circuit.sub else (self.name,)
 
 
+class KernelConfig(NamedTuple):
+    """A device in /sys/class/backlight, whose driver does the rest."""
+
+    name: str  # The backlight's.
+    device: str | None = None  # None for the only one that is not ours.
+    min_value: int = 1
+    max_value: int | None = None
+
+    @property
+    def model(self) -> str:
+        return "kernel"
+
+    @property
+    def light_names(self) -> tuple[str, ...]:
+        return (self.name,)
+
+
+OutputConfig = ChipConfig | KernelConfig
+
+
 class BacklightConfig(NamedTuple):
     output: ChipConfig
     curve: str = "linear"

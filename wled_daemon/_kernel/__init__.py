@@ -1,0 +1,1 @@
+"""A backlight that a kernel driver offers in /sys/class/backlight."""

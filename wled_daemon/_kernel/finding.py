@@ -1,0 +1,59 @@
+"""From `kernel_device` to a device that is there now."""
+
+from typing import NamedTuple
+
+from wled_daemon._config.settings import KernelConfig
+from wled_daemon._errors import HardwareError
+from wled_daemon._kernel.levels import driver_values
+from wled_daemon._linux import backlight_class, rights
+from wled_daemon._linux.backlight_class import CLASS, Device
+
+
+class Found(NamedTuple):
+    name: str
+    values: tuple[int, ...]  # Of its levels.
+
+
+def find_name(config: KernelConfig) -> str:
+    """Raises HardwareError."""
+    names = backlight_class.foreign_devices()
+    if config.device in names:
+        return config.device
+    if config.device is None and len(names) == 1:
+        return names[0]
+
+    if config.device is None and names:
+        reason = f'"auto" cannot choose between {", ".join(names)}; name one of them'
+    elif config.device and backlight_class.is_ours(config.device):
+        reason = f"{config.device} is wled-daemon's own device for a chip; name a kernel driver's"
+    elif names:
+        reason = f"{CLASS} has no {config.device}, but it has {', '.join(names)}; names can change"
+        reason += ', so use "auto"' if len(names) == 1 else " with the kernel or the connector"
+    else:
+        reason = (
+            f"{CLASS} has no {config.device or 'device of a kernel driver'}; check that the display"
+            " is connected, and that its driver or overlay is loaded"
+        )
+    raise HardwareError(f"backlight.{config.name}.kernel_device: {reason}")
+
+
+def find(config: KernelConfig) -> Found:
+    """Raises HardwareError. It needs no permission, and changes nothing."""
+    name = find_name(config)
+    try:
+        max_brightness = backlight_class.read(name, "max_brightness")
+    except OSError as error:
+        raise HardwareError(f"{error.filename or name} cannot be read: {error.strerror}") from None
+    return Found(name, driver_values(config, name, max_brightness))
+
+
+def open_device(config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
+    """With the values of its levels. Raises HardwareError."""
+    name, values = find(config)
+    try:
+        return Device(name), values
+    except PermissionError as error:
+        fix = rights.device_fix("run as root, or as the systemd service")
+        raise HardwareError(f"no permission to write to {error.filename}; {fix}") from None
+    except OSError as error:
+        raise HardwareError(f"{CLASS / name} cannot be opened: {error.strerror}") from None
