@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.configs import toml
 from tests.support.fixtures import bus, start_daemon  # noqa: F401
+from tests.support.sysfs import backlight_class  # noqa: F401
 
 pytest.register_assert_rewrite("tests.support.bench", "tests.support.commands")
 

@@ -12,7 +12,7 @@ import pytest
 
 from wled_daemon import __version__
 from wled_daemon._cli.main import COMMANDS
-from wled_daemon._config.backlight_table import _CHIP_KEYS, _COMMON_KEYS
+from wled_daemon._config.backlight_table import BACKLIGHT_KEYS
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import AmbientConfig, IdleConfig, KeysConfig, RealtimeConfig
 
@@ -106,7 +106,7 @@ def test_wledctls_man_page_has_each_command_with_its_flags():
 
 def test_the_configs_man_page_has_every_key():
     tags = re.findall(r"^\.TP\n\.BR? (.*)", page("wled-daemon.toml.5"), re.MULTILINE)
-    keys = {*_COMMON_KEYS, *_CHIP_KEYS, *RealtimeConfig._fields, *KeysConfig._fields}
+    keys = {*BACKLIGHT_KEYS, *RealtimeConfig._fields, *KeysConfig._fields}
     keys |= {*IdleConfig._fields, *AmbientConfig._fields, "from", "to", "days", "max_percent"}
     assert set(re.findall(r"\w+", " ".join(tags))) == keys
 

@@ -53,7 +53,7 @@ class Busy(RequestError):
 
 
 class Unavailable(RequestError):
-    """The daemon is still waiting for the light's pins."""
+    """The daemon is still waiting for the light's pins, or for its kernel device."""
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str) -> str:

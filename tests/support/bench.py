@@ -17,6 +17,7 @@ from wled_daemon._config.document import parse_document
 from wled_daemon._config.load import check_config
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.store import Store
+from wled_daemon._outputs.chip import ChipOutput
 from wled_daemon._rules.events import SetLevel
 from wled_daemon._rules.state import Settings, State
 from wled_daemon._wire.board import Board
@@ -169,7 +170,8 @@ class Bench:
             return State(settings, saved.get(name), active_ms=loop.now_ms())
 
         self.store = Store(None, loop)
-        self.backlight = Backlight(config, self._board, first_state, loop, loop, self.store, self)
+        output = ChipOutput(config.output, self._board, loop, loop)
+        self.backlight = Backlight(config, output, first_state, loop, self.store, self)
         self.lights = self.backlight.lights
         self.light = self.lights[0]
         self.backlight.start(lambda: None)

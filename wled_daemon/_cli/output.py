@@ -14,6 +14,7 @@ _VERIFICATIONS = {
     "kernel": "the kernel counted the edges on the loopback",
     "timed": "every phase was in time by the emitter's clock",
     "pwm": "the kernel took the duty cycle",
+    "driver": "the kernel's driver accepted the value",
     "failed": "no write got through; the light is off until a retry works",
 }
 
@@ -75,6 +76,10 @@ def details(light: Properties) -> str:
         "Real time": "yes" if light["Realtime"] else "no",
         "Writes": "{writes}, with {retries} retries and {failures} failures".format(**counts),
     }
+    if light["Current"] < 0:  # A kernel driver needs no real time, and a failure changes nothing.
+        del rows["Real time"]
+        if light["Verification"] == "failed":
+            rows["Last write"] = "failed: the level is not known until a retry works"
     if light["Dimming"]:
         rows["Dimming"] = ", ".join(light["Dimming"])
     if light["Lux"] >= 0:
@@ -86,6 +91,7 @@ def details(light: Properties) -> str:
 
 
 def _level(light: Properties) -> str:
-    shown = "{Percent:.4g}%, {Current:g} mA".format(**light) if light["Brightness"] else "off"
+    current = f", {light['Current']:g} mA" if light["Current"] >= 0 else ""
+    shown = f"{light['Percent']:.4g}%{current}" if light["Brightness"] else "off"
     asked = "" if light["Target"] == light["Brightness"] else f", target {light['Target']}"
     return f"{light['Brightness']} of {light['MaxBrightness']} ({shown}){asked}"

@@ -18,6 +18,8 @@ def backlight_of(light: Properties, config: Config) -> ChipConfig | None:
     """None if the light is not as the file describes it, as far as D-Bus shows."""
     seen = light["Name"], light["Chip"], light["Curve"], tuple(light["Levels"])
     for backlight in config.backlights:
+        if not isinstance(backlight.output, ChipConfig):
+            continue
         ladders = planner_for(backlight.output.circuit).ladders
         for name, ladder in zip(backlight.light_names, ladders, strict=True):
             if seen == (name, backlight.output.model, backlight.curve, ladder):

@@ -1,4 +1,4 @@
-"""Checks one [backlight.NAME] table against its chip."""
+"""Checks one [backlight.NAME] table against its chip, or as a kernel backlight."""
 
 from typing import Literal
 
@@ -7,23 +7,21 @@ from wled_daemon._chips.chip import Chip, Circuit, Sel
 from wled_daemon._chips.ladder import CURVES
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.catalog import Catalog
+from wled_daemon._config.kernel_table import KERNEL_KEYS, read_kernel
 from wled_daemon._config.names import read_line, split_number
 from wled_daemon._config.section import Section
-from wled_daemon._config.settings import BacklightConfig, ChipConfig, LineName, PwmName, Wiring
+from wled_daemon._config.settings import (
+    BacklightConfig,
+    ChipConfig,
+    LineName,
+    OutputConfig,
+    PwmName,
+    Wiring,
+)
 from wled_daemon._errors import ConfigError
 
-_COMMON_KEYS = (
-    "chip",
-    "max_current_ma",
-    "min_current_ma",
-    "curve",
-    "restore",
-    "default_percent",
-    "fade_ms",
-    "on_exit",
-    "zero_is_off",
-    "active_low",
-)
+_LIGHT_KEYS = ("curve", "restore", "default_percent", "fade_ms", "on_exit", "zero_is_off")
+_EVERY_CHIPS_KEYS = ("chip", "max_current_ma", "min_current_ma", "active_low")
 _PULSE_KEYS = ("line", "loopback", "reset_first")
 _PWM_KEYS = ("pwm", "pwm_hz")
 _SEL_KEYS = ("sel", "sel_line")
@@ -38,6 +36,7 @@ _CHIP_KEYS = (
     "ballast_ohms",
     "full_scale_ma",
 )
+BACKLIGHT_KEYS = (*_EVERY_CHIPS_KEYS, *_LIGHT_KEYS, *_CHIP_KEYS, *KERNEL_KEYS)
 
 _STRAPS: tuple[Sel, ...] = ("low", "high")
 _ON_EXIT: tuple[Literal["keep", "off"], ...] = ("keep", "off")
@@ -63,9 +62,9 @@ def chip_keys(chip: Chip) -> tuple[str, ...]:
 
 
 def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConfig:
-    table.allow(_COMMON_KEYS + _CHIP_KEYS)
+    table.allow(BACKLIGHT_KEYS)
     return BacklightConfig(
-        output=_read_chip(name, table, catalog),
+        output=_read_output(name, table, catalog),
         curve=table.choice("curve", CURVES, "linear"),
         default_percent=table.number("default_percent", 0, 100, 50),
         fade_ms=table.integer("fade_ms", 0, _limits.FADE_MS, 0),
@@ -75,6 +74,20 @@ def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConf
     )
 
 
+def _read_output(name: str, table: Section, catalog: Catalog) -> OutputConfig:
+    if "kernel_device" in table:
+        for key in table.names():
+            if key not in _LIGHT_KEYS + KERNEL_KEYS:
+                takes = ", ".join((*KERNEL_KEYS[1:], *_LIGHT_KEYS))
+                raise table.error(
+                    key, f"is for a chip, and has no use beside kernel_device, which takes {takes}"
+                )
+        return read_kernel(name, table)
+    if "chip" not in table:
+        raise table.error("chip", "is required, or kernel_device for a kernel driver's backlight")
+    return _read_chip(name, table, catalog)
+
+
 def _read_chip(name: str, table: Section, catalog: Catalog) -> ChipConfig:
     chip_name = table.text("chip")
     try:
@@ -82,7 +95,7 @@ def _read_chip(name: str, table: Section, catalog: Catalog) -> ChipConfig:
     except ConfigError as error:
         raise table.error("chip", str(error)) from None
     for key in table.names():
-        if key not in _COMMON_KEYS + chip_keys(chip):
+        if key not in _LIGHT_KEYS + _EVERY_CHIPS_KEYS + chip_keys(chip):
             takes = ", ".join(chip_keys(chip))
             raise table.error(key, f"the {chip.name} has no use for this key; it takes {takes}")
     if "flash_max_ms" in table and "flash_line" not in table:

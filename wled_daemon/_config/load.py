@@ -34,6 +34,7 @@ def check_config(file: Section) -> Config:
         ambient=read_ambient(file.section("ambient"), lights) if "ambient" in file else None,
     )
     _check_pins_differ(file, config)
+    _check_devices_differ(file, config)
     return config
 
 
@@ -49,6 +50,16 @@ def _check_pins_differ(file: Section, config: Config) -> None:
     for user, pin in pins.items():
         if (first := users.setdefault(str(pin).casefold(), user)) != user:
             raise file.error(user, f"{pin} is already used by {first}")
+
+
+def _check_devices_differ(file: Section, config: Config) -> None:
+    users: dict[str, str] = {}
+    for kernel in config.kernel_devices:
+        user = f"backlight.{kernel.name}.kernel_device"
+        if kernel.device is None and len(config.kernel_devices) > 1:
+            raise file.error(user, '"auto" is for a single kernel backlight; name each device')
+        if kernel.device and (first := users.setdefault(kernel.device, user)) != user:
+            raise file.error(user, f"{kernel.device} is already used by {first}")
 
 
 def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:

@@ -87,7 +87,7 @@ OutputConfig = ChipConfig | KernelConfig
 
 
 class BacklightConfig(NamedTuple):
-    output: ChipConfig
+    output: OutputConfig
     curve: str = "linear"
     default_percent: float = 50
     fade_ms: int = 0
@@ -165,6 +165,10 @@ class Config(NamedTuple):
     @property
     def chips(self) -> list[ChipConfig]:
         return [it.output for it in self.backlights if isinstance(it.output, ChipConfig)]
+
+    @property
+    def kernel_devices(self) -> list[KernelConfig]:
+        return [it.output for it in self.backlights if isinstance(it.output, KernelConfig)]
 
     @property
     def light_names(self) -> list[str]:

@@ -23,7 +23,6 @@ from wled_daemon._rules.events import (
 )
 from wled_daemon._rules.state import Rest
 from wled_daemon._rules.steps import Step
-from wled_daemon._wire.emitter import Emitter
 
 _Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.
 
@@ -34,23 +33,23 @@ class LightObject:
         light: Light,
         backlight: Backlight,
         watched: Callable[[], list[str]],
-        emitter: Emitter,
         export: Export,
     ) -> None:
         self.light = light
         self.paths: list[str] = []
         self._backlight = backlight
         self._export = export
-        ladder, simulated = light.ladder, backlight.board.simulation
+        ladder, simulated = light.ladder, backlight.output.simulation
+        in_ma = ladder.unit == "mA"
         changing: _Properties = {
             "Brightness": ("u", lambda: light.level),
             "Percent": ("d", lambda: ladder.percents[light.level]),
-            "Current": ("d", lambda: ladder.values[light.level]),
+            "Current": ("d", lambda: ladder.values[light.level] if in_ma else -1.0),
             "Powered": ("b", lambda: light.level > 0),
             "Target": ("u", lambda: light.outcome.target),
             "Dimming": ("as", lambda: light.outcome.dimming),
             "Lux": ("d", lambda: _or_unknown(light.state.ambient.smoothed_lux)),
-            "Realtime": ("b", lambda: emitter.realtime),
+            "Realtime": ("b", lambda: backlight.output.realtime),
             "Verification": ("s", lambda: backlight.result.verification),
             "Loopback": ("s", lambda: backlight.result.loopback),
             "Statistics": ("a{st}", lambda: backlight.result.statistics._asdict()),

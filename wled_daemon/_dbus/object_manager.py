@@ -1,6 +1,6 @@
 """The root object, which lists the lights and tells when a reload changes them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from gi.repository import GLib
 
@@ -18,7 +18,7 @@ class _Absent:
         self._cause = cause
 
     def handle(self, call: Call) -> None:
-        raise Unavailable(f"wled-daemon is waiting for the pins: {self._cause}")
+        raise Unavailable(f"wled-daemon is waiting for {self._cause}")
 
 
 class ObjectManager:
@@ -36,11 +36,21 @@ class ObjectManager:
         objects = {path: light.describe() for path, light in self._listed.items()}
         call.reply(GLib.Variant("(a{oa{sa{sv}}})", (objects,)))
 
-    def publish(self, lights: Sequence[LightObject]) -> None:
+    def publish(self, lights: Sequence[LightObject], absent: Mapping[str, str], first: str) -> None:
+        """A call to an `absent` light fails with its cause. `first` is the default light."""
         was_listed, was_served = self._listed, self._served
         self._listed = {_bus.light_path(light.light.name): light for light in lights}
-        self._served = self._listed | ({_DEFAULT: lights[0]} if lights else {})
-        self._export.serve({_bus.ROOT: self, **self._served})
+        self._served = dict(self._listed)
+        if default := self._listed.get(_bus.light_path(first)):
+            self._served[_DEFAULT] = default
+        waiting = {
+            _bus.light_path(name): _Absent(_bus.INTERFACE, it) for name, it in absent.items()
+        }
+        if first in absent:
+            waiting[_DEFAULT] = waiting[_bus.light_path(first)]
+            if not lights:
+                waiting[_bus.ROOT] = _Absent(_bus.OBJECT_MANAGER, absent[first])
+        self._export.serve({_bus.ROOT: self, **self._served, **waiting})
         for light in lights:
             light.paths = [path for path, served in self._served.items() if served is light]
             light.announce_changes()
@@ -52,12 +62,6 @@ class ObjectManager:
                 self._emit("InterfacesAdded", "(oa{sa{sv}})", path, light.describe())
             elif was_served.get(path) is not light:
                 light.announce_all(path)
-
-    def publish_absence(self, names: Sequence[str], cause: str) -> None:
-        """Until the first `publish`, every call fails with this cause."""
-        paths = (_DEFAULT, *map(_bus.light_path, names))
-        lights = dict.fromkeys(paths, _Absent(_bus.INTERFACE, cause))
-        self._export.serve({_bus.ROOT: _Absent(_bus.OBJECT_MANAGER, cause), **lights})
 
     def _emit(self, signal: str, signature: str, *arguments: object) -> None:
         packed = GLib.Variant(signature, arguments)

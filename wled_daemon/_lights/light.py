@@ -1,5 +1,6 @@
 """One dimmable output: it feeds events to the rules, and carries out what they decide."""
 
+import math
 from collections.abc import Callable
 from typing import Protocol
 
@@ -19,6 +20,7 @@ class Owner(Protocol):
     """The backlight that the light is a part of."""
 
     closed: bool
+    shared: bool  # Other programs can write to its hardware.
 
     def admit(self) -> None: ...
     def send(self, light: "Light", reply: Reply | None) -> None: ...
@@ -36,6 +38,9 @@ class Observer(Protocol):
     def lost(self, reason: str) -> None:
         """The pins can no longer be driven, so the chip's level is unknown for good."""
 
+    def outdated(self) -> None:
+        """A backlight's hardware has other levels now, so it must be claimed anew."""
+
 
 class Light:
     def __init__(
@@ -46,6 +51,8 @@ class Light:
         self.outcome = decide(state, loop.now_ms())
         self.level = 0  # Where the chip is.
         self.failed = False  # The last write did not get it to where it should be.
+        self.shared = owner.shared
+        self.requested_ms = -math.inf  # When another program last made a request.
         self._owner = owner
         self._loop = loop
         self._store = store
@@ -55,6 +62,11 @@ class Light:
     def request(self, event: Event, reply: Reply | None = None) -> None:
         """For a caller that can be refused. Raises RequestError, and has then changed nothing."""
         self._owner.admit()
+        self.obey(event, reply)
+
+    def obey(self, event: Event, reply: Reply | None = None) -> None:
+        """For another program's request."""
+        self.requested_ms = self._loop.now_ms()
         self.tell(event, reply)
 
     def tell(self, event: Event, reply: Reply | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from pathlib import Path
 
 from wled_daemon._linux.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch
 from wled_daemon._linux.loop import Loop, Timer, WatchingLoop
@@ -11,9 +12,11 @@ _log = logging.getLogger(__name__)
 _UDEV_PATIENCE_MS = 10_000
 
 
-def on_hotplug(loop: WatchingLoop, changed: Callable[[], None]) -> None:
+def on_hotplug(loop: WatchingLoop, runtime_dir: Path | None, changed: Callable[[], None]) -> None:
+    """A backlight has no node, so our udev rules touch `runtime_dir` when one comes or goes."""
     # /dev/input comes with its first node and goes with its last.
-    FileWatch(loop, ("/dev", "/dev/input"), APPEARS_OR_GETS_RIGHTS, changed)
+    folders = ("/dev", "/dev/input", *([str(runtime_dir)] if runtime_dir else []))
+    FileWatch(loop, folders, APPEARS_OR_GETS_RIGHTS, changed)
 
 
 class Denial:

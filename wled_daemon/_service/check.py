@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._chips.planners import planner_for
@@ -9,10 +10,14 @@ from wled_daemon._config.settings import (
     EVERY_DAY,
     WEEKDAYS,
     AmbientConfig,
+    ChipConfig,
     Config,
     IdleConfig,
+    KernelConfig,
     NightConfig,
 )
+from wled_daemon._errors import ConfigError, HardwareError, one_line
+from wled_daemon._kernel.finding import find, find_name
 from wled_daemon._rules.night import night_at
 
 
@@ -21,17 +26,39 @@ def describe(config: Config) -> Iterator[str]:
         yield "No backlight is configured; add one with 'wledctl setup'."
         return
     for backlight in config.backlights:
-        pins = ", ".join(f"{key} {pin}" for key, pin in backlight.output.wiring.pins.items())
-        ladders = planner_for(backlight.output.circuit).ladders
-        for name, currents in zip(backlight.light_names, ladders, strict=True):
-            yield f"{name}: {backlight.output.model}, {pins}, {backlight.curve} curve"
-            yield Ladder(currents, backlight.curve).table()
+        if isinstance(backlight.output, KernelConfig):
+            yield from _kernel(backlight.output, backlight.curve, config.path)
+        else:
+            yield from _chip(backlight.output, backlight.curve)
     if config.idle:
         yield f"idle: {config.light_of(config.idle)} " + "\n  ".join(_idle(config.idle))
     for night in config.night:
         yield f"night: {config.light_of(night)} " + "\n  ".join(_night(night))
     if config.ambient:
         yield f"ambient: {config.light_of(config.ambient)} " + "\n  ".join(_ambient(config.ambient))
+
+
+def _chip(chip: ChipConfig, curve: str) -> Iterator[str]:
+    pins = ", ".join(f"{key} {pin}" for key, pin in chip.wiring.pins.items())
+    for name, currents in zip(chip.light_names, planner_for(chip.circuit).ladders, strict=True):
+        yield f"{name}: {chip.model}, {pins}, {curve} curve"
+        yield Ladder(currents, curve).table()
+
+
+def _kernel(kernel: KernelConfig, curve: str, path: Path) -> Iterator[str]:
+    """Like a pin, the device need not be here. But only it can tell its levels."""
+    try:
+        name = find_name(kernel)
+    except HardwareError as error:
+        yield f"{kernel.name}: kernel backlight {kernel.device or 'auto'}, {curve} curve"
+        yield f"  its levels are not known here: {one_line(str(error))}"
+        return
+    try:
+        values = find(kernel).values
+    except HardwareError as error:
+        raise ConfigError(f"{path}: {error}") from None
+    yield f"{kernel.name}: kernel backlight {one_line(name)}, {curve} curve"
+    yield Ladder(values, curve, unit="value").table()
 
 
 def _idle(idle: IdleConfig) -> Iterator[str]:

@@ -17,7 +17,7 @@ from wled_daemon._dbus import connection
 from wled_daemon._dbus.export import Export
 from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
-from wled_daemon._errors import ConfigError, HardwareError, WledError, WriteFailed
+from wled_daemon._errors import ConfigError, WledError, WriteFailed
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
@@ -27,11 +27,11 @@ from wled_daemon._linux.hotplug import on_hotplug
 from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
 from wled_daemon._linux.tasks import Task, TaskQueue
+from wled_daemon._outputs.outputs import Outputs
 from wled_daemon._service import reload_socket, supervisor
-from wled_daemon._service.pin_wait import PinWait
+from wled_daemon._service.hardware_wait import HardwareWait
 from wled_daemon._sources.logind import Logind
 from wled_daemon._sources.sources import Sources
-from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter
 
 _log = logging.getLogger(__name__)
@@ -41,7 +41,8 @@ _NO_LIGHTS = "no backlight is configured; add one with 'wledctl setup'"
 
 class Options(NamedTuple):
     bus_kind: str
-    wait: bool  # For the pins, the bus and the state's folder, as early in a boot.
+    wait: bool  # For the hardware, the bus and the state's folder, as early in a boot.
+    simulate: bool
     state_dir: Path | None
     runtime_dir: Path | None
     trace_path: Path | None
@@ -50,10 +51,9 @@ class Options(NamedTuple):
 class Daemon:
     """It is also the lights' Observer, and passes their news on to D-Bus and to the sources."""
 
-    def __init__(self, config: Config, hardware: Hardware, options: Options) -> None:
+    def __init__(self, config: Config, options: Options) -> None:
         """Raises WledError for whatever stands in the way, with every pin untouched."""
         self._config = config
-        self._hardware = hardware
         self._options = options
         self._objects: dict[Light, LightObject] = {}
         self._tasks = TaskQueue()
@@ -78,18 +78,17 @@ class Daemon:
             from wled_daemon._wire.trace import Trace
 
             self._trace = Trace(options.trace_path, config.chips)
-        self._backlights = Backlights(
-            hardware, self._store, self._trace, options.runtime_dir, loop, self._emitter, self
-        )
+        outputs = Outputs(options.simulate, self._trace, options.runtime_dir, loop, self._emitter)
+        self._backlights = Backlights(outputs, self._store, loop, self)
         system_bus = options.bus_kind == "system"
-        self._sources = Sources(self._backlights, loop, hardware.simulated, system_bus)
-        self._pin_wait = PinWait(loop, lambda: self._tasks.add(self._try_again()))
-        on_hotplug(loop, self._device_appeared)
+        self._sources = Sources(self._backlights, loop, options.simulate, system_bus)
+        self._wait = HardwareWait(loop, self._begin_claim)
+        on_hotplug(loop, options.runtime_dir, self._devices_changed)
         if options.runtime_dir:
             reload_socket.listen(options.runtime_dir, loop, self._begin_reload)
 
         self._export.hold()  # The objects come with the name, but their levels are not yet true.
-        self._claim_or_wait()
+        self._claim(config, options.wait)
         self._publish()
         if not options.wait:
             self._connection.join(lambda: None)
@@ -127,6 +126,9 @@ class Daemon:
     def lost(self, reason: str) -> None:
         self._fail(reason)
 
+    def outdated(self) -> None:
+        self._begin_claim()
+
     def _start(self) -> Task:
         yield from self._drive()
         if self._failure:
@@ -136,31 +138,32 @@ class Daemon:
         else:
             supervisor.ready()
 
-    def _claim(self, config: Config) -> None:
-        self._backlights.claim(config)
+    def _claim(self, config: Config, wait: bool) -> None:
+        self._backlights.claim(config, wait)
+        self._config = config
+        self._wait.note(self._backlights.absent.values())
         self._sources.configure(config)
         self._logind.watch_inhibitors(bool(self._sources.wakeable))
 
-    def _claim_or_wait(self) -> None:
-        try:
-            self._backlights.check(self._config)
-            self._claim(self._config)
-        except HardwareError as error:
-            if not self._options.wait:
-                raise
-            self._pin_wait.failed(str(error))
-        else:
-            self._pin_wait.end()
+    def _switch(self, config: Config, wait: bool) -> Task:
+        """Calls and writes to the lights' devices wait from here until `_drive`."""
+        self._export.hold()
+        self._sources.pause()
+        yield from self._backlights.retire(config.backlights)
+        self._claim(config, wait)
 
-    def _try_again(self) -> Task:
-        if self._stopping or not self._pin_wait.cause:
+    def _claim_again(self) -> Task:
+        """For what has been missing, or has come back changed."""
+        running, config = self._backlights.backlights, self._config
+        if self._stopping or not (self._wait.cause or any(it.outdated for it in running)):
             return
-        with suppress(ConfigError):  # It may name a wrong line, and have been corrected.
-            config = load_config(self._config.path)
-            if config.backlights:  # An editor may have just emptied the file, to write it anew.
-                self._config = config
+        if not running:
+            with suppress(ConfigError):  # It may name a wrong line, and have been corrected.
+                edited = load_config(config.path)
+                if edited.backlights:  # An editor may have just emptied the file, to write it anew.
+                    config = edited
         try:
-            self._claim_or_wait()
+            yield from self._switch(config, wait=True)
         except WledError as error:
             self._failure = error
             self._begin_stop()
@@ -169,16 +172,15 @@ class Daemon:
 
     def _drive(self) -> Task:
         """Bring what has just been claimed to its level, and serve it."""
-        if not self._pin_wait.cause:
-            yield [partial(self._emitter.configure, self._config.realtime)]
-            yield from self._backlights.start()
-            if self._failure:
-                return
-            if not self._config.backlights:
-                _log.warning(_NO_LIGHTS)
+        yield from self._backlights.start(self._config)
+        if self._failure:
+            return
+        if not self._config.backlights:
+            _log.warning(_NO_LIGHTS)
         self._publish()
         self._export.release()
-        if not self._pin_wait.cause:  # Until then the devices stay, and keep their last write.
+        # While every light is missing, their devices stay, and keep their last write.
+        if self._backlights.lights or not self._wait.cause:
             self._sources.serve(self._config)
         self._show_status()
 
@@ -191,17 +193,12 @@ class Daemon:
         try:
             config = load_config(self._config.path)
             self._backlights.check(config)
-            self._export.hold()
-            self._sources.pause()
-            yield from self._backlights.retire(config.backlights)
-            self._claim(config)
-            self._config = config
-            self._pin_wait.end()
+            yield from self._switch(config, wait=False)
         except WledError as error:
             refusal = f"reload refused, the old config stays: {error}"
             try:
-                if not self._pin_wait.cause:
-                    self._claim(self._config)  # Take back whatever has been retired.
+                # Take back whatever has been retired.
+                yield from self._switch(self._config, self._options.wait)
             except WledError as second_error:
                 self._fail(str(second_error))
         if not self._failure:
@@ -252,9 +249,13 @@ class Daemon:
     def _mounted(self) -> None:
         self._tasks.add(self._take_up_saved())
 
-    def _device_appeared(self) -> None:
-        self._pin_wait.hurry()
+    def _devices_changed(self) -> None:
+        self._wait.hurry()
+        self._backlights.refresh()
         self._sources.refresh()
+
+    def _begin_claim(self) -> None:
+        self._tasks.add(self._claim_again())
 
     def _begin_reload(self, verdict: reload_socket.Verdict = lambda refusal: None) -> None:
         self._tasks.add(self._reload(verdict))
@@ -282,24 +283,25 @@ class Daemon:
         self._loop.quit()
 
     def _show_status(self) -> None:
-        lights = ", ".join(f"{it.name} ({it.output.model})" for it in self._config.backlights)
-        verb = "Simulating" if self._hardware.simulated else "Driving"
-        doing = f"{verb} {lights}" if lights else _NO_LIGHTS
-        if self._pin_wait.cause:
-            doing = f"Waiting for the pins: {self._pin_wait.cause}"
-        supervisor.status("; ".join(filter(None, (doing, self._connection.trouble))))
+        configs = [backlight.config for backlight in self._backlights.backlights]
+        lights = ", ".join(f"{it.name} ({it.output.model})" for it in configs)
+        parts = (
+            lights and f"{'Simulating' if self._options.simulate else 'Driving'} {lights}",
+            self._wait.cause and f"Waiting for {self._wait.cause}",
+            "" if self._config.backlights else _NO_LIGHTS,
+            self._connection.trouble,
+        )
+        supervisor.status("; ".join(filter(None, parts)))
 
     def _publish(self) -> None:
-        if self._pin_wait.cause:
-            self._manager.publish_absence(self._config.light_names, self._pin_wait.cause)
-            return
         self._objects = {
             light: self._objects.get(light) or self._object_of(light, backlight)
             for backlight in self._backlights.backlights
             for light in backlight.lights
         }
-        self._manager.publish(list(self._objects.values()))
+        first = next(iter(self._config.light_names), "")
+        self._manager.publish(list(self._objects.values()), self._backlights.absent, first)
 
     def _object_of(self, light: Light, backlight: Backlight) -> LightObject:
         watched = partial(self._sources.watched, light.name)
-        return LightObject(light, backlight, watched, self._emitter, self._export)
+        return LightObject(light, backlight, watched, self._export)

@@ -35,13 +35,11 @@ def _run(config: Config, arguments: Namespace, runtime_dir: Path | None) -> None
     from wled_daemon._service.daemon import Daemon, Options
 
     options = Options(
-        arguments.bus, arguments.wait, arguments.state_dir, runtime_dir, arguments.trace
+        bus_kind=arguments.bus,
+        wait=arguments.wait,
+        simulate=arguments.simulate,
+        state_dir=arguments.state_dir,
+        runtime_dir=runtime_dir,
+        trace_path=arguments.trace,
     )
-    if arguments.simulate:
-        from wled_daemon._sim.hardware import SimulatedHardware
-
-        Daemon(config, SimulatedHardware(), options).run()
-    else:
-        from wled_daemon._wire.hardware import RealHardware  # Only real pins need gpiod.
-
-        Daemon(config, RealHardware(), options).run()
+    Daemon(config, options).run()

@@ -63,8 +63,6 @@ class _Lead:
 
 
 class SimulatedHardware:
-    simulated = True
-
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Every line exists here, and nobody else can hold it."""
 

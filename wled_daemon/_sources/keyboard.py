@@ -13,6 +13,9 @@ _DIRECTIONS = {_KEY_BRIGHTNESSDOWN: -1, _KEY_BRIGHTNESSUP: 1}
 _FIRST_REPEAT_MS = 400
 _REPEAT_MS = 100
 
+# Takes a direction, and the time of a press or None for a repeat. Says whether to go on repeating.
+_Step = Callable[[int, float | None], bool]
+
 
 def find_keyboards() -> list[Abilities]:
     return [device for device in inputs.input_devices() if inputs.has(device.keys, *_DIRECTIONS)]
@@ -22,9 +25,9 @@ class Keyboard:
     """The device's own repeats are ignored: buttons send none, and keyboards far too many."""
 
     def __init__(
-        self, node: Path, loop: WatchingLoop, step: Callable[[int], bool], gone: Callable[[], None]
+        self, node: Path, loop: WatchingLoop, step: _Step, gone: Callable[[], None]
     ) -> None:
-        """`step` takes a direction and says whether the light moved. Raises OSError."""
+        """Raises OSError."""
         self._device = inputs.Device(node, {EV_KEY: _DIRECTIONS})
         self._step = step
         self._gone = gone
@@ -48,7 +51,7 @@ class Keyboard:
                 continue
             if event.value == PRESS:
                 self._held = event.code
-                self._step_and_wait(_FIRST_REPEAT_MS)
+                self._step_and_wait(1000 * event.timestamp(), _FIRST_REPEAT_MS)
             elif event.value == RELEASE and event.code == self._held:
                 self._timer.stop()
 
@@ -60,11 +63,11 @@ class Keyboard:
         except OSError:  # Unplugged.
             return
         if down:
-            self._step_and_wait(_REPEAT_MS)
+            self._step_and_wait(None, _REPEAT_MS)
 
-    def _step_and_wait(self, delay_ms: int) -> None:
+    def _step_and_wait(self, pressed_ms: float | None, delay_ms: int) -> None:
         # The repeats end with the ladder, so a jammed button does not keep the daemon awake.
-        if self._step(_DIRECTIONS[self._held]):
+        if self._step(_DIRECTIONS[self._held], pressed_ms):
             self._timer.start(delay_ms)
         else:
             self._timer.stop()

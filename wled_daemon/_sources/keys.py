@@ -1,6 +1,7 @@
 """Steps a light with the brightness keys of every device that has them."""
 
 import logging
+import math
 from functools import partial
 from pathlib import Path
 
@@ -10,13 +11,14 @@ from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import Abilities, open_each
 from wled_daemon._linux.loop import WatchingLoop
 from wled_daemon._rules.events import Key
+from wled_daemon._sources.key_turns import Turns
 from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 
 _log = logging.getLogger(__name__)
 
 
 def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
-    """Whether the daemon does. `has_device`: the keys' light is in /sys/class/backlight."""
+    """Whether the daemon does. `has_device`: our module gives the keys' light a device."""
     if config.enabled == "auto":
         return not simulated and not has_device
     return config.enabled == "true"
@@ -31,11 +33,12 @@ class Keys:
         )
         self._keyboards: dict[Path, Keyboard] = {}
         self._light = ""
-        self._step_percent = 0.0
+        self._config = KeysConfig()
+        self._turns = Turns(loop, self._requested_ms, self._step)
 
-    def drive(self, light: str, step_percent: float) -> None:
+    def drive(self, light: str, config: KeysConfig) -> None:
         """Also opens the devices that have appeared since the last call."""
-        self._light, self._step_percent = light, step_percent
+        self._light, self._config = light, config
         self._scan()
 
     def stop(self) -> None:
@@ -49,16 +52,28 @@ class Keys:
 
     def _open(self, device: Abilities) -> None:
         node = device.node
-        self._keyboards[node] = Keyboard(node, self._loop, self._step, partial(self._gone, node))
+        self._keyboards[node] = Keyboard(node, self._loop, self._key, partial(self._gone, node))
         _log.info("reading the brightness keys of %s (%s)", node, device.name)
 
     def _gone(self, node: Path) -> None:
         self._keyboards.pop(node).close()
         self._scan()  # Another device may have its number already.
 
+    def _key(self, direction: int, pressed_ms: float | None) -> bool:
+        light = self._backlights.lights.get(self._light)
+        if not (light and light.shared and self._config.enabled == "auto"):
+            return self._step(direction)
+        if pressed_ms is None:
+            return self._turns.repeat(direction)
+        return self._turns.press(direction, pressed_ms)
+
+    def _requested_ms(self) -> float:
+        light = self._backlights.lights.get(self._light)
+        return light.requested_ms if light else -math.inf
+
     def _step(self, direction: int) -> bool:
         if not (light := self._backlights.lights.get(self._light)):
             return False
         before = light.outcome.awake
-        light.tell(Key(direction * self._step_percent))
+        light.tell(Key(direction * self._config.step_percent))
         return light.outcome.awake != before

@@ -43,7 +43,7 @@ class Sources:
 
     def configure(self, config: Config) -> None:
         """Before the first write of any new light. A source whose settings are the same runs on."""
-        self.wakeable = [name for name in config.light_names if config.idle_of(name)]
+        self.wakeable = [name for name in self._backlights.lights if config.idle_of(name)]
         wanted = dict(self._wanted(config))
         for key in self._open.keys() - wanted.keys():
             self._close(key)
@@ -96,7 +96,7 @@ class Sources:
         if self.wakeable:
             ignored = config.idle.ignore if config.idle else ()
             yield ("inputs", ignored), partial(self._open_inputs, ignored)
-        for name in config.light_names:
+        for name in self._backlights.lights:
             tell, idle = partial(self._backlights.tell, name), config.idle_of(name)
             if idle and idle.wake_line and not self._simulated:
                 line = idle.wake_line, idle.wake_line_active_low
@@ -138,10 +138,11 @@ class Sources:
         """A brightness key is answered here, or by the desktop through the light's device."""
         if not (config := self._served):
             return
-        name = config.light_of(config.keys)
+        name, lights = config.light_of(config.keys), self._backlights.lights
         if self._has_devices:
-            self._devices.connect(self._backlights.lights, name)
-        if name and reads_keys(config.keys, self._simulated, self._devices.serves(name)):
-            self._keys.drive(name, config.keys.step_percent)
+            without_device = {key: light for key, light in lights.items() if not light.shared}
+            self._devices.connect(without_device, self._backlights.absent, name)
+        if name in lights and reads_keys(config.keys, self._simulated, self._devices.serves(name)):
+            self._keys.drive(name, config.keys)
         else:
             self._keys.stop()

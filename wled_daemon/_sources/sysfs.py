@@ -4,7 +4,7 @@ A write to a device becomes an event. What the daemon reports to it never comes 
 """
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 from wled_daemon._lights.light import Light
@@ -33,8 +33,13 @@ class Devices:
     def serves(self, name: str) -> bool:
         return name in self._lights
 
-    def connect(self, lights: Mapping[str, Light], preferred: str | None) -> None:
-        """Does nothing if it is connected already, or if there is no module."""
+    def connect(
+        self, lights: Mapping[str, Light], awaited: Collection[str], preferred: str | None
+    ) -> None:
+        """Does nothing if it is connected already, or if there is no module.
+
+        The devices of `awaited` lights stay as they are.
+        """
         if self._doorbell:
             return
         self._lights, self._sent, self._preferred = {}, {}, preferred
@@ -42,7 +47,7 @@ class Devices:
             self._doorbell = Doorbell()
             self._doorbell.rearm()
             found = {record.name: record for record in backlight_module.fetch()}
-            for name in found.keys() - lights.keys():
+            for name in found.keys() - lights.keys() - set(awaited):
                 backlight_module.send(Record(name))
         except OSError as error:
             self.pause()

@@ -38,8 +38,6 @@ class Board(NamedTuple):
 
 
 class Hardware(Protocol):
-    simulated: bool
-
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Raise if a pin of `config` is missing, or held by anyone but the `running` backlights."""
 

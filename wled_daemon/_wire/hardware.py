@@ -17,8 +17,6 @@ _log = logging.getLogger(__name__)
 
 
 class RealHardware:
-    simulated = False
-
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         ours = {find_line(name).identity for old in running for name in old.wiring.lines.values()}
         users: dict[str, str] = {}

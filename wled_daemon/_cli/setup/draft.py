@@ -95,11 +95,11 @@ class Draft:
     def _check_flags(self, chip: Chip) -> None:
         """Before any question, where a bad flag would be blamed on every answer."""
         config = self._parsed(self._filled(self._keys, chip))
-        (backlight,) = config.backlights
-        for key, pin in backlight.output.wiring.pins.items():
+        (backlight,), (output,) = config.backlights, config.chips
+        for key, pin in output.wiring.pins.items():
             if key in self._keys:
                 alone = Wiring(pwm=pin) if isinstance(pin, PwmName) else Wiring(line=pin)
-                only = backlight._replace(output=backlight.output._replace(wiring=alone))
+                only = backlight._replace(output=output._replace(wiring=alone))
                 self._check_pins(config._replace(backlights=(only,)))
 
     def _require(self, key: str, question: str, chip: Chip, missing: str = "") -> None:

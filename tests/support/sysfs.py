@@ -1,0 +1,30 @@
+"""Plain files in the shape of /sys/class/backlight, for code that runs in the test's process."""
+
+import pytest
+
+from wled_daemon._linux import backlight_class as linux
+from wled_daemon._linux import backlight_module
+
+
+class BacklightClass:
+    def __init__(self, root):
+        self.root = root
+        self.path = root / "class"
+        self.path.mkdir(parents=True)
+
+    def add(self, name, max_brightness, ours=False):
+        folder = self.root / ("ours" if ours else "theirs") / name
+        folder.mkdir(parents=True)
+        files = dict.fromkeys(("max_brightness", "brightness", "actual_brightness"), max_brightness)
+        for file, value in (files | {"bl_power": 0}).items():
+            (folder / file).write_text(f"{value}\n")
+        (self.path / name).symlink_to(folder)
+        return folder
+
+
+@pytest.fixture
+def backlight_class(tmp_path, monkeypatch):
+    fake = BacklightClass(tmp_path / "sys")
+    monkeypatch.setattr(linux, "CLASS", fake.path)
+    monkeypatch.setattr(backlight_module, "SYSFS", fake.root / "ours")
+    return fake

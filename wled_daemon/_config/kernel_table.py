@@ -1,0 +1,25 @@
+"""Checks the keys of a [backlight.NAME] table that has `kernel_device`."""
+
+from wled_daemon._config.section import Section
+from wled_daemon._config.settings import KernelConfig
+
+KERNEL_KEYS = ("kernel_device", "min_value", "max_value")
+
+_LARGEST_VALUE = 2**31 - 1  # The kernel's int.
+_LONGEST_NAME = 255
+
+
+def read_kernel(name: str, table: Section) -> KernelConfig:
+    device = table.text("kernel_device")
+    if "/" in device or device in (".", "..") or len(device.encode()) > _LONGEST_NAME:
+        meant = device.partition("/backlight/")[2].split("/")[0] or "10-0045"
+        raise table.error(
+            "kernel_device",
+            f'must be "auto" or a name in /sys/class/backlight with no slash, as in "{meant[:60]}",'
+            f" not {device[:60]!r}",
+        )
+    min_value = table.integer("min_value", 1, _LARGEST_VALUE, 1)
+    max_value = table.integer("max_value", 1, _LARGEST_VALUE) if "max_value" in table else None
+    if max_value and min_value > max_value:
+        raise table.error("min_value", f"{min_value} is above max_value, which is {max_value}")
+    return KernelConfig(name, None if device.casefold() == "auto" else device, min_value, max_value)

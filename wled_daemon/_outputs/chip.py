@@ -1,0 +1,113 @@
+"""A chip on our own pins, as an Output."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+
+from wled_daemon._chips.ladder import Unit
+from wled_daemon._chips.plan import Levels
+from wled_daemon._chips.planners import planner_for
+from wled_daemon._config.settings import ChipConfig
+from wled_daemon._errors import NotSupported
+from wled_daemon._linux.loop import Done, WatchingLoop
+from wled_daemon._outputs.flash import Flash
+from wled_daemon._outputs.noise import NoiseWatch
+from wled_daemon._outputs.output import Listener, Order, Output
+from wled_daemon._wire.board import Board
+from wled_daemon._wire.emitter import Emitter
+from wled_daemon._wire.pin import Pin
+from wled_daemon._wire.port import Port
+from wled_daemon._wire.result import Result
+from wled_daemon._wire.waiting import sleep_until
+from wled_daemon._wire.writer import Writer
+
+# The main loop gets a write's result so long before the chip latches. It takes about that long to
+# wake up and to prepare its signals.
+_HEAD_START_NS = 400_000
+
+
+class ChipOutput:
+    unit: Unit = "mA"
+    shared = False
+    rest_ms = 0
+    after_failure = "It is off until a retry works"
+
+    def __init__(
+        self, config: ChipConfig, board: Board, loop: WatchingLoop, emitter: Emitter
+    ) -> None:
+        self.board = board
+        self._config = config
+        self._loop = loop
+        self._emitter = emitter
+        self._planner = planner = planner_for(config.circuit)
+        self._writer = Writer(planner, Port(board, config.circuit.chip.timing))
+        self._flash = board.flash and Flash(board.flash, config.flash_max_ms, loop, emitter)
+        self._listener: Listener | None = None
+        self._noise: NoiseWatch | None = None
+        self._watches = ExitStack()
+        self.ladders, self.mode = planner.ladders, planner.mode
+        self.warm, self.simulation = board.control.found_driven, board.simulation
+
+    @property
+    def realtime(self) -> bool:
+        return self._emitter.realtime
+
+    def reachable(self, levels: Levels) -> Levels:
+        return self._planner.reachable(levels)
+
+    def succeed(self, earlier: Output) -> None:
+        if self._flash and isinstance(earlier, ChipOutput) and earlier._flash:
+            self._flash.ready_ms = earlier._flash.ready_ms
+
+    def watch(self, listener: Listener) -> None:
+        self._listener, loop, name = listener, self._loop, self._config.name
+        gone = partial(listener.lose, f"{name}: its GPIO chip has gone away")
+        for pin in self.board.outputs():
+            if isinstance(pin, Pin) and pin.fd >= 0:
+                self._watches.callback(loop.on_hangup(pin.fd, gone))
+        if loopback := self.board.loopback:
+            self._noise = NoiseWatch(name, loopback, loop, self._emitter, listener.rewrite)
+            self._watches.callback(self._noise.close)
+            self._watches.callback(loop.on_readable(loopback.alarm_fd, self._noise.alarm))
+
+    def refresh(self) -> None:
+        """A GPIO chip that goes away says so by itself."""
+
+    def write(self, order: Order, done: Callable[[Result | OSError], None]) -> None:
+        def written(result: Result | OSError) -> None:
+            done(result)
+            if self._noise and isinstance(result, Result):
+                self._noise.written(result.statistics.glitches, result.strayed)
+
+        listen = not self._noise or self._noise.listen
+        self._emitter.submit(partial(self._write, order, listen), written)
+
+    def flash(self) -> Flash:
+        if not self._flash:
+            chip = self._config.circuit.chip
+            reason = "no flash_line is set" if chip.has_flash else f"the {chip.name} has none"
+            raise NotSupported(f"{self._config.name} has no flash: {reason}")
+        return self._flash
+
+    def end_flash(self, done: Done) -> None:
+        if self._flash:
+            self._flash.cut(done)
+        else:
+            done()
+
+    def unwatch(self) -> None:
+        self._watches.close()
+
+    def release(self, done: Done) -> None:
+        self._emitter.submit(self.board.release, lambda _: done())
+
+    def _write(self, order: Order, listen: bool) -> Result | OSError:
+        """The only method that runs on the emitter thread."""
+        try:
+            result = self._writer.write(order.levels, order.reset, listen)
+        except OSError as error:
+            return error
+        # While requests keep coming, the main loop has no time to spare for waiting.
+        flooded = self._listener and self._listener.flooded
+        sleep_until(result.settled_ns - (0 if flooded else _HEAD_START_NS))
+        return result

@@ -1,0 +1,129 @@
+"""A kernel driver's backlight, as an Output.
+
+It has a thread of its own, since a write can wait 100 ms for an I²C bus. That thread also hears of
+other programs' writes, so our own never wake the main loop.
+"""
+
+import os
+import select
+import threading
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+from wled_daemon._chips.ladder import Unit
+from wled_daemon._chips.plan import Levels
+from wled_daemon._errors import NotSupported
+from wled_daemon._kernel.writer import DriverWriter, Overwrite
+from wled_daemon._linux.loop import Done, WatchingLoop, guarded
+from wled_daemon._outputs.flash import Flash
+from wled_daemon._outputs.output import Listener, Order, Output
+from wled_daemon._wire.board import Simulation
+from wled_daemon._wire.result import Result
+
+
+class KernelOutput:
+    unit: Unit = "value"
+    mode = ""
+    shared = True
+    realtime = False
+    rest_ms = 17  # At most 60 writes a second: each also makes work for udev and systemd.
+    after_failure = "It is tried again until it works"
+
+    def __init__(
+        self, name: str, writer: DriverWriter, simulation: Simulation | None, loop: WatchingLoop
+    ) -> None:
+        self.ladders: tuple[tuple[float, ...], ...] = (writer.values,)
+        self.warm = writer.found_dark
+        self.simulation = simulation
+        self._name = name
+        self._writer = writer
+        self._loop = loop
+        self._listener: Listener | None = None
+        self._jobs: deque[Done] = deque()
+        self._job_fd = os.eventfd(0, os.EFD_SEMAPHORE)
+        self._listening = False  # This and the next belong to the thread.
+        self._released = False
+        work = partial(guarded, self._work, loop.post)
+        threading.Thread(target=work, name="driver", daemon=True).start()
+
+    def reachable(self, levels: Levels) -> Levels:
+        return levels
+
+    def succeed(self, earlier: Output) -> None:
+        """There is nothing to take over."""
+
+    def watch(self, listener: Listener) -> None:
+        self._listener = listener
+
+    def refresh(self) -> None:
+        if self._listener:
+            self._submit(self._check_presence)
+
+    def write(self, order: Order, done: Callable[[Result | OSError], None]) -> None:
+        self._submit(partial(self._write, order, done))
+
+    def flash(self) -> Flash:
+        raise NotSupported(f"{self._name} has no flash: a kernel backlight has none")
+
+    def end_flash(self, done: Done) -> None:
+        done()
+
+    def unwatch(self) -> None:
+        self._listener = None
+
+    def release(self, done: Done) -> None:
+        self._submit(partial(self._release, done))
+
+    def _submit(self, job: Done) -> None:
+        self._jobs.append(job)
+        os.eventfd_write(self._job_fd, 1)
+
+    # All below runs on the thread.
+
+    def _work(self) -> None:
+        while not self._released:
+            poll = select.poll()
+            poll.register(self._job_fd, select.POLLIN)
+            if self._writer.device and self._listening:
+                poll.register(self._writer.device.doorbell, select.POLLPRI)
+            # The doorbell goes first, or our next write would wipe out the other program's.
+            if any(fd != self._job_fd for fd, _ in poll.poll()):
+                self._look(rung=True)
+            if self._jobs:
+                os.eventfd_read(self._job_fd)
+                self._jobs.popleft()()
+
+    def _write(self, order: Order, done: Callable[[Result], None]) -> None:
+        self._listening = True
+        result = self._writer.write(order.levels[0], order.reset, order.asked)
+        self._loop.post(partial(done, result))
+        if self._writer.outdated:
+            self._tell(lambda listener: listener.outdate())
+        elif self._writer.device:
+            self._look()
+
+    def _check_presence(self) -> None:
+        if self._listening and not self._writer.outdated:
+            self._look()
+
+    def _look(self, rung: bool = False) -> None:
+        if overwrite := self._writer.look(rung):
+            self._tell(partial(_pass_on, overwrite))
+        elif not self._writer.device:
+            self._tell(lambda listener: listener.rewrite())
+
+    def _release(self, done: Done) -> None:
+        self._released = True
+        self._writer.close()
+        self._loop.post(partial(os.close, self._job_fd))
+        self._loop.post(done)
+
+    def _tell(self, news: Callable[[Listener], None]) -> None:
+        self._loop.post(lambda: news(self._listener) if self._listener else None)
+
+
+def _pass_on(overwrite: Overwrite, listener: Listener) -> None:
+    listener.overwritten(overwrite.level, overwrite.replaced)
+    if overwrite.changed:  # Nobody tells us whether that write has worked.
+        listener.rewrite()

@@ -1,0 +1,145 @@
+"""From a backlight's settings to its Output. Nothing above this file knows the kinds."""
+
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from wled_daemon._config.settings import ChipConfig, Config, KernelConfig, OutputConfig
+from wled_daemon._errors import HardwareError
+from wled_daemon._linux.loop import Done, WatchingLoop
+from wled_daemon._outputs.chip import ChipOutput
+from wled_daemon._outputs.output import Output
+from wled_daemon._wire import flash_note
+from wled_daemon._wire.board import Hardware
+from wled_daemon._wire.emitter import Emitter
+
+if TYPE_CHECKING:
+    from wled_daemon._wire.trace import Trace
+
+
+class Claim(NamedTuple):
+    outputs: dict[str, Output]  # By backlight.
+    absent: dict[str, str]  # What the others wait for, and why.
+
+
+class Outputs:
+    """Each kind's code is imported only for a config that has it: gpiod, above all."""
+
+    def __init__(
+        self,
+        simulated: bool,
+        trace: "Trace | None",
+        runtime_dir: Path | None,
+        loop: WatchingLoop,
+        emitter: Emitter,
+    ) -> None:
+        self._simulated = simulated
+        self._trace = trace
+        self._runtime_dir = runtime_dir
+        self._loop = loop
+        self._emitter = emitter
+        self._flashes: dict[ChipConfig, flash_note.Place] = {}
+
+    def check(self, config: Config, running: Collection[OutputConfig]) -> None:
+        """Raises WledError if an output is missing, or held by anyone but the `running` ones."""
+        if config.chips:
+            self._hardware.check(config, _chips(running))
+        for kernel in config.kernel_devices:
+            if kernel not in running:
+                self._claim_kernel(kernel).release(lambda: None)
+
+    def claim(self, config: Config, running: Collection[OutputConfig], wait: bool) -> Claim:
+        """Take all that is not running, or raise WledError and take nothing. No level changes.
+
+        With `wait`, what is missing is left out: each kernel device by itself, the chips together.
+        """
+        claim = Claim({}, {})
+        hardware = self._hardware if config.chips else None  # Waiting would not bring gpiod.
+
+        def leave_out(configs: Sequence[OutputConfig], what: str, error: HardwareError) -> None:
+            if not wait:
+                raise error
+            claim.absent.update({it.name: f"{what}: {error}" for it in configs})
+
+        with ExitStack() as on_error:
+            for kernel in config.kernel_devices:
+                try:
+                    if kernel not in running:
+                        claim.outputs[kernel.name] = output = self._claim_kernel(kernel)
+                        on_error.callback(output.release, lambda: None)
+                except HardwareError as error:
+                    leave_out([kernel], "a kernel backlight", error)
+            new = [chip for chip in config.chips if chip not in running]
+            try:
+                if hardware and new:
+                    hardware.check(config, _chips(running))
+                claim.outputs.update(self._claim_chips(new, running))
+            except HardwareError as error:
+                leave_out(new, "the pins", error)
+            on_error.pop_all()
+        return claim
+
+    def prepare(self, config: Config, done: Done) -> None:
+        """Before the first writes. Only pulses need real time."""
+        if config.chips:
+            self._emitter.configure(config.realtime, done)
+        else:
+            done()
+
+    @cached_property
+    def _hardware(self) -> Hardware:
+        if self._simulated:
+            from wled_daemon._sim.hardware import SimulatedHardware
+
+            return SimulatedHardware()
+        from wled_daemon._wire.hardware import RealHardware
+
+        return RealHardware()
+
+    def _claim_chips(
+        self, new: Sequence[ChipConfig], running: Collection[OutputConfig]
+    ) -> dict[str, Output]:
+        flashes = {chip: place for chip, place in self._flashes.items() if chip in running}
+        boards = {}
+        with ExitStack() as on_error:
+            for chip in new:
+                boards[chip] = board = self._hardware.claim(chip)
+                on_error.callback(board.release)
+                if board.flash and board.flash.place:
+                    flashes[chip] = board.flash.place
+            if self._runtime_dir and flashes != self._flashes:
+                flash_note.write(self._runtime_dir, list(flashes.values()))
+            self._flashes = flashes
+            on_error.pop_all()
+        if self._trace:
+            for chip, board in boards.items():
+                self._trace.attach(chip, board)
+        return {it.name: ChipOutput(it, boards[it], self._loop, self._emitter) for it in new}
+
+    def _claim_kernel(self, config: KernelConfig) -> Output:
+        from wled_daemon._kernel.finding import open_device
+        from wled_daemon._kernel.writer import DriverWriter
+        from wled_daemon._outputs.kernel import KernelOutput
+
+        if self._simulated:
+            from wled_daemon._sim.kernel import SimulatedDevice
+
+            model = SimulatedDevice(config)
+            return KernelOutput(config.name, DriverWriter(model.open), model, self._loop)
+        writer = DriverWriter(partial(open_device, config))
+        return KernelOutput(config.name, writer, None, self._loop)
+
+
+def same_hardware(old: OutputConfig, new: OutputConfig) -> bool:
+    match old, new:
+        case ChipConfig(wiring=first), ChipConfig(wiring=second):
+            return (first.line, first.pwm) == (second.line, second.pwm)
+        case KernelConfig(device=one), KernelConfig(device=other):
+            return one == other or None in (one, other)
+    return False
+
+
+def _chips(configs: Collection[OutputConfig]) -> list[ChipConfig]:
+    return [it for it in configs if isinstance(it, ChipConfig)]
