@@ -1,8 +1,9 @@
 """From `kernel_device` to a device that is there now."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
-from wled_daemon._config.settings import KernelConfig
+from wled_daemon._config.settings import Config, KernelConfig
 from wled_daemon._errors import HardwareError
 from wled_daemon._kernel.levels import driver_values
 from wled_daemon._linux import backlight_class, rights
@@ -35,6 +36,15 @@ def find_name(config: KernelConfig) -> str:
             " is connected, and that its driver or overlay is loaded"
         )
     raise HardwareError(f"backlight.{config.name}.kernel_device: {reason}")
+
+
+def drives(config: Config, name: str) -> bool:
+    """Whether a light of the config comes to this device."""
+    for kernel in config.kernel_devices:
+        with suppress(HardwareError):
+            if find_name(kernel) == name:
+                return True
+    return False
 
 
 def find(config: KernelConfig) -> Found:

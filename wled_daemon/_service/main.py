@@ -44,7 +44,7 @@ def main() -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="wled-daemon",
-        description="Drive single-wire white-LED chips, and offer them as backlights on D-Bus.",
+        description="Drive single-wire white-LED chips and kernel backlights, over D-Bus.",
         # Asking for the terminal's width would import shutil, and with it three compressors.
         formatter_class=lambda prog: argparse.HelpFormatter(prog, width=80),
         allow_abbrev=False,
@@ -59,8 +59,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where to save the levels; default: $STATE_DIRECTORY, or else nowhere",
     )
-    add("--wait", action="store_true", help="wait for missing pins or a missing bus; do not exit")
-    add("--simulate", action="store_true", help="drive chip models instead of pins")
+    add("--wait", action="store_true", help="wait for missing hardware or a missing bus")
+    add("--simulate", action="store_true", help="drive models instead of hardware")
     add("--trace", type=Path, metavar="FILE.vcd", help="record every edge for PulseView or GTKWave")
     add("--version", action="version", version=f"%(prog)s {__version__}")
     jobs = parser.add_argument_group("instead of running the daemon").add_mutually_exclusive_group()
@@ -70,6 +70,8 @@ def _parser() -> argparse.ArgumentParser:
         "--flash-off": "drive the flash lines low after the service has crashed",
     }.items():
         jobs.add_argument(flag, action="store_true", help=text)
+    text = "succeed only if the config is for this device of /sys/class/backlight"
+    jobs.add_argument("--drives", metavar="DEVICE", help=text)
     return parser
 
 

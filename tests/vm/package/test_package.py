@@ -59,11 +59,11 @@ def test_systemd_finds_nothing_to_say_about_the_unit() -> None:
     assert run("systemd-analyze", "verify", "--man=no", UNIT) == ""
 
 
-def test_the_exposure_is_at_most_two() -> None:
+def test_the_exposure_is_no_worse_than_the_manual_says() -> None:
     report = run("systemd-analyze", "security", UNIT)
     (exposure,) = re.findall(r"Overall exposure level for \S+ ([\d.]+)", report)
     print(f"exposure {exposure}")
-    assert float(exposure) <= 2.0, report
+    assert float(exposure) <= 1.2, report
 
 
 def test_a_fresh_installation_runs_and_drives_no_pin() -> None:
