@@ -35,7 +35,7 @@ COMMANDS = {
     "watch": ("watch", "watch", "print a line now and at every change"),
     "flash": ("control", "flash", "fire the flash"),
     "chips": ("chips", "chips", "list the known chips, or show one chip's levels"),
-    "decode": ("decode", "decode", "show what a chip made of a logic analyser's capture"),
+    "decode": ("decode.command", "decode", "show what a chip made of a logic analyser's capture"),
     "setup": ("setup.command", "setup", "write the config and start the service"),
     "doctor": ("doctor.command", "doctor", "look for what is wrong, and say how to fix it"),
     "selftest": ("selftest.command", "selftest", "go through every level, and report the timing"),

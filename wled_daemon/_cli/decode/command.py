@@ -1,17 +1,15 @@
 """wledctl decode: what a chip made of a captured waveform. It needs no daemon."""
 
 import io
-import json
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import SpooledTemporaryFile
 
-from wled_daemon._capture.decoder import Decoder, Listener
+from wled_daemon._capture.decoder import Decoder
 from wled_daemon._capture.vcd import Signal, Vcd
 from wled_daemon._chips.waveform import HOLD_NS
+from wled_daemon._cli.decode.report import as_json, as_text
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import parse_rate
 from wled_daemon._config.load import load_config
@@ -46,7 +44,7 @@ def decode(arguments: Arguments) -> None:
         if line.real and not backlight.circuit.chip.pwm:
             raise WledError(f"{line.name} is analogue; name a digital signal with --signal")
         sel = _sel(vcd, backlight, arguments.sel_signal)
-        with _as_json() if arguments.json else _as_text(arguments.machine) as listener:
+        with as_json() if arguments.json else as_text(arguments.machine) as listener:
             decoder = Decoder(backlight.circuit, group, listener)
             rate = arguments.sample_rate
             decoder.run(vcd, line, sel, 1e9 / rate if rate else 0)
@@ -99,61 +97,3 @@ def _opened(name: str) -> Iterator[io.BufferedReader]:
 def _note(text: str) -> None:
     sys.stdout.flush()
     print(f"wledctl: {one_line(text)}", file=sys.stderr)
-
-
-class _Text:
-    def __init__(self, machine: bool) -> None:
-        self.violations = 0
-        self._machine = machine
-
-    def change(self, at_ns: int, current_ma: float | None) -> None:
-        if self._machine:
-            print(f"{at_ns / 1e9:.9f},current,{'' if current_ma is None else f'{current_ma:g}'}")
-            return
-        shown = "unknown" if current_ma is None else f"{current_ma:g} mA" if current_ma else "off"
-        print(f"{at_ns / 1e9:12.6f} s  {shown}")
-
-    def violation(self, at_ns: int, what: str) -> None:
-        self.violations += 1
-        line = "{:.9f},violation,{}" if self._machine else "{:12.6f} s  violation: {}"
-        print(line.format(at_ns / 1e9, what))
-
-
-@contextmanager
-def _as_text(machine: bool) -> Iterator[Listener]:
-    yield (text := _Text(machine))
-    if not machine:
-        count = {0: "No violations.", 1: "1 violation."}
-        print(count.get(text.violations, f"{text.violations} violations."))
-
-
-class _Json:
-    """Prints the changes as they come. The violations follow them, so those wait in a file."""
-
-    def __init__(self, waiting: SpooledTemporaryFile[str]) -> None:
-        self._waiting = waiting
-        self._change_comma = self._violation_comma = ""
-
-    def change(self, at_ns: int, current_ma: float | None) -> None:
-        record = {"time_s": at_ns / 1e9, "current_ma": current_ma}
-        sys.stdout.write(self._change_comma + json.dumps(record))
-        self._change_comma = ", "
-
-    def violation(self, at_ns: int, what: str) -> None:
-        record = {"time_s": at_ns / 1e9, "message": what}
-        self._waiting.write(self._violation_comma + json.dumps(record))
-        self._violation_comma = ", "
-
-
-@contextmanager
-def _as_json() -> Iterator[Listener]:
-    """One whole document, also for the part of a file that came before a fault."""
-    with SpooledTemporaryFile(64 * 1024, "w+") as waiting:
-        sys.stdout.write('{"changes": [')
-        try:
-            yield _Json(waiting)
-        finally:
-            sys.stdout.write('], "violations": [')
-            waiting.seek(0)
-            shutil.copyfileobj(waiting, sys.stdout)
-            print("]}", flush=True)

@@ -1,0 +1,1 @@
+"""wledctl decode: what a chip made of a captured waveform. It needs no daemon."""
