@@ -7,13 +7,13 @@ import tracemalloc
 
 import pytest
 
-from tests.support.captures import PULSE_US, burst, vcd
+from tests.support.captures import PULSE_US, burst, csv, vcd
 from tests.support.configs import toml, write_config
 from tests.support.datasheets import case
 from tests.support.manual import recipe
 from tests.support.service import PATIENCE_S
 from wled_daemon._capture.decoder import Decoder
-from wled_daemon._capture.vcd import Vcd
+from wled_daemon._capture.formats import read_capture
 from wled_daemon._config.load import load_config
 
 # 16 mA, 2 mA and off, on an AAT3104-1.
@@ -133,7 +133,7 @@ def test_a_pwm_signal(currents):
     ("capture", "words"),
     [
         ("", "is empty"),
-        ("Time [s],Channel 0\n0.0,1\n", "is not a VCD file"),
+        ("Dear diary\n", "is not a VCD file"),
         (b"PK\x03\x04" + bytes(range(256)) * 9, "is not a VCD file"),
         (vcd(PHASES_US)[:60], "is cut short"),
         (vcd(PHASES_US).replace("$timescale 1 ns $end", ""), "has no $timescale"),
@@ -153,7 +153,8 @@ def test_what_came_before_the_cut_is_still_decoded(run):
     assert [change["current_ma"] for change in changes] == CURRENTS
 
 
-def test_a_long_capture_is_not_kept_in_memory(tmp_path):
+@pytest.mark.parametrize("write", [vcd, csv])
+def test_a_long_capture_is_not_kept_in_memory(tmp_path, write):
     class Counter:
         changes = 0
 
@@ -162,11 +163,11 @@ def test_a_long_capture_is_not_kept_in_memory(tmp_path):
 
     config = load_config(write_config(tmp_path, toml(panel=case("AAT3104-1").table())))
     peaks = []
-    for repeats in (500, 2000):
-        (tmp_path / "long.vcd").write_text(vcd([1000, 1000, *[*burst(8), *burst(15)] * repeats]))
-        with (tmp_path / "long.vcd").open("rb") as file:
+    for repeats in (500, 2000) if write is vcd else (250, 750):
+        (tmp_path / "long").write_text(write([1000, 1000, *[*burst(8), *burst(15)] * repeats]))
+        with (tmp_path / "long").open("rb") as file:
             tracemalloc.start()
-            dump, counter = Vcd(file, "long.vcd"), Counter()
+            dump, counter = read_capture(file, "long"), Counter()
             Decoder(config.chips[0].circuit, 0, counter).run(dump, dump.signals[0], None)
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()

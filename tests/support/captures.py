@@ -17,3 +17,12 @@ def vcd(lengths_us, timescale="1 ns", tick_ns=1):
         lines += f"#{round(at_us * 1000 / tick_ns)}", f"{number % 2}!"
         at_us += length_us
     return "\n".join([*lines, f"#{round(at_us * 1000 / tick_ns)}", ""])
+
+
+def csv(lengths_us, start_us=0):
+    """The same wire as Logic 2 exports it. The last row marks the end, and changes nothing."""
+    lines, at_us = ["Time [s],Channel 0"], start_us
+    for number, length_us in enumerate(lengths_us):
+        lines.append(f"{at_us / 1e6:.9f},{number % 2}")
+        at_us += length_us
+    return "\n".join([*lines, f"{at_us / 1e6:.9f},{number % 2}", ""])

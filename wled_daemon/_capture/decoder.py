@@ -1,11 +1,12 @@
 """Runs a capture's changes through the model of a chip."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import Protocol
 
-from wled_daemon._capture.vcd import Change, Signal, Vcd
+from wled_daemon._capture.capture import Capture, Change, Signal
+from wled_daemon._capture.sampling import Sampling, find_sampling
 from wled_daemon._chips.chip import Circuit
 from wled_daemon._errors import WledError
 from wled_daemon._sim.absolute import AbsoluteModel
@@ -25,7 +26,9 @@ class Decoder:
     """`group` is 0 for the chip's main light, and 1 for its second."""
 
     def __init__(self, circuit: Circuit, group: int, listener: Listener) -> None:
-        self.sample_ns = 0.0
+        self.sampling = Sampling(0, "edges")
+        self.saw_an_edge = False
+        self.peak_ma = 0.0  # The highest current at which the chip came to rest.
         self._circuit = circuit
         self._group = group
         self._listener = listener
@@ -40,20 +43,33 @@ class Decoder:
         """The phases that were sampled too coarsely."""
         return self._model.unjudged
 
-    def run(self, vcd: Vcd, line: Signal, sel: Signal | None, sample_ns: float = 0) -> None:
-        """Without `sample_ns`, the file has to show how fast it was sampled."""
+    def run(
+        self,
+        capture: Capture,
+        line: Signal,
+        sel: Signal | None,
+        sample_ns: float = 0,
+        inverted: bool = False,
+    ) -> None:
+        """Without `sample_ns`, the file has to show how fast it was sampled.
+
+        `inverted`: the chip saw the opposite of `line`.
+        """
         if self._circuit.chip.pwm and not line.real:
             self._model = DutyMeter(self._model, self._circuit.chip.pwm)
         model = self._model
         faults: list[WledError] = []
-        changes = _until_fault(vcd.changes({line.code, (sel or line).code}), faults)
+        changes = _until_fault(capture.changes({line.code, (sel or line).code}), faults)
+        if inverted:
+            changes = _inverted(changes, line)
         first = list(islice(changes, _LOOK_AHEAD))
         edges = [change for change in first if change.code == line.code]
-        self.sample_ns = max(sample_ns or vcd.sample_ns or _grid_ns(edges), float(vcd.tick_ns))
-        model.blur_ns = math.ceil(self.sample_ns) - 1
+        self.sampling = find_sampling(capture, edges, sample_ns)
+        model.blur_ns = math.ceil(self.sampling.period_ns) - 1
         model.forget(first[0].at_ns if first else 0)
         model.on_rest, model.on_violation = self._show, self._violation
 
+        level = None
         for at_ns, code, value in chain(first, changes):
             if code != line.code:
                 self._select(model, at_ns, value)
@@ -63,12 +79,14 @@ class Decoder:
                 model.forget(at_ns)
             else:
                 model.control(at_ns, value)
+                if not self.saw_an_edge:
+                    self.saw_an_edge, level = level not in (None, value), value
             if (value is None and at_ns > first[0].at_ns) or model.unjudged > unjudged:
                 self._doubt_ns = at_ns
             # The chip is lost from then on, which may be long before its next rest.
             if self._doubt_ns is not None and model.currents[self._group] is None:
                 self._show(self._doubt_ns, model.currents)
-        model.finish(vcd.end_ns)
+        model.finish(capture.end_ns)
         if faults:
             raise faults[0]
 
@@ -91,6 +109,7 @@ class Decoder:
             ma = None
         if ma != self._shown:
             self._shown, self._shown_ns = ma, max(at_ns, self._shown_ns)
+            self.peak_ma = max(self.peak_ma, ma or 0)
             self._listener.change(self._shown_ns, ma)
 
 
@@ -102,12 +121,7 @@ def _until_fault(changes: Iterable[Change], faults: list[WledError]) -> Iterator
         faults.append(error)
 
 
-def _grid_ns(edges: Sequence[Change]) -> int:
-    """The sample period, or 0 if it does not show.
-
-    Sampled edges lie on a grid, and phases that should be equal differ by one step of it. A
-    waveform that was written in round numbers has the grid alone.
-    """
-    phases = {(a.value, b.at_ns - a.at_ns) for a, b in pairwise(edges[1:])}
-    step_ns = math.gcd(*(length_ns for _, length_ns in phases))
-    return step_ns if any((value, ns + step_ns) in phases for value, ns in phases) else 0
+def _inverted(changes: Iterable[Change], line: Signal) -> Iterator[Change]:
+    top = 100 if line.real else 1  # A real number is a duty in percent.
+    for at_ns, code, value in changes:
+        yield Change(at_ns, code, value if value is None or code != line.code else top - value)

@@ -1,70 +1,40 @@
 """Reads a Value Change Dump as a stream, in the dialects that analysers and simulators write."""
 
-import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
-from wled_daemon._config.document import wide_encoding
-from wled_daemon._errors import WledError, suggest
+from wled_daemon._capture import limits
+from wled_daemon._capture.capture import Capture, Change, Signal
+from wled_daemon._errors import WledError
 
-_CHUNK = 64 * 1024
-_MOST_WORDS = 200  # That are kept of one declaration.
-_MOST_SIGNALS = 10_000
+_LONGEST_WORD = 64 * 1024
+# So much is kept of one declaration: its first words, and the start of each.
+_MOST_WORDS, _MOST_LETTERS = 200, 1000
 _UNITS_NS = {"s": 9, "ms": 6, "us": 3, "µs": 3, "ns": 0, "ps": -3, "fs": -6}  # As powers of ten.
 _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
 # After x and z come VHDL's weak and unset values, which GTKWave passes on.
 _LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1, **dict.fromkeys("xzuw-")}
 _LEVELS |= {letter.upper(): level for letter, level in _LEVELS.items()}
 _DUMPS = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")
-_HOW = "export the capture as VCD, as with 'sigrok-cli -i FILE -O vcd'"
+# Any other comment that names a frequency may be about anything.
+_SIGROK_RATE = re.compile(
+    r"Acquisition with [0-9]+/[0-9]+ (?:channels|probes) at ([0-9]{1,12}\.?[0-9]*) ?([kMG]?)Hz"
+)
 
 
-class Signal(NamedTuple):
-    code: str
-    name: str
-    path: str  # With its scopes.
-    real: bool
+class Vcd(Capture):
+    @staticmethod
+    def recognises(start: str) -> bool:
+        return start.lstrip().startswith(("$", "META "))
 
-
-class Change(NamedTuple):
-    at_ns: int
-    code: str
-    value: int | None
-
-
-class Vcd:
-    """Reads the declarations at once. Raises WledError for what is no whole dump."""
-
-    def __init__(self, file: io.BufferedReader, name: str) -> None:
-        self.name = name
-        self.signals: list[Signal] = []  # Those of one bit, and real numbers.
-        self.sample_ns = 0.0  # If the file says how fast it was sampled.
-        self.end_ns = 0  # The latest time so far.
-        self.ends_in_a_line = False
+    def __init__(self, chunks: Iterable[str], name: str) -> None:
+        super().__init__(name)
         self._codes: set[str] = set()
-        self._words = self._split(file)
+        self._scopes: list[str] = []  # Those that are open.
+        self._name_characters = 0
+        self._words = self._split(chunks)
         self.tick_ns = self._read_header()
-
-    def find(self, name: str | None, flag: str) -> Signal:
-        """The signal of this name, or else the only one. `flag` is how a user names it."""
-        found = self.signals
-        if name is not None:
-            found = [it for it in found if name in (it.name, it.path)] or [
-                it for it in found if name.casefold() in (it.name.casefold(), it.path.casefold())
-            ]
-        if len({it.code for it in found}) == 1:
-            return found[0]
-        if not self.signals:
-            raise self._error("has no signal of one bit; export the chip's line as one")
-        among = found or self.signals
-        names = [it.name for it in among]
-        names = names if len(set(names)) == len(names) else [it.path for it in among]
-        choose = f"name one of {', '.join(names[:16])}{', …' * (len(names) > 16)} with {flag}"
-        if found:
-            raise self._error(f"has several signals; {choose}")
-        raise self._error(f"has no signal {name!r}; {suggest(name or '', names, choose)}")
 
     def changes(self, codes: Collection[str]) -> Iterator[Change]:
         """Of these signals. What came before a fault in the file is given first."""
@@ -94,21 +64,22 @@ class Vcd:
             elif code not in self._codes:
                 raise self._damaged(f"{word[:20]!r} is no change of a signal")
 
-    def _split(self, file: io.BufferedReader) -> Iterator[str]:
-        encoding = wide_encoding(file.peek(4)) or "utf-8-sig"
-        text, rest = io.TextIOWrapper(file, encoding, errors="replace"), ""
-        while chunk := text.read(_CHUNK):
+    def _split(self, chunks: Iterable[str]) -> Iterator[str]:
+        rest = ""
+        for chunk in chunks:
             words = (rest + chunk).split()
             rest = "" if chunk[-1].isspace() else words.pop()
             yield from words
-            if len(rest) > _CHUNK:
-                raise self._error(f"is not a VCD file; {_HOW}")
+            if len(rest) > _LONGEST_WORD:
+                raise self.error(
+                    f"is damaged (a word of over {_LONGEST_WORD:,} characters); export it again"
+                )
         if rest:
             self.ends_in_a_line = True
             yield rest
 
     def _read_header(self) -> Fraction:
-        tick_ns, scopes, began = None, [], False
+        tick_ns, began = None, False
         for word in self._words:
             if word == "META" and not began:  # sigrok-cli can print such a line first.
                 key, value = next(self._words, ""), next(self._words, "")
@@ -116,26 +87,26 @@ class Vcd:
                     self.sample_ns = 1e9 / float(value)
                 continue
             if not word.startswith("$"):
-                raise self._error(f"is not a VCD file; {_HOW}")
+                raise self.error(f"has {word[:20]!r} among its declarations; export it again")
             began, words = True, self._declaration(word)
             if word == "$timescale":
                 tick_ns = self._timescale("".join(words))
             elif word == "$scope":
-                scopes.append(" ".join(words[1:]))
+                self._open_scope(" ".join(words[1:]))
             elif word == "$upscope":
-                scopes = scopes[:-1]
+                del self._scopes[-1:]
             elif word == "$var":
-                self._declare(words, scopes)
+                self._declare(words)
             elif word == "$enddefinitions":
                 if tick_ns is None:
-                    raise self._error("has no $timescale, so its times mean nothing; add one")
+                    raise self.error("has no $timescale, so its times mean nothing; add one")
                 return tick_ns
-            elif rate := re.search(r"\bat ([0-9]+\.?[0-9]*) ?([kMG]?)Hz", " ".join(words)):
+            elif word == "$version":
+                self.is_trace = words[:1] == ["wled-daemon"]
+            elif rate := _SIGROK_RATE.match(" ".join(words)):
                 hz = float(rate[1]) * _PREFIXES[rate[2]]
                 self.sample_ns = 1e9 / hz if hz else 0
-        if not began:
-            raise self._error(f"is empty; {_HOW}")
-        raise self._error("is cut short before its first value; export it again")
+        raise self.error("is cut short before its first value; export it again")
 
     def _declaration(self, keyword: str) -> list[str]:
         """Its words, up to $end."""
@@ -144,24 +115,43 @@ class Vcd:
             if word == "$end":
                 return words
             if len(words) < _MOST_WORDS:
-                words.append(word)
-        raise self._error(f"is cut short inside {keyword[:20]!r}; export it again")
+                words.append(word[:_MOST_LETTERS])
+        raise self.error(f"is cut short inside {keyword[:20]!r}; export it again")
 
-    def _declare(self, words: list[str], scopes: list[str]) -> None:
+    def _open_scope(self, name: str) -> None:
+        if len(self._scopes) >= limits.OPEN_SCOPES:
+            raise self.error(
+                f"has scopes more than {limits.OPEN_SCOPES} deep; dump only the chip's line"
+            )
+        self._count_characters(len(name))
+        self._scopes.append(name)
+
+    def _declare(self, words: list[str]) -> None:
         if len(words) < 4:
-            raise self._error(f"has a $var that names no signal: {' '.join(words)[:60]!r}")
-        if len(self._codes) >= _MOST_SIGNALS:
-            raise self._error(f"has more than {_MOST_SIGNALS} signals; export fewer")
+            raise self.error(f"has a $var that names no signal: {' '.join(words)[:60]!r}")
         kind, width, code = words[:3]
-        name = " ".join(words[3:])
         self._codes.add(code)
-        if kind == "real" or width == "1":
-            self.signals.append(Signal(code, name, ".".join((*scopes, name)), kind == "real"))
+        if len(self._codes) > limits.SIGNALS:
+            raise self.error(f"has more than {limits.SIGNALS:,} signals; export fewer")
+        if len(self.signals) + len(self.buses) >= limits.VAR_LINES:
+            raise self.error(f"has more than {limits.VAR_LINES:,} $var lines; export fewer signals")
+        name = " ".join(words[3:])
+        signal = Signal(code, name, ".".join((*self._scopes, name)), kind == "real")
+        self._count_characters(len(code) + len(signal.path))
+        (self.signals if signal.real or width == "1" else self.buses).append(signal)
+
+    def _count_characters(self, count: int) -> None:
+        self._name_characters += count
+        if self._name_characters > limits.NAME_CHARACTERS:
+            raise self.error(
+                f"has more than {limits.NAME_CHARACTERS:,} characters in its names;"
+                " export fewer signals"
+            )
 
     def _timescale(self, text: str) -> Fraction:
         match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]{1,9})?)(.*)", text.lower())
         if not match or match[2] not in _UNITS_NS or not float(match[1]):
-            raise self._error(f"has the $timescale {text[:20]!r}, which is no time such as 1 ns")
+            raise self.error(f"has the $timescale {text[:20]!r}, which is no time such as 1 ns")
         return Fraction(match[1]) * Fraction(10) ** _UNITS_NS[match[2]]
 
     def _time(self, word: str) -> int:
@@ -180,7 +170,4 @@ class Vcd:
 
     def _damaged(self, how: str) -> WledError:
         what = "is cut short" if next(self._words, None) is None else "is damaged"
-        return self._error(f"{what} at {self.end_ns / 1e9:g} s ({how}); export it again")
-
-    def _error(self, text: str) -> WledError:
-        return WledError(f"{self.name} {text}")
+        return self.error(f"{what} at {self.end_ns / 1e9:g} s ({how}); export it again")

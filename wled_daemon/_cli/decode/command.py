@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from wled_daemon._capture.capture import Capture, Signal
 from wled_daemon._capture.decoder import Decoder
-from wled_daemon._capture.vcd import Signal, Vcd
+from wled_daemon._capture.formats import read_capture
+from wled_daemon._capture.names import find_signal
 from wled_daemon._chips.waveform import HOLD_NS
 from wled_daemon._cli.decode.report import as_json, as_text
 from wled_daemon._cli.parser import Arguments, Parser
@@ -39,27 +41,28 @@ def decode_flags(parser: Parser) -> None:
 def decode(arguments: Arguments) -> None:
     backlight, group = _light(Path(arguments.config or DEFAULT_PATH), arguments.light)
     with _opened(arguments.file) as file:
-        vcd = Vcd(file, arguments.file)
-        line = vcd.find(arguments.signal, "--signal")
+        capture = read_capture(file, arguments.file)
+        line = find_signal(capture, arguments.signal, "--signal")
         if line.real and not backlight.circuit.chip.pwm:
             raise WledError(f"{line.name} is analogue; name a digital signal with --signal")
-        sel = _sel(vcd, backlight, arguments.sel_signal)
+        sel = _sel(capture, backlight, arguments.sel_signal)
         with as_json() if arguments.json else as_text(arguments.machine) as listener:
             decoder = Decoder(backlight.circuit, group, listener)
             rate = arguments.sample_rate
-            decoder.run(vcd, line, sel, 1e9 / rate if rate else 0)
+            decoder.run(capture, line, sel, 1e9 / rate if rate else 0)
 
     if backlight.wiring.sel_line and not sel:
         _note("the current depends on SEL, so it is unknown; name that signal with --sel-signal")
+    sample_ns = decoder.sampling.period_ns
     if decoder.unjudged:
         _note(
-            f"at one sample in {us(decoder.sample_ns)}, {decoder.unjudged} phases cannot be judged;"
+            f"at one sample in {us(sample_ns)}, {decoder.unjudged} phases cannot be judged;"
             " capture at 10 MHz or more"
         )
-    elif decoder.sample_ns > HOLD_NS:
-        _note(f"pulses can hide between samples that are {us(decoder.sample_ns)} apart")
-    if vcd.ends_in_a_line:
-        _note(f"{vcd.name} may be cut short, since its last line has no end")
+    elif sample_ns > HOLD_NS:
+        _note(f"pulses can hide between samples that are {us(sample_ns)} apart")
+    if capture.ends_in_a_line:
+        _note(f"{capture.name} may be cut short, since its last line has no end")
 
 
 def _light(path: Path, name: str) -> tuple[ChipConfig, int]:
@@ -74,14 +77,14 @@ def _light(path: Path, name: str) -> tuple[ChipConfig, int]:
     raise WledError(f"{path} has no light {name!r}; {advice}")
 
 
-def _sel(vcd: Vcd, backlight: ChipConfig, name: str | None) -> Signal | None:
+def _sel(capture: Capture, backlight: ChipConfig, name: str | None) -> Signal | None:
     if not backlight.wiring.sel_line:
         if name:
             raise WledError(f"{backlight.name} has no sel_line; leave out --sel-signal")
         return None
     if name:
-        return vcd.find(name, "--sel-signal")
-    return next((it for it in vcd.signals if it.name == f"{backlight.name}_sel"), None)
+        return find_signal(capture, name, "--sel-signal")
+    return next((it for it in capture.signals if it.name == f"{backlight.name}_sel"), None)
 
 
 @contextmanager
