@@ -187,8 +187,7 @@ def test_our_own_trace_also_after_passing_through_sigrok(start_daemon, tmp_path,
         command = ["sigrok-cli", "-i", trace, "-I", "vcd:compress=100000", "-O", "vcd"]
         captures.append(subprocess.check_output(command, text=True))
     for capture in captures:
-        flags = ("--signal", "panel_en_set") if "sel_line" in table else ()
-        decoded = iter(currents(capture, *flags, chip=chip))
+        decoded = iter(currents(capture, chip=chip))
         # On a busy host, repairs put further currents in between.
         assert all(ma in decoded for ma in wanted)
         assert next(decoded, None) is None

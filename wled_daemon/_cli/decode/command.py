@@ -1,96 +1,120 @@
-"""wledctl decode: what a chip made of a captured waveform. It needs no daemon."""
+"""The command's flags, and its course from the file to the report."""
 
 import io
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, nullcontext
 
-from wled_daemon._capture.capture import Capture, Signal
 from wled_daemon._capture.decoder import Decoder
 from wled_daemon._capture.formats import read_capture
-from wled_daemon._capture.names import find_signal
 from wled_daemon._chips.waveform import HOLD_NS
-from wled_daemon._cli.decode.report import as_json, as_text
+from wled_daemon._cli.decode.report import Text, as_json
+from wled_daemon._cli.decode.signals import find_line, find_sel
+from wled_daemon._cli.decode.target import BOARD_KEYS, find_target
 from wled_daemon._cli.parser import Arguments, Parser
+from wled_daemon._cli.setup.flags import FLAGS, flag
 from wled_daemon._cli.values import parse_rate
-from wled_daemon._config.load import load_config
-from wled_daemon._config.settings import DEFAULT_PATH, ChipConfig
-from wled_daemon._errors import WledError, one_line, suggest
+from wled_daemon._errors import WledError, one_line
 from wled_daemon._sim.model import us
+
+_ADVISED_SAMPLE_NS = 100  # 10 MHz.
+# Where the help of 'wledctl setup' would mislead.
+_HELP = {
+    "max_current_ma": "the LEDs' rating per channel; warn if the capture goes above it",
+    "active_low": f"{FLAGS['active_low'][1]}, and the capture was taken before it",
+}
 
 
 def decode_flags(parser: Parser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE.vcd", help="the capture, or - for standard input")
+    add("file", metavar="FILE", help="the capture, as VCD or Saleae's CSV; - is standard input")
     add(
         "--config",
         metavar="FILE",
         help="the config that names the chip; default: the system's config",
     )
-    add("--signal", metavar="NAME", help="the signal on the chip's line; default: the only signal")
-    add("--sel-signal", metavar="NAME", help="AAT1231 with sel_line: the signal on SEL")
+    add("--signal", metavar="NAME", help="the signal on the chip's line, if there are several")
+    add("--sel-signal", metavar="NAME", help="AAT1231: the signal on SEL")
     add(
         "--sample-rate",
         type=parse_rate,
         metavar="RATE",
         help="as in 24MHz, if the file does not state it",
     )
+    _add_key(parser, "active_low")
+    parser.group = "the chip, in place of a config"
+    for key in ("chip", *BOARD_KEYS):
+        _add_key(parser, key)
+    parser.group = None
+
+
+def _add_key(parser: Parser, key: str) -> None:
+    value, text = FLAGS[key]
+    text = _HELP.get(key, text)
+    if value:
+        parser.add_argument(flag(key), metavar=value, help=text)
+    else:
+        parser.add_argument(flag(key), action="store_const", const=True, help=text)
 
 
 def decode(arguments: Arguments) -> None:
-    backlight, group = _light(Path(arguments.config or DEFAULT_PATH), arguments.light)
+    target = find_target(arguments)
+    circuit = target.circuit
     with _opened(arguments.file) as file:
         capture = read_capture(file, arguments.file)
-        line = find_signal(capture, arguments.signal, "--signal")
-        if line.real and not backlight.circuit.chip.pwm:
-            raise WledError(f"{line.name} is analogue; name a digital signal with --signal")
-        sel = _sel(capture, backlight, arguments.sel_signal)
-        with as_json() if arguments.json else as_text(arguments.machine) as listener:
-            decoder = Decoder(backlight.circuit, group, listener)
-            rate = arguments.sample_rate
-            decoder.run(capture, line, sel, 1e9 / rate if rate else 0)
+        line = find_line(capture, target, arguments.signal)
+        sel = find_sel(capture, target, line, arguments.sel_signal)
+        lacks_sel = circuit.sel == "line" and not sel
+        if lacks_sel and arguments.chip:
+            raise WledError(f"the {circuit.chip.name} needs --sel low, --sel high or --sel-signal")
+        sample_ns = 1e9 / arguments.sample_rate if arguments.sample_rate else 0
+        inverted = bool(arguments.active_low) and not capture.is_trace  # That is the chip's view.
+        text = Text(arguments.machine)
+        with as_json() if arguments.json else nullcontext(text) as listener:
+            decoder = Decoder(circuit, target.group, listener)
+            decoder.run(capture, line, sel, sample_ns, inverted)
+    if not arguments.json:
+        text.sum_up(decoder.saw_an_edge)
 
-    if backlight.wiring.sel_line and not sel:
+    if not decoder.saw_an_edge:
+        advice = "check the probe, and change the level while you record"
+        if len(capture.signals) > 1:
+            advice = f"name another signal with --signal, or {advice}"
+        _note(f"{line.name} never changes; {advice}")
+    if lacks_sel:
         _note("the current depends on SEL, so it is unknown; name that signal with --sel-signal")
-    sample_ns = decoder.sampling.period_ns
-    if decoder.unjudged:
-        _note(
-            f"at one sample in {us(sample_ns)}, {decoder.unjudged} phases cannot be judged;"
-            " capture at 10 MHz or more"
-        )
-    elif sample_ns > HOLD_NS:
-        _note(f"pulses can hide between samples that are {us(sample_ns)} apart")
+    if arguments.sub and arguments.light == "default":
+        _note("these are the main LEDs; add -d panel_sub for the second group")
+    if circuit.max_ma and decoder.peak_ma > circuit.max_ma:
+        _note(f"{decoder.peak_ma:g} mA is above the LEDs' rating of {circuit.max_ma:g} mA")
+    _note_sampling(decoder)
     if capture.ends_in_a_line:
         _note(f"{capture.name} may be cut short, since its last line has no end")
 
 
-def _light(path: Path, name: str) -> tuple[ChipConfig, int]:
-    """The backlight, and which of its lights is meant."""
-    config = load_config(path)
-    if not config.chips:
-        raise WledError(f"{path} names no backlight, and so no chip; name a config with --config")
-    for backlight in config.chips:
-        if name == "default" or name in backlight.light_names:
-            return backlight, 0 if name == "default" else backlight.light_names.index(name)
-    advice = suggest(name, config.light_names, f"its lights are {', '.join(config.light_names)}")
-    raise WledError(f"{path} has no light {name!r}; {advice}")
-
-
-def _sel(capture: Capture, backlight: ChipConfig, name: str | None) -> Signal | None:
-    if not backlight.wiring.sel_line:
-        if name:
-            raise WledError(f"{backlight.name} has no sel_line; leave out --sel-signal")
-        return None
-    if name:
-        return find_signal(capture, name, "--sel-signal")
-    return next((it for it in capture.signals if it.name == f"{backlight.name}_sel"), None)
+def _note_sampling(decoder: Decoder) -> None:
+    period_ns, source = decoder.sampling
+    if decoder.unjudged:
+        if source == "timescale":
+            advice = "that is the file's $timescale, so export it with a finer one"
+        elif period_ns > _ADVISED_SAMPLE_NS:
+            advice = "capture at 10 MHz or more"
+        else:
+            advice = f"that takes a capture at more than {1000 / period_ns:.4g} MHz"
+        if source == "edges":
+            advice += ", or give the true rate with --sample-rate"
+        phases = "1 phase" if decoder.unjudged == 1 else f"{decoder.unjudged} phases"
+        _note(f"at one sample in {us(period_ns)}, {phases} cannot be judged; {advice}")
+    elif period_ns > HOLD_NS:
+        _note(f"pulses can hide between samples that are {us(period_ns)} apart")
 
 
 @contextmanager
 def _opened(name: str) -> Iterator[io.BufferedReader]:
     try:
         file = open(0 if name == "-" else name, "rb")  # noqa: PTH123, SIM115
+    except IsADirectoryError:
+        raise WledError(f"{name} is a folder; name a file in it, such as digital.csv") from None
     except OSError as error:
         raise WledError(f"{name}: cannot be read: {error.strerror}") from None
     with file:

@@ -10,9 +10,9 @@ from tempfile import SpooledTemporaryFile
 from wled_daemon._capture.decoder import Listener
 
 
-class _Text:
+class Text:
     def __init__(self, machine: bool) -> None:
-        self.violations = 0
+        self._violations = 0
         self._machine = machine
 
     def change(self, at_ns: int, current_ma: float | None) -> None:
@@ -23,17 +23,15 @@ class _Text:
         print(f"{at_ns / 1e9:12.6f} s  {shown}")
 
     def violation(self, at_ns: int, what: str) -> None:
-        self.violations += 1
+        self._violations += 1
         line = "{:.9f},violation,{}" if self._machine else "{:12.6f} s  violation: {}"
         print(line.format(at_ns / 1e9, what))
 
-
-@contextmanager
-def as_text(machine: bool) -> Iterator[Listener]:
-    yield (text := _Text(machine))
-    if not machine:
-        count = {0: "No violations.", 1: "1 violation."}
-        print(count.get(text.violations, f"{text.violations} violations."))
+    def sum_up(self, saw_an_edge: bool) -> None:
+        if self._machine:
+            return
+        count = {0: "No violations." if saw_an_edge else "No edges to check.", 1: "1 violation."}
+        print(count.get(self._violations, f"{self._violations} violations."))
 
 
 class _Json:
