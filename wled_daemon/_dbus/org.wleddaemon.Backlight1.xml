@@ -13,9 +13,9 @@
     NotSupported  the chip or its wiring lacks the feature
     Busy          too many calls are waiting, the daemon is stopping, or a flash must wait
     NothingSaved  Restore has no level to go back to
-    Unavailable   the daemon is still waiting for the pins; every call gets this, with the cause
+    Unavailable   the daemon is still waiting for the pins or the kernel device; it names the cause
     WriteFailed   no undisturbed write got through; the chip is off, and the daemon keeps trying.
-                  Also if the pins are gone
+                  Also if the pins are gone, or a kernel driver has refused the value
   A call that is refused with one of the first five changes nothing.
 
   During a suspend a request is answered at once. It sets Target, and the level reached is 0.
@@ -118,7 +118,7 @@
     <!-- The level that the chip is at. Writing it is SetBrightness. -->
     <property name="Brightness" type="u" access="readwrite"/>
     <property name="MaxBrightness" type="u" access="read"/>
-    <!-- Brightness through the curve, and in nominal mA per channel. -->
+    <!-- Brightness through the curve, and in nominal mA per channel, or -1 if unknown. -->
     <property name="Percent" type="d" access="read"/>
     <property name="Current" type="d" access="read"/>
     <!-- Whether Brightness is above 0. -->
@@ -148,7 +148,7 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
 
-    <!-- The ladder in mA, starting with 0. -->
+    <!-- The ladder in mA, starting with 0. If Chip is "kernel", in the driver's own values. -->
     <property name="Levels" type="ad" access="read"/>
     <!-- "linear" or "perceptual". -->
     <property name="Curve" type="s" access="read"/>
@@ -158,7 +158,10 @@
     <!-- Whether the emitter thread really runs under SCHED_FIFO. -->
     <property name="Realtime" type="b" access="read"/>
 
-    <!-- Of the last write: "kernel", "timed", "failed", or "pwm" on a PWM chip. -->
+    <!--
+      Of the last write: "kernel", "timed", "failed", "pwm" on a PWM chip, or "driver" if a kernel
+      backlight's driver has accepted the value.
+    -->
     <property name="Verification" type="s" access="read"/>
     <!--
       "none" without a loopback, and "ok" while the kernel counts the edges on it. Otherwise why it
@@ -182,7 +185,7 @@
   <!-- Only on a simulated light: what the chip model made of the emitter's edge times. -->
   <interface name="org.wleddaemon.Backlight1.Simulation">
     <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
-    <!-- In mA, or -1 where the datasheet does not say. -->
+    <!-- In the unit of Levels, or -1 where the datasheet does not say. -->
     <property name="DecodedCurrent" type="d" access="read"/>
     <!-- Rising edges on EN/SET so far. -->
     <property name="Pulses" type="t" access="read"/>
