@@ -17,7 +17,11 @@ def split_session(session):
     return script, [line for line in lines if not line.startswith("$ ")]
 
 
+def blocks(page, heading, language="[a-z]+"):
+    """The text of each such block under the heading that begins so."""
+    section = (CHECKOUT / page).read_text().split(f"# {heading}")[1].split("\n## ")[0]
+    return re.findall(block(language), section)
+
+
 def recipe(heading, language):
-    """The first such block under this heading of the recipes."""
-    page = (CHECKOUT / "docs/recipes.md").read_text()
-    return re.findall(block(language), page.split(f"## {heading}")[1])[0]
+    return blocks("docs/recipes.md", heading, language)[0]

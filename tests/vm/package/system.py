@@ -48,6 +48,15 @@ def refused(*command: object, user: str = "root") -> str:
     return result.stdout
 
 
+def paste(commands: str, folder: Path | str = "/") -> list[str]:
+    """As a user outside the group video who may use sudo, which the guest lacks."""
+    printed = ""
+    for line in commands.splitlines():
+        user = "root" if line.startswith("sudo ") else OUTSIDER
+        printed += run("sh", "-ec", f"cd {folder}; {line.removeprefix('sudo ')}", user=user)
+    return printed.splitlines()
+
+
 def wait_until(condition: Callable[[], object], seconds: float = 120) -> None:
     deadline = time.monotonic() + seconds
     while not condition():

@@ -11,8 +11,7 @@ from pathlib import Path
 import pytest
 from gi.repository import Gio, GLib
 
-from tests.support.configs import CHECKOUT
-from tests.support.manual import block, split_session
+from tests.support.manual import blocks, split_session
 from tests.vm.guest.wire import AUX, GPIO17, Wire
 from tests.vm.package.system import (
     CONFIG,
@@ -29,6 +28,7 @@ from tests.vm.package.system import (
     currents,
     currents_during,
     journal,
+    paste,
     read,
     refused,
     run,
@@ -398,14 +398,24 @@ def test_remove_keeps_config_and_state_and_purge_leaves_nothing() -> None:
 
 @pytest.mark.boot(2)
 def test_the_readmes_install_section_works_word_for_word(tmp_path: Path) -> None:
-    section = (CHECKOUT / "README.md").read_text().split("## Install")[1]
-    commands, session = re.findall(block(".+"), section)
-    install = commands.splitlines()
-    assert install[0] == "scripts/build-deb"  # It has built the package before the boot.
+    commands, session = blocks("README.md", "Install")
+    build, _, install = commands.partition("\n")
+    assert build == "scripts/build-deb"  # It has built the package before the boot.
     (tmp_path / "dist").mkdir()
     shutil.copy("/var/tmp/first.deb", tmp_path / "dist/wled-daemon_0_amd64.deb")
-    run("sh", "-ec", "\n".join([f"cd {tmp_path}", 'sudo() { "$@"; }', *install[1:]]))
+    paste(install, tmp_path)
 
     script, shown = split_session(session)
-    assert run("sh", "-ec", script, user=MEMBER).splitlines() == shown
+    assert paste(script) == shown
     assert currents(GPIO17)[-2:] == [14, 20]
+
+
+@pytest.mark.boot(2)
+def test_the_first_steps_on_a_board_work_word_for_word() -> None:
+    shutil.copy("/usr/share/wled-daemon/config.toml", CONFIG)
+    run("systemctl", "restart", UNIT)
+    (commands,) = blocks("docs/getting-started.md", "On a board")
+    before = len(currents(GPIO17))
+    paste(commands)
+    assert set(currents(GPIO17)[before:]) >= set(MA[1:12])
+    assert read("Verification") == "kernel"
