@@ -1,0 +1,25 @@
+import pytest
+
+from tests.vm.desktop.conftest import plug_in  # noqa: F401
+from tests.vm.desktop.desk import configure, settle
+from tests.vm.display.panel import AUTO, NAME, Panel, set_parameters
+from tests.vm.package.system import run, set_level, unit
+
+
+@pytest.fixture
+def panel():
+    """The only light of the service, at 200 of 255."""
+    panel, other = Panel(), Panel(1)
+    configure(panel=AUTO)
+    set_level(200)
+    assert panel.news()[-1] == 200
+    yield panel
+    set_parameters(failing=0, write_ms=0)
+    if other.bound:
+        other.unbind()
+    if panel.bound and panel.name != NAME:
+        panel.unbind()
+    if not panel.bound:
+        panel.bind()
+    settle()
+    assert unit("NRestarts") == "0", run("journalctl", "-n", "50", "-u", "wled-daemon")

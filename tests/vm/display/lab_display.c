@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Backlights for a test VM, like those of displays on an I2C bus: a write can be slow or fail, and
+ * nothing is read back. Binding lab-display.N to its driver makes a device with the name and the
+ * range that the parameters have at that moment. Number 0 is bound when the module loads.
+ *
+ * /proc/lab-display lists what the panels have received: NS NUMBER VALUE
+ */
+#include <linux/backlight.h>
+#include <linux/delay.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/proc_fs.h>
+#include <linux/pwm.h>
+#include <linux/pwm_backlight.h>
+#include <linux/seq_file.h>
+
+#define PANELS 2
+#define LOG_SIZE 16384
+
+static char name[32] = "10-0045";
+static int max_brightness = 255, bl_power, write_ms, failing;
+module_param_string(name, name, sizeof(name), 0644);
+module_param(max_brightness, int, 0644);
+module_param(bl_power, int, 0644);
+module_param(write_ms, int, 0644);
+module_param(failing, int, 0644);
+
+static struct { u64 ns; int number, value; } received[LOG_SIZE];
+static int count;
+static DEFINE_MUTEX(log_lock);
+static struct backlight_device *backlights[PANELS];
+static bool loaded;
+
+static int show_log(struct seq_file *s, void *unused)
+{
+	mutex_lock(&log_lock);
+	for (int n = 0; n < count; n++)
+		seq_printf(s, "%llu %d %d\n", received[n].ns, received[n].number, received[n].value);
+	mutex_unlock(&log_lock);
+	return 0;
+}
+
+static int update_status(struct backlight_device *backlight)
+{
+	struct platform_device *panel = bl_get_data(backlight);
+	int value = backlight_get_brightness(backlight);
+
+	if (write_ms)
+		msleep(write_ms);
+	if (failing)
+		return -EIO;
+	mutex_lock(&log_lock);
+	if (count < LOG_SIZE)
+		received[count++] = (typeof(*received)){ ktime_get_ns(), panel->id, value };
+	mutex_unlock(&log_lock);
+	return 0;
+}
+
+static const struct backlight_ops ops = { .update_status = update_status };
+
+static int probe(struct platform_device *panel)
+{
+	struct backlight_properties props = {
+		.type = BACKLIGHT_RAW,
+		.max_brightness = max_brightness,
+		.brightness = max_brightness,
+		.power = bl_power,
+	};
+	struct backlight_device *backlight;
+
+	if (panel->id && !loaded)
+		return -ENODEV;
+	backlight = devm_backlight_device_register(&panel->dev, name, &panel->dev, panel, &ops, &props);
+	if (IS_ERR(backlight))
+		return PTR_ERR(backlight);
+	backlights[panel->id] = backlight;
+	return backlight_update_status(backlight);
+}
+
+static struct platform_driver driver = { .probe = probe, .driver.name = "lab-display" };
+
+/* What DRM does to the backlight of panel 0, which must be bound. */
+static int set_blanked(const char *text, const struct kernel_param *unused)
+{
+	return *text == '1' ? backlight_disable(backlights[0]) : backlight_enable(backlights[0]);
+}
+
+static const struct kernel_param_ops blanked_ops = { .set = set_blanked };
+module_param_cb(blanked, &blanked_ops, NULL, 0200);
+
+/*
+ * Makes a device for Linux's own pwm_bl, on channel 0 of the wire module. With no device tree
+ * that takes pwm_add_table(), which is not exported, so the parameter is its address.
+ */
+static int add_pwm_backlight(const char *text, const struct kernel_param *unused)
+{
+	static struct pwm_lookup lookup =
+		PWM_LOOKUP("wire-pwm", 0, "pwm-backlight", NULL, 1000000, PWM_POLARITY_NORMAL);
+	static const struct platform_pwm_backlight_data data = {
+		.max_brightness = 1000,
+		.dft_brightness = 1000,
+	};
+	unsigned long address;
+
+	if (kstrtoul(text, 16, &address))
+		return -EINVAL;
+	((typeof(&pwm_add_table))address)(&lookup, 1);
+	return PTR_ERR_OR_ZERO(platform_device_register_data(NULL, "pwm-backlight",
+							     PLATFORM_DEVID_NONE, &data, sizeof(data)));
+}
+
+static const struct kernel_param_ops pwm_ops = { .set = add_pwm_backlight };
+module_param_cb(pwm_add_table_at, &pwm_ops, NULL, 0200);
+
+static int __init start(void)
+{
+	int error = platform_driver_register(&driver);
+
+	proc_create_single("lab-display", 0444, NULL, show_log);
+	for (int n = 0; n < PANELS && !error; n++)
+		error = PTR_ERR_OR_ZERO(platform_device_register_simple("lab-display", n, NULL, 0));
+	loaded = true;
+	return error;
+}
+module_init(start);
+
+MODULE_DESCRIPTION("Backlights that log every value that they receive");
+MODULE_LICENSE("GPL");

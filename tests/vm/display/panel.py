@@ -1,0 +1,72 @@
+"""A display of lab_display.c, judged by what its driver has received."""
+
+from pathlib import Path
+
+from tests.vm.desktop.desk import CLASS, settle
+from tests.vm.package.system import run
+
+AUTO = {"kernel_device": "auto"}
+NAME = "10-0045"
+_DRIVER = Path("/sys/bus/platform/drivers/lab-display")
+_SAVED = Path("/var/lib/systemd/backlight")
+
+
+def set_parameters(**values):
+    for name, value in values.items():
+        Path("/sys/module/lab_display/parameters", name).write_text(str(value))
+
+
+class Panel:
+    def __init__(self, number=0):
+        self._number = number
+        self._id = f"lab-display.{number}"
+        self._seen = 0
+
+    @property
+    def bound(self):
+        return (_DRIVER / self._id).exists()
+
+    @property
+    def name(self):
+        (path,) = (_DRIVER / self._id / "backlight").iterdir()
+        return path.name
+
+    @property
+    def value(self):
+        return self.log()[-1][1]
+
+    def log(self):
+        """Since the boot: each value with its time in seconds."""
+        rows = (map(int, it.split()) for it in Path("/proc/lab-display").read_text().splitlines())
+        return [(ns / 1e9, value) for ns, number, value in rows if number == self._number]
+
+    def news(self):
+        """The values since the last call."""
+        values = [value for _, value in self.log()]
+        news, self._seen = values[self._seen :], len(values)
+        return news
+
+    def write(self, value, file="brightness"):
+        """As another program does."""
+        (CLASS / self.name / file).write_text(str(value))
+        settle(1)
+
+    def bind(self, name=NAME, max_brightness=255, bl_power=0):
+        set_parameters(name=name, max_brightness=max_brightness, bl_power=bl_power)
+        (_DRIVER / "bind").write_text(self._id)
+        settle(3)
+
+    def unbind(self):
+        (_DRIVER / "unbind").write_text(self._id)
+        settle(3)
+
+    def leave_for_systemd(self, value, name=NAME):
+        """As if systemd-backlight had saved it at a shutdown."""
+        _SAVED.mkdir(exist_ok=True)
+        (_SAVED / f"platform-{self._id}:backlight:{name}").write_text(f"{value}\n")
+
+    def systemd_restores(self):
+        unit = f"systemd-backlight@backlight:{self.name}.service"
+        shown = run("systemctl", "show", "--property=ActiveState,Result", unit).split()
+        assert "ActiveState=failed" not in shown
+        return "ActiveState=active" in shown

@@ -1,0 +1,43 @@
+"""Before every other test of its boot: what the display shows when nobody has asked yet."""
+
+import pytest
+
+from tests.support.manual import blocks
+from tests.vm.desktop.desk import settle
+from tests.vm.display.panel import Panel
+from tests.vm.package.system import CONFIG, paste, refused, run
+
+BEFORE_THE_REBOOT, BEFORE_THE_POWER_CUT = 170, 140
+
+
+def test_until_it_is_set_up_the_display_is_left_to_systemd():
+    settle(20)
+    assert Panel().systemd_restores() and set(Panel().news()) == {255}
+
+
+def test_the_recipe_for_the_pis_touch_display():
+    setup, table, reload = blocks("docs/recipes.md", "The official Pi touch display")
+    paste(setup)
+    CONFIG.write_text(CONFIG.read_text() + table)
+    paste(reload)
+    for seconds, value in ((1, 127), (62, 38), (240, 0)):
+        settle(seconds)
+        assert Panel().value == value
+    run("wledctl", "wake")
+
+
+@pytest.mark.boot(2)
+def test_a_reboot_while_dimmed_comes_back_at_the_chosen_level():
+    settle(20)
+    assert Panel().news() == [255, BEFORE_THE_REBOOT]
+    assert not Panel().systemd_restores()
+
+
+@pytest.mark.boot(3)
+def test_a_power_cut_while_dark_comes_back_at_the_chosen_level_though_the_device_is_late():
+    settle(20)
+    assert "waiting for a kernel backlight" in refused("wledctl", "get")
+    run("modprobe", "lab_display")
+    settle()
+    (born_s, first), (lit_s, second) = Panel().log()
+    assert (first, second) == (255, BEFORE_THE_POWER_CUT) and lit_s - born_s < 1
