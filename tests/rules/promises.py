@@ -111,7 +111,7 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
     kind = type(event)
     if kind is DeviceWrite and event.brightness == 0 and not state.settings.zero_is_off:
         assert new_outcome.target or not outcome.target, "a slider has turned it off"
-        event = event._replace(brightness=1)
+        event = DeviceWrite(1)
     if kind is Tick and new_outcome.level > outcome.level:
         assert _rises(state.fade) or _rises(state.easing), "time alone has brightened it"
     if _rises(new.easing) and not _rises(state.easing):
@@ -122,12 +122,12 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert new.lifted_periods <= state.lifted_periods, "the night's cap is lifted"
         assert kind is Night or new.lifted_periods >= state.lifted_periods - ended
         if kind is not Configure or event.settings.ambient == state.settings.ambient:
-            assert new.ambient.wish_value == state.ambient.wish_value, "the curve is bent"
+            assert new.ambient.wish_ma == state.ambient.wish_ma, "the curve is bent"
         if kind not in (Reading, Recall, Quietly) and state.chosen:
-            assert new.chosen.value == state.chosen.value, "the choice has changed"
+            assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
 
     if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
-        _check_a_desktops_dimming(state, outcome, event, new, now_ms)
+        _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
     if kind is Activity and event.since_ms is not None and event.since_ms < state.asked_ms:
         assert new.asked == state.asked, "the key that has asked for sleep has ended it"
     if kind is Quietly:
@@ -149,20 +149,16 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert new_outcome[:6] == after(state, twin, now_ms)[:6], "the routes differ"
 
 
-def _check_a_desktops_dimming(state, outcome, write, new, now_ms):
+def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
     """It writes a lower level, and later the one that it had read."""
-    read = write.replaced if (write.replaced or 0) > write.brightness else outcome.brightness
-    if write.brightness >= outcome.brightness:
+    if level >= outcome.brightness:
         return
     assert outcome.level or not outcome_of(new, now_ms).level or state.easing, "it lit the panel"
     if not (state.lowering and state.lowering.written == outcome.brightness) and new != state:
-        back = rules.advance(new, DeviceWrite(min(read, outcome.brightness)), now_ms)
+        back = rules.advance(new, DeviceWrite(outcome.brightness), now_ms)
         if new.lowering and outcome_of(new, now_ms).brightness < outcome.brightness:
-            assert back.chosen.value == state.choice.value, "the choice is lost"
-            assert (
-                cap_of(back) == cap_of(state)
-                and back.ambient.wish_value == state.ambient.wish_value
-            )
+            assert back.chosen.current_ma == state.choice.current_ma, "the choice is lost"
+            assert cap_of(back) == cap_of(state) and back.ambient.wish_ma == state.ambient.wish_ma
 
 
 def _rises(fade):
@@ -182,10 +178,9 @@ def _same_wish(state, outcome, event):
     match event:
         case DeviceWrite(None, bl_power):
             return SetPower(False) if bl_power else SetPower(True, fade_ms)
-        case DeviceWrite(level, None, replaced) if not state.bl_power:
-            fade_ms = fade_ms if replaced is None else 0
+        case DeviceWrite(level, None) if not state.bl_power:
             is_cap = level == cap_of(state) < state.chosen_level
-            goes_back = state.lowering and level in state.lowering.ways_back
+            goes_back = state.lowering and level == state.lowering.read_before
             if is_cap or goes_back or (outcome.listen and 0 < level == outcome.level):
                 return None
             quiet = outcome.listen and level < outcome.brightness

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.configs import CHECKOUT
-from tests.vm.desktop.desk import DOWN, PANEL, UP, Device, configure, settle
+from tests.vm.desktop.desk import UP, Device, configure, settle
 from tests.vm.package.system import set_level, wait_until
+from tests.vm.session import checks
 from tests.vm.session.seat import RUNTIME, logged_in, wait_for_level
 
 pytestmark = pytest.mark.usefixtures("with_module")
@@ -29,19 +30,7 @@ def sway(bindings):
 def test_the_stock_down_key_blacks_out_the_screen_only_with_zero_is_off(pin, keyboard):
     lines = Path("/etc/sway/config").read_text().splitlines()
     with sway("\n".join(line for line in lines if "MonBrightness" in line)):
-        set_level(1)
-        keyboard.press(DOWN)
-        wait_for_level(panel, 0)
-        pin.assert_at(0)
-
-        configure(panel=PANEL | {"zero_is_off": False})
-        set_level(2)
-        pin.assert_at(2)
-        for _ in range(3):
-            keyboard.press(DOWN)
-        settle()
-        pin.assert_at(1)
-        assert (0,) not in pin.rests
+        checks.the_down_key_ends_in_darkness_only_with_zero_is_off(pin, keyboard)
         keyboard.press(UP)
         wait_for_level(panel, 2)
         pin.assert_at(2)

@@ -5,11 +5,10 @@ from pathlib import Path
 import pytest
 from evdev.ecodes import KEY_LEFTSHIFT
 
-from tests.support.manual import recipe
-from tests.vm.desktop.desk import DOWN, PANEL, UP, Device, configure, settle
-from tests.vm.desktop.test_night import set_clock
-from tests.vm.package.system import read, run, set_level, wait_until
-from tests.vm.session.seat import doctor, in_session, logged_in, wait_for_level, wait_for_name
+from tests.vm.desktop.desk import UP, Device, configure, settle
+from tests.vm.package.system import wait_until
+from tests.vm.session import checks
+from tests.vm.session.seat import doctor, in_session, logged_in, wait_for_name
 
 pytestmark = pytest.mark.usefixtures("xfce", "with_module")
 
@@ -60,52 +59,17 @@ def dimming(keyboard):
 
 
 def test_the_down_key_stops_at_level_1_without_zero_is_off(pin, keyboard):
-    set_level(1)
-    keyboard.press(DOWN)
-    wait_for_level(panel, 0)
-    pin.assert_at(0)
-
-    configure(panel=PANEL | {"zero_is_off": False})
-    set_level(2)
-    pin.assert_at(2)
-    for _ in range(3):
-        keyboard.press(DOWN)
-    settle()
-    pin.assert_at(1)
-    assert (0,) not in pin.rests
+    checks.the_down_key_ends_in_darkness_only_with_zero_is_off(pin, keyboard)
     keyboard.press(UP)
     wait_until(lambda: panel["actual_brightness"] > 1)
 
 
 def test_its_dimming_leaves_a_sleeping_panel_dark(pin, keyboard, dimming):
-    dimming()
-    run("wledctl", "sleep")
-    wait_for_level(panel, 0)
-    pin.assert_at(0)
-    wait_until(lambda: read("Target") == 2)
-    settle()
-    pin.assert_at(0)
-    assert not pin.edges
-
-    keyboard.press(KEY_LEFTSHIFT)
-    wait_for_level(panel, 8)
-    pin.assert_at(8)
+    checks.dimming_leaves_a_sleeping_panel_dark(pin, keyboard, dimming)
 
 
 def test_its_dimming_at_night_keeps_the_days_level(pin, keyboard, dimming):
-    set_clock(12)
-    configure(recipe("A bedside panel", "toml"))  # 22:00 to 07:00, at level 4.
-    set_level(14)
-    set_clock(23)
-    pin.assert_at(4)
-    dimming()
-    wait_for_level(panel, 2)
-    pin.assert_at(2)
-    keyboard.press(KEY_LEFTSHIFT)
-    wait_for_level(panel, 4)
-    pin.assert_at(4)
-    set_clock(8)
-    pin.assert_at(14)
+    checks.dimming_at_night_keeps_the_days_level(pin, keyboard, dimming)
 
 
 def test_doctor_warns_of_two_dimmers_only_while_both_dim(dimming):
