@@ -33,8 +33,12 @@ def copy_packages(suite: Suite, folder: Path) -> None:
 
 
 def install_packages(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
-    """Install them unemulated, and set up a panel. The guest boots with every file that changed."""
     copy_packages(suite, folder)
+    install_into_root(suite, folder, packages, more)
+
+
+def install_into_root(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
+    """Install them unemulated, and set up a panel. The guest boots with every file that changed."""
     run_native(suite, _INSTALL.format(packages=packages, more=more), folder)
     (folder / "root").rename(folder.with_name("root"))  # The guest copies that over its own.
 
