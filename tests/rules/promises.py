@@ -15,6 +15,7 @@ from wled_daemon._rules.events import (
     DeviceWrite,
     Key,
     Night,
+    Overwrite,
     Quietly,
     Reading,
     Recall,
@@ -122,12 +123,14 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert new.lifted_periods <= state.lifted_periods, "the night's cap is lifted"
         assert kind is Night or new.lifted_periods >= state.lifted_periods - ended
         if kind is not Configure or event.settings.ambient == state.settings.ambient:
-            assert new.ambient.wish_ma == state.ambient.wish_ma, "the curve is bent"
+            assert new.ambient.wish_value == state.ambient.wish_value, "the curve is bent"
         if kind not in (Reading, Recall, Quietly) and state.chosen:
-            assert new.chosen.current_ma == state.chosen.current_ma, "the choice has changed"
+            assert new.chosen.value == state.chosen.value, "the choice has changed"
 
     if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
         _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
+    if kind is Overwrite and not state.bl_power:
+        _check_an_overwrite(state, outcome, event, new, new_outcome, now_ms)
     if kind is Activity and event.since_ms is not None and event.since_ms < state.asked_ms:
         assert new.asked == state.asked, "the key that has asked for sleep has ended it"
     if kind is Quietly:
@@ -157,8 +160,29 @@ def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
     if not (state.lowering and state.lowering.written == outcome.brightness) and new != state:
         back = rules.advance(new, DeviceWrite(outcome.brightness), now_ms)
         if new.lowering and outcome_of(new, now_ms).brightness < outcome.brightness:
-            assert back.chosen.current_ma == state.choice.current_ma, "the choice is lost"
-            assert cap_of(back) == cap_of(state) and back.ambient.wish_ma == state.ambient.wish_ma
+            assert back.chosen.value == state.choice.value, "the choice is lost"
+            assert (
+                cap_of(back) == cap_of(state)
+                and back.ambient.wish_value == state.ambient.wish_value
+            )
+
+
+def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
+    level, replaced = write
+    if 0 < replaced < level and not outcome.easing:
+        assert new_outcome.level >= level or state.readout or state.lowering, (
+            "a step up has dimmed it"
+        )
+    if state.readout or state.lowering or level >= outcome.brightness or not outcome.listen:
+        return
+    assert replaced or not new_outcome.level, "it lit the panel"
+    # A script saves the dimmed level, sets its own, and restores it when the user is back.
+    woken = rules.advance(new, Activity(now_ms), now_ms)
+    if (shown := outcome_of(woken, now_ms).level) == replaced:
+        return
+    back = rules.advance(woken, Overwrite(replaced, shown), now_ms)
+    assert back.choice == state.choice, "the choice is lost"
+    assert (cap_of(back), back.ambient.wish_value) == (cap_of(state), state.ambient.wish_value)
 
 
 def _rises(fade):
@@ -169,6 +193,8 @@ def _may_choose(event):
     match event:
         case SetLevel(level) | DeviceWrite(level):
             return bool(level)
+        case Overwrite(level, replaced):
+            return level != replaced
     return isinstance(event, TakeStep | Key | Restore)
 
 

@@ -45,7 +45,7 @@ def test_every_two_features_meet():
 def test_the_promises_hold_in_every_state(capsys):
     with ProcessPoolExecutor(2) as pool:
         walks = [pool.submit(walk.walk, features.split()) for features in WALKS]
-        walks.append(pool.submit(walk.walk, ["device"], lowerings=True))
+        walks += [pool.submit(walk.walk, [it], lowerings=True) for it in ("device", "driver")]
         counts = [it.result() for it in walks]
     with capsys.disabled():
         print(f"\n{sum(counts):,} states of the rules checked, in {len(counts)} walks")

@@ -21,6 +21,7 @@ from wled_daemon._rules.events import (
     Hold,
     Key,
     Night,
+    Overwrite,
     Quietly,
     Reading,
     Recall,
@@ -84,7 +85,7 @@ FEATURES = {
     ],
 }
 # In place of "device". A write to a kernel driver's device replaces the level that is shown.
-DRIVER = {"driver": [DeviceWrite(level, replaced=0) for level in range(4)]}
+DRIVER = {"driver": [Overwrite(level, replaced=0) for level in range(4)]}
 
 
 def walk(features, lowerings=False):
@@ -104,8 +105,8 @@ def walk(features, lowerings=False):
             check_state(state, outcome, 0)
             for move in moves:
                 new = make(move, state, outcome)
-                if new.lowering and not lowerings:
-                    new = new._replace(lowering=None)
+                if (new.lowering or new.readout) and not lowerings:
+                    new = new._replace(lowering=None, readout=None)
                 if new not in came_from:
                     came_from[new] = state, move
                     waiting.append(new)
@@ -120,7 +121,7 @@ def make(move, state, outcome):
     for event in move if isinstance(move, list) else [move]:
         if not _can_happen(event, state):
             continue
-        if type(event) is DeviceWrite and event.replaced is not None:
+        if type(event) is Overwrite:
             event = event._replace(replaced=outcome.level)
         try:
             new = rules.advance(state, event, now_ms)
@@ -137,7 +138,7 @@ def make(move, state, outcome):
 
 def _can_happen(event, state):
     match event:
-        case SetLevel(level) | DeviceWrite(level) if level:
+        case SetLevel(level) | DeviceWrite(level) | Overwrite(level) if level:
             return level <= state.settings.ladder.top
         case Quietly(request):
             return _can_happen(request, state)

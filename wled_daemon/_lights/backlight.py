@@ -13,7 +13,7 @@ from wled_daemon._lights.light import Light, Observer, Reply
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Backoff, Done, Loop, Timer
 from wled_daemon._outputs.output import Order, Output
-from wled_daemon._rules.events import DeviceWrite, Event, Lifted, Start, Stop, Suspend
+from wled_daemon._rules.events import Event, Lifted, Overwrite, Start, Stop, Suspend
 from wled_daemon._rules.state import State
 from wled_daemon._wire.result import Result
 from wled_daemon._wire.waiting import spin_until
@@ -56,6 +56,7 @@ class Backlight:
         self._writing = False
         self._due = False  # Another write is needed.
         self._reset = False  # It is to trust nothing that is known of the hardware.
+        self._asked = False  # A request has led to it.
         self._waiters: _Waiters = []  # They get its result.
         self._when_written: list[Done] = []
         self._backoff = Backoff(loop, self._request, _FIRST_BACKOFF_MS, _LONGEST_BACKOFF_MS)
@@ -88,7 +89,7 @@ class Backlight:
     def resync(self, light: Light, reply: Reply) -> None:
         self.admit()
         self._reset = True
-        self.send(light, reply)
+        self.send(light, reply, asked=True)
 
     def flash(self, length_ms: int, reply: Callable[[RequestError | None], None]) -> None:
         flash = self.output.flash()
@@ -103,7 +104,8 @@ class Backlight:
         if len(self._waiters) >= _limits.WAITING_CALLS:
             raise Busy(f"{_limits.WAITING_CALLS} calls are waiting already; try again")
 
-    def send(self, light: Light, reply: Reply | None) -> None:
+    def send(self, light: Light, reply: Reply | None, asked: bool) -> None:
+        self._asked |= asked
         if reply:
             self._waiters.append((light, reply))
         if len(self.lights) > 1:
@@ -115,7 +117,7 @@ class Backlight:
         self._request()
 
     def overwritten(self, level: int, replaced: int) -> None:
-        self.lights[0].obey(DeviceWrite(level, replaced=replaced))
+        self.lights[0].obey(Overwrite(level, replaced))
 
     def outdate(self) -> None:
         self.outdated = True
@@ -160,9 +162,10 @@ class Backlight:
         if easing := [light for light in self.lights if light.outcome.easing]:
             self._waiters = [it for it in waiters if it[0] in easing]
             waiters = [it for it in waiters if it[0] not in easing]
-        order = Order(self._wanted(), self._reset, bool(waiters))
+        order = Order(self._wanted(), self._reset, self._asked)
         done = partial(self._written, waiters, self._when_written)
-        self._writing, self._due, self._reset, self._when_written = True, False, False, []
+        self._writing, self._when_written = True, []
+        self._due = self._reset = self._asked = False
         self._backoff.stop()
         self.output.write(order, done)
 

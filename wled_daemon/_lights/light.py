@@ -23,7 +23,7 @@ class Owner(Protocol):
     shared: bool  # Other programs can write to its hardware.
 
     def admit(self) -> None: ...
-    def send(self, light: "Light", reply: Reply | None) -> None: ...
+    def send(self, light: "Light", reply: Reply | None, asked: bool) -> None: ...
 
 
 class Observer(Protocol):
@@ -67,9 +67,9 @@ class Light:
     def obey(self, event: Event, reply: Reply | None = None) -> None:
         """For another program's request."""
         self.requested_ms = self._loop.now_ms()
-        self.tell(event, reply)
+        self.tell(event, reply, asked=True)
 
-    def tell(self, event: Event, reply: Reply | None = None) -> None:
+    def tell(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
         now_ms, before = self._loop.now_ms(), self.outcome
         self.state = advance(self.state, event, now_ms)
         self.outcome = outcome = decide(self.state, now_ms)
@@ -80,8 +80,10 @@ class Light:
             self._timer.start(outcome.deadline_ms - now_ms)
         if outcome.memory != before.memory:
             self._store.remember(self.name, outcome.memory)
-        # The end of an easing needs a write too: replies are waiting for it.
-        if reply or outcome.level != before.level or before.easing > outcome.easing:
-            self._owner.send(self, reply)
+        # The end of an easing needs a write too: replies are waiting for it. So does any request
+        # on shared hardware, which another program may have switched off unseen.
+        moved = outcome.level != before.level or before.easing > outcome.easing
+        if reply or moved or (asked and self.shared):
+            self._owner.send(self, reply, asked)
         else:
             self._observer.announce(self)

@@ -15,7 +15,7 @@ from wled_daemon._wire.result import Result
 class Order(NamedTuple):
     levels: Levels
     reset: bool  # Trust nothing that is known of the hardware.
-    asked: bool  # A caller is waiting for it.
+    asked: bool  # A request has led to it, and not just time.
 
 
 class Listener(Protocol):

@@ -13,7 +13,7 @@ from wled_daemon._chips.ladder import Ladder
 from wled_daemon._rules import fade, requests
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.decide import base_level, caps_on, idle_times, shown_level
-from wled_daemon._rules.device import write_device
+from wled_daemon._rules.device import overwrite, write_device
 from wled_daemon._rules.events import (
     Activity,
     Ask,
@@ -25,6 +25,7 @@ from wled_daemon._rules.events import (
     Key,
     Lifted,
     Night,
+    Overwrite,
     Quietly,
     Reading,
     Recall,
@@ -84,6 +85,8 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
             return requests.change_quietly(state, request, now_ms)
         case Key(percent):
             return requests.press_key(state, percent, now_ms)
+        case Overwrite():
+            return overwrite(state, event, now_ms)
         case DeviceWrite():
             return write_device(state, event, now_ms)
         case Save():
@@ -174,13 +177,15 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
     if new.ladder is not old.ladder:
-        state = without_fades(state)._replace(history=None, lowering=None, lifted_to=0)
+        state = without_fades(state)._replace(
+            history=None, lowering=None, readout=None, lifted_to=0
+        )
     if new.ladder.unit != old.ladder.unit:
         chosen = state.chosen and _converted(state.chosen, old.ladder, new.ladder)
         state = state._replace(chosen=chosen, bookmark=None, requests_left=0, ambient=Ambient())
     if new.ambient != old.ambient:
         bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
-        state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None)
+        state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None, readout=None)
     if not new.has_nights:
         state = state._replace(periods=())
     if not new.idle:

@@ -5,9 +5,16 @@ later the one that it had read before. Neither of those is to wake a panel or to
 """
 
 from wled_daemon._rules.decide import base_level, decide, night_cap
-from wled_daemon._rules.events import DeviceWrite, SetLevel
-from wled_daemon._rules.requests import change_quietly, go_back, set_level, set_power, snapshot
-from wled_daemon._rules.state import Choice, Lowering, State
+from wled_daemon._rules.events import DeviceWrite, Overwrite, SetLevel
+from wled_daemon._rules.requests import (
+    activity,
+    change_quietly,
+    go_back,
+    set_level,
+    set_power,
+    snapshot,
+)
+from wled_daemon._rules.state import Choice, Lowering, Readout, Snapshot, State
 
 
 def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
@@ -16,19 +23,48 @@ def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
     if write.bl_power == 0:
         state = set_power(state, True, state.settings.fade_ms, now_ms, "device")
     if write.brightness is not None:
-        level = write.brightness or int(not state.settings.zero_is_off)
-        state = _write_brightness(state, level, write.replaced, now_ms)
+        level = _lit(state, write.brightness)
+        state = _write_brightness(state, level, state.settings.fade_ms, now_ms)
     if bl_power:
         state = set_power(state, False, 0, now_ms)
     return state._replace(bl_power=bl_power)
 
 
-def _write_brightness(state: State, level: int, replaced: int | None, now_ms: float) -> State:
+def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
+    """The same rules for a kernel driver's device, which reads a dimmed level and not the choice.
+
+    There is no fade: the light would have to jump back first.
+    """
+    (level, replaced), now, readout = write, decide(state, now_ms), state.readout
+    if readout and level == readout.level != replaced:
+        return _undo(state, readout.before, 0, now_ms)
+    if level == replaced:  # A write that the kernel has refused looks like this too.
+        after = state if now.listen else activity(state, now_ms)
+    else:
+        # A step up from the dimmed level is to be seen, though it ends below the choice.
+        wakes = 0 < replaced < level
+        after = _write_brightness(state, _lit(state, level), 0, now_ms, wakes)
+    if not (readout and (level < readout.level or replaced == readout.level)):
+        dimmed = now.listen and replaced != now.brightness
+        readout = Readout(replaced, snapshot(state)) if dimmed else None
+    return after._replace(readout=readout if level < now.brightness else None)
+
+
+def _lit(state: State, level: int) -> int:
+    return level or int(not state.settings.zero_is_off)
+
+
+def _undo(state: State, before: Snapshot, fade_ms: int, now_ms: float) -> State:
+    lit = before._replace(choice=Choice(before.choice.value))
+    return go_back(state, lit, fade_ms, now_ms, "device")
+
+
+def _write_brightness(
+    state: State, level: int, fade_ms: int, now_ms: float, wakes: bool = False
+) -> State:
     run, now = state.lowering, decide(state, now_ms)
-    fade_ms = state.settings.fade_ms if replaced is None else 0  # Or it would jump back first.
-    if run and level in run.ways_back and level > now.brightness:
-        before = run.before._replace(choice=Choice(run.before.choice.value))
-        return go_back(state, before, fade_ms, now_ms, "device")
+    if run and level == run.read_before > now.brightness:
+        return _undo(state, run.before, fade_ms, now_ms)
     # A tool that writes back a dimmed level or the night's cap, as it has read it, has not
     # chosen that.
     if now.listen and 0 < level == now.level < min(base_level(state, now_ms), night_cap(state)):
@@ -44,9 +80,7 @@ def _write_brightness(state: State, level: int, replaced: int | None, now_ms: fl
         run = run._replace(written=level)
     else:
         run = Lowering(now.brightness, snapshot(state), night_cap(state), level)
-        if replaced and level < replaced < now.brightness:
-            run = run._replace(replaced=replaced)
-    if level < now.brightness and now.listen:
+    if level < now.brightness and now.listen and not wakes:
         state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
     else:
         state = set_level(state, level, fade_ms, now_ms, "device")

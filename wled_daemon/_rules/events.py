@@ -49,8 +49,13 @@ class DeviceWrite(NamedTuple):
 
     brightness: int | None = None
     bl_power: int | None = None
-    # A kernel driver's device shows a write at once, and reads what it shows: until then, this.
-    replaced: int | None = None
+
+
+class Overwrite(NamedTuple):
+    """To `brightness` of a kernel driver's device, which has shown it at once."""
+
+    level: int
+    replaced: int  # What the device showed, and so read, until then.
 
 
 class Ask(NamedTuple):
@@ -136,7 +141,7 @@ class Stop(NamedTuple):
 
 
 Change = SetLevel | SetPower | Toggle | TakeStep
-Request = Change | Quietly | Key | DeviceWrite | Ask | Save | Restore
+Request = Change | Quietly | Key | DeviceWrite | Overwrite | Ask | Save | Restore
 Surroundings = Tick | Activity | Hold | Display | Night | Reading | Suspend | Lifted
 Event = Request | Surroundings | Recall | Configure | Start | Stop
 Tell = Callable[[Event], None]

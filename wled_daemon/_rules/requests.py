@@ -42,11 +42,15 @@ def change_quietly(state: State, request: Change, now_ms: float, cause: Cause = 
         history=state.history,
         requests_left=state.requests_left,
         lowering=state.lowering,
+        readout=state.readout,
     )
     asked = change(awake, request, now_ms)
     choice = Choice(asked.choice.value, powered and asked.choice.powered)
     return adopt(state, choice, request.fade_ms, now_ms, cause)._replace(
-        history=asked.history, requests_left=asked.requests_left, lowering=asked.lowering
+        history=asked.history,
+        requests_left=asked.requests_left,
+        lowering=asked.lowering,
+        readout=asked.readout,
     )
 
 
@@ -71,8 +75,9 @@ def set_level(
         state = state._replace(lifted_periods=state.lifted_periods | below)
     if state.settings.ambient:
         state = state._replace(ambient=state.ambient.wish(value))
-    if state.requests_left or state.lowering:
-        state = state._replace(requests_left=max(state.requests_left - 1, 0), lowering=None)
+    if state.requests_left or state.lowering or state.readout:
+        left = max(state.requests_left - 1, 0)
+        state = state._replace(requests_left=left, lowering=None, readout=None)
     return state
 
 
@@ -138,6 +143,7 @@ def snapshot(state: State) -> Snapshot:
 def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
     return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
         lowering=None,
+        readout=None,
         lifted_periods=to.lifted_periods,
         ambient=to.ambient._replace(readings=state.ambient.readings),
     )

@@ -67,12 +67,13 @@ class Lowering(NamedTuple):
     cap: int  # The night's, at its beginning.
     written: int  # The last level since.
     turned: bool = False  # A write has gone up again, so the next lowering begins another run.
-    replaced: int = 0  # A kernel driver's device read this instead, if that was a dimmed level.
 
-    @property
-    def ways_back(self) -> tuple[int, ...]:
-        """The levels whose write undoes the run."""
-        return (self.read_before,) if self.turned else (self.read_before, self.replaced)
+
+class Readout(NamedTuple):
+    """The dimmed level that a kernel driver's device read when another program lowered it."""
+
+    level: int
+    before: Snapshot
 
 
 class Rest(IntEnum):
@@ -97,6 +98,7 @@ class State(NamedTuple):
     bookmark: Snapshot | None = None
     requests_left: int = 0  # As in Memory.
     lowering: Lowering | None = None
+    readout: Readout | None = None
 
     # What shows less than the choice.
     active_ms: float = 0  # The idle times count from here.

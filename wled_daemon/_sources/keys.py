@@ -75,5 +75,5 @@ class Keys:
         if not (light := self._backlights.lights.get(self._light)):
             return False
         before = light.outcome.awake
-        light.tell(Key(direction * self._config.step_percent))
+        light.tell(Key(direction * self._config.step_percent), asked=True)
         return light.outcome.awake != before
