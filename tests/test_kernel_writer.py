@@ -9,6 +9,7 @@ from wled_daemon._kernel.writer import DriverWriter
 
 class Device:
     name, doorbell = "panel", -1
+    error = 0
 
     def __init__(self):
         self.value, self.bl_power, self.power_fails = 9, 0, False
@@ -18,6 +19,8 @@ class Device:
         return self.value
 
     def set_brightness(self, value):
+        if self.error:
+            raise OSError(self.error, "gone")
         self.value = value
         self.received.append(value)
 
@@ -43,11 +46,22 @@ def writer(device):
     return writer
 
 
-def test_a_write_just_after_ours_is_one_request_though_it_rings_later(writer, device):
+def test_a_write_that_has_not_rung_yet_is_found(writer, device):
     device.value = 2
     assert writer.look() == (1, 2, True)
-    assert writer.look(rung=True) is None
     assert writer.look(rung=True) == (1, 1, False)
+
+
+def test_our_write_to_a_driver_that_is_leaving_does_not_come_back(writer, device):
+    device.error = errno.ENXIO
+    assert writer.write(3, reset=False, asked=True).error
+    assert writer.look() is None
+
+
+def test_a_lit_panel_is_not_reported_off_when_the_first_write_fails(device):
+    device.error = errno.ENXIO
+    result = DriverWriter(lambda: (device, (0, 2, 9))).write(1, reset=False, asked=False)
+    assert result[:2] == ((2,), "failed")
 
 
 def test_a_write_of_the_same_value_is_a_request_that_needs_no_write_of_ours(writer, device):

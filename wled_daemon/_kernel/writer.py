@@ -27,7 +27,7 @@ class Device(Protocol):
 Opener = Callable[[], tuple[Device, tuple[int, ...]]]
 
 
-class Overwrite(NamedTuple):
+class ForeignWrite(NamedTuple):
     """Another program's write."""
 
     level: int
@@ -45,15 +45,14 @@ class DriverWriter:
         self.device: Device | None = device  # None while it is gone.
         self.outdated = False  # It has come back with other levels.
         self._ladder = Ladder(self.values, unit="value")
-        self._level = 0  # The last that the driver has accepted from us.
         self._value = 0  # What `brightness` read when we last looked.
         self._trusted = False  # The driver has accepted that value from us.
-        self._power_due = False
-        self._ring_due = False  # For a write that has been reported already.
+        self._power_due = True
         self._failing = False
         self._counts = Statistics()
         with suppress(OSError):  # The first write will tell.
             self._value = device.brightness()
+        self._level = self._ladder.at_value(self._value)  # The last that the driver has accepted.
         self.found_dark = not self._value
 
     def write(self, level: int, reset: bool, asked: bool) -> Result:
@@ -73,10 +72,11 @@ class DriverWriter:
             self._counts = self._counts._replace(failures=self._counts.failures + 1)
         return Result((self._level,), "failed" if error else "driver", self._counts, error=error)
 
-    def look(self, rung: bool = False) -> Overwrite | None:
-        """After each of our own writes, whose ring it takes away, and when the doorbell has `rung`.
+    def look(self, rung: bool = False) -> ForeignWrite | None:
+        """Call it when the doorbell has `rung`, and before and after each of our own writes.
 
-        Afterwards `device` is None if that has gone.
+        The kernel rings only once a write has ended, so this waits for one that is under way, and
+        takes our own ring away. Afterwards `device` is None if that has gone.
         """
         if not self.device:
             return None
@@ -88,14 +88,11 @@ class DriverWriter:
             return None
         before, self._value = self._value, value
         changed = value != before
-        # The kernel stores a value first, and rings a moment later.
-        heard, self._ring_due = self._ring_due, changed and not rung
-        # A 0 over our own 0 is a tool writing back what it has read from a sleeping panel.
-        if not changed and (heard or not rung or not value):
+        if not changed and not rung:
             return None
         if changed:
             self._trusted, self._power_due = False, True
-        return Overwrite(self._ladder.at_value(value), self._ladder.at_value(before), changed)
+        return ForeignWrite(self._ladder.at_value(value), self._ladder.at_value(before), changed)
 
     def close(self) -> None:
         if self.device:
@@ -116,11 +113,20 @@ class DriverWriter:
         if not self._trusted or value != self._value:
             writes, retries = self._counts.writes + 1, self._counts.retries + self._failing
             self._counts = self._counts._replace(writes=writes, retries=retries)
-            self._value, self._trusted = value, False  # The file takes it even if the write fails.
-            device.set_brightness(value)
+            self._set(device, value)
         if level and self._power_due:
             device.power_on()
         self._level, self._trusted, self._power_due = level, True, False
+
+    def _set(self, device: Device, value: int) -> None:
+        """The file takes the value even if the write fails, unless the driver is just leaving."""
+        before, self._value, self._trusted = self._value, value, False
+        try:
+            device.set_brightness(value)
+        except OSError as error:
+            if error.errno == errno.ENXIO:
+                self._value = before
+            raise
 
     def _reopen(self) -> Device:
         device, values = self._open_device()
