@@ -10,6 +10,7 @@ from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import ConfigError, HardwareError
 from wled_daemon._kernel.finding import find
 from wled_daemon._kernel.levels import driver_values
+from wled_daemon._kernel.search import Search, drives
 from wled_daemon._service.check import describe
 
 AUTO = {"kernel_device": "auto"}
@@ -116,3 +117,25 @@ def test_check_shows_the_levels_if_the_device_is_here(load, backlight_class):
     ]
     with pytest.raises(ConfigError, match="min_value: 5 is above"):
         list(describe(load(panel=AUTO | {"min_value": 5})))
+
+
+def test_auto_keeps_to_its_device_beside_others(load, backlight_class, tmp_path):
+    config, search = load(panel=AUTO), Search(tmp_path)
+
+    def opened():
+        device, _ = search.open(config.kernel_devices[0])
+        device.close()
+        return device.name
+
+    backlight_class.add("a", 9)
+    assert drives(config, "a", tmp_path) and not drives(config, "b", tmp_path)
+    assert opened() == "a"
+    backlight_class.add("b", 9)
+    search.note_others()
+    assert drives(config, "a", tmp_path) and not drives(config, "b", tmp_path)
+    assert opened() == "a"
+    (backlight_class.path / "a").unlink()
+    with pytest.raises(HardwareError, match="a has gone"):
+        opened()
+    backlight_class.add("c", 9)
+    assert opened() == "c"

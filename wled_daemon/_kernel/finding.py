@@ -1,13 +1,12 @@
 """From `kernel_device` to a device that is there now."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
-from wled_daemon._config.settings import Config, KernelConfig
+from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError
 from wled_daemon._kernel.levels import driver_values
-from wled_daemon._linux import backlight_class, rights
-from wled_daemon._linux.backlight_class import CLASS, Device
+from wled_daemon._linux import backlight_class
+from wled_daemon._linux.backlight_class import CLASS
 
 
 class Found(NamedTuple):
@@ -38,15 +37,6 @@ def find_name(config: KernelConfig) -> str:
     raise HardwareError(f"backlight.{config.name}.kernel_device: {reason}")
 
 
-def drives(config: Config, name: str) -> bool:
-    """Whether a light of the config comes to this device."""
-    for kernel in config.kernel_devices:
-        with suppress(HardwareError):
-            if find_name(kernel) == name:
-                return True
-    return False
-
-
 def find(config: KernelConfig) -> Found:
     """Raises HardwareError. It needs no permission, and changes nothing."""
     name = find_name(config)
@@ -55,15 +45,3 @@ def find(config: KernelConfig) -> Found:
     except OSError as error:
         raise HardwareError(f"{error.filename or name} cannot be read: {error.strerror}") from None
     return Found(name, driver_values(config, name, max_brightness))
-
-
-def open_device(config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
-    """With the values of its levels. Raises HardwareError."""
-    name, values = find(config)
-    try:
-        return Device(name), values
-    except PermissionError as error:
-        fix = rights.device_fix("run as root, or as the systemd service")
-        raise HardwareError(f"no permission to write to {error.filename}; {fix}") from None
-    except OSError as error:
-        raise HardwareError(f"{CLASS / name} cannot be opened: {error.strerror}") from None

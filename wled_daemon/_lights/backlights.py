@@ -11,7 +11,7 @@ from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Done, Loop
 from wled_daemon._linux.tasks import Task
 from wled_daemon._outputs.output import Output
-from wled_daemon._outputs.outputs import Outputs, same_hardware
+from wled_daemon._outputs.outputs import Outputs
 from wled_daemon._rules.advance import advance
 from wled_daemon._rules.events import Configure, Event, Recall
 from wled_daemon._rules.state import Settings, State
@@ -37,13 +37,14 @@ class Backlights:
             light.tell(event)
 
     def check(self, config: Config) -> None:
-        self._outputs.check(config, self._running())
+        staying = [it.config.output for it in self.backlights if it.config in config.backlights]
+        self._outputs.check(config, self._running(), staying)
 
     def retire(self, staying: tuple[BacklightConfig, ...] = ()) -> Task:
         """Close every backlight that is outdated, or that `staying` does not hold unchanged."""
         leaving = [it for it in self.backlights if it.outdated or it.config not in staying]
         self.backlights = [backlight for backlight in self.backlights if backlight not in leaving]
-        yield [partial(_close, backlight, staying) for backlight in leaving]
+        yield [partial(self._close, backlight, staying) for backlight in leaving]
 
     def claim(self, config: Config, wait: bool) -> None:
         """Take the outputs of all new backlights, or of none. With `wait`, those that are there."""
@@ -119,10 +120,11 @@ class Backlights:
         switched = self._store.switch_mode(backlight.config.name, backlight.output.mode)
         backlight.start(done, reset=switched)
 
-
-def _close(backlight: Backlight, successors: tuple[BacklightConfig, ...], done: Done) -> None:
-    old = backlight.config.output
-    backlight.close(done, any(same_hardware(old, new.output) for new in successors))
+    def _close(
+        self, backlight: Backlight, successors: tuple[BacklightConfig, ...], done: Done
+    ) -> None:
+        old = backlight.config.output
+        backlight.close(done, any(self._outputs.same_hardware(old, it.output) for it in successors))
 
 
 def _settings(config: Config, backlight: BacklightConfig, name: str, ladder: Ladder) -> Settings:

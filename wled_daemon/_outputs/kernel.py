@@ -10,16 +10,31 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
 from wled_daemon._chips.ladder import Unit
 from wled_daemon._chips.plan import Levels
+from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import NotSupported
-from wled_daemon._kernel.writer import DriverWriter, Overwrite
+from wled_daemon._kernel.writer import Device, DriverWriter, ForeignWrite
 from wled_daemon._linux.loop import Done, WatchingLoop, guarded
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.output import Listener, Order, Output
 from wled_daemon._wire.board import Simulation
 from wled_daemon._wire.result import Result
+
+
+class Source(Protocol):
+    """Where the device comes from. See _kernel/search.py."""
+
+    held: str | None
+
+    @property
+    def simulation(self) -> Simulation | None: ...
+
+    def note_others(self) -> None: ...
+    def check(self, config: KernelConfig) -> None: ...
+    def open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]: ...
 
 
 class KernelOutput:
@@ -30,14 +45,14 @@ class KernelOutput:
     rest_ms = 17  # At most 60 writes a second: each also makes work for udev and systemd.
     after_failure = "It is tried again until it works"
 
-    def __init__(
-        self, name: str, writer: DriverWriter, simulation: Simulation | None, loop: WatchingLoop
-    ) -> None:
+    def __init__(self, config: KernelConfig, source: Source, loop: WatchingLoop) -> None:
+        """Raises HardwareError."""
+        self._writer = writer = DriverWriter(partial(source.open, config))
         self.ladders: tuple[tuple[float, ...], ...] = (writer.values,)
         self.warm = writer.found_dark
-        self.simulation = simulation
-        self._name = name
-        self._writer = writer
+        self.simulation = source.simulation
+        self._name = config.name
+        self._source = source
         self._loop = loop
         self._listener: Listener | None = None
         self._jobs: deque[Done] = deque()
@@ -87,7 +102,6 @@ class KernelOutput:
             poll.register(self._job_fd, select.POLLIN)
             if self._writer.device and self._listening:
                 poll.register(self._writer.device.doorbell, select.POLLPRI)
-            # The doorbell goes first, or our next write would wipe out the other program's.
             if any(fd != self._job_fd for fd, _ in poll.poll()):
                 self._look(rung=True)
             if self._jobs:
@@ -95,6 +109,9 @@ class KernelOutput:
                 self._jobs.popleft()()
 
     def _write(self, order: Order, done: Callable[[Result], None]) -> None:
+        # Ours must not wipe out another program's write unheard.
+        if self._listening and (write := self._writer.look()):
+            self._tell(partial(_pass_on, write))
         self._listening = True
         result = self._writer.write(order.levels[0], order.reset, order.asked)
         self._loop.post(partial(done, result))
@@ -105,11 +122,12 @@ class KernelOutput:
 
     def _check_presence(self) -> None:
         if self._listening and not self._writer.outdated:
+            self._source.note_others()
             self._look()
 
     def _look(self, rung: bool = False) -> None:
-        if overwrite := self._writer.look(rung):
-            self._tell(partial(_pass_on, overwrite))
+        if write := self._writer.look(rung):
+            self._tell(partial(_pass_on, write))
         elif not self._writer.device:
             self._tell(lambda listener: listener.rewrite())
 
@@ -123,7 +141,7 @@ class KernelOutput:
         self._loop.post(lambda: news(self._listener) if self._listener else None)
 
 
-def _pass_on(overwrite: Overwrite, listener: Listener) -> None:
-    listener.overwritten(overwrite.level, overwrite.replaced)
-    if overwrite.changed:  # Nobody tells us whether that write has worked.
+def _pass_on(write: ForeignWrite, listener: Listener) -> None:
+    listener.overwritten(write.level, write.replaced)
+    if write.changed:  # Nobody tells us whether that write has worked.
         listener.rewrite()

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +16,7 @@ from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter
 
 if TYPE_CHECKING:
+    from wled_daemon._outputs.kernel import Source
     from wled_daemon._wire.trace import Trace
 
 
@@ -41,14 +42,20 @@ class Outputs:
         self._loop = loop
         self._emitter = emitter
         self._flashes: dict[ChipConfig, flash_note.Place] = {}
+        self._sources: dict[str, Source] = {}  # By backlight.
 
-    def check(self, config: Config, running: Collection[OutputConfig]) -> None:
-        """Raises WledError if an output is missing, or held by anyone but the `running` ones."""
+    def check(
+        self, config: Config, running: Collection[OutputConfig], staying: Collection[OutputConfig]
+    ) -> None:
+        """Raises WledError if an output is missing, or held by anyone but the `running` ones.
+
+        Those that are `staying` will not be claimed anew.
+        """
         if config.chips:
             self._hardware.check(config, _chips(running))
         for kernel in config.kernel_devices:
-            if kernel not in running:
-                self._claim_kernel(kernel).release(lambda: None)
+            if kernel not in staying:
+                self._source(kernel).check(kernel)
 
     def claim(self, config: Config, running: Collection[OutputConfig], wait: bool) -> Claim:
         """Take all that is not running, or raise WledError and take nothing. No level changes.
@@ -88,6 +95,15 @@ class Outputs:
         else:
             done()
 
+    def same_hardware(self, old: OutputConfig, new: OutputConfig) -> bool:
+        match old, new:
+            case ChipConfig(wiring=first), ChipConfig(wiring=second):
+                return (first.line, first.pwm) == (second.line, second.pwm)
+            case KernelConfig(), KernelConfig():
+                held = self._source(old).held
+                return (new.device or self._source(new).held or held) == held
+        return False
+
     @cached_property
     def _hardware(self) -> Hardware:
         if self._simulated:
@@ -119,26 +135,20 @@ class Outputs:
         return {it.name: ChipOutput(it, boards[it], self._loop, self._emitter) for it in new}
 
     def _claim_kernel(self, config: KernelConfig) -> Output:
-        from wled_daemon._kernel.finding import open_device
-        from wled_daemon._kernel.writer import DriverWriter
         from wled_daemon._outputs.kernel import KernelOutput
 
+        return KernelOutput(config, self._source(config), self._loop)
+
+    def _source(self, config: KernelConfig) -> "Source":
+        if config.name in self._sources:
+            return self._sources[config.name]
         if self._simulated:
             from wled_daemon._sim.kernel import SimulatedDevice
 
-            model = SimulatedDevice(config)
-            return KernelOutput(config.name, DriverWriter(model.open), model, self._loop)
-        writer = DriverWriter(partial(open_device, config))
-        return KernelOutput(config.name, writer, None, self._loop)
+            return self._sources.setdefault(config.name, SimulatedDevice())
+        from wled_daemon._kernel.search import Search
 
-
-def same_hardware(old: OutputConfig, new: OutputConfig) -> bool:
-    match old, new:
-        case ChipConfig(wiring=first), ChipConfig(wiring=second):
-            return (first.line, first.pwm) == (second.line, second.pwm)
-        case KernelConfig(device=one), KernelConfig(device=other):
-            return one == other or None in (one, other)
-    return False
+        return self._sources.setdefault(config.name, Search(self._runtime_dir))
 
 
 def _chips(configs: Collection[OutputConfig]) -> list[ChipConfig]:

@@ -1,4 +1,4 @@
-"""Loads the config, and then runs the daemon or answers --check or --drives."""
+"""Loads the config, and then runs the daemon or prints what --check has found."""
 
 import logging
 import os
@@ -22,10 +22,6 @@ def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
             from wled_daemon._service.check import describe
 
             print("\n".join(describe(config)), flush=True)
-        elif arguments.drives is not None:
-            from wled_daemon._kernel.finding import drives
-
-            return 0 if drives(config, arguments.drives) else 1
         else:
             _run(config, arguments, runtime_dir)
     except WledError as error:

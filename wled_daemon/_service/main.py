@@ -27,6 +27,13 @@ def main() -> int:
             from wled_daemon._service.reload_socket import request
 
             request(runtime_dir or _SERVICES_RUNTIME_DIR)
+        elif arguments.drives is not None:
+            from wled_daemon._config.load import load_config
+            from wled_daemon._config.settings import DEFAULT_PATH
+            from wled_daemon._kernel.search import drives
+
+            config = load_config(arguments.config or DEFAULT_PATH)
+            return int(not drives(config, arguments.drives, runtime_dir or _SERVICES_RUNTIME_DIR))
         else:
             from wled_daemon._service.launch import launch
             from wled_daemon._service.lazy_asyncio import defer_asyncio

@@ -12,20 +12,28 @@ _MAX_BRIGHTNESS = 255  # Or max_value, if that is more.
 class SimulatedDevice:
     """Nobody else writes to it, and it never fails."""
 
-    def __init__(self, config: KernelConfig) -> None:
-        self.name = config.device or "the simulated device"
+    def __init__(self) -> None:
+        self.name = "the simulated device"
+        self.held: str | None = None
+        self.simulation = self
         self.pulses = 0  # Writes.
         self.doorbell = -1
-        self._value = max(_MAX_BRIGHTNESS, config.max_value or 0)  # Drivers start lit.
-        self._values = driver_values(config, self.name, self._value)
+        self._value = _MAX_BRIGHTNESS  # Drivers start lit.
 
     @property
     def currents(self) -> tuple[float]:
         return (self._value,)
 
-    def open(self) -> tuple[Device, tuple[int, ...]]:
-        self.doorbell = os.eventfd(0)
-        return self, self._values
+    def note_others(self) -> None:
+        """There are none."""
+
+    def check(self, config: KernelConfig) -> None:
+        self._values(config)
+
+    def open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
+        values = self._values(config)
+        self.held, self.doorbell = config.device or self.held, os.eventfd(0)
+        return self, values
 
     def brightness(self) -> int:
         return self._value
@@ -42,3 +50,6 @@ class SimulatedDevice:
 
     def close(self) -> None:
         os.close(self.doorbell)
+
+    def _values(self, config: KernelConfig) -> tuple[int, ...]:
+        return driver_values(config, self.name, max(_MAX_BRIGHTNESS, config.max_value or 0))

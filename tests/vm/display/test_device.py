@@ -54,8 +54,20 @@ def test_a_device_that_we_do_not_drive_keeps_systemd_backlight(panel):
     set_level(150)
     assert (panel.news(), other.value) == ([150], 77)
 
+    run("wledctl", "sleep")
+    configure(panel=AUTO | {"fade_ms": 1})
+    run("wledctl", "wake")
+    assert panel.value == 150
+    panel.unbind()
+    panel.bind("renamed")
+    assert (panel.value, other.value) == (150, 77)
+    run("wledctl", "sleep")
+    configure(panel={"kernel_device": "other"})
+    assert panel.value == 150  # Nobody is left to wake it.
+
+    CONFIG.write_text(toml(panel=AUTO))
     run("systemctl", "restart", UNIT)
-    assert f'"auto" cannot choose between {NAME}, other' in unit("StatusText")
+    assert '"auto" cannot choose between other, renamed' in unit("StatusText")
     other.unbind()
     assert read("Brightness") == 150
 

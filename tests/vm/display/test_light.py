@@ -122,6 +122,33 @@ def test_the_last_of_a_stream_of_writes_wins(panel):
     assert (panel.value, read("Brightness")) == (100, 100)
 
 
+def test_a_write_that_is_under_way_is_not_wiped_out_by_a_fade(panel):
+    set_parameters(write_ms=8)
+    for turn in range(12):
+        set_level(255)
+        run("busctl", "call", *LIGHT, "Fade", "uu", 100, 2000)
+        time.sleep(0.5 + 0.003 * turn)
+        panel.write(30)
+        assert (panel.value, read("Target")) == (30, 30)
+
+
+def test_a_script_that_saves_and_restores_a_sleeping_panel_leaves_it_lit(panel):
+    run("wledctl", "sleep")
+    run("brightnessctl", "--save", "set", "10")
+    settle(1)
+    run("wledctl", "wake")
+    run("brightnessctl", "--restore")
+    settle(1)
+    assert (panel.value, read("Target")) == (200, 200)
+
+
+def test_a_step_up_from_the_dimmed_level_is_shown(panel):
+    run("wledctl", "dim")
+    run("brightnessctl", "set", "+10")
+    settle(1)
+    assert (panel.value, read("Dimming")) == (70, [])
+
+
 def test_a_desktops_dimming_neither_wakes_it_nor_loses_the_level(panel):
     run("wledctl", "dim")
     panel.write(30)
@@ -137,12 +164,17 @@ def test_it_is_lit_whatever_bl_power_was_left_at_but_not_by_dimming(panel):
     panel.write(4, "bl_power")
     set_power(True)
     assert panel.news() == [0, 200]
+    panel.write(4, "bl_power")
+    run("wledctl", "set", "190", "--fade", "100")
+    settle(1)
+    assert panel.value == 190
     configure(IDLE, panel=AUTO)
+    panel.news()
     panel.write(4, "bl_power")
     settle(70)
     assert set(panel.news()) == {0}
     run("wledctl", "wake")
-    assert panel.value == 200
+    assert panel.value == 190
 
 
 @pytest.mark.parametrize("command", ["off", "sleep"])

@@ -1,0 +1,76 @@
+"""Which device a light has. "auto" keeps to the one that it has found, whatever else turns up."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from wled_daemon._config.settings import Config, KernelConfig
+from wled_daemon._errors import HardwareError
+from wled_daemon._kernel.finding import find, find_name
+from wled_daemon._linux import backlight_class, rights
+from wled_daemon._linux.backlight_class import CLASS, Device
+
+
+class Search:
+    """One for each backlight's name. It outlives a reload."""
+
+    simulation = None
+
+    def __init__(self, runtime_dir: Path | None) -> None:
+        self.held: str | None = None
+        self._runtime_dir = runtime_dir
+        self._others: frozenset[str] = frozenset()  # Those that have been there beside it.
+
+    def note_others(self) -> None:
+        if self.held in (names := backlight_class.foreign_devices()):
+            self._others = frozenset(names) - {self.held}
+
+    def check(self, config: KernelConfig) -> None:
+        """Raises HardwareError if `open` would."""
+        self._open(config)[0].close()
+
+    def open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
+        """With the values of its levels. Raises HardwareError."""
+        device, values = self._open(config)
+        self.held = device.name
+        self.note_others()
+        if self._runtime_dir:
+            with suppress(OSError):  # It only settles a doubt.
+                _note(self._runtime_dir, config).write_text(device.name)
+        return device, values
+
+    def _open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
+        if config.device is None and self.held:
+            names = set(backlight_class.foreign_devices())
+            new = names - self._others
+            if self.held in names or len(new) == 1:
+                config = config._replace(device=self.held if self.held in names else new.pop())
+            elif names and not new:
+                raise HardwareError(
+                    f"{self.held} has gone from {CLASS}; to drive {', '.join(sorted(names))}"
+                    " instead, name it as kernel_device"
+                )
+        name, values = find(config)
+        try:
+            return Device(name), values
+        except PermissionError as error:
+            fix = rights.device_fix("run as root, or as the systemd service")
+            raise HardwareError(f"no permission to write to {error.filename}; {fix}") from None
+        except OSError as error:
+            raise HardwareError(f"{CLASS / name} cannot be opened: {error.strerror}") from None
+
+
+def drives(config: Config, name: str, runtime_dir: Path) -> bool:
+    """Whether a light of the config comes to this device, or has it in the running daemon."""
+    for kernel in config.kernel_devices:
+        try:
+            if find_name(kernel) == name:
+                return True
+        except HardwareError:
+            with suppress(OSError):
+                if kernel.device is None and _note(runtime_dir, kernel).read_text() == name:
+                    return True
+    return False
+
+
+def _note(runtime_dir: Path, config: KernelConfig) -> Path:
+    return runtime_dir / f"{config.name}.device"
