@@ -95,6 +95,8 @@ def test_two_files_for_one_name_are_refused(add_chip):
         ("aw9364", '"drivers"', '"hearsay"', "basis: must be"),
         ("aat3158", "off_us", "first_high_min_us = 70\noff_us", "timing.first_high_min_us: must"),
         ("cat4004", "rset_mv", "# ", "current.rset_mv: is required"),
+        ("cat4004", "codes", "recommended_min_ma = 41\ncodes", "must not be above recommended_max"),
+        ("aw9364", "codes", "recommended_max_ma = 20\ncodes", "current.rset_ohms: is required"),
         ("tps61165", "address", "# ", "address: is required"),
         ("tps61165", "short_max_us = 180", "short_max_us = 181", "timing.short_max_us: must be"),
         ("tps61165", "window_us = 1000", "window_us = 300", "timing.entry_window_us: must be"),

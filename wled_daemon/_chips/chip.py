@@ -98,6 +98,9 @@ class Chip(NamedTuple):
     full_scale: FullScale | None = None
     pwm: Pwm | None = None
     default_max_ma: float | None = None
+    # Of the full scale that a board sets. Outside of them a config loads, with a warning.
+    recommended_min_ma: float | None = None
+    recommended_max_ma: float | None = None
     has_flash: bool = False
     more_registers: bool = False  # Stray edges may select one, and only a shutdown undoes that.
     lowest_code: int = 0  # Those below it are never sent.

@@ -22,3 +22,8 @@ PLANNERS: dict[Protocol, Callable[[Circuit], AnyPlanner]] = {
 def planner_for(circuit: Circuit) -> AnyPlanner:
     """Raises ConfigError if the cap leaves a light no lit level."""
     return PLANNERS[circuit.chip.protocol](circuit)
+
+
+def uncapped_ma(circuit: Circuit) -> float:
+    """The chip's full scale on this board. It passes through that in bursts, whatever the cap."""
+    return max(ladder[-1] for ladder in planner_for(circuit._replace(max_ma=float("inf"))).ladders)

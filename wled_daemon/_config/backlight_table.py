@@ -5,7 +5,7 @@ from typing import Literal
 from wled_daemon import _limits
 from wled_daemon._chips.chip import Chip, Circuit, Sel
 from wled_daemon._chips.ladder import CURVES
-from wled_daemon._chips.planners import planner_for
+from wled_daemon._chips.planners import planner_for, uncapped_ma
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.kernel_table import KERNEL_KEYS, read_kernel
 from wled_daemon._config.names import read_line, split_number
@@ -123,9 +123,7 @@ def _circuit(table: Section, chip: Chip) -> Circuit:
         reset_first=table.flag("reset_first"),
     )
     if resistor:
-        # A cap is no help here: the chip passes through its full scale during bursts.
-        uncapped = planner_for(circuit._replace(max_ma=float("inf")))
-        full_ma = max(ladder[-1] for ladder in uncapped.ladders)
+        full_ma = uncapped_ma(circuit)
         if full_ma > (resistor.rated_ma or _limits.UNRATED_MA):
             why = "which is more than such a chip drives"
             if resistor.rated_ma:

@@ -16,11 +16,12 @@ _MAX_ENTRY = 100_000
 _KEYS = ("format", "name", "aliases", "source", "basis", "protocol", "flash", "timing", "current")
 _PROTOCOL_KEYS = {"absolute": ("more_registers",), "easyscale": ("address",)}
 _FORMULA_KEYS = ("rset_gain", "rset_mv")
+_RANGE_KEYS = ("recommended_min_ma", "recommended_max_ma")
 _UNIT_KEYS = {
-    "mA": ("rset_ohms", "rated_ma"),
-    "mV": ("ballast_ohms", "rated_ma"),
-    "ratio": ("full_scale_ma",),
-    "rset": (*_FORMULA_KEYS, "rset_ohms", "rated_ma"),
+    "mA": ("rset_ohms", "rated_ma", *_RANGE_KEYS),
+    "mV": ("ballast_ohms", "rated_ma", *_RANGE_KEYS),
+    "ratio": ("full_scale_ma", *_RANGE_KEYS),
+    "rset": (*_FORMULA_KEYS, "rset_ohms", "rated_ma", *_RANGE_KEYS),
 }
 _TABLE_KEYS: dict[Protocol, tuple[str, ...]] = {
     "absolute": ("codes", "sel_high"),
@@ -40,6 +41,9 @@ def read_chip(file: Section) -> Chip:
     unit = current.choice("unit", _UNIT_KEYS, "mA")
     current.allow(("unit", "default_max_ma", *_UNIT_KEYS[unit], *_TABLE_KEYS[protocol]))
     tables = _addressed_tables(current) if protocol == "addressed" else _counted_tables(current)
+    least_ma, most_ma = (_optional(current, key) for key in _RANGE_KEYS)
+    if least_ma and most_ma and least_ma > most_ma:
+        raise current.error("recommended_min_ma", "must not be above recommended_max_ma")
 
     return Chip(
         name=file.text("name"),
@@ -53,6 +57,8 @@ def read_chip(file: Section) -> Chip:
         full_scale=FullScale(_optional(current, "full_scale_ma")) if unit == "ratio" else None,
         pwm=_pwm(file.section("timing"), current, tables.codes) if protocol == "pwm" else None,
         default_max_ma=_optional(current, "default_max_ma"),
+        recommended_min_ma=least_ma,
+        recommended_max_ma=most_ma,
         has_flash=file.flag("flash"),
         more_registers=file.flag("more_registers"),
         lowest_code=_lowest_code(current, tables.codes) if protocol == "easyscale" else 0,
@@ -64,9 +70,7 @@ def _optional(current: Section, key: str, high: float = _MAX_ENTRY) -> float | N
 
 
 def _resistor(current: Section, unit: str, tables: Currents) -> Resistor | None:
-    if unit == "ratio" or (
-        unit == "mA" and "rset_ohms" not in current and "rated_ma" not in current
-    ):
+    if unit == "ratio" or (unit == "mA" and not any(key in current for key in _UNIT_KEYS[unit])):
         return None
     key = "ballast_ohms" if unit == "mV" else "rset_ohms"
     if unit == "mA":
