@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.configs import CHECKOUT, toml, write_config
 from tests.support.datasheets import CASES
+from tests.support.service import wait_until
 from wled_daemon._config.load import load_config
 from wled_daemon._config.warnings import warnings
 
@@ -50,3 +51,16 @@ def test_a_users_chip_can_state_a_range_for_full_scale_ma(warned, tmp_path):
 
 def test_a_sound_circuit_gets_no_warning(warned):
     assert [it.id for it in CASES if warned(panel=it.table())] == []
+
+
+def test_check_ends_with_the_warning_and_succeeds(bus, tmp_path):
+    done = bus.run("wled-daemon", "--check", "--config", write_config(tmp_path, toml(panel=SLIP)))
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, f"Warning: {WARNING}")
+
+
+def test_the_log_has_the_warning_at_the_start_and_after_a_reload(start_daemon):
+    daemon = start_daemon(toml(panel=SLIP), "--simulate")
+    assert daemon.log.count(WARNING) == 1
+    daemon.reload(toml(panel=SLIP | {"rset_ohms": 402}))
+    wait_until(lambda: "402 ohms give a full scale of 197 mA" in daemon.log)
+    assert daemon.log.count(WARNING) == 1

@@ -16,6 +16,7 @@ from wled_daemon._config.settings import (
     KernelConfig,
     NightConfig,
 )
+from wled_daemon._config.warnings import warnings
 from wled_daemon._errors import ConfigError, HardwareError, one_line
 from wled_daemon._kernel.finding import find, find_name
 from wled_daemon._rules.night import night_at
@@ -36,6 +37,8 @@ def describe(config: Config) -> Iterator[str]:
         yield f"night: {config.light_of(night)} " + "\n  ".join(_night(night))
     if config.ambient:
         yield f"ambient: {config.light_of(config.ambient)} " + "\n  ".join(_ambient(config.ambient))
+    for warning in warnings(config):
+        yield f"Warning: {warning}"
 
 
 def _chip(chip: ChipConfig, curve: str) -> Iterator[str]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from wled_daemon import _bus
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
+from wled_daemon._config.warnings import warnings
 from wled_daemon._dbus import connection
 from wled_daemon._dbus.export import Export
 from wled_daemon._dbus.light_object import LightObject
@@ -130,6 +131,7 @@ class Daemon:
         self._begin_claim()
 
     def _start(self) -> Task:
+        self._log_warnings()
         yield from self._drive()
         if self._failure:
             return
@@ -212,7 +214,12 @@ class Daemon:
             supervisor.status(refusal)
         else:
             _log.info("reloaded %s", self._config.path)
+            self._log_warnings()
         verdict(refusal)
+
+    def _log_warnings(self) -> None:
+        for warning in warnings(self._config):
+            _log.warning("%s", warning)
 
     def _suspend(self, suspended: bool) -> Task:
         if self._stopping:
