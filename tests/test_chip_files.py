@@ -62,6 +62,52 @@ def test_an_alias_finds_its_chip(alias, name):
     assert Catalog().find(alias).name == name
 
 
+def refusal(name, catalog=None):
+    with pytest.raises(ConfigError) as caught:
+        (catalog or Catalog()).find(name)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("names", "variants"),
+    [
+        (
+            ("AAT3104", "aat3104ijq", "AAT3104-3", "AAT3140", "3104"),
+            "AAT3104-1 (16 steps), AAT3104-2 (32 steps, marked 4D).",
+        ),
+        (
+            ("AAT3103", "AAT 3103"),
+            "AAT3103-1 (16 steps, marked 1D), AAT3103-2 (8 steps), AAT3103-4 (PWM only, marked 2T)",
+        ),
+        (("AAT1231-T1", "ATT1231"), "AAT1231 (counts up, marked SD), AAT1231-1 (counts down"),
+        (("AAT3132B",), "AAT3132 (D4 up to 30 mA, marked JA), AAT3132-1 (D4 up to 25 mA"),
+        (("CAT4004VP2-GT3", "CAT4004AHU2"), "CAT4004 (6 steps), CAT4004A (32 steps)."),
+    ],
+)
+def test_a_name_that_leaves_the_variant_open_gets_them_all(names, variants):
+    for message in map(refusal, names):
+        assert f"name yours: {variants}" in message and "order number" in message
+        assert "did you mean" not in message
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("AAT31041", "AAT3104-1"),
+        ("aat3103_4", "AAT3103-4"),
+        ("ATT3104\u20132", "AAT3104-2"),
+        ("TPS61161DRVR", "TPS61161"),
+    ],
+)
+def test_a_misspelt_name_keeps_its_variant(name, meant):
+    assert refusal(name).endswith(f"did you mean {meant!r}?")
+
+
+def test_a_users_variant_is_listed_too(add_chip):
+    catalog = add_chip(built_in("aw9364").replace('"AW9364"', '"AAT3104-9"'))
+    assert "marked 4D), AAT3104-9 (relative protocol)." in refusal("AAT3104", catalog)
+
+
 def test_two_files_for_one_name_are_refused(add_chip):
     add_chip(built_in("aat3103-2"), "a")
     with pytest.raises(ConfigError, match=r"b\.toml: name: .* in .*a\.toml"):

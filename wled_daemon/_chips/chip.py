@@ -92,6 +92,7 @@ class Chip(NamedTuple):
     timing: Timing
     currents: Currents
     aliases: tuple[str, ...] = ()
+    variant: str = ""  # What tells it from other chips with its part number.
     source: str = ""
     basis: Basis | None = None  # Where its currents and its way of counting come from.
     resistor: Resistor | None = None

@@ -1,6 +1,5 @@
 """The built-in chips, and the user's own from chips/ beside the config file."""
 
-import re
 from functools import cache
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from wled_daemon import _limits
 from wled_daemon._chips.chip import Chip
 from wled_daemon._config.chip_file import read_chip
 from wled_daemon._config.document import read_document
-from wled_daemon._errors import ConfigError, suggest
+from wled_daemon._errors import ConfigError
 
 _BUILT_IN = Path(__file__).parent.parent / "_chips" / "data"
 
@@ -34,18 +33,12 @@ class Catalog:
                 return self._replaced(read_chip(read_document(path)))
         if folded in _built_in():
             return self._replaced(_built_in()[folded])
-        # A part with other digits is another chip, however alike the names are.
-        names = [it.name for it in self.chips() if _digits(it.name) == _digits(name)]
-        advice = suggest(name, names, "'wledctl chips' lists the known ones")
-        raise ConfigError(f"unknown chip {name!r}; {advice}")
+        from wled_daemon._config.chip_hints import advice
+
+        raise ConfigError(f"unknown chip {name[:60]!r}; {advice(name, self.chips())}")
 
     def _replaced(self, built_in: Chip) -> Chip:
         return self._own.get(built_in.name.casefold(), built_in)
-
-
-def _digits(name: str) -> list[str]:
-    """Of the part number, in any order."""
-    return sorted("".join(re.findall("[0-9]+", name)[:1]))
 
 
 @cache

@@ -13,7 +13,8 @@ from wled_daemon._config.section import Section
 FORMAT = 1
 
 _MAX_ENTRY = 100_000
-_KEYS = ("format", "name", "aliases", "source", "basis", "protocol", "flash", "timing", "current")
+_ABOUT_KEYS = ("name", "aliases", "variant", "source", "basis")
+_KEYS = ("format", *_ABOUT_KEYS, "protocol", "flash", "timing", "current")
 _PROTOCOL_KEYS = {"absolute": ("more_registers",), "easyscale": ("address",)}
 _FORMULA_KEYS = ("rset_gain", "rset_mv")
 _RANGE_KEYS = ("recommended_min_ma", "recommended_max_ma")
@@ -48,6 +49,7 @@ def read_chip(file: Section) -> Chip:
     return Chip(
         name=file.text("name"),
         aliases=file.texts("aliases"),
+        variant=file.text("variant") if "variant" in file else "",
         source=file.text("source") if "source" in file else "",
         basis=file.choice("basis", get_args(Basis)) if "basis" in file else None,
         protocol=protocol,
