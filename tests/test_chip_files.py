@@ -1,5 +1,7 @@
 """Users' own chips."""
 
+import json
+
 import pytest
 
 from tests.support.configs import CHECKOUT, toml
@@ -49,6 +51,20 @@ def test_a_users_file_can_state_a_floor(add_chip):
     text = built_in("tps61165").replace("lowest_code = 3", "lowest_code = 10")
     (ladder,) = planner_for(Circuit(add_chip(text).find("TPS61165"), ohms=10)).ladders
     assert ladder[:2] == (0, 3.2)
+
+
+def test_wledctl_chips_says_where_the_timing_has_a_weaker_basis(bus, tmp_path):
+    command = ("wledctl", "chips", "--config", tmp_path / "config.toml")
+    lines = {line.split()[0]: line for line in bus.run(*command).stdout.splitlines()}
+    assert lines["AAT3158"].endswith("basis: datasheet; timing: inferred")
+    assert lines["AAT3104-1"].endswith("basis: datasheet")
+    records = json.loads(bus.run(*command, "--json").stdout)
+    assert {
+        it["name"]: it["timing_basis"] for it in records if it["timing_basis"] != it["basis"]
+    } == {
+        **dict.fromkeys(("AAT1401", "AAT3151B", "AAT3158", "CAT3648"), "inferred"),
+        "CAT4002A": "drivers",
+    }
 
 
 def test_every_built_in_chip_states_its_basis():

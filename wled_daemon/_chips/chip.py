@@ -95,6 +95,7 @@ class Chip(NamedTuple):
     variant: str = ""  # What tells it from other chips with its part number.
     source: str = ""
     basis: Basis | None = None  # Where its currents and its way of counting come from.
+    timing_basis: Basis | None = None  # That of its least certain time limit.
     resistor: Resistor | None = None
     full_scale: FullScale | None = None
     pwm: Pwm | None = None

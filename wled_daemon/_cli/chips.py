@@ -37,7 +37,8 @@ def chips(arguments: Arguments) -> None:
         # The others are order codes, such as AAT3104IJQ-1-T1.
         parts = [it for it in chip.aliases if re.fullmatch("[A-Z]+[0-9]+[A-Z]?", it)]
         also = f"; also for {', '.join(parts)}" if parts else ""
-        print(f"{line:52} basis: {chip.basis or 'not given'}{example}{also}")
+        timing = f"; timing: {chip.timing_basis}" if chip.timing_basis != chip.basis else ""
+        print(f"{line:52} basis: {chip.basis or 'not given'}{example}{also}{timing}")
         if arguments.chip:
             print(f"Source: {chip.source or 'not given'}")
             print(f"Its own config keys: {', '.join(chip_keys(chip))}")
@@ -56,6 +57,7 @@ def _record(chip: Chip) -> dict[str, object]:
         "protocol": chip.protocol,
         "source": chip.source,
         "basis": chip.basis,
+        "timing_basis": chip.timing_basis,
         "required_key": chip.required_key,
         "keys": chip_keys(chip),
         "levels": _levels(chip),

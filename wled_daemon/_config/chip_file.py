@@ -13,7 +13,7 @@ from wled_daemon._config.section import Section
 FORMAT = 1
 
 _MAX_ENTRY = 100_000
-_ABOUT_KEYS = ("name", "aliases", "variant", "source", "basis")
+_ABOUT_KEYS = ("name", "aliases", "variant", "source", "basis", "timing_basis")
 _KEYS = ("format", *_ABOUT_KEYS, "protocol", "flash", "timing", "current")
 _PROTOCOL_KEYS = {"absolute": ("more_registers",), "easyscale": ("address",)}
 _FORMULA_KEYS = ("rset_gain", "rset_mv")
@@ -51,7 +51,8 @@ def read_chip(file: Section) -> Chip:
         aliases=file.texts("aliases"),
         variant=file.text("variant") if "variant" in file else "",
         source=file.text("source") if "source" in file else "",
-        basis=file.choice("basis", get_args(Basis)) if "basis" in file else None,
+        basis=_basis(file, "basis"),
+        timing_basis=_basis(file, "timing_basis") or _basis(file, "basis"),
         protocol=protocol,
         timing=read_timing(file, protocol),
         currents=tables,
@@ -65,6 +66,10 @@ def read_chip(file: Section) -> Chip:
         more_registers=file.flag("more_registers"),
         lowest_code=_lowest_code(current, tables.codes) if protocol == "easyscale" else 0,
     )
+
+
+def _basis(file: Section, key: str) -> Basis | None:
+    return file.choice(key, get_args(Basis)) if key in file else None
 
 
 def _optional(current: Section, key: str, high: float = _MAX_ENTRY) -> float | None:
