@@ -2,16 +2,17 @@
 
 import pytest
 
-from tests.support.bench import Bench
+from tests.support.bench import Bench, backlight_config
 from tests.support.datasheets import EASYSCALE, case
 from wled_daemon._chips.easyscale import frame
+from wled_daemon._sim.models import model_for
 
 
 class Scope:
-    """A TPS61165 with 10 ohms."""
+    """By default, a TPS61165 with 10 ohms."""
 
-    def __init__(self):
-        self.model = case("TPS61165").model()
+    def __init__(self, model=None):
+        self.model = model or case("TPS61165").model()
         self.violations = []
         self.model.on_violation = lambda at_ns, what: self.violations.append(what)
         self._now_ns = self._level = 0
@@ -25,8 +26,8 @@ class Scope:
         self.model.advance(self._now_ns)
         return self.model.currents[0]
 
-    def enter(self, high_us=150, low_us=300):
-        return self.phases(high_us, low_us, 10)
+    def enter(self, high_us=150, low_us=300, wait_us=10):
+        return self.phases(high_us, low_us, wait_us)
 
     def frame(self, data, address=0x72, short_us=10, long_us=50):
         for byte in (address, data):
@@ -83,6 +84,36 @@ def test_what_is_allowed_but_not_modelled_is_unknown_and_no_violation(low_us, da
     scope = Scope()
     scope.enter(low_us=low_us)
     assert (scope.frame(data), scope.violations) == (None, [])
+
+
+@pytest.fixture(params=["typed in", "from the chip file"])
+def ocp8178(request):
+    circuit = backlight_config(case("OCP8178")).output.circuit
+    return Scope(case("OCP8178").model() if request.param == "typed in" else model_for(circuit))
+
+
+@pytest.mark.parametrize("wait_us", [10, 999])
+def test_an_ocp8178_is_unknown_after_a_frame_that_starts_too_early(ocp8178, wait_us):
+    ocp8178.enter(wait_us=wait_us)
+    assert ocp8178.frame(31) is None
+    assert ocp8178.violations == [
+        f"the wait after the entry of {wait_us} µs is shorter than the minimum of 1000 µs"
+    ]
+
+
+@pytest.mark.parametrize("wait_us", [1000, 50_000])
+def test_an_ocp8178_takes_a_frame_after_the_wait(ocp8178, wait_us):
+    ocp8178.enter()
+    assert ocp8178.phases(2500) == 0  # A shutdown need not wait.
+    ocp8178.enter(wait_us=wait_us)
+    assert (ocp8178.frame(31), ocp8178.violations) == (pytest.approx(24.39, abs=0.01), [])
+
+
+@pytest.mark.parametrize(("chip", "waits"), [("OCP8178", True), ("TPS61165", False)])
+def test_only_the_ocp8178_waits_and_only_after_an_entry(chip, waits):
+    timing = backlight_config(case(chip)).output.circuit.chip.timing
+    assert (frame(timing, 3, waking=True).phases[2].hold_ns > 1_000_000) == waits
+    assert frame(timing, 3, waking=False).phases == frame(EASYSCALE, 3, waking=False).phases
 
 
 def test_raising_the_level_from_code_0_is_a_violation():

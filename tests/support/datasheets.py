@@ -32,6 +32,8 @@ EASYSCALE = Timing(
         entry_window_ns=1_000_000,
     ),
 )
+# The uConsole's stock driver waits 1 ms after the entry.
+OCP8178 = EASYSCALE._replace(frames=EASYSCALE.frames._replace(entry_wait_ns=1_000_000))
 
 AAT3104_1 = figures("30 28 26 24 22 20 18 16 14 12 10 8 6 4 2 0.5")
 AAT3104_2 = figures(
@@ -147,10 +149,10 @@ def aat3103_4(factor=1.0, **keys):
     return Case("AAT3103-4", (rungs,), lambda: PwmModel(timing, AAT3103_4_DUTY, points), keys)
 
 
-def easyscale(chip, ohms):
+def easyscale(chip, ohms, timing=EASYSCALE):
     table = scaled(EASYSCALE_MV, 1 / ohms)
     board = {"ballast_ohms": ohms}
-    return Case(chip, (ladder(table[3:]),), lambda: EasyScaleModel(EASYSCALE, table, 3), {}, board)
+    return Case(chip, (ladder(table[3:]),), lambda: EasyScaleModel(timing, table, 3), {}, board)
 
 
 def relative(chip, table, first_high_us, low_us, off_us, **board):
@@ -182,7 +184,7 @@ _KTD253 = [20 * (32 - n) / 32 for n in range(32)]
 FURTHER_CASES = [
     easyscale("TPS61165", 10),
     easyscale("TPS61160", 12),
-    easyscale("OCP8178", 8.2),
+    easyscale("OCP8178", 8.2, OCP8178),
     relative("AW9364", [20 - 1.25 * n for n in range(16)], 20, (0.5, 500), 2500),
     relative("CAT4004", _CAT4004, 10, (0.2, 100), 1500, rset_ohms=3900),
     relative("CAT3648", _CAT3648, 10, (0.2, 100), 1500, rset_ohms=3740),

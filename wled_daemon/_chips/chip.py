@@ -18,6 +18,7 @@ class Frames(NamedTuple):
     bit_min_ns: int
     entry_low_min_ns: int
     entry_window_ns: int  # The first high and the shortest entry low must fit into it.
+    entry_wait_ns: int = 0  # The shortest high between the entry and the first frame.
 
 
 class Timing(NamedTuple):

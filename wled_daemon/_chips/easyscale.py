@@ -63,7 +63,7 @@ def frame(timing: Timing, code: int, waking: bool) -> Waveform:
         phases += (
             Phase(True, timing.first_high_min_ns + MARGIN_NS, high_max_ns),
             Phase(False, rules.entry_low_min_ns + MARGIN_NS, 2 * rules.entry_low_min_ns),
-            idle,
+            Phase(True, rules.entry_wait_ns + MARGIN_NS) if rules.entry_wait_ns else idle,
         )
     for byte in (rules.address, code):
         for bit in reversed(range(8)):

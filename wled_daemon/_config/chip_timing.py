@@ -37,7 +37,7 @@ def _pulses(timing: Section, latches: bool) -> Timing:
 
 def _frames(timing: Section, address: int) -> Timing:
     ns = partial(_ns, timing)
-    timing.allow(("phase_min_us", "first_high_min_us", "off_us", *_FRAME_KEYS))
+    timing.allow(("phase_min_us", "first_high_min_us", "entry_wait_us", "off_us", *_FRAME_KEYS))
     long_max_us = ns("long_max_us", 3 * _SHORTEST_LIMIT_US) / 1000
     short_max_us = ns("short_max_us", _SHORTEST_LIMIT_US, long_max_us / 2) / 1000
     first_high_ns = ns("first_high_min_us", 0, 10_000)
@@ -46,12 +46,15 @@ def _frames(timing: Section, address: int) -> Timing:
     needed_ns = max(first_high_ns + entry_low_ns, 2 * entry_low_ns)
     window_ns = ns("entry_window_us", needed_ns / 1000 + 2 * _SHORTEST_LIMIT_US)
     bit_min_ns = ns("bit_min_us", 0, short_max_us)
+    wait_ns = ns("entry_wait_us", 0, 10_000, default=0)
     return Timing(
         off_ns=ns("off_us", max(long_max_us, window_ns / 1000) + 1),
         phase_min_ns=ns("phase_min_us", 0, short_max_us / 4),
         low_max_ns=round(1000 * long_max_us),
         first_high_min_ns=first_high_ns,
-        frames=Frames(address, round(1000 * short_max_us), bit_min_ns, entry_low_ns, window_ns),
+        frames=Frames(
+            address, round(1000 * short_max_us), bit_min_ns, entry_low_ns, window_ns, wait_ns
+        ),
     )
 
 

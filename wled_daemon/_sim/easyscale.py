@@ -8,6 +8,8 @@ from wled_daemon._sim.model import LedCurrents, LineModel, us
 _BYTE_PHASES = 18  # The start, a low and a high for each bit, and the end.
 _ACKNOWLEDGE = 0x80
 
+_Mode = Literal["off", "waking", "entering", "waiting", "starting", "frames", "pwm", "lost"]
+
 
 class EasyScaleModel(LineModel):
     """`codes` begins with code 0. Raising the level from below `lowest_code` does harm."""
@@ -26,12 +28,17 @@ class EasyScaleModel(LineModel):
         return (None if self._code is None else self._codes[self._code],)
 
     def advance(self, to_ns: int) -> None:
-        # A long first high is no rest while the entry can still follow.
-        if self._mode != "waking" or to_ns - self._since_ns >= self._rules.entry_window_ns:
+        # A long high is no rest while the entry, or the frame that waits for it, is still due.
+        due_ns = 0
+        if self._mode == "waking":
+            due_ns = self._rules.entry_window_ns
+        elif self._mode == "waiting":
+            due_ns = self._rules.entry_wait_ns + self._timing.low_max_ns
+        if to_ns - self._since_ns >= due_ns:
             super().advance(to_ns)
 
     def _reset(self) -> None:
-        self._mode: Literal["off", "waking", "entering", "frames", "pwm", "lost"] = "off"
+        self._mode: _Mode = "off"
         self._code: int | None = None  # After a wake it is the last code, or the top one.
         self._phases: list[int] = []  # The lengths of this byte's so far.
         self._byte = 0
@@ -58,6 +65,11 @@ class EasyScaleModel(LineModel):
             self._mode, self._first_high_ns = "entering", length_ns
         elif self._mode == "entering":
             self._enter(length_ns)
+        elif self._mode == "waiting":
+            # It is the first frame's start, and is judged with the low, for the same reason.
+            self._mode, self._phases = "starting", [length_ns]
+        elif self._mode == "starting":
+            self._start(length_ns)
         elif self._mode == "pwm":
             self._code = None  # The duty dims it.
         elif self._mode == "frames" and not self._take(length_ns):
@@ -71,9 +83,15 @@ class EasyScaleModel(LineModel):
             # A longer low breaks no limit, but may shut the chip down.
             brief = low_ns + self.blur_ns <= rules.entry_window_ns
             if self._keeps("the entry's low", low_ns, rules.entry_low_min_ns) and brief:
-                self._mode = "frames"
+                self._mode = "waiting" if rules.entry_wait_ns else "frames"
         elif high_ns - self.blur_ns > most_ns and low_ns + self.blur_ns <= timing.low_max_ns:
             self._mode = "pwm"
+
+    def _start(self, low_ns: int) -> None:
+        self._mode = "frames"
+        waited = self._keeps("the wait after the entry", self._phases[0], self._rules.entry_wait_ns)
+        if not (waited and self._take(low_ns)):
+            self._lose_track()
 
     def _take(self, length_ns: int) -> bool:
         """The next phase of a byte. Returns whether the frame is still whole."""
