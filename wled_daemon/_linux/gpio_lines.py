@@ -24,6 +24,8 @@ if not hasattr(gpiod, "request_lines") or gpiod.__version__.startswith(("2.0.", 
 
 CONSUMER = "wled-daemon"
 
+_DEV = Path("/dev")
+
 
 class _Fit(IntEnum):
     """How a line fits a name, the best first."""
@@ -47,11 +49,12 @@ class Line(NamedTuple):
         return f"{self.chip_path}:{self.offset}"
 
     def caution(self) -> str | None:
-        """If claiming it would take its pin from a device: the cause and the fix."""
+        """If a device has its pin too: the cause and the fix."""
         if user := pin_user(self.chip_path, self.chip_label, self.offset):
             return (
-                f"{self.name} is in use by {user}, which loses it to the daemon;"
-                " turn that device off, or choose another line"
+                f"{self.name} is in use by {user}, and whichever of that device and the daemon"
+                " starts last takes the pin, with no error; turn that device off, or choose"
+                " another line"
             )
         return None
 
@@ -64,7 +67,7 @@ class Line(NamedTuple):
 
 
 def find_line(name: LineName) -> Line:
-    paths = sorted({path.resolve() for path in Path("/dev").glob("gpiochip*")})
+    paths = sorted({path.resolve() for path in _DEV.glob("gpiochip*")})
     if device := _device(name):
         paths = [device.resolve()]
     if not paths:
@@ -73,12 +76,11 @@ def find_line(name: LineName) -> Line:
             " use --simulate"
         )
     found: list[tuple[_Fit, Line]] = []
-    known: list[str] = []
     denied: HardwareError | None = None
     for path in paths:
         try:
             with explained(name, str(path)), gpiod.Chip(str(path)) as chip:
-                found += _search(chip, name, known)
+                found += _search(chip, name)
         except HardwareError as error:
             denied = denied or error  # Another chip may still have the line.
 
@@ -90,22 +92,40 @@ def find_line(name: LineName) -> Line:
         return matches[0]
     if denied:
         raise denied
-    kind = "line" if name.offset is None else "chip"
-    advice = suggest_pin(name.name, known, "'gpioinfo' lists the chips and their lines")
-    raise HardwareError(f"there is no GPIO {kind} {name.name!r}; {advice}")
+    raise _unknown(name, paths)
+
+
+def _unknown(name: LineName, paths: list[Path]) -> HardwareError:
+    from wled_daemon._linux.line_offer import ChipLines, chips_on_offer, lines_on_offer
+
+    chips = []
+    for path in paths:
+        with explained(name, str(path)), gpiod.Chip(str(path)) as chip:
+            info = chip.get_info()
+            names = [chip.get_line_info(offset).name for offset in range(info.num_lines)]
+        if raspberry_pi.is_pi(info.label):
+            names += (f"GPIO{offset}" for offset in range(info.num_lines))
+        chips.append(ChipLines(info.label, info.num_lines, list(filter(None, names))))
+    if name.offset is None:
+        known = (it for chip in chips for it in chip.names)
+        kind, advice = "line", suggest_pin(name.name, known, lines_on_offer(chips))
+    else:
+        labels = (chip.label for chip in chips)
+        kind, advice = "chip", suggest_pin(name.name, labels, chips_on_offer(chips))
+    return HardwareError(f"there is no GPIO {kind} {name.name!r}; {advice}")
 
 
 def _device(name: LineName) -> Path | None:
     """If the chip is named by its device, which may be a link to another one."""
     if name.offset is None:
         return None
-    path = Path("/dev", name.name)
+    path = _DEV / name.name
     is_node = re.fullmatch("gpiochip[0-9]+", name.name) and path.is_symlink()
     return path if is_node or name.name.startswith("/") else None
 
 
-def _search(chip: gpiod.Chip, name: LineName, known: list[str]) -> Iterator[tuple[_Fit, Line]]:
-    """The chip's lines that may be meant. Adds the names on offer to `known`."""
+def _search(chip: gpiod.Chip, name: LineName) -> Iterator[tuple[_Fit, Line]]:
+    """The chip's lines that may be meant."""
     info = chip.get_info()
 
     def line(offset: int, spelling: LineName = name) -> Line:
@@ -114,7 +134,6 @@ def _search(chip: gpiod.Chip, name: LineName, known: list[str]) -> Iterator[tupl
         return Line(spelling, chip.path, info.label, offset, holder)
 
     if name.offset is not None:
-        known.append(info.label)
         if _device(name) or name.name in (info.label, info.name):
             if name.offset >= info.num_lines:
                 raise HardwareError(
@@ -123,15 +142,13 @@ def _search(chip: gpiod.Chip, name: LineName, known: list[str]) -> Iterator[tupl
             yield _Fit.EXACT, line(name.offset)
         return
     for offset in range(info.num_lines):
-        if its_name := chip.get_line_info(offset).name:
-            known.append(its_name)
-            if its_name.casefold() == name.name.casefold():
-                fit = _Fit.EXACT if its_name == name.name else _Fit.OTHER_CASE
-                yield fit, line(offset, LineName(its_name))
-    if raspberry_pi.is_pi(info.label):
-        known += (f"GPIO{offset}" for offset in range(info.num_lines))
-        if (number := raspberry_pi.offset_of(name.name)) is not None and number < info.num_lines:
-            yield _Fit.PI_NUMBER, line(number)
+        its_name = chip.get_line_info(offset).name
+        if its_name and its_name.casefold() == name.name.casefold():
+            fit = _Fit.EXACT if its_name == name.name else _Fit.OTHER_CASE
+            yield fit, line(offset, LineName(its_name))
+    number = raspberry_pi.offset_of(name.name)
+    if raspberry_pi.is_pi(info.label) and number is not None and number < info.num_lines:
+        yield _Fit.PI_NUMBER, line(number)
 
 
 @contextmanager
@@ -144,7 +161,7 @@ def explained(name: LineName, chip_path: str) -> Iterator[None]:
     except OSError as error:
         raise HardwareError(
             f"line {name} on {chip_path} cannot be claimed: {error.strerror};"
-            " check the line with 'gpioinfo'"
+            " check that this is a GPIO chip, and that nothing else uses the line"
         ) from None
 
 

@@ -48,7 +48,11 @@ def test_the_names_of_line_14(name):
 
 @pytest.mark.parametrize(
     ("name", "advice"),
-    [("GPI014", "did you mean 'GPIO14'"), ("GPIO_14", "'GPIO14'"), ("GPIO64", "'gpioinfo' lists")],
+    [
+        ("GPI014", "did you mean 'GPIO14'"),
+        ("GPIO_14", "'GPIO14'"),
+        ("GPIO64", "out of GPIO0 to GPIO5"),
+    ],
 )
 def test_no_other_pin_is_suggested(name, advice):
     with pytest.raises(HardwareError, match=advice):
