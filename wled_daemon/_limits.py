@@ -1,6 +1,8 @@
 """The stated limits; docs/config.md lists them for users."""
 
 FILE_BYTES = 64 * 1024
+TOML_DEPTH = 32  # Parts of a dotted key or a table's name, and brackets within brackets.
+TOML_WORD = 1000  # Characters of a key or a number without quotes.
 LIGHTS = 32
 CODES = 256  # Entries in a chip's table, and so the longest burst.
 CHIP_FILES = 64

@@ -37,12 +37,23 @@ def read_document(path: Path) -> Section:
 def parse_document(text: str, path: Path) -> Section:
     # No-break spaces come with text that is copied from a web page.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    if _may_break_a_limit(text):
+        from wled_daemon._config.toml_scan import excess
+
+        if reason := excess(text):
+            raise ConfigError(f"{path}: {reason}; check that this is the right file")
     try:
         return Section(tomllib.loads(text), path)
-    except RecursionError:
-        raise ConfigError(f"{path}: not valid TOML: nested too deeply") from None
     except ValueError as error:
         raise ConfigError(f"{path}: not valid TOML: {error}{_hint(text, error)}") from None
+
+
+def _may_break_a_limit(text: str) -> bool:
+    """False for a usual file, so that the daemon's start does not pay for the scan."""
+    return text.count("[") + text.count("{") > _limits.TOML_DEPTH or any(
+        line.count(".") >= _limits.TOML_DEPTH or len(line) > _limits.TOML_WORD
+        for line in text.split("\n")
+    )
 
 
 def _read(path: Path) -> bytes:

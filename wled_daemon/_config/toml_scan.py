@@ -1,0 +1,58 @@
+"""A walk over TOML text that needs no parser, and takes time in proportion to its length."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wled_daemon import _limits
+
+_TOKEN = re.compile(
+    r"""
+      "{3} (?: \\[\s\S] | [^\\] )*? (?: "{3,5} | \\?\Z )
+    | '{3} [\s\S]*? (?: '{3,5} | \Z )
+    | " (?: \\. | [^"\\\n] )* "?
+    | ' [^'\n]* '?
+    | \# .*
+    | [^\s"'\#\[\]{}=,.]+
+    | [^ \t]
+    """,
+    re.VERBOSE,
+)
+
+
+class Token(NamedTuple):
+    """A string, a word without quotes, or a single mark such as a bracket or a line's end."""
+
+    text: str
+    line: int  # Where it begins, from 1.
+    depth: int  # The brackets that are open after it.
+
+
+def tokens(text: str) -> Iterator[Token]:
+    """Without the comments."""
+    line, depth = 1, 0
+    for match in _TOKEN.finditer(text):
+        word = match[0]
+        depth = max(depth + (word in ("[", "{")) - (word in ("]", "}")), 0)
+        if not word.startswith("#"):
+            yield Token(word, line, depth)
+        line += word.count("\n")
+
+
+def excess(text: str) -> str | None:
+    """The first limit that the text breaks.
+
+    tomllib's memory grows with the square of a key's parts, and its stack with the nesting. And
+    Python refuses to convert or print a number of thousands of digits.
+    """
+    dots = 0
+    for word, line, depth in tokens(text):
+        dots = 0 if word in ("\n", "=", ",") else dots + (word == ".")
+        if dots >= _limits.TOML_DEPTH:
+            return f"line {line}: a key has more parts than the limit of {_limits.TOML_DEPTH}"
+        if depth > _limits.TOML_DEPTH:
+            return f"line {line}: brackets are nested deeper than the limit of {_limits.TOML_DEPTH}"
+        if len(word) > _limits.TOML_WORD and word[0] not in "\"'":
+            limit = f"the limit of {_limits.TOML_WORD} characters"
+            return f"line {line}: a key or a number is longer than {limit}"
+    return None
