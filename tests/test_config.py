@@ -49,6 +49,7 @@ def complaint(load, tmp_path):
         codecs.BOM_UTF8 + CLEAN.encode(),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r")),
         *(CLEAN.encode(it) for it in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")),
+        *(CLEAN.encode(it) for it in ("utf-32-le", "utf-32-be")),
         codecs.BOM_UTF16_BE + CLEAN.replace("\n", "\r\n").encode("utf-16-be"),
         *(CLEAN.replace("AAT3104-1", it) for it in ("aat3104-1", " AAT3104IJQ-1-T1 ")),
         CLEAN.replace("perceptual", "Perceptual"),
