@@ -89,21 +89,20 @@ def refusal(name, catalog=None):
     [
         (
             ("AAT3104", "aat3104ijq", "AAT3104-3", "AAT3140", "3104"),
-            "AAT3104-1 (16 steps), AAT3104-2 (32 steps, marked 4D).",
+            "AAT3104-1 (16 steps) or AAT3104-2 (32 steps, marked 4D)?",
         ),
         (
             ("AAT3103", "AAT 3103"),
-            "AAT3103-1 (16 steps, marked 1D), AAT3103-2 (8 steps), AAT3103-4 (PWM only, marked 2T)",
+            "AAT3103-1 (16 steps, marked 1D) or AAT3103-2 (8 steps) or AAT3103-4 (PWM only",
         ),
-        (("AAT1231-T1", "ATT1231"), "AAT1231 (counts up, marked SD), AAT1231-1 (counts down"),
-        (("AAT3132B",), "AAT3132 (D4 up to 30 mA, marked JA), AAT3132-1 (D4 up to 25 mA"),
-        (("CAT4004VP2-GT3", "CAT4004AHU2"), "CAT4004 (6 steps), CAT4004A (32 steps)."),
+        (("AAT1231-T1", "ATT1231"), "AAT1231 (counts up, marked SD) or AAT1231-1 (counts down"),
+        (("AAT3132B",), "AAT3132 (D4 up to 30 mA, marked JA) or AAT3132-1 (D4 up to 25 mA"),
+        (("CAT4004VP2-GT3", "CAT4004AHU2"), "CAT4004 (6 steps) or CAT4004A (32 steps)?"),
     ],
 )
 def test_a_name_that_leaves_the_variant_open_gets_them_all(names, variants):
     for message in map(refusal, names):
-        assert f"name yours: {variants}" in message and "order number" in message
-        assert "did you mean" not in message
+        assert f"did you mean {variants}" in message and "order number" in message
 
 
 @pytest.mark.parametrize(
@@ -121,7 +120,7 @@ def test_a_misspelt_name_keeps_its_variant(name, meant):
 
 def test_a_users_variant_is_listed_too(add_chip):
     catalog = add_chip(built_in("aw9364").replace('"AW9364"', '"AAT3104-9"'))
-    assert "marked 4D), AAT3104-9 (relative protocol)." in refusal("AAT3104", catalog)
+    assert "marked 4D) or AAT3104-9 (relative protocol)?" in refusal("AAT3104", catalog)
 
 
 def test_two_files_for_one_name_are_refused(add_chip):

@@ -87,7 +87,7 @@ def test_ways_to_name_a_line(load, text, line):
     [
         ({"max_curent_ma": 9}, "max_curent_ma", "did you mean 'max_current_ma'"),
         ({"Max_Current_mA": 9}, "Max_Current_mA", "did you mean 'max_current_ma'"),
-        ({"chip": "AAT3104"}, "chip", "name yours: AAT3104-1 (16 steps), AAT3104-2 (32"),
+        ({"chip": "AAT3104"}, "chip", "AAT3104-1 (16 steps) or AAT3104-2 (32"),
         ({"chip": "WS2812"}, "chip", "wledctl chips"),
         ({"chip": 3104}, "chip", "text"),
         ({"max_current_ma": 0.4}, "max_current_ma", "below the lowest step, 0.5 mA"),

@@ -27,13 +27,13 @@ def advice(name: str, chips: list[Chip]) -> str:
     if len(meant) == 1 or len(variants) == 1:
         return f"did you mean {(meant or family)[0]!r}?"
 
-    choices = ", ".join(
+    choices = " or ".join(
         f"{spelling} ({chip.variant or f'{chip.protocol} protocol'})"
         for chip, spelling in sorted(variants.items(), key=lambda it: it[1])
     )
     return (
-        f"the wrong variant gives wrong levels, so name yours: {choices}. Read it from the end of"
-        " the order number on the parts list or the reel, or from the mark on the package"
+        f"did you mean {choices}? The wrong variant gives wrong levels, so read yours from the"
+        " order number on the parts list or the reel, or from the mark on the package"
     )
 
 
