@@ -5,15 +5,22 @@ from itertools import pairwise
 from typing import Literal
 
 from wled_daemon import _limits
+from wled_daemon._chips.ladder import CURVES
 from wled_daemon._config.names import read_light, read_line
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import AmbientConfig, IdleConfig, LuxCurve
+
+_PAIRS = (
+    "must be [lux, percent] pairs, each in brackets of its own,"
+    " as in curve = [[10, 20], [1000, 100]]"
+)
 
 
 def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
     table.allow(IdleConfig._fields)
     dim_after_s, off_after_s = (
-        table.optional_number(key, 0.1, _limits.IDLE_S) for key in ("dim_after_s", "off_after_s")
+        table.optional_number(key, 0.1, _limits.IDLE_S, absent="never")
+        for key in ("dim_after_s", "off_after_s")
     )
     if dim_after_s and off_after_s and off_after_s < dim_after_s:
         reason = "must not be less than dim_after_s, since both count from the last activity"
@@ -66,9 +73,14 @@ def _ignore(table: Section) -> tuple[str, ...]:
 
 
 def _curve(table: Section) -> LuxCurve:
+    value = table.raw("curve")
+    if isinstance(value, str) and value.strip().casefold() in CURVES:
+        raise table.error("curve", f"{value!r} belongs under [backlight.NAME]; here it {_PAIRS}")
+    if not isinstance(value, list) or not all(isinstance(it, list) for it in value):
+        raise table.error("curve", _PAIRS)
     rows = table.number_rows("curve", 0, _limits.LUX)
     if not rows or any(len(row) != 2 for row in rows):
-        raise table.error("curve", "must be [lux, percent] pairs, as in [[10, 20], [1000, 100]]")
+        raise table.error("curve", _PAIRS)
     curve = tuple((lux, percent) for lux, percent in rows)
     if any(percent > 100 for _, percent in curve):
         raise table.error("curve", "has a percent above 100; each pair is [lux, percent]")

@@ -63,6 +63,12 @@ def chip_keys(chip: Chip) -> tuple[str, ...]:
 
 def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConfig:
     table.allow(BACKLIGHT_KEYS)
+    if isinstance(table.raw("curve", ""), list):
+        raise table.error(
+            "curve",
+            'must be "linear" or "perceptual"; [lux, percent] pairs belong under [ambient],'
+            " as in curve = [[10, 20], [1000, 100]]",
+        )
     return BacklightConfig(
         output=_read_output(name, table, catalog),
         curve=table.choice("curve", CURVES, "linear"),
@@ -117,7 +123,7 @@ def _circuit(table: Section, chip: Chip) -> Circuit:
         chip=chip,
         ohms=table.number(resistor.key, 0.001, 1e7, resistor.default_ohms) if resistor else None,
         full_scale_ma=table.optional_number("full_scale_ma", 0.001, 1e5),
-        max_ma=table.optional_number("max_current_ma", 0.001, 1e5),
+        max_ma=table.optional_number("max_current_ma", 0.001, 1e5, absent="the default"),
         sel=_sel(table, chip),
         sub=table.flag("sub"),
         reset_first=table.flag("reset_first"),

@@ -1,14 +1,14 @@
 """Turns a chip file into a Chip, refusing any table that a planner could not drive safely."""
 
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import get_args
 
 from wled_daemon._chips import easyscale
 from wled_daemon._chips.addressed import DATA_MAX
 from wled_daemon._chips.chip import Basis, Chip, Currents, FullScale, Protocol, Pwm, Resistor, Table
 from wled_daemon._chips.planners import PLANNERS
-from wled_daemon._config.chip_timing import read_timing
-from wled_daemon._config.section import Section
+from wled_daemon._config.chip_timing import TIMING_KEYS, read_timing
+from wled_daemon._config.section import Homes, Section
 
 FORMAT = 1
 
@@ -31,16 +31,23 @@ _TABLE_KEYS: dict[Protocol, tuple[str, ...]] = {
     "easyscale": ("codes", "lowest_code"),
     "pwm": ("codes", "duty_percent"),
 }
+_CURRENT_KEYS = ("unit", "default_max_ma")
+_HOMES: Homes = {
+    "": (*_KEYS, *chain(*_PROTOCOL_KEYS.values())),
+    "[timing]": TIMING_KEYS,
+    "[current]": (*_CURRENT_KEYS, *chain(*_UNIT_KEYS.values(), *_TABLE_KEYS.values())),
+}
 
 
 def read_chip(file: Section) -> Chip:
+    file = file.with_homes(_HOMES)
     if file.integer("format", 1, 1000) != FORMAT:
         raise file.error("format", f"this version of wled-daemon reads only format {FORMAT}")
     file.allow(_KEYS + _PROTOCOL_KEYS.get(str(file.raw("protocol", "")).strip().casefold(), ()))
     protocol = file.choice("protocol", PLANNERS)
     current = file.section("current")
     unit = current.choice("unit", _UNIT_KEYS, "mA")
-    current.allow(("unit", "default_max_ma", *_UNIT_KEYS[unit], *_TABLE_KEYS[protocol]))
+    current.allow((*_CURRENT_KEYS, *_UNIT_KEYS[unit], *_TABLE_KEYS[protocol]))
     tables = _addressed_tables(current) if protocol == "addressed" else _counted_tables(current)
     least_ma, most_ma = (_optional(current, key) for key in _RANGE_KEYS)
     if least_ma and most_ma and least_ma > most_ma:

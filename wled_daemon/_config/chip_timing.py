@@ -7,6 +7,19 @@ from wled_daemon._config.section import Section
 
 _SHORTEST_LIMIT_US = 20  # The emitter cannot hold its phases and still meet a tighter deadline.
 _FRAME_KEYS = ("short_max_us", "long_max_us", "bit_min_us", "entry_low_min_us", "entry_window_us")
+# Of all protocols.
+TIMING_KEYS = (
+    "phase_min_us",
+    "first_high_min_us",
+    "low_max_us",
+    "high_max_us",
+    "latch_us",
+    "off_us",
+    *_FRAME_KEYS,
+    "entry_wait_us",
+    "above_hz",
+    "max_hz",
+)
 
 
 def read_timing(file: Section, protocol: Protocol) -> Timing:

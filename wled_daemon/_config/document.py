@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import re
 import stat
 import tomllib
 from pathlib import Path
@@ -37,6 +36,7 @@ def read_document(path: Path) -> Section:
 def parse_document(text: str, path: Path) -> Section:
     # No-break spaces come with text that is copied from a web page.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    text += "\n"  # Without it, the parser names no line for an error on the last one.
     if _may_break_a_limit(text):
         from wled_daemon._config.toml_scan import excess
 
@@ -45,7 +45,9 @@ def parse_document(text: str, path: Path) -> Section:
     try:
         return Section(tomllib.loads(text), path)
     except ValueError as error:
-        raise ConfigError(f"{path}: not valid TOML: {error}{_hint(text, error)}") from None
+        from wled_daemon._config.syntax_hints import explain
+
+        raise ConfigError(f"{path}: not valid TOML: {explain(text, str(error))}") from None
 
 
 def _may_break_a_limit(text: str) -> bool:
@@ -91,17 +93,3 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # Some 8-bit code page. Which one matters only to a device's name, and doctor checks those.
         return data.decode("latin-1")
-
-
-def _hint(text: str, error: ValueError) -> str:
-    """Show the line that the parser names, and what is usually wrong with such a line."""
-    found = re.search(r"\(at line ([0-9]+), column [0-9]+\)$", str(error))
-    if not found:
-        return ""
-    line = text.split("\n")[int(found[1]) - 1].strip()
-    hint = f": {line[:80]!r}"
-    if any(quote in line for quote in "\u201c\u201d\u2018\u2019"):
-        return hint + '; use plain " quotes'
-    if str(error).startswith("Invalid value"):
-        return hint + '; text needs "quotes"'
-    return hint

@@ -6,15 +6,31 @@ from typing import Literal
 
 from wled_daemon import _limits
 from wled_daemon._config.automatic_tables import read_ambient, read_idle
-from wled_daemon._config.backlight_table import read_backlight
+from wled_daemon._config.backlight_table import BACKLIGHT_KEYS, read_backlight
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.document import read_document
 from wled_daemon._config.names import read_light
-from wled_daemon._config.night_tables import read_nights
-from wled_daemon._config.section import Section
-from wled_daemon._config.settings import BacklightConfig, Config, KeysConfig, RealtimeConfig
+from wled_daemon._config.night_tables import NIGHT_KEYS, read_nights
+from wled_daemon._config.section import Homes, Section
+from wled_daemon._config.settings import (
+    AmbientConfig,
+    BacklightConfig,
+    Config,
+    IdleConfig,
+    KeysConfig,
+    RealtimeConfig,
+)
 
 _ENABLED: tuple[Literal["auto", "true", "false"], ...] = ("auto", "true", "false")
+_HOMES: Homes = {
+    "": ("backlight", "realtime", "keys", "idle", "night", "ambient"),
+    "[backlight.NAME]": BACKLIGHT_KEYS,
+    "[realtime]": RealtimeConfig._fields,
+    "[keys]": KeysConfig._fields,
+    "[idle]": IdleConfig._fields,
+    "[night]": NIGHT_KEYS,
+    "[ambient]": AmbientConfig._fields,
+}
 
 
 def load_config(path: Path) -> Config:
@@ -23,7 +39,8 @@ def load_config(path: Path) -> Config:
 
 
 def check_config(file: Section) -> Config:
-    file.allow(("backlight", "realtime", "keys", "idle", "night", "ambient"))
+    file = file.with_homes(_HOMES)
+    _check_tables(file)
     backlights = _backlights(file, Catalog(file.path))
     config = Config(file.path, backlights, _realtime(file.section("realtime")), KeysConfig())
     lights = config.light_names
@@ -36,6 +53,15 @@ def check_config(file: Section) -> Config:
     _check_pins_differ(file, config)
     _check_devices_differ(file, config)
     return config
+
+
+def _check_tables(file: Section) -> None:
+    for name in file.names():
+        table = file.raw(name)
+        is_light = isinstance(table, dict) and ("chip" in table or "kernel_device" in table)
+        if is_light and name not in _HOMES[""]:
+            raise file.error(name, "unknown table; a light's is written as in [backlight.panel]")
+    file.allow(_HOMES[""])
 
 
 def _check_pins_differ(file: Section, config: Config) -> None:
@@ -64,7 +90,7 @@ def _check_devices_differ(file: Section, config: Config) -> None:
 
 def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:
     tables = file.section("backlight")
-    if isinstance(tables.raw("chip", {}), str):
+    if any(not isinstance(tables.raw(key, {}), dict) for key in BACKLIGHT_KEYS):
         raise file.error("backlight", "needs a name, as in [backlight.panel]")
 
     backlights = []
@@ -88,7 +114,7 @@ def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:
 
 
 def _realtime(table: Section) -> RealtimeConfig:
-    table.allow(("priority", "cpu"))
+    table.allow(RealtimeConfig._fields)
     return RealtimeConfig(
         priority=table.integer("priority", 1, 99, 40),
         cpu=table.integer("cpu", 0, 8191) if "cpu" in table else None,
@@ -96,7 +122,7 @@ def _realtime(table: Section) -> RealtimeConfig:
 
 
 def _keys(table: Section, light_names: list[str]) -> KeysConfig:
-    table.allow(("enabled", "light", "step_percent"))
+    table.allow(KeysConfig._fields)
     return KeysConfig(
         enabled=table.choice("enabled", _ENABLED, "auto"),
         light=read_light(table, light_names),

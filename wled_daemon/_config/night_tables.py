@@ -9,6 +9,8 @@ from wled_daemon._config.section import Section
 from wled_daemon._config.settings import DAY_S, EVERY_DAY, WEEKDAYS, NightConfig
 from wled_daemon._errors import suggest
 
+NIGHT_KEYS = ("light", "from", "to", "days", "max_percent", "off_after_s")
+
 _DAYS = {name[:length]: n for n, name in enumerate(WEEKDAYS) for length in (3, len(name))}
 _DAYS_FORM = 'as in ["fri", "sat"]'
 
@@ -21,7 +23,7 @@ def read_nights(file: Section, light_names: list[str]) -> tuple[NightConfig, ...
 
 
 def _night(table: Section, light_names: list[str]) -> NightConfig:
-    table.allow(("light", "from", "to", "days", "max_percent", "off_after_s"))
+    table.allow(NIGHT_KEYS)
     from_s, to_s = _time_of_day(table, "from"), _time_of_day(table, "to")
     if (to_s - from_s) % DAY_S == 0 and to_s <= from_s:
         whole_day = 'a whole day is from = "00:00" with to = "24:00"'
@@ -34,7 +36,7 @@ def _night(table: Section, light_names: list[str]) -> NightConfig:
         from_s=from_s,
         to_s=to_s,
         max_percent=table.optional_number("max_percent", 0, 100),
-        off_after_s=table.optional_number("off_after_s", 0.1, _limits.IDLE_S),
+        off_after_s=table.optional_number("off_after_s", 0.1, _limits.IDLE_S, absent="never"),
         days=_days(table) if "days" in table else EVERY_DAY,
     )
 

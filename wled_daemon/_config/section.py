@@ -1,23 +1,34 @@
 """Typed access to one TOML table, with errors that name the file, the key and the reason."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TypeVar
 
 from wled_daemon import _limits
-from wled_daemon._errors import ConfigError, suggest
+from wled_daemon._errors import ConfigError
 
 Choice = TypeVar("Choice", bound=str)
+# A file's keys, by the header of their table. Those outside of any table are under "".
+Homes = Mapping[str, Collection[str]]
+
+_NOTHING = ("0", "0.0", "-1", "inf", "false", "never", "none", "off", "")
 
 
 class Section:
     """A getter without a default makes its key required."""
 
-    def __init__(self, values: dict[str, object], path: Path, name: str = "") -> None:
+    def __init__(
+        self, values: dict[str, object], path: Path, name: str = "", homes: Homes | None = None
+    ) -> None:
         self._values = values
         self.path = path
         self._prefix = f"{name}." if name else ""
+        self._homes = homes or {}
+
+    def with_homes(self, homes: Homes) -> "Section":
+        """The whole file, able to tell where a misplaced key belongs."""
+        return Section(self._values, self.path, homes=homes)
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
@@ -26,14 +37,15 @@ class Section:
         return list(self._values)
 
     def error(self, key: str, reason: str) -> ConfigError:
-        return ConfigError(f"{self.path}: {self._prefix}{key}: {reason}")
+        return ConfigError(f"{self.path}: {self._prefix}{key[:80]}: {reason}")
 
     def allow(self, known: Collection[str]) -> None:
         """An unknown key is a typo, and the setting that was meant may protect the LEDs."""
         for key in self._values:
             if key not in known:
-                advice = suggest(key, known, f"the keys here are {', '.join(known)}")
-                raise self.error(key, f"unknown key; {advice}")
+                from wled_daemon._config.key_hints import key_advice
+
+                raise self.error(key, key_advice(key, known, self._homes))
 
     def raw(self, key: str, default: object = None) -> object:
         value = self._values.get(key, default)
@@ -46,7 +58,7 @@ class Section:
         value = self.raw(key, {})
         if not isinstance(value, dict):
             raise self._expected(key, f"a table, as in [{self._prefix}{key}]", value)
-        return Section(value, self.path, self._prefix + key)
+        return Section(value, self.path, self._prefix + key, self._homes)
 
     def sections(self, key: str) -> list["Section"]:
         """One table, or those of an array of tables, which errors count from 1."""
@@ -55,7 +67,10 @@ class Section:
             return [self.section(key)]
         if not isinstance(value, list) or not all(isinstance(it, dict) for it in value):
             raise self._expected(key, f"a table, as in [{key}] or [[{key}]]", value)
-        return [Section(it, self.path, f"{key}[{n}]") for n, it in enumerate(value, start=1)]
+        return [
+            Section(it, self.path, f"{key}[{n}]", self._homes)
+            for n, it in enumerate(value, start=1)
+        ]
 
     def text(self, key: str, default: str | None = None) -> str:
         return self._text(key, self.raw(key, default))
@@ -80,8 +95,15 @@ class Section:
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
         return self._number(key, self.raw(key, default), low, high)
 
-    def optional_number(self, key: str, low: float, high: float) -> float | None:
-        return self.number(key, low, high) if key in self else None
+    def optional_number(self, key: str, low: float, high: float, absent: str = "") -> float | None:
+        """`absent` is what leaving the key out means, for whoever writes 0 or "never" for that."""
+        if key not in self:
+            return None
+        value = self.raw(key)
+        if absent and str(value).strip().casefold() in _NOTHING:
+            advice = f"for {absent}, leave the key out"
+            raise self._expected(key, _number_from(low, high), value, advice)
+        return self.number(key, low, high)
 
     def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
         number = self.number(key, low, high, default)
@@ -116,12 +138,21 @@ class Section:
         except (ValueError, OverflowError):
             number = math.nan
         if isinstance(value, bool) or not low <= number <= high:
-            raise self._expected(key, f"a number from {low:.10g} to {high:.10g}", value)
+            advice = ""
+            if isinstance(value, str) and math.isnan(number):
+                from wled_daemon._config.number_hints import number_advice
+
+                advice = number_advice(key, value[:60])
+            raise self._expected(key, _number_from(low, high), value, advice)
         return number
 
-    def _expected(self, key: str, expected: str, value: object) -> ConfigError:
+    def _expected(self, key: str, expected: str, value: object, advice: str = "") -> ConfigError:
         try:
             shown = str(value).lower() if isinstance(value, bool) else repr(value)[:60]
-        except (ValueError, RecursionError):  # An integer or a nesting too large to print.
+        except RecursionError:  # Tables within tables, too deep to print.
             shown = "that"
-        return self.error(key, f"must be {expected}, not {shown}")
+        return self.error(key, f"must be {expected}, not {shown}" + (advice and f"; {advice}"))
+
+
+def _number_from(low: float, high: float) -> str:
+    return f"a number from {low:.10g} to {high:.10g}"

@@ -1,0 +1,33 @@
+"""What to say about a key that its table does not take. Only errors pay for this import."""
+
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+
+
+def key_advice(key: str, known: Collection[str], homes: Mapping[str, Collection[str]]) -> str:
+    """`homes` has all keys of the file by their table's header, and by "" those outside of any."""
+    own = next((home for home, keys in homes.items() if set(known) <= set(keys)), None)
+    listed = f"the keys here are {', '.join(known)}"
+    everywhere = {it for keys in homes.values() for it in keys}
+    word = key.casefold()
+    if word in everywhere:
+        meant = word
+    elif nearest := get_close_matches(word, everywhere, 1, 0.85) or get_close_matches(word, known):
+        meant = nearest[0]
+    else:
+        return f"unknown key; {listed}"
+
+    if meant in known:
+        return f"unknown key; did you mean {meant!r}?"
+    places = [home for home, keys in homes.items() if meant in keys]
+    if own in places:
+        return f"unknown key for this protocol or unit; {listed}"
+    if table := next((home for home in homes if home.strip("[]").split(".")[0] == meant), None):
+        where = f"is a table of its own, written {table}"
+    else:
+        where = "belongs " + " or ".join(
+            f"under {home}" if home else "above the first table" for home in places
+        )
+    if meant == key:
+        return f"unknown key here; it {where}"
+    return f"unknown key; did you mean {meant!r}, which {where}?"
