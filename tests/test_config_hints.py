@@ -87,6 +87,7 @@ def test_no_number_is_proposed_where_it_would_be_a_guess(line):
         ("from = 10pm", 'on the 24-hour clock and in "quotes", as in from = "22:00"'),
         ("fade_ms =", "'fade_ms ='; the value is missing"),
         ("fade_ms: 200", "a line is key = value"),
+        ("```toml", "marks an example in Markdown"),
         ("; a note", "a comment begins with #"),
         ("fade_ms = 200 // slow", "a comment begins with #, not with //"),
         ('curve = "linear', "(at line 4, column 16): 'curve = \"linear'; the closing \" is"),
@@ -132,6 +133,10 @@ def test_other_slips_get_their_cause(text, words):
 )
 def test_a_misplaced_key_is_told_its_table(text, ending):
     assert complaint(text).endswith(ending)
+
+
+def test_empty_text_is_not_blamed_on_a_unit():
+    assert complaint(PANEL + "fade_ms = ''").endswith("not ''")
 
 
 def test_a_lights_curve_is_told_its_table_too():

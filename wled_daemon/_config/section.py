@@ -139,7 +139,7 @@ class Section:
             number = math.nan
         if isinstance(value, bool) or not low <= number <= high:
             advice = ""
-            if isinstance(value, str) and math.isnan(number):
+            if isinstance(value, str) and value.strip() and math.isnan(number):
                 from wled_daemon._config.number_hints import number_advice
 
                 advice = number_advice(key, value[:60])

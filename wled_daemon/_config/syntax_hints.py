@@ -83,6 +83,8 @@ def _line_advice(line: str) -> str | None:
     code = _code(line)
     if code.startswith((";", "//")):
         return "a comment begins with #"
+    if code.startswith("```"):
+        return "this marks an example in Markdown; remove it, and the one after the example"
     if code.startswith("["):
         return "a table's name stands alone on its line, with no spaces, as in [backlight.panel]"
     match = re.fullmatch(r"([A-Za-z0-9_.-]+)\s*=\s*(.*)", code)
