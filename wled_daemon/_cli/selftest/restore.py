@@ -1,43 +1,16 @@
 """Puts a light back as it was, however a test of it ends."""
 
-import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from types import FrameType
 
 from wled_daemon._cli.client import Client
+from wled_daemon._cli.undo import Signals
 from wled_daemon._errors import RequestError, WledError
-
-_SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
-
-
-class _Signals:
-    """The first one ends the command, at a moment when the light can be put back."""
-
-    def __init__(self) -> None:
-        self._received = 0
-        self._held = True
-        for number in _SIGNALS:
-            if signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, self._receive)
-
-    def hold(self) -> None:
-        self._held = True
-
-    def release(self) -> None:
-        self._held = bool(self._received)
-        if self._received:
-            raise SystemExit(128 + self._received)
-
-    def _receive(self, number: int, frame: FrameType | None) -> None:
-        self._received = self._received or number
-        if not self._held:
-            self.release()
 
 
 @contextmanager
 def restoring(client: Client) -> Iterator[None]:
-    signals = _Signals()
+    signals = Signals()
     powered = client.get("Target") > 0
     # Only this shows the level that a dark light remembers. A caller without rights ends here.
     _request(client, "SetPower", "b", True)

@@ -1,0 +1,30 @@
+"""Undoes a change to a light, however the command ends."""
+
+import signal
+from types import FrameType
+
+_SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
+
+
+class Signals:
+    """The first one ends the command, at a moment when the light can be put back."""
+
+    def __init__(self) -> None:
+        self._received = 0
+        self._held = True
+        for number in _SIGNALS:
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._receive)
+
+    def hold(self) -> None:
+        self._held = True
+
+    def release(self) -> None:
+        self._held = bool(self._received)
+        if self._received:
+            raise SystemExit(128 + self._received)
+
+    def _receive(self, number: int, frame: FrameType | None) -> None:
+        self._received = self._received or number
+        if not self._held:
+            self.release()
