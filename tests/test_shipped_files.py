@@ -76,7 +76,7 @@ def flags(*command):
     """As --help lists them."""
     text = subprocess.check_output([*command, "--help"], text=True)
     spellings = re.findall(r"^  (-.*?)(?:  |$)", text, re.MULTILINE)
-    return {each.split()[0] for line in spellings for each in line.split(", ")}
+    return {re.split(r"[ \[]", each)[0] for line in spellings for each in line.split(", ")}
 
 
 def page(name):

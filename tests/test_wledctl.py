@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.support.commands import assert_fails
+from tests.support.configs import toml
 from tests.support.datasheets import CASES
 from tests.support.service import PATIENCE_S, wait_until
 
@@ -238,3 +239,30 @@ def test_watch_ends_when_the_bus_has_gone(simulate, bus):
         bus.stop()
         assert (watch.stderr.read(), watch.wait()) == ("wledctl: the bus has gone away\n", 1)
     assert_fails(bus.run("wledctl", "get"), 1, "cannot connect to the system bus (Could not")
+
+
+def test_list_and_watch_with_a_first_light_that_is_awaited(start_daemon, bus):
+    def config(min_value):
+        panel = {"kernel_device": "auto", "min_value": min_value}
+        return toml(panel=panel, keys={"chip": "AAT3104-1", "line": 17})
+
+    daemon = start_daemon(config(1), "--simulate")
+    command = ["wledctl", "-m", "-d", "panel", "watch"]
+    with subprocess.Popen(command, env=bus.env, stdout=subprocess.PIPE, text=True) as watch:
+        try:
+            assert watch.stdout.readline().endswith(",255\n")
+            daemon.stop()
+            daemon = start_daemon(config(300), "--simulate", "--wait")
+            listed = daemon.wledctl("list")
+            assert listed.stdout.startswith("keys: level 8")
+            assert "the first light is missing: wled-daemon is waiting for" in listed.stderr
+            daemon.reload(config(56))
+            assert watch.stdout.readline().endswith(",200\n")
+        finally:
+            watch.terminate()
+
+
+def test_the_help_joins_an_optional_value_to_its_option(bus):
+    text = bus.run("wledctl", "set", "--help").stdout
+    assert "-n[LEVEL], --min-value[=LEVEL]" in text and "[-e[K]]" in text
+    assert " [LEVEL]" not in text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from wled_daemon import _bus_names as names
 from wled_daemon._cli.sd_bus.connection import CallError, Connection
-from wled_daemon._errors import BusError, RequestError, WledError, suggest
+from wled_daemon._errors import BusError, RequestError, Unavailable, WledError, suggest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,6 +50,14 @@ class Client:
             raise WledError("the daemon has no backlight; add one with 'wledctl setup'")
         return [self._complete(interfaces[names.INTERFACE]) for interfaces in objects.values()]
 
+    def absence(self, light: str) -> Unavailable | None:
+        """What the daemon waits for, if that is why `lights` lacks this one."""
+        try:
+            self._call(names.light_path(light), names.PROPERTIES, "GetAll", "s", names.INTERFACE)
+        except WledError as error:
+            return error if isinstance(error, Unavailable) else None
+        return None
+
     def _call(
         self, path: str, interface: str, method: str, signature: str, *arguments: object
     ) -> Any:
@@ -66,6 +74,8 @@ class Client:
         return light
 
     def _explain(self, error: CallError, path: str) -> WledError:
+        if error.name == f"{names.ERROR_PREFIX}Unavailable":
+            return Unavailable(error.message)
         if error.name.startswith(names.ERROR_PREFIX):
             # Adjust's options are ours, not the user's. Version 0.2.0 lacks `wake`.
             unknown_option = error.message.startswith("there is no option ")

@@ -6,6 +6,7 @@ from wled_daemon._cli import output
 from wled_daemon._cli.client import Client
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import Value, parse_duration, parse_value
+from wled_daemon._errors import one_line
 
 
 def save_and_restore(arguments: Arguments) -> None:
@@ -24,7 +25,10 @@ def info(arguments: Arguments) -> None:
 
 
 def list_lights(arguments: Arguments) -> None:
-    lights = _client(arguments).lights()
+    client = _client(arguments)
+    lights = client.lights()
+    if absence := client.absence("default"):
+        print(one_line(f"wledctl: the first light is missing: {absence}"), file=sys.stderr)
     if arguments.json:
         output.print_json([output.as_record(output.as_asked(arguments, it)) for it in lights])
         return

@@ -9,7 +9,7 @@ from typing import Protocol
 from wled_daemon import _bus_names as names
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.sd_bus.connection import BUS_NAME, CallError
-from wled_daemon._errors import BusError, WledError
+from wled_daemon._errors import BusError, Unavailable, WledError
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -78,6 +78,8 @@ class Follower:
         bus.subscribe(sender=BUS_NAME, member="NameOwnerChanged", arg0=names.NAME)
         if self._wait:
             bus.subscribe(sender=names.NAME, interface=names.OBJECT_MANAGER)
+        else:  # After a restart, the light's hardware may come later than the daemon.
+            bus.subscribe(sender=names.NAME, member="InterfacesAdded", arg0path=self._client.path)
 
     def _follow(self) -> None:
         bus = self._client.bus
@@ -105,7 +107,7 @@ class Follower:
         try:
             light = self._client.properties()
         except WledError as error:
-            if not self._wait and not isinstance(error, BusError):
+            if not self._wait and not isinstance(error, BusError | Unavailable):
                 raise
             self._lose(error)  # It will be back.
         else:

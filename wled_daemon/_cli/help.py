@@ -6,13 +6,25 @@ from functools import cache, partial
 from wled_daemon._cli.parser import Parser
 
 
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    """Shows an optional value joined to its option, which is how it has to be typed."""
+
+    def _format_action_invocation(self, action: argparse.Action) -> str:
+        if not action.option_strings or action.nargs != "?":
+            return super()._format_action_invocation(action)
+        forms = (
+            f"{it}[{'=' * it.startswith('--')}{action.metavar}]" for it in action.option_strings
+        )
+        return ", ".join(forms)
+
+
 def layout(parser: Parser) -> str:
     page = argparse.ArgumentParser(
         parser.prog,
         parser.usage,
         parser.description,
         parser.epilog,
-        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=80),
+        formatter_class=partial(_Formatter, width=80),
         add_help=False,
     )
     group_named = cache(page.add_argument_group)
@@ -22,4 +34,9 @@ def layout(parser: Parser) -> str:
             add(argument.names[0], **argument.keywords | {"action": argparse.BooleanOptionalAction})
         else:
             add(*argument.names, **argument.keywords | ({"nargs": "?"} if argument.implied else {}))
-    return page.format_help()
+    text = page.format_help()
+    for _, argument in parser.arguments:  # The same in the usage line.
+        if argument.implied:
+            value = f"[{argument.keywords['metavar']}]"
+            text = text.replace(f"[{argument.names[0]} {value}]", f"[{argument.names[0]}{value}]")
+    return text

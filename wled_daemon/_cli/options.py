@@ -32,7 +32,7 @@ def add_general_options(parser: Parser) -> None:
         type=parse_level,
         implied="1",
         metavar="LEVEL",
-        help="do not go below this level, as in -n2; -n alone is 1",
+        help="with set: do not go below this level, as in -n2; -n alone is 1",
     )
     add(
         "-e",
@@ -40,7 +40,7 @@ def add_general_options(parser: Parser) -> None:
         type=parse_exponent,
         implied="4",
         metavar="K",
-        help="p percent is (p/100)^K of the top current, as in -e2; -e alone is 4",
+        help="p percent is (p/100)^K of the top level's output, as in -e2; -e alone is 4",
     )
     add("-c", "--class", type=parse_class, metavar="backlight", help="as in brightnessctl")
     parser.group = None

@@ -57,6 +57,11 @@ def whole_percent(light: Properties) -> int:
     return max(int(light["Percent"] + 0.5), int(light["Brightness"] > 0))
 
 
+def is_kernel(light: Properties) -> bool:
+    """Whether it is a kernel driver's backlight."""
+    return bool(light["Current"] < 0)
+
+
 def machine_line(light: Properties) -> str:
     return "{Name},backlight,{Brightness},{0}%,{MaxBrightness}".format(
         whole_percent(light), **light
@@ -76,7 +81,7 @@ def details(light: Properties) -> str:
         "Real time": "yes" if light["Realtime"] else "no",
         "Writes": "{writes}, with {retries} retries and {failures} failures".format(**counts),
     }
-    if light["Current"] < 0:  # A kernel driver needs no real time, and a failure changes nothing.
+    if is_kernel(light):  # Its driver needs no real time, and a failure changes nothing.
         del rows["Real time"]
         if light["Verification"] == "failed":
             rows["Last write"] = "failed: the level is not known until a retry works"
@@ -91,7 +96,7 @@ def details(light: Properties) -> str:
 
 
 def _level(light: Properties) -> str:
-    current = f", {light['Current']:g} mA" if light["Current"] >= 0 else ""
+    current = "" if is_kernel(light) else f", {light['Current']:g} mA"
     shown = f"{light['Percent']:.4g}%{current}" if light["Brightness"] else "off"
     asked = "" if light["Target"] == light["Brightness"] else f", target {light['Target']}"
     return f"{light['Brightness']} of {light['MaxBrightness']} ({shown}){asked}"
