@@ -11,6 +11,7 @@ import pytest
 from tests.support.configs import CHECKOUT, toml, write_config
 from tests.support.datasheets import CASES
 from tests.support.terminal import Terminal
+from wled_daemon._config.backlight_table import BACKLIGHT_KEYS
 
 PANEL = ("--chip", "AAT3104-1", "--line", "GPIO17")
 OLD = "# Mine.\n" + toml(old={"chip": "AAT3132", "line": "GPIO5"})
@@ -66,6 +67,12 @@ def test_the_keys_for_panels_that_start_the_same_each_day(path):
     assert (keys["restore"], keys["min_current_ma"]) == (False, 3)
 
 
+def test_every_key_of_a_backlight_has_a_flag():
+    text = subprocess.check_output(["wledctl", "setup", "--help"], text=True)
+    flags = {word.removeprefix("--no-").removeprefix("--") for word in text.split() if "--" in word}
+    assert {key.replace("_", "-") for key in BACKLIGHT_KEYS} <= flags
+
+
 def test_text_stays_text(path):
     line = 'a" #\\n[keys] µ\\'
     assert setup(path, "--chip", "AAT3104-1", "--line", line).returncode == 0
@@ -77,7 +84,7 @@ def test_text_stays_text(path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ((), "needs --chip, and has no terminal"),
+        ((), "needs --chip or --kernel-device, and has no terminal"),
         (("--chip", "AAT3104-1"), "needs --line"),
         (("--chip", "AAT3103-4"), "needs --pwm"),
         (("--chip", "AAT1231", "--line", "5"), "needs --sel low, --sel high or --sel-line"),
@@ -144,7 +151,7 @@ def test_a_write_that_fails_half_way_leaves_the_old_config(tmp_path, path):
     path.write_text(OLD)
 
     def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60, 60))
 
     env = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     result = setup(path, *PANEL, "--force", preexec_fn=limit_file_size, env=env)
@@ -226,3 +233,9 @@ def test_it_asks_before_it_replaces_settings(path, keys, status):
         terminal.press(keys)
         assert terminal.finish() == status
     assert list(written(path)) == ["old" if status else "panel"]
+
+
+def test_it_warns_of_a_current_above_the_datasheets(path):
+    result = setup(path, "--chip", "CAT4004", "--line", "17", "--rset-ohms", "392")
+    assert result.returncode == 0
+    assert result.stderr.startswith("Warning: --rset-ohms: 392 ohms give a full scale of")

@@ -99,9 +99,9 @@ def test_the_daemons_man_page_has_its_flags():
 def test_wledctls_man_page_has_each_command_with_its_flags():
     general, *sections = page("wledctl.1").split("\n.SS ")
     assert flags_defined(general) == flags("wledctl")
-    assert {section.split()[0]: flags_defined(section) for section in sections} == {
-        command: flags("wledctl", command) - flags("wledctl") for command in COMMANDS
-    }
+    own = {command: flags("wledctl", command) - flags("wledctl") for command in COMMANDS}
+    own["setup"].add("--min-value")  # It has another meaning there.
+    assert {section.split()[0]: flags_defined(section) for section in sections} == own
 
 
 def test_the_configs_man_page_has_every_key():
@@ -126,6 +126,7 @@ def test_completion_offers_chips_and_choices(complete):
     assert complete("wledctl setup --chip AAT3104") == {"AAT3104-1", "AAT3104-2"}
     assert complete("wledctl chips AAT3104") == {"AAT3104-1", "AAT3104-2"}
     assert complete("wledctl setup --curve ") == {"linear", "perceptual"}
+    assert complete("wledctl setup --kernel-device au") == {"auto"}
     assert complete("wledctl set --fade 1s m") == {"min", "max"}
     assert complete("wled-daemon --bus s") == {"system", "session"}
 

@@ -78,7 +78,10 @@ class Parser:
         self.add_argument("-h", "--help", action="help", help="show this help message and exit")
 
     def add_argument(self, *names: str, **keywords: Any) -> None:
+        """An option takes its names away from earlier ones."""
         argument = Argument(names, keywords)
+        for _, earlier in self.arguments:
+            earlier.names = tuple(name for name in earlier.names if name not in argument.names)
         self.arguments.append((self.group, argument))
         if argument.is_option:
             self._options |= dict.fromkeys(argument.names, argument)

@@ -48,5 +48,5 @@ def choose(question: str, choices: Sequence[str], default: str = "") -> str:
     return chosen(ask(f"{question} [{shown}]", chosen))
 
 
-def confirm(question: str) -> bool:
-    return choose(question, ("yes", "no"), "no") == "yes"
+def confirm(question: str, default: str = "no") -> bool:
+    return choose(question, ("yes", "no"), default) == "yes"

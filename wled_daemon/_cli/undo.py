@@ -1,6 +1,8 @@
 """Undoes a change to a light, however the command ends."""
 
 import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 _SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
@@ -28,3 +30,16 @@ class Signals:
         self._received = self._received or number
         if not self._held:
             self.release()
+
+    @contextmanager
+    def undoing(self, undo: Callable[[], None]) -> Iterator[None]:
+        """Signals can end the block, but not the `undo` that follows it."""
+        try:
+            try:
+                self.release()
+                yield
+            finally:
+                self.hold()
+        finally:
+            undo()
+        self.release()

@@ -57,6 +57,16 @@ def enable_and_restart() -> None:
     if enabled.returncode:
         fix = "sudo systemctl unmask wled-daemon" if "masked" in enabled.stderr else JOURNAL
         raise WledError(f"{NAME} cannot be enabled ({enabled.stderr.strip()}); try '{fix}'")
+    restart()
+
+
+def stop() -> None:
+    stopped = _systemctl("stop")
+    if stopped.returncode:
+        raise WledError(f"{NAME} did not stop: {stopped.stderr.strip()}")
+
+
+def restart() -> None:
     _systemctl("reset-failed")  # Earlier failures may have used up the start limit.
     started = _systemctl("restart")
     if started.returncode:

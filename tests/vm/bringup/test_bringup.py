@@ -117,7 +117,7 @@ def test_with_an_acl_setup_revives_the_service_and_lights_the_panel(wire):
 
     result = wledctl("setup", *PANEL)
     assert result.returncode == 0
-    assert "panel: level 8 of 16" in result.stdout
+    assert "panel: level 8 of 16" in result.stdout and "Try 'sudo wledctl set" in result.stdout
     Observer(wire, case("AAT3104-1")).assert_at(8)
     shell("systemctl is-enabled -q wled-daemon")
 

@@ -15,15 +15,8 @@ def restoring(client: Client) -> Iterator[None]:
     # Only this shows the level that a dark light remembers. A caller without rights ends here.
     _request(client, "SetPower", "b", True)
     level = client.get("Target")
-    try:
-        try:
-            signals.release()
-            yield
-        finally:
-            signals.hold()
-    finally:
-        _put_back(client, level, powered)
-    signals.release()
+    with signals.undoing(lambda: _put_back(client, level, powered)):
+        yield
 
 
 def _put_back(client: Client, level: int, powered: bool) -> None:

@@ -1,71 +1,73 @@
-"""wledctl setup: from a chip on a pin to a lit panel."""
+"""wledctl setup: from a chip on a pin, or a kernel driver's backlight, to a lit panel."""
 
 import os
 import shlex
-from functools import partial
 from pathlib import Path
 
-from wled_daemon._cli import output, pins, prompt, unit
+from wled_daemon._cli import output, prompt, unit
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.parser import Arguments, Parser
-from wled_daemon._cli.setup import config_file
-from wled_daemon._cli.setup.draft import BASES, Draft
-from wled_daemon._cli.setup.flags import FLAGS, flag
+from wled_daemon._cli.setup import config_file, merge
+from wled_daemon._cli.setup.chip_draft import ChipDraft
+from wled_daemon._cli.setup.draft import Answers, Draft, Site
+from wled_daemon._cli.setup.flags import FLAGS, NEGATED, flag
+from wled_daemon._cli.setup.kernel_draft import KernelDraft, chip_keys
+from wled_daemon._config.kernel_table import KERNEL_KEYS
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import DEFAULT_PATH, Config
-from wled_daemon._errors import ConfigError, HardwareError, WledError, one_line
+from wled_daemon._config.warnings import warnings
+from wled_daemon._errors import ConfigError, WledError, one_line
 
 
 def setup_flags(parser: Parser) -> None:
     add = parser.add_argument
     for key, (value, text) in FLAGS.items():
         if value:
-            add(flag(key), metavar=value, help=text)
+            add(flag(key), dest=_dest(key), metavar=value, help=text)
         else:
-            add(flag(key), action="store_const", const=True, help=text)
-    add("--no-restore", action="store_true", help="start every boot at the default percent")
+            add(flag(key), dest=_dest(key), action="store_const", const=True, help=text)
+    for key, text in NEGATED.items():
+        add(flag(f"no_{key}"), dest=_dest(key), action="store_const", const=False, help=text)
     add("--name", default="panel", help="the light's name; default: %(default)s")
     add("--config", metavar="FILE", help="write this file instead, and leave the service alone")
-    add("--force", action="store_true", help="replace existing settings, keeping a backup")
-    add("--no-check", dest="check", action="store_false", help="the pins are on another machine")
+    add("--force", action="store_true", help="replace the light without asking; keeps a backup")
+    add("--no-check", dest="check", action="store_false", help="the hardware is on another machine")
+
+
+def _dest(key: str) -> str:
+    """Apart from those of the general options, where -n has min_value."""
+    return f"key_{key}"
 
 
 def setup(arguments: Arguments) -> None:
-    path = Path(arguments.config or DEFAULT_PATH)
+    path, name = Path(arguments.config or DEFAULT_PATH), arguments.name
     for_system = unit.reads(path)
     if for_system and os.geteuid():
         raise WledError(f"only root may write {path} and start the service; run this with sudo")
     service = unit.find() if for_system else None
     occupied = config_file.has_settings(path)
-    old = _load(path)
+    site = Site(path, _load(path), arguments.check, bool(service and service.active))
 
-    keys = {key: value for key in FLAGS if (value := getattr(arguments, key)) is not None}
-    if arguments.no_restore:
-        keys["restore"] = False
-    check_pins = partial(_check_pins, old, bool(service and service.active))
-    draft = Draft(path, arguments.name, keys, check_pins if arguments.check else None)
-    new = draft.complete()
-    cautions = list(pins.cautions(new)) if arguments.check else []
-    for caution in cautions:
-        prompt.tell(one_line(f"Warning: {caution}."))
-    if cautions and draft.asked and not prompt.confirm("Use these pins anyway?"):
-        raise WledError(f"{path} is left as it was")
+    given = {key: getattr(arguments, _dest(key)) for key in (*FLAGS, *NEGATED)}
+    draft = _draft(site, name, {key: it for key, it in given.items() if it is not None})
+    draft.complete()
+    new = (merge.merged if occupied else merge.fresh)(path, name, draft.table())
+    for warning in warnings(new.config):
+        prompt.tell(one_line(f"Warning: {draft.in_flags(warning)}."))
     backup = None
-    if new == old:
+    if new.config == site.old:
         _say(arguments, f"{path} has these settings already.")
     else:
-        if occupied and not arguments.force:
-            _confirm_replacing(path, old)
-        if backup := config_file.write(path, draft.text(), back_up=occupied):
+        if occupied:
+            _confirm_replacing(site, new, arguments.force)
+        if backup := config_file.write(path, new.data, back_up=occupied):
             prompt.tell(one_line(f"The old config is kept as {backup}."))
         _say(arguments, f"Wrote {path}.")
-    chip = new.chips[0].circuit.chip
-    source = f" Source: {chip.source}." if chip.source else ""
-    _say(arguments, f"The {chip.name}'s figures are {BASES[chip.basis]}.{source}")
+    _say(arguments, draft.remark())
 
     lights = []
     if service:
-        lights = _start(arguments)
+        lights = _start(arguments, new.config, draft)
     elif for_system:
         _say(arguments, f"systemd has no {unit.NAME} here. Start the daemon with: wled-daemon")
     else:
@@ -82,36 +84,42 @@ def _load(path: Path) -> Config | None:
         return None
 
 
-def _check_pins(old: Config | None, service_runs: bool, new: Config) -> None:
-    # The service may still be running a config older than the file.
-    replaced = pins.identities(old) if old else set()
-    try:
-        pins.check(new, lambda line: service_runs or line in replaced)
-    except HardwareError as error:
-        raise HardwareError(str(error).replace("use --simulate", "use --no-check")) from None
+def _draft(site: Site, name: str, keys: Answers) -> Draft:
+    """Of the kind that the flags are for. If they suit both, the user chooses."""
+    kernel = KernelDraft(site, name, keys)
+    if keys.keys() & KERNEL_KEYS or (not chip_keys(keys) and kernel.offer()):
+        return kernel
+    return ChipDraft(site, name, keys)
 
 
-def _confirm_replacing(path: Path, old: Config | None) -> None:
-    lights = ", ".join(old.light_names) if old else ""
-    holds = f"{path} has settings already{f' (for {lights})' if lights else ''}"
-    if not prompt.possible():
-        raise WledError(f"{holds}; add --force to replace it, which keeps a backup")
-    if not prompt.confirm(one_line(f"{holds}. Replace them all, and keep a backup?")):
-        raise WledError(f"{path} is left as it was")
+def _confirm_replacing(site: Site, new: merge.Merge, force: bool) -> None:
+    lights = ", ".join(site.old.light_names) if site.old else ""
+    holds = f"{site.path} has settings already{f' (for {lights})' if lights else ''}"
+    if not force and not prompt.possible():
+        raise WledError(f"{holds}; add --force to {new.change}, with a backup")
+    for loss in new.losses:
+        prompt.tell(one_line(f"Warning: {loss}."))
+    question = f"{holds}. {new.change[0].upper()}{new.change[1:]}, with a backup?"
+    if not force and not prompt.confirm(one_line(question)):
+        raise WledError(f"{site.path} is left as it was")
 
 
-def _start(arguments: Arguments) -> list[Properties]:
+def _start(arguments: Arguments, config: Config, draft: Draft) -> list[Properties]:
     unit.enable_and_restart()
-    lights = Client("system", may_start=False).lights()
+    client = Client("system", arguments.name, may_start=False)
+    lights, ours = client.lights(), client.properties()
     _say(arguments, f"{unit.NAME} is running, and starts at boot.")
-    if any(light["Verification"] == "failed" for light in lights):
-        raise WledError("no write gets through to the chip; 'wledctl selftest' shows the timing")
+    if ours["Verification"] == "failed":
+        raise WledError(draft.write_failure)
     for light in lights:
         _say(arguments, output.summary(light))
-    if lights[0]["Powered"]:
-        _say(arguments, "Try 'wledctl set 30%'. If the panel is dark, run 'sudo wledctl doctor'.")
+    # With sudo, since the user may be outside the group 'video', or have joined it only just now.
+    wledctl = "sudo wledctl" + f" -d {arguments.name}" * (arguments.name != config.light_names[0])
+    if ours["Powered"]:
+        advice = f"Try '{wledctl} set 30%'. If the panel is dark, run 'sudo wledctl doctor'."
     else:
-        _say(arguments, "It was turned off earlier; 'wledctl on' lights it.")
+        advice = f"It was turned off earlier; '{wledctl} on' lights it."
+    _say(arguments, advice)
     return lights
 
 

@@ -1,28 +1,45 @@
-"""Writes a config file, and keeps the one that it replaces."""
+"""Reads and writes a config file, and keeps the one that it replaces."""
 
 import itertools
 import os
-import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from codecs import BOM_UTF8
 from pathlib import Path
+from typing import NamedTuple
 
-from wled_daemon._config.document import read_document
+from wled_daemon._config.document import read_document, wide_encoding
 from wled_daemon._errors import ConfigError
 
-Keys = Mapping[str, str | float | bool]
 
-_HEADER = """\
-# Written by 'wledctl setup'. After an edit, check it with 'wled-daemon --check'
-# and apply it with 'sudo systemctl reload wled-daemon'.
-"""
+class Style(NamedTuple):
+    """How an editor has saved a file."""
+
+    encoding: str = "utf-8"
+    newline: str = "\n"
+
+    def encode(self, text: str) -> bytes:
+        text = text.replace("\n", self.newline)
+        try:
+            return text.encode(self.encoding)
+        except UnicodeEncodeError:
+            return text.encode()
 
 
-def render(name: str, keys: Keys) -> str:
-    table = name if re.fullmatch("[A-Za-z0-9_]+", name) else _value(name)
-    lines = "".join(f"{key} = {_value(value)}\n" for key, value in keys.items())
-    return f"{_HEADER}\n[backlight.{table}]\n{lines}"
+def read(path: Path) -> tuple[str, Style]:
+    """Raises ConfigError unless the file is TOML."""
+    read_document(path)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
+    encoding = wide_encoding(data) or ("utf-8-sig" if data.startswith(BOM_UTF8) else "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:  # Whichever 8-bit code page it is, this gives the same bytes back.
+        text, encoding = data.removeprefix(BOM_UTF8).decode("latin-1"), "latin-1"
+    style = Style(encoding, "\r\n" if "\r\n" in text else "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), style
 
 
 def has_settings(path: Path) -> bool:
@@ -40,7 +57,7 @@ def has_settings(path: Path) -> bool:
         return True
 
 
-def write(path: Path, text: str, back_up: bool) -> Path | None:
+def write(path: Path, data: bytes, back_up: bool) -> Path | None:
     """Returns the backup. After a power cut the old file or the new one is there whole."""
     try:
         target = Path(os.path.realpath(path))  # A link stays a link.
@@ -52,9 +69,9 @@ def write(path: Path, text: str, back_up: bool) -> Path | None:
             os.umask(umask)
         descriptor, draft = tempfile.mkstemp(dir=target.parent, prefix=".wledctl-")
         try:
-            with os.fdopen(descriptor, "w", encoding="utf-8") as file:
+            with os.fdopen(descriptor, "wb") as file:
                 os.fchmod(descriptor, 0o644)
-                file.write(text)
+                file.write(data)
             _sync(Path(draft))
             backup = _back_up(target) if back_up else None
             Path(draft).replace(target)
@@ -89,17 +106,3 @@ def _sync(path: Path) -> None:
 def _unwritable(path: Path, error: OSError) -> ConfigError:
     fix = "run this with sudo" if isinstance(error, PermissionError) else "check its folder"
     return ConfigError(f"{path}: cannot be written: {error.strerror}; {fix}")
-
-
-def _value(value: str | float | bool) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, str):
-        return f'"{"".join(map(_escaped, value))}"'
-    return repr(value).removesuffix(".0")
-
-
-def _escaped(character: str) -> str:
-    if character in '"\\':
-        return f"\\{character}"
-    return character if character.isprintable() else f"\\U{ord(character):08X}"

@@ -17,12 +17,21 @@ FLAGS = {
     "full_scale_ma": ("MA", "KTD253: the board's current at the top level"),
     "max_current_ma": ("MA", "the LEDs' rating per channel; no level goes above it"),
     "min_current_ma": ("MA", "leave out the lit levels below this current"),
-    "curve": ("linear|perceptual", "whether 50%% is half the current, or looks half as bright"),
+    "kernel_device": ("NAME|auto", "in place of a chip: a device in /sys/class/backlight"),
+    "min_value": ("VALUE", "the kernel device's dimmest lit value; default: 1"),
+    "max_value": ("VALUE", "its brightest value; default: its max_brightness"),
+    "curve": ("linear|perceptual", "whether 50%% is half the output, or looks half as bright"),
     "default_percent": ("PERCENT", "the level when none is saved"),
     "fade_ms": ("MS", "how long a change by a key or a slider takes"),
     "on_exit": ("keep|off", "what the light does when the daemon stops"),
     "active_low": (None, "an inverting level shifter sits on the line"),
     "reset_first": (None, "shut the chip down before every write"),
+}
+
+# The keys that are true unless a flag --no-KEY is given, each with that flag's help.
+NEGATED = {
+    "restore": "start every boot at the default percent",
+    "zero_is_off": "a 0 from a slider or another program gives level 1, not off",
 }
 
 

@@ -1,0 +1,131 @@
+"""What 'wledctl setup' asks and checks for a chip on a pin."""
+
+import textwrap
+
+from wled_daemon._chips.chip import Basis, Chip
+from wled_daemon._cli import pins, prompt
+from wled_daemon._cli.setup.draft import Answers, Draft
+from wled_daemon._cli.setup.flags import flag
+from wled_daemon._config.backlight_table import BOARD_VALUES
+from wled_daemon._config.catalog import Catalog
+from wled_daemon._config.settings import Config, PwmName, Wiring
+from wled_daemon._errors import HardwareError, WledError, one_line
+from wled_daemon._linux import pwm_channels
+
+_BASES: dict[Basis | None, str] = {
+    "datasheet": "from a datasheet",
+    "drivers": "from other drivers",
+    "inferred": "inferred",
+    None: "of no stated basis",
+}
+
+
+class ChipDraft(Draft):
+    write_failure = "no write gets through to the chip; 'sudo wledctl selftest' shows the timing"
+
+    def complete(self) -> Config:
+        chip = self._chip()
+        self._check_flags(chip)
+        if chip.pwm:
+            offer = pwm_channels.on_offer() if self._site.is_here else "as in 1f00098000.pwm:0"
+            self._require("pwm", f"PWM channel on EN/PWM ({offer}):", chip, f"--pwm ({offer})")
+        else:
+            self._require("line", "GPIO line on EN/SET, as in GPIO17:", chip)
+        if key := chip.required_key:
+            what = BOARD_VALUES[key]
+            self._require(
+                key, f"{what[0].upper()}{what[1:]}:", chip, f"{flag(key)} ({key}: {what})"
+            )
+        if self._lacks_sel(chip, self._keys):
+            self._need_terminal("--sel low, --sel high or --sel-line")
+            question = "SEL is strapped 'low' or 'high', or is on the GPIO line:"
+            self._keys |= _sel(prompt.ask(question, lambda it: self._try(_sel(it), chip)))
+        if self._asked:
+            if not chip.pwm:
+                self._offer("loopback", "GPIO line jumpered to it (Enter for none):", chip)
+            question = "The LEDs' rating in mA per channel (Enter for the chip's default):"
+            self._offer("max_current_ma", question, chip)
+        config = self._checked(self._keys)
+        self._caution(config)
+        return config
+
+    def remark(self) -> str:
+        chip = self._chip()
+        source = f" Source: {chip.source}." if chip.source else ""
+        return f"The {chip.name}'s figures are {_BASES[chip.basis]}.{source}"
+
+    def _check_hardware(self, config: Config) -> None:
+        # The service may still be running a config older than the file.
+        replaced = pins.identities(self._site.old) if self._site.old else set()
+        try:
+            pins.check(config, lambda line: self._site.service_runs or line in replaced)
+        except HardwareError as error:
+            raise HardwareError(str(error).replace("use --simulate", "use --no-check")) from None
+
+    def _caution(self, config: Config) -> None:
+        cautions = list(pins.cautions(config)) if self._site.is_here else []
+        for caution in cautions:
+            prompt.tell(one_line(f"Warning: {caution}."))
+        if cautions and self._asked and not prompt.confirm("Use these pins anyway?"):
+            raise WledError(f"{self._site.path} is left as it was")
+
+    def _chip(self) -> Chip:
+        catalog = Catalog(self._site.path)
+        if "chip" not in self._keys:
+            self._need_terminal("--chip or --kernel-device")
+            for basis, meaning in _BASES.items():
+                if names := ", ".join(it.name for it in catalog.chips() if it.basis == basis):
+                    text = f"Chips whose figures are {meaning}: {names}."
+                    prompt.tell(textwrap.fill(text, 80, break_on_hyphens=False))
+            self._keys["chip"] = prompt.ask("Chip:", catalog.find)
+        chip = catalog.find(str(self._keys["chip"]).strip())
+        self._keys["chip"] = chip.name
+        return chip
+
+    def _check_flags(self, chip: Chip) -> None:
+        """Before any question, where a bad flag would be blamed on every answer."""
+        config = self._parsed(self._filled(self._keys, chip))
+        (backlight,), (output,) = config.backlights, config.chips
+        for key, pin in output.wiring.pins.items():
+            if key in self._keys:
+                alone = Wiring(pwm=pin) if isinstance(pin, PwmName) else Wiring(line=pin)
+                only = backlight._replace(output=output._replace(wiring=alone))
+                self._check_if_here(config._replace(backlights=(only,)))
+
+    def _require(self, key: str, question: str, chip: Chip, missing: str = "") -> None:
+        if key not in self._keys:
+            self._need_terminal(missing or flag(key))
+            self._keys[key] = prompt.ask(question, lambda it: self._try({key: it}, chip))
+
+    def _offer(self, key: str, question: str, chip: Chip) -> None:
+        def check(answer: str) -> None:
+            if answer:
+                self._try({key: answer}, chip)
+
+        if key not in self._keys and (answer := prompt.ask(question, check)):
+            self._keys[key] = answer
+
+    def _try(self, answer: Answers, chip: Chip) -> None:
+        if not all(answer.values()):
+            raise WledError("this is required; Ctrl-C stops")
+        self._check_answer(self._filled(self._keys | answer, chip))
+
+    def _filled(self, keys: Answers, chip: Chip) -> Answers:
+        """With stand-ins for what is yet to be asked, so that the rest can be checked."""
+        stand_ins: Answers = {"pwm": "?:0"} if chip.pwm else {"line": "?"}
+        if self._lacks_sel(chip, keys):
+            stand_ins["sel"] = "low"
+        if key := chip.required_key:  # One that gives currents under any rating and any cap.
+            stand_ins[key] = "1e7" if chip.resistor else "0.001"
+            if key not in keys:
+                keys = keys | {"min_current_ma": "0"}
+        return stand_ins | keys
+
+    @staticmethod
+    def _lacks_sel(chip: Chip, keys: Answers) -> bool:
+        return chip.has_sel and "sel" not in keys and "sel_line" not in keys
+
+
+def _sel(answer: str) -> Answers:
+    strapped = answer.casefold() in ("low", "high")
+    return {"sel": answer.casefold()} if strapped else {"sel_line": answer}

@@ -1,0 +1,69 @@
+"""Changes to a config's text that leave every other line as it is."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from wled_daemon._cli.setup import toml_text
+from wled_daemon._cli.setup.toml_text import KeyPath, Keys, Statement, statements, write_value
+
+
+def table_of(path: KeyPath) -> KeyPath:
+    """Such as ("idle",) or ("backlight", "panel")."""
+    return path[: 2 if path[:1] == ("backlight",) else 1]
+
+
+def put_light(text: str, name: str, keys: Keys, replaced: str | None) -> str:
+    """In the place of the light `replaced`, since the first is the default. Else at the end."""
+    lines = list(statements("".join(_one_light_a_line(text))))
+    old = [n for n, it in enumerate(lines) if it.path[:2] == ("backlight", replaced)]
+    comments = {  # One about a value that changes would now be wrong.
+        it.path[2]: it.comment
+        for it in (lines[n] for n in old)
+        if it.key and len(it.path) == 3 and toml_text.read_value(it.value) == keys.get(it.path[2])
+    }
+    rows = [f"{key} = {write_value(it)}{comments.get(key, '')}\n" for key, it in keys.items()]
+    texts = [it.text for it in lines]
+    if not old:
+        return "".join((*texts, f"\n[backlight.{name}]\n", *rows))
+
+    for n in old:
+        texts[n] = ""
+    first = lines[old[0]]
+    if first.key:  # A header here would take in the keys that follow.
+        prefix = ".".join(("backlight", name)[len(first.header) :])
+        texts[old[0]] = "".join(f"{prefix}.{row}" for row in rows)
+    else:
+        texts[old[0]] = "".join((f"[backlight.{name}]{first.comment}\n", *rows))
+    return "".join(texts)
+
+
+def rename_lights(text: str, names: Mapping[str, str]) -> str:
+    """Wherever a key `light` has one of them."""
+    parts = toml_text.tokens(text)
+    solid = [n for n, part in enumerate(parts) if part.strip()]
+    for key, equals, value in zip(solid, solid[1:], solid[2:], strict=False):
+        if (parts[key].strip("\"'"), parts[equals]) == ("light", "=") and parts[value][0] in "\"'":
+            old = str(toml_text.read_value(parts[value])).strip()
+            if names.get(old, old) != old:
+                parts[value] = write_value(names[old])
+    return "".join(parts)
+
+
+def comment_out(text: str, tables: Collection[KeyPath]) -> str:
+    def shown(statement: Statement) -> str:
+        if table_of(statement.path) not in tables:
+            return statement.text
+        return "".join(f"#{line}\n" for line in statement.text[:-1].split("\n"))
+
+    return "".join(map(shown, statements(text)))
+
+
+def _one_light_a_line(text: str) -> Iterator[str]:
+    """`backlight = {a = ..., b = ...}` becomes `backlight.a = ...` and `backlight.b = ...`."""
+    for statement in statements(text):
+        if statement.path != ("backlight",) or not statement.value.startswith("{"):
+            yield statement.text
+            continue
+        if statement.comment.strip():
+            yield f"{statement.comment.strip()}\n"
+        entries = map(str.strip, toml_text.split(statement.value[1:-1], ","))
+        yield from (f"backlight.{entry}\n" for entry in entries if entry)

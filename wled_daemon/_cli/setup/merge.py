@@ -1,0 +1,116 @@
+"""Fits the new backlight into the config that is there: what is replaced, and what is kept."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from wled_daemon import _limits
+from wled_daemon._cli.setup import config_file, edits
+from wled_daemon._cli.setup.toml_text import KeyPath, Keys
+from wled_daemon._config.document import parse_document
+from wled_daemon._config.load import check_config
+from wled_daemon._config.section import Section
+from wled_daemon._config.settings import Config
+from wled_daemon._errors import ConfigError
+
+_HEADER = """\
+# Written by 'wledctl setup'. After an edit, check it with 'wled-daemon --check'
+# and apply it with 'sudo systemctl reload wled-daemon'.
+"""
+
+Tables = dict[KeyPath, object]
+
+
+class Merge(NamedTuple):
+    data: bytes  # The new file.
+    config: Config  # As the daemon will read it.
+    change: str = ""  # In words that follow "to", as in "replace [backlight.a] and keep [idle]".
+    losses: tuple[str, ...] = ()  # Which settings end, besides the replaced light's, and why.
+
+
+def fresh(path: Path, name: str, keys: Keys) -> Merge:
+    text = edits.put_light(_HEADER, name, keys, None)
+    return Merge(text.encode(), check_config(parse_document(text, path)))
+
+
+def merged(path: Path, name: str, keys: Keys) -> Merge:
+    """The result always loads: a file that cannot be understood is replaced as a whole."""
+    try:
+        return _merged(path, name, keys)
+    except ConfigError as error:
+        loss = f"nothing in the old config can be kept: {_reason(error, path)}"
+        return fresh(path, name, keys)._replace(change="replace them all", losses=(loss,))
+
+
+def _merged(path: Path, name: str, keys: Keys) -> Merge:
+    text, style = config_file.read(path)
+    old = _tables(parse_document(text, path))
+    lights = {it[1]: table for it, table in old.items() if it[1:] and isinstance(table, dict)}
+    replaced = name if ("backlight", name) in old else _displaced(path, lights, name, keys)
+
+    text = edits.put_light(text, name, keys, replaced)
+    if replaced:
+        names = {replaced: name}
+        if f"{replaced}_sub" not in lights:
+            names[f"{replaced}_sub"] = f"{name}_sub"
+        text = edits.rename_lights(text, names)
+    tables, ours = _tables(parse_document(text, path)), ("backlight", name)
+    refused = dict(_refused(path, tables, ours))
+    text = edits.comment_out(text, refused)
+    if len(data := style.encode(text)) > _limits.FILE_BYTES:
+        raise ConfigError(f"it would grow beyond the limit of {_limits.FILE_BYTES // 1024} KiB")
+
+    change = f"replace {_label(('backlight', replaced))}" if replaced else f"add {_label(ours)}"
+    if replaced and replaced != name:
+        change += f" with {_label(ours)}"
+    if replaced and (dropped := [key for key in lights.get(replaced, ()) if key not in keys]):
+        change += f" (dropping its {', '.join(dropped)})"
+    if kept := [_label(it) for it in tables if it != ours and it not in refused]:
+        change += f" and keep {', '.join(kept)}"
+    losses = tuple(f"{_label(it)} becomes a comment: {why}" for it, why in refused.items())
+    return Merge(data, check_config(parse_document(text, path)), change, losses)
+
+
+def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: Keys) -> str | None:
+    """The only light, or else the one that has the same pin or device."""
+    if len(lights) == 1:
+        return next(iter(lights))
+    for other, table in lights.items():
+        alone: Tables = {("backlight", other): table}
+        if not _fault(path, alone) and _fault(path, alone | {("backlight", name): keys}):
+            return other
+    return None
+
+
+def _refused(path: Path, tables: Tables, ours: KeyPath) -> Iterator[tuple[KeyPath, str]]:
+    """Those that would keep the daemon from starting. Lights go first, as others name them."""
+    good = {ours}
+    for table in sorted(tables, key=len, reverse=True):
+        if fault := _fault(path, {it: tables[it] for it in tables if it in good or it == table}):
+            yield table, fault
+        else:
+            good.add(table)
+
+
+def _tables(file: Section) -> Tables:
+    lights = file.section("backlight")
+    tables: Tables = {("backlight", name): lights.raw(name) for name in lights.names()}
+    return tables | {(name,): file.raw(name) for name in file.names() if name != "backlight"}
+
+
+def _fault(path: Path, tables: Tables) -> str | None:
+    values = {it[0]: table for it, table in tables.items() if not it[1:]}
+    values["backlight"] = {it[1]: table for it, table in tables.items() if it[1:]}
+    try:
+        check_config(Section(values, path))
+    except ConfigError as error:
+        return _reason(error, path)
+    return None
+
+
+def _reason(error: ConfigError, path: Path) -> str:
+    return str(error).removeprefix(f"{path}: ")
+
+
+def _label(table: KeyPath) -> str:
+    return f"[{'.'.join(table)}]"
