@@ -146,3 +146,10 @@ def test_rt_group_scheduling_is_blamed_unless_it_is_ruled_out(tmp_path, option, 
     if option:
         (tmp_path / "proc/config.gz").write_bytes(gzip.compress(f"#\n{option}\n".encode()))
     assert rights.groups_may_refuse(tmp_path) == blamed
+
+
+def test_a_current_above_the_datasheets_is_a_warning(bus, tmp_path):
+    path = write_config(tmp_path, toml(panel=PANEL | {"chip": "CAT4004", "rset_ohms": 392}))
+    config = doctor(bus, path)["config"]
+    assert config["status"] == "warning" and "rset_ohms: 392 ohms" in config["message"]
+    assert config["fix"].startswith("check the value")

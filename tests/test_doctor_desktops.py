@@ -40,7 +40,9 @@ class Computer:
 
     def check(self, name, tables=""):
         config = load_config(write_config(self.folder, PANEL + tables))
-        facts = SimpleNamespace(config=config, simulated=False, bus_kind="system", daemon_user=None)
+        facts = SimpleNamespace(
+            config=config, simulated=False, bus_kind="system", daemon_user=None, kernel_devices={}
+        )
         return "{}: {}; {}".format(*getattr(desktop_checks, name)(facts))
 
 

@@ -7,6 +7,7 @@ import signal
 
 import pytest
 
+from tests.support.commands import assert_fails
 from tests.support.configs import toml
 from tests.support.datasheets import AAT1231_LOW, AAT3103_2, AAT3104_1, AAT3104_2
 from tests.support.terminal import Terminal
@@ -212,3 +213,19 @@ def test_the_histogram_puts_late_phases_below_the_limit():
         "80 to 100 0",
         "100 or more 3 #",
     ]
+
+
+def test_a_kernel_backlight_is_swept_with_no_talk_of_pulses(start_daemon):
+    daemon = start_daemon(toml(panel={"kernel_device": "auto"}), "--simulate")
+    daemon.light().SetBrightness(180)
+    result = selftest(daemon)
+    assert (result.returncode, daemon.light()["DecodedCurrent"]) == (0, 180)
+    assert "Verification: 66 driver" in result.stdout and "cannot be read back" in result.stdout
+    assert not re.search("mA|Phase|Real time|chip|pin|does not describe", result.stdout)
+    assert_fails(selftest(daemon, "--bench"), 1, "kernel driver's backlight; leave out --bench")
+
+
+def test_a_kernel_backlight_with_one_level(start_daemon):
+    daemon = start_daemon(toml(panel={"kernel_device": "auto", "max_value": 1}), "--simulate")
+    found = report(daemon)
+    assert (found["verification"], found["phase_limit_us"]) == ({"driver": 2}, None)

@@ -38,7 +38,11 @@ COMMANDS = {
     "decode": ("decode.command", "decode", "show what a chip made of a logic analyser's capture"),
     "setup": ("setup.command", "setup", "write the config and start the service"),
     "doctor": ("doctor.command", "doctor", "look for what is wrong, and say how to fix it"),
-    "selftest": ("selftest.command", "selftest", "go through every level, and report the timing"),
+    "selftest": (
+        "selftest.command",
+        "selftest",
+        "sweep through the levels, and report how the writes went",
+    ),
 }
 _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 

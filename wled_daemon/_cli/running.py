@@ -1,8 +1,14 @@
 """Relates a config file to the lights that the daemon has."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._cli.client import Properties
-from wled_daemon._config.settings import ChipConfig, Config, Wiring
+from wled_daemon._config.settings import ChipConfig, Config, OutputConfig, Wiring
+from wled_daemon._errors import HardwareError
+from wled_daemon._kernel.finding import find
+from wled_daemon._kernel.levels import driver_values
 
 _LOOPBACK_ADVICE = {
     "open": "{loopback} does not follow {line}; check the jumper from {line} to {loopback}",
@@ -14,14 +20,12 @@ _LOOPBACK_ADVICE = {
 }
 
 
-def backlight_of(light: Properties, config: Config) -> ChipConfig | None:
+def backlight_of(light: Properties, config: Config) -> OutputConfig | None:
     """None if the light is not as the file describes it, as far as D-Bus shows."""
     seen = light["Name"], light["Chip"], light["Curve"], tuple(light["Levels"])
     for backlight in config.backlights:
-        if not isinstance(backlight.output, ChipConfig):
-            continue
-        ladders = planner_for(backlight.output.circuit).ladders
-        for name, ladder in zip(backlight.light_names, ladders, strict=True):
+        ladders = _ladders(backlight.output, light)
+        for name, ladder in zip(backlight.light_names, ladders, strict=False):
             if seen == (name, backlight.output.model, backlight.curve, ladder):
                 return backlight.output
     return None
@@ -31,3 +35,14 @@ def loopback_advice(status: str, wiring: Wiring) -> str | None:
     """The cause and the fix for a value of the property Loopback, if it needs any."""
     advice = _LOOPBACK_ADVICE.get(status)
     return advice and advice.format(line=wiring.line, loopback=wiring.loopback)
+
+
+def _ladders(output: OutputConfig, light: Properties) -> Sequence[Sequence[float]]:
+    if isinstance(output, ChipConfig):
+        return planner_for(output.circuit).ladders
+    with suppress(HardwareError):
+        if not light["Simulated"]:
+            return [find(output).values]
+    with suppress(HardwareError):  # With no device to look at, the daemon's top has to do.
+        return [driver_values(output, "", int(light["Levels"][-1]))]
+    return []

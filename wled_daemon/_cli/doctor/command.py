@@ -8,6 +8,7 @@ from wled_daemon._cli.doctor import (
     automatic_checks,
     desktop_checks,
     hardware_checks,
+    kernel_checks,
     service_checks,
 )
 from wled_daemon._cli.doctor.findings import Facts, Finding, problem
@@ -22,12 +23,14 @@ CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "gpiod": hardware_checks.gpiod,
     "line": hardware_checks.line,
     "wiring": hardware_checks.wiring,
+    "device": kernel_checks.device,
     "permissions": hardware_checks.permissions,
     "video group": service_checks.video_group,
     "real time": hardware_checks.real_time,
     "bus policy": service_checks.bus_policy,
     "jumper": hardware_checks.jumper,
     "service": service_checks.service,
+    "boot level": kernel_checks.boot_level,
     "slider": desktop_checks.slider,
     "keys": desktop_checks.keys,
     "dimmers": desktop_checks.dimmers,

@@ -2,11 +2,13 @@
 
 import os
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon._cli.doctor import desktops, headers
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
+from wled_daemon._config.settings import Config
 from wled_daemon._linux import backlight_module
 from wled_daemon._sources.keyboard import find_keyboards
 from wled_daemon._sources.keys import reads_keys
@@ -24,6 +26,11 @@ _BINDING = re.compile(r"(MonBrightness|KEY_BRIGHTNESS)(Up|Down).*\n?.*wledctl", 
 def slider(facts: Facts) -> Finding:
     if not facts.config:
         return NO_CONFIG
+    lights = [name for chip in facts.config.chips for name in chip.light_names]
+    if not lights:
+        if not facts.kernel_devices:
+            return Finding("skipped", "needs the device")
+        return _reached(facts.kernel_devices.values())
     if facts.simulated or facts.bus_kind == "session":
         return Finding("skipped", "only real pins on the system bus get a backlight device")
     if not backlight_module.NODE.exists():
@@ -36,7 +43,7 @@ def slider(facts: Facts) -> Finding:
     if user and user.obstacle(backlight_module.NODE, os.R_OK | os.W_OK):
         fix = "install the udev rules of wled-daemon-dkms, then run 'sudo udevadm trigger'"
         return Finding("warning", f"user {user.name} cannot open {backlight_module.NODE}", fix)
-    for name in facts.config.light_names:
+    for name in lights:
         if _has_device(name):
             continue
         if (_CLASS / name).exists():
@@ -45,10 +52,14 @@ def slider(facts: Facts) -> Finding:
             return Finding("skipped", "needs the service")
         fix = f"check that the service has 'DeviceAllow=char-misc rw', {_RELOAD}"
         return Finding("warning", f"there is no {_CLASS / name}", fix)
+    return _reached([*(_CLASS / name for name in lights), *facts.kernel_devices.values()])
+
+
+def _reached(devices: Iterable[Path]) -> Finding:
     if ignored := _ignored_by_kwin():
         fix = "use the brightness keys or wledctl"
         return Finding("warning", f"{ignored}, so KDE's slider does not reach the light", fix)
-    return Finding("ok", ", ".join(str(_CLASS / name) for name in facts.config.light_names))
+    return Finding("ok", ", ".join(map(str, devices)))
 
 
 def keys(facts: Facts) -> Finding:
@@ -57,19 +68,23 @@ def keys(facts: Facts) -> Finding:
     config = facts.config.keys
     name = config.light or facts.config.light_names[0]
     has_device = not facts.simulated and _has_device(name)
-    ignored = _ignored_by_kwin() if has_device else None
+    device = _CLASS / name if has_device else facts.kernel_devices.get(name)
+    ignored = _ignored_by_kwin() if device else None
     if not reads_keys(config, facts.simulated, has_device):
         if ignored:
             fix = f"set enabled = true under [keys], {_RELOAD}"
             return Finding("warning", f"{ignored}, so the keys do not reach the light", fix)
-        how = f"through {_CLASS / name}" if has_device else "which needs bindings to wledctl"
+        how = f"through {device}" if device else "which needs bindings to wledctl"
         return Finding("ok", f"left to the desktop, {how}")
 
     twice = "so each press steps twice"
-    if has_device and not ignored:
-        message = f"the daemon reads them, and a desktop will too through {_CLASS / name}, {twice}"
+    takes_turns = config.enabled == "auto" and any(
+        it.name == name for it in facts.config.kernel_devices
+    )
+    if device and not ignored and not takes_turns:
+        message = f"the daemon reads them, and a desktop will too through {device}, {twice}"
         return Finding("warning", message, f'set enabled = "auto" under [keys], {_RELOAD}')
-    if file := _file_with_bindings():
+    if not takes_turns and (file := _file_with_bindings()):
         fix = f"remove those bindings, or set enabled = false under [keys], {_RELOAD}"
         return Finding("warning", f"the daemon reads them and {file} binds them, {twice}", fix)
     nodes, user = [device.node for device in find_keyboards()], facts.daemon_user
@@ -78,7 +93,8 @@ def keys(facts: Facts) -> Finding:
             fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
             return Finding("warning", f"user {user.name} cannot open {node}", fix)
     where = ", ".join(map(str, nodes)) or "none is plugged in"
-    return Finding("ok", f"the daemon reads them for {name} ({where})")
+    unless = ", and steps unless another program answers the press" if takes_turns else ""
+    return Finding("ok", f"the daemon reads them for {name} ({where}){unless}")
 
 
 def dimmers(facts: Facts) -> Finding:
@@ -86,21 +102,29 @@ def dimmers(facts: Facts) -> Finding:
     if not (config := facts.config):
         return NO_CONFIG
     name = config.keys.light or config.light_names[0]
-    if facts.simulated or not _has_device(name) or _ignored_by_kwin():
+    # By light: the other way to keep KWin off it.
+    reached = dict.fromkeys(facts.kernel_devices, "")
+    if not facts.simulated and _has_device(name):
+        reached[name] = ", or the package wled-daemon-dkms"
+    if not reached or _ignored_by_kwin():
         return Finding("skipped", "no desktop reaches the light through a backlight device")
 
-    clashes = {}  # Each with its fix.
-    tables = {"[night]": config.nights_of(name), "[ambient]": config.ambient_of(name)}
-    if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
-        clash = f"KWin writes its own level at login, which overrides {overridden}"
-        clashes[clash] = f"remove {overridden}, or the package wled-daemon-dkms"
-    idle = config.idle_of(name)
-    if idle and idle.first_after_s and (dimmer := desktops.active_dimmer()):
-        clash = f"both {dimmer.desktop} and [idle] dim the light"
-        clashes[clash] = f"{dimmer.how_to_stop}, or remove [idle]"
+    clashes = dict(clash for it in reached.items() for clash in _clashes(config, *it))
     if clashes:
         return Finding("warning", ", and ".join(clashes), "; ".join(clashes.values()))
     return Finding("ok", "no desktop was found to compete with the daemon")
+
+
+def _clashes(config: Config, name: str, other_fix: str) -> Iterator[tuple[str, str]]:
+    """Each with its fix."""
+    tables = {"[night]": config.nights_of(name), "[ambient]": config.ambient_of(name)}
+    if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
+        clash = f"KWin writes its own level at login, which overrides {overridden}"
+        yield clash, f"remove {overridden}{other_fix}"
+    idle = config.idle_of(name)
+    if idle and idle.first_after_s and (dimmer := desktops.active_dimmer()):
+        clash = f"both {dimmer.desktop} and [idle] dim the light"
+        yield clash, f"{dimmer.how_to_stop}, or remove [idle]"
 
 
 def _ignored_by_kwin() -> str | None:

@@ -1,6 +1,7 @@
 """What a check of 'wledctl doctor' is given, and what it returns."""
 
 import os
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -12,7 +13,9 @@ from wled_daemon._cli.doctor import access
 from wled_daemon._cli.unit import Unit
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
-from wled_daemon._errors import WledError
+from wled_daemon._errors import HardwareError, WledError
+from wled_daemon._kernel.finding import find_name
+from wled_daemon._linux import backlight_class
 
 
 class Finding(NamedTuple):
@@ -88,6 +91,15 @@ class Facts:
     @property
     def lights(self) -> dict[str, Properties]:
         return {} if isinstance(self.answer, WledError) else {it["Name"]: it for it in self.answer}
+
+    @cached_property
+    def kernel_devices(self) -> dict[str, Path]:
+        """By light, the folders in /sys/class/backlight that are there."""
+        found = {}
+        for kernel in self.config.kernel_devices if self.config and not self.simulated else ():
+            with suppress(HardwareError):
+                found[kernel.name] = backlight_class.CLASS / find_name(kernel)
+        return found
 
     @property
     def simulated(self) -> bool:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from wled_daemon._cli import pins
+from wled_daemon._cli import output, pins
 from wled_daemon._cli.doctor.findings import Facts, Finding, problem
 from wled_daemon._cli.running import loopback_advice
 from wled_daemon._config.settings import Config
@@ -13,6 +13,7 @@ from wled_daemon._linux import rights
 from wled_daemon._linux.pwm_channels import find_channel
 
 _NO_CONFIG = Finding("skipped", "needs a config with a backlight")
+_NO_CHIP = Finding("skipped", "a kernel backlight needs none")
 _SIMULATED = Finding("skipped", "the daemon simulates its chips")
 _USE_SUDO = Finding("skipped", "this user may not look", "run 'sudo wledctl doctor'")
 _SELFTEST = "run 'wledctl selftest'"
@@ -20,6 +21,8 @@ _READ_WRITE = os.R_OK | os.W_OK
 
 
 def gpiod(facts: Facts) -> Finding:
+    if facts.config and not facts.config.chips:
+        return _NO_CHIP
     if facts.simulated:
         return _SIMULATED
     try:
@@ -31,6 +34,8 @@ def gpiod(facts: Facts) -> Finding:
 def line(facts: Facts) -> Finding:
     if not facts.config:
         return _NO_CONFIG
+    if not facts.config.chips:
+        return _NO_CHIP
     if facts.simulated:
         return _SIMULATED
     try:
@@ -51,6 +56,8 @@ def line(facts: Facts) -> Finding:
 def wiring(facts: Facts) -> Finding:
     if not facts.config:
         return _NO_CONFIG
+    if not facts.config.chips:
+        return _NO_CHIP
     if facts.simulated:
         return _SIMULATED
     try:
@@ -82,21 +89,28 @@ def permissions(facts: Facts) -> Finding:
                 f"run 'sudo chmod a+rX {obstacle}'",
             )
     try:
-        devices = dict(_devices(facts.config))
+        devices = dict(_devices(facts.config)) if facts.config.chips else {}
     except HardwareError:
         return _USE_SUDO if facts.chips_are_closed else Finding("skipped", "needs the line")
+    for folder in facts.kernel_devices.values():
+        devices |= dict.fromkeys((folder / "brightness", folder / "bl_power"), _READ_WRITE)
+    if not devices:
+        return Finding("skipped", "needs the device")
     for device, wanted in devices.items():
         if user.obstacle(device, wanted):
             fix = "run the daemon as its systemd service, or as root"
             if facts.unit:
                 fix = rights.UDEV_FIX
-            return Finding("problem", f"user {user.name} cannot open {device}", fix)
+            verb = "write to" if device.parent in facts.kernel_devices.values() else "open"
+            return Finding("problem", f"user {user.name} cannot {verb} {device}", fix)
     return Finding("ok", f"user {user.name} can open the config and {', '.join(map(str, devices))}")
 
 
 def real_time(facts: Facts) -> Finding:
     if not facts.config:
         return _NO_CONFIG
+    if not facts.config.chips:
+        return _NO_CHIP
     if all(backlight.wiring.pwm for backlight in facts.config.chips):
         return Finding("skipped", "PWM needs none")
     priority = facts.config.realtime.priority
@@ -112,11 +126,12 @@ def real_time(facts: Facts) -> Finding:
         allowed = os.geteuid() == 0 or rights.limits_allow(priority)
         fix = f"run the daemon as its systemd service, or raise 'ulimit -r' to {priority}"
 
-    if not facts.lights:
+    chips = [light for light in facts.lights.values() if not output.is_kernel(light)]
+    if not chips:
         if allowed:
             return Finding("ok", f"the limits allow priority {priority}")
         return Finding("problem", f"the limits do not allow priority {priority}", fix)
-    if all(light["Realtime"] for light in facts.lights.values()):
+    if all(light["Realtime"] for light in chips):
         return Finding("ok", "the emitter runs under SCHED_FIFO")
     message = "the emitter does not get SCHED_FIFO, so more writes need a retry"
     if facts.unit and allowed:
@@ -130,6 +145,8 @@ def jumper(facts: Facts) -> Finding:
     """Only a write shows whether the jumper is there, so this goes by what the daemon has seen."""
     if not facts.config:
         return _NO_CONFIG
+    if not facts.config.chips:
+        return _NO_CHIP
     if facts.simulated:
         return _SIMULATED
     looped = [backlight for backlight in facts.config.chips if backlight.wiring.loopback]

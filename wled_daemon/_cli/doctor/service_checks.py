@@ -9,9 +9,11 @@ from wled_daemon._cli import output, running, unit
 from wled_daemon._cli.client import AccessDenied
 from wled_daemon._cli.doctor import access
 from wled_daemon._cli.doctor.findings import Facts, Finding, problem
-from wled_daemon._errors import WledError
+from wled_daemon._config.warnings import warnings
+from wled_daemon._errors import Unavailable, WledError
 
 _POLICY_FOLDERS = ("/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d")
+_AWAITED = "the light starts by itself once that is put right"
 _SESSION = Finding("skipped", "the session bus needs none")
 
 
@@ -22,6 +24,10 @@ def config(facts: Facts) -> Finding:
         return problem(facts.loaded, fix)
     if not facts.config:
         return Finding("problem", f"{facts.path} names no backlight", "run 'sudo wledctl setup'")
+    if doubts := [warning.partition("; ") for warning in warnings(facts.config)]:
+        causes, _, fixes = zip(*doubts, strict=True)
+        message = f"{facts.path}: {', and '.join(causes)}"
+        return Finding("warning", message, "; ".join(dict.fromkeys(fixes)))
     lights = ", ".join(f"{it.name} ({it.output.model})" for it in facts.config.backlights)
     return Finding("ok", f"{facts.path}: {lights}")
 
@@ -85,12 +91,18 @@ def service(facts: Facts) -> Finding:
         if facts.bus_kind == "system" and not facts.unit and not facts.on_bus:
             fix = "install its systemd service, or run 'wled-daemon' by hand"
             return Finding("problem", "wled-daemon is not running", fix)
-        return problem(facts.answer)
+        return problem(facts.answer, _AWAITED if isinstance(facts.answer, Unavailable) else "")
 
     lights, config = facts.answer, facts.loaded
-    if failed := [light["Name"] for light in lights if light["Verification"] == "failed"]:
+    if failed := [light for light in lights if light["Verification"] == "failed"]:
         fix = "look for heavy interrupt load; 'wledctl selftest' shows the timing"
-        return Finding("problem", f"no write gets through to {', '.join(failed)}", fix)
+        if all(map(output.is_kernel, failed)):
+            fix = "check the display's cable; the daemon's log has the driver's error"
+        names = ", ".join(light["Name"] for light in failed)
+        return Finding("problem", f"no write gets through to {names}", fix)
+    for name in facts.config.light_names if facts.config else ():
+        if name not in facts.lights and (absence := facts.client.absence(name)):
+            return problem(absence, _AWAITED)
     if not isinstance(config, WledError) and (
         sorted(facts.lights) != sorted(config.light_names)
         or not all(running.backlight_of(light, config) for light in lights)

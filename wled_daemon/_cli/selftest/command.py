@@ -18,7 +18,7 @@ from wled_daemon._cli.selftest.sweep import Sweep, sweep
 from wled_daemon._cli.style import paint
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.load import load_config
-from wled_daemon._config.settings import DEFAULT_PATH, ChipConfig
+from wled_daemon._config.settings import DEFAULT_PATH, ChipConfig, OutputConfig
 from wled_daemon._errors import HardwareError, WledError, one_line
 
 _BOARD_FILES = ("/proc/device-tree/model", "/sys/class/dmi/id/product_name")
@@ -27,8 +27,12 @@ _BOARD_FILES = ("/proc/device-tree/model", "/sys/class/dmi/id/product_name")
 class _Subject(NamedTuple):
     light: Properties
     path: Path
-    backlight: ChipConfig | None  # None if the file does not describe the light.
+    described: OutputConfig | None  # None if the file does not describe the light.
     limit_us: float | None
+
+    @property
+    def chip(self) -> ChipConfig | None:
+        return self.described if isinstance(self.described, ChipConfig) else None
 
 
 def selftest_flags(parser: Parser) -> None:
@@ -95,6 +99,8 @@ def _subject(client: Client, config: str | None) -> _Subject:
     except WledError:
         if config:
             raise
+    if output.is_kernel(light):
+        return _Subject(light, path, backlight, None)
     with suppress(WledError):
         timing = Catalog(path).find(light["Chip"]).timing
         limit_us = max(timing.low_max_ns, timing.high_max_ns) / 1000 or None
@@ -102,23 +108,30 @@ def _subject(client: Client, config: str | None) -> _Subject:
 
 
 def _title(light: Properties) -> str:
-    simulated = ", simulated: no pin moves" if light["Simulated"] else ""
-    return f"{light['Name']}: {light['Chip']}, {light['MaxBrightness']} levels{simulated}"
+    untouched = "no device is written to" if output.is_kernel(light) else "no pin moves"
+    simulated = f", simulated: {untouched}" if light["Simulated"] else ""
+    levels = f"{light['MaxBrightness']} level{'s' * (light['MaxBrightness'] > 1)}"
+    return f"{light['Name']}: {light['Chip']}, {levels}{simulated}"
 
 
 def _bench_pair(subject: _Subject) -> bench.Pair:
-    if not subject.backlight:
+    if output.is_kernel(subject.light):
+        raise WledError(
+            f"the bench test is for chips that count pulses, and {subject.light['Name']} is a"
+            " kernel driver's backlight; leave out --bench"
+        )
+    if not subject.chip:
         raise WledError(f"the bench test needs the config, but {_unmatched(subject)}")
-    if not bench.applies(subject.backlight.circuit):
+    if not bench.applies(subject.chip.circuit):
         raise WledError(
             f"the bench test is for chips that count absolutely, and the {subject.light['Chip']}"
             " does not; leave out --bench"
         )
-    return bench.choose_pair(subject.backlight.circuit)
+    return bench.choose_pair(subject.chip.circuit)
 
 
 def _offer_bench(subject: _Subject, notes: list[str]) -> bench.Pair | None:
-    backlight = subject.backlight
+    backlight = subject.chip
     if not backlight or not bench.applies(backlight.circuit) or subject.light["Simulated"]:
         return None
     try:
@@ -155,8 +168,8 @@ def _problems(subject: _Subject, result: Sweep) -> Iterator[str]:
     if result.errors:
         ((error, _),) = result.errors.most_common(1)
         yield f"{result.errors.total()} requests failed ({error}); run 'sudo wledctl doctor'"
-    elif subject.backlight and not subject.light["Simulated"]:
-        wiring = subject.backlight.wiring
+    elif subject.chip and not subject.light["Simulated"]:
+        wiring = subject.chip.wiring
         # A CPU or a SoC that cannot count edges is no fault of the wiring.
         excused = result.loopback in ("slow", "unreliable")
         if wiring.loopback and not result.verifications["kernel"] and not excused:
@@ -165,9 +178,15 @@ def _problems(subject: _Subject, result: Sweep) -> Iterator[str]:
 
 
 def _notes(subject: _Subject, result: Sweep) -> Iterator[str]:
-    if not subject.backlight:
+    if not subject.described:
         yield _unmatched(subject)
-    elif advice := running.loopback_advice(result.loopback, subject.backlight.wiring):
+    if output.is_kernel(subject.light):
+        yield (
+            "a kernel backlight cannot be read back, and some drivers hide errors, so only you can"
+            " tell whether the panel followed"
+        )
+        return
+    if subject.chip and (advice := running.loopback_advice(result.loopback, subject.chip.wiring)):
         yield advice
     if result.lifted:
         levels = ", ".join(map(str, sorted(result.lifted)))
@@ -189,7 +208,7 @@ def _print_sweep(subject: _Subject, result: Sweep) -> None:
         "Failures": result.failures,
         "Verification": verified or "none",
     }
-    if "pwm" not in result.verifications:
+    if "pwm" not in result.verifications and not output.is_kernel(subject.light):
         rows["Real time"] = "yes" if subject.light["Realtime"] else "no"
     print("".join(f"\n{label + ':':14}{text}" for label, text in rows.items()) + "\n", flush=True)
 
@@ -200,8 +219,12 @@ def _print_verdict(subject: _Subject, problems: list[str], notes: list[str], sho
     for problem in problems:
         print(paint("Failed:", "red"), one_line(f"{problem}."))
     if shown and not problems:
-        simulated = " in simulation, which says nothing about a real chip"
-        print(paint("Passed", "green") + (simulated if subject.light["Simulated"] else "") + ".")
+        kernel = output.is_kernel(subject.light)
+        how = ": the driver accepted every write" if kernel else ""
+        if subject.light["Simulated"]:
+            real = "driver" if kernel else "chip"
+            how = f" in simulation, which says nothing about a real {real}"
+        print(f"{paint('Passed', 'green')}{how}.")
 
 
 def _record(
@@ -211,7 +234,7 @@ def _record(
     problems: list[str],
     notes: list[str],
 ) -> dict[str, object]:
-    light, backlight = subject.light, subject.backlight
+    light, backlight = subject.light, subject.chip
     return {
         "ok": not problems,
         "problems": problems,

@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from wled_daemon._cli.client import Client
+from wled_daemon._cli.client import Client, Properties
+from wled_daemon._cli.output import is_kernel
 from wled_daemon._errors import RequestError, WledError
 
 _ROUND_S = 1.5  # Slow enough for the eye to follow.
+_KERNEL_STEPS = 32  # The daemon makes at most 60 writes a second to a kernel driver.
 
 
 @dataclass
@@ -28,8 +30,8 @@ class Sweep:
 def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -> Sweep:
     """`progress` gets the share that is done, and a remark."""
     first = light = client.properties()
-    top = light["MaxBrightness"]
-    levels = [*range(top), *range(top, 0, -1)]
+    rungs = _rungs(light)
+    levels = [*rungs[:-1], *rungs[:0:-1]]
     result = Sweep()
     for step in range(rounds * len(levels)):
         level = levels[step % len(levels)]
@@ -55,3 +57,11 @@ def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -
     counts = zip(first["PhaseHistogram"], light["PhaseHistogram"], strict=True)
     result.phase_counts = [after - before for before, after in counts]
     return result
+
+
+def _rungs(light: Properties) -> list[int]:
+    """Each level of a chip has a burst of its own. To a kernel driver, all are alike."""
+    top = light["MaxBrightness"]
+    if not is_kernel(light):
+        return list(range(top + 1))
+    return sorted({1, *(top * n // _KERNEL_STEPS for n in range(_KERNEL_STEPS + 1))})

@@ -1,0 +1,71 @@
+"""The checks of 'wledctl doctor' on a kernel driver's backlight."""
+
+import os
+from pathlib import Path
+
+from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
+from wled_daemon._kernel.finding import find
+from wled_daemon._linux import backlight_class
+
+# Where systemd looks for units, the strongest first.
+UNIT_FOLDERS = tuple(
+    Path(root, "systemd/system") for root in ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
+)
+
+_TEMPLATE = "systemd-backlight@.service"
+_DROP_IN = f"{_TEMPLATE}.d/wled-daemon.conf"
+
+
+def device(facts: Facts) -> Finding:
+    if needless := _needless(facts):
+        return needless
+    assert facts.config
+    found = {kernel.name: find(kernel) for kernel in facts.config.kernel_devices}
+    lines = []
+    for light, (name, values) in found.items():
+        folder = backlight_class.CLASS / name
+        if power := backlight_class.read(name, "bl_power"):
+            message = f"{folder} has bl_power {power}, so the panel is dark at any level"
+            fix = f"unless the display is blanked on purpose, run 'sudo wledctl -d {light} on'"
+            return Finding("warning", message, fix)
+        top = backlight_class.read(name, "max_brightness")
+        lit = f"lit at {values[1]} to {values[-1]} of {top}"
+        lines.append(f"{folder}, {lit if values[2:] else 'only on or off, so it does not dim'}")
+    return Finding("ok", "; ".join(lines))
+
+
+def boot_level(facts: Facts) -> Finding:
+    """Whether systemd-backlight leaves the level to the daemon."""
+    if needless := _needless(facts):
+        return needless
+    template, drop_in = _unit_file(_TEMPLATE), _unit_file(_DROP_IN)
+    if not template or _is_masked(template):
+        return Finding("ok", "there is no systemd-backlight to overwrite the level")
+    if not facts.unit:
+        return Finding("skipped", "only the service keeps systemd-backlight off its devices")
+    if drop_in and not _is_masked(drop_in):
+        return Finding("ok", f"{drop_in} keeps systemd-backlight off the device")
+    return Finding(
+        "warning",
+        "systemd-backlight restores the level of the last shutdown, even a dimmed one",
+        f"remove {drop_in}"
+        if drop_in
+        else f"install /usr/lib/systemd/system/{_DROP_IN} from wled-daemon",
+    )
+
+
+def _needless(facts: Facts) -> Finding | None:
+    if not facts.config:
+        return NO_CONFIG
+    if not facts.config.kernel_devices:
+        return Finding("skipped", "no light is a kernel backlight")
+    return Finding("skipped", "the daemon simulates its devices") if facts.simulated else None
+
+
+def _unit_file(name: str) -> Path | None:
+    return next((it / name for it in UNIT_FOLDERS if os.path.lexists(it / name)), None)
+
+
+def _is_masked(file: Path) -> bool:
+    """Empty, or a link to /dev/null."""
+    return not file.stat().st_size
