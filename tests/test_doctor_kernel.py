@@ -33,8 +33,9 @@ def check(tmp_path, backlight_class, monkeypatch):
 
 @pytest.mark.parametrize("name", ["gpiod", "line", "wiring", "real time", "jumper"])
 def test_it_needs_nothing_that_a_chip_needs(check, monkeypatch, name):
-    monkeypatch.setitem(sys.modules, "gpiod", None)
-    assert check(name) == "skipped: a kernel backlight needs none; "
+    with monkeypatch.context() as without:
+        without.setitem(sys.modules, "gpiod", None)
+        assert check(name) == "skipped: a kernel backlight needs none; "
     assert "kernel backlight" not in check(name, toml(panel=AUTO, keys=CHIP))
 
 
