@@ -131,7 +131,7 @@ class Daemon:
         self._begin_claim()
 
     def _start(self) -> Task:
-        self._log_warnings()
+        _log_warnings(self._config)
         yield from self._drive()
         if self._failure:
             return
@@ -162,8 +162,10 @@ class Daemon:
         if not running:
             with suppress(ConfigError):  # It may name a wrong line, and have been corrected.
                 edited = load_config(config.path)
-                if edited.backlights:  # An editor may have just emptied the file, to write it anew.
+                # An editor may have just emptied the file, to write it anew.
+                if edited.backlights and edited != config:
                     config = edited
+                    _log_warnings(config)
         try:
             yield from self._switch(config, wait=True)
         except WledError as error:
@@ -214,12 +216,8 @@ class Daemon:
             supervisor.status(refusal)
         else:
             _log.info("reloaded %s", self._config.path)
-            self._log_warnings()
+            _log_warnings(self._config)
         verdict(refusal)
-
-    def _log_warnings(self) -> None:
-        for warning in warnings(self._config):
-            _log.warning("%s", warning)
 
     def _suspend(self, suspended: bool) -> Task:
         if self._stopping:
@@ -312,3 +310,8 @@ class Daemon:
     def _object_of(self, light: Light, backlight: Backlight) -> LightObject:
         watched = partial(self._sources.watched, light.name)
         return LightObject(light, backlight, watched, self._export)
+
+
+def _log_warnings(config: Config) -> None:
+    for warning in warnings(config):
+        _log.warning("%s", warning)
