@@ -12,8 +12,16 @@ NAME = "wled-daemon.service"
 JOURNAL = "sudo journalctl -u wled-daemon -e"
 
 _SHOWN = (
-    *("LoadState", "ActiveState", "SubState", "UnitFileState", "Result", "StatusText"),
-    *("User", "SupplementaryGroups", "LimitRTPRIOSoft", "RestrictRealtime"),
+    "LoadState",
+    "ActiveState",
+    "SubState",
+    "UnitFileState",
+    "Result",
+    "StatusText",
+    "User",
+    "SupplementaryGroups",
+    "LimitRTPRIOSoft",
+    "RestrictRealtime",
 )
 
 
