@@ -117,6 +117,12 @@ def test_mistakes_are_named_by_their_flags(computer, flags, message):
     assert re.match(f"wledctl: {message}", result.stderr) and not computer.path.exists()
 
 
+def test_the_long_form_of_n_is_still_accepted_for_a_chip(computer):
+    result = computer.setup("--min-value=2", "--chip", "AW9364", "--line", "17", "--no-check")
+    assert "--min-value does nothing for a chip" in result.stderr
+    assert computer.written == {"chip": "AW9364", "line": "17"}
+
+
 def test_the_device_may_be_on_another_machine(computer):
     assert computer.setup("--kernel-device", "10-0045", "--no-check").returncode == 0
     assert computer.written == {"kernel_device": "10-0045"}

@@ -86,6 +86,10 @@ def _load(path: Path) -> Config | None:
 
 def _draft(site: Site, name: str, keys: Answers) -> Draft:
     """Of the kind that the flags are for. If they suit both, the user chooses."""
+    if chip_keys(keys) and keys.keys() & KERNEL_KEYS == {"min_value"}:
+        # It is also the long form of -n, which every command accepts.
+        prompt.tell("Warning: --min-value does nothing for a chip; use --min-current-ma.")
+        keys = {key: it for key, it in keys.items() if key != "min_value"}
     kernel = KernelDraft(site, name, keys)
     if keys.keys() & KERNEL_KEYS or (not chip_keys(keys) and kernel.offer()):
         return kernel
