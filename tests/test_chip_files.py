@@ -97,7 +97,10 @@ def refusal(name, catalog=None):
         ),
         (("AAT1231-T1", "ATT1231"), "AAT1231 (counts up, marked SD) or AAT1231-1 (counts down"),
         (("AAT3132B",), "AAT3132 (D4 up to 30 mA, marked JA) or AAT3132-1 (D4 up to 25 mA"),
-        (("CAT4004VP2-GT3", "CAT4004AHU2"), "CAT4004 (6 steps) or CAT4004A (32 steps)?"),
+        (
+            ("CAT4004VP2-GT3", "CAT4004AHU2"),
+            "CAT4004 (6 steps) or CAT4004A (32 steps, one of them off)?",
+        ),
     ],
 )
 def test_a_name_that_leaves_the_variant_open_gets_them_all(names, variants):

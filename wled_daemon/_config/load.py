@@ -89,6 +89,8 @@ def _check_devices_differ(file: Section, config: Config) -> None:
 
 
 def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:
+    if isinstance(file.raw("backlight", {}), list):
+        raise file.error("backlight", "needs a name and single brackets, as in [backlight.panel]")
     tables = file.section("backlight")
     if any(not isinstance(tables.raw(key, {}), dict) for key in BACKLIGHT_KEYS):
         raise file.error("backlight", "needs a name, as in [backlight.panel]")

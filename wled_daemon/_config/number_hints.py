@@ -18,7 +18,8 @@ _SECONDS = {
     "s": 1.0,
     "m": 60.0,
     "h": 3600.0,
-    **_spellings(sec=1, second=1, min=60, minute=60, hour=3600),
+    "d": 86_400.0,
+    **_spellings(sec=1, second=1, min=60, minute=60, hour=3600, day=86_400),
 }
 _OHMS = {
     prefix + word: factor
@@ -44,18 +45,25 @@ def takes_a_number(key: str) -> bool:
     return key in _COUNTS or ("_" in key and key.rpartition("_")[2] in _UNITS)
 
 
+def unit_of(key: str) -> str | None:
+    """Such as "seconds"."""
+    unit = _UNITS.get(key.rpartition("_")[2]) if "_" in key else None
+    return unit.name if unit else None
+
+
 def number_advice(key: str, written: str, before: str = "") -> str:
     """The cause, then the fix, with `before` in front of each number that it proposes."""
     unit = _UNITS.get(key.rpartition("_")[2])
     where = f"this key is in {unit.name}" if unit else "this key is a plain number"
     text = written.strip().casefold()
-    if unit and unit.factors is _OHMS:  # As on a schematic: 3k9, 4R7.
+    if unit and unit.factors is _OHMS:  # As on a schematic: 3k9, 4R7, R47.
         text = re.sub(r"^([0-9]+)([kr])([0-9]+)$", r"\1.\3\2", text)
+        text = re.sub(r"^r([0-9]+)$", r"0.\1r", text)
     digits, word = re.split(r"(?=[^0-9.,\s]|$)", text, maxsplit=1)
     factor = unit.factors.get(word.replace(" ", "")) if unit else None
     readings = _readings(digits.strip())
     if not readings or (word and not factor):
-        return f"{where}; write the number alone, with no unit"
+        return f"{where}; {'convert the value to that, and ' * bool(unit)}write only the number"
 
     if word:
         cause = f"{where}, and takes no unit"

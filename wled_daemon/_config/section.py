@@ -1,5 +1,6 @@
 """Typed access to one TOML table, with errors that name the file, the key and the reason."""
 
+import datetime
 import math
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -139,6 +140,8 @@ class Section:
             number = math.nan
         if isinstance(value, bool) or not low <= number <= high:
             advice = ""
+            if isinstance(value, datetime.time):  # TOML reads 00:05:00 as a time of day.
+                value = str(value)
             if isinstance(value, str) and value.strip() and math.isnan(number):
                 from wled_daemon._config.number_hints import number_advice
 

@@ -69,7 +69,7 @@ def _repeated(lines: list[str], number: int) -> str | None:
     earlier = [n for n, line in enumerate(lines[: number - 1], 1) if subject(line) == name]
     if not earlier or len(name) > _SHOWN:
         return "an earlier line sets this already; keep one of the two"
-    also = f"stands on line {earlier[-1]} too"
+    also = f"is also on line {earlier[-1]}"
     if name == "[night":
         return f"this table {also}; for several periods, begin each with [[night]]"
     if name.startswith("[backlight."):

@@ -25,6 +25,12 @@ def value_advice(key: str, value: str) -> str | None:
     key = key.rpartition(".")[2].casefold()
     if not value:
         return "the value is missing; write one after the =, or remove the line"
+    if re.search(r"^[^\"'\[{]*,\s*\w+\s*=", value):
+        return "each key needs a line of its own"
+    if key == "days" and re.search(r"\w(\s+|\s*-\s*)\w", value):
+        return f'name each day, as in {before}["sat", "sun"]'
+    if re.fullmatch(r"(\[[0-9., ]+\],\s*)+\[[0-9., ]+\]", value):
+        return f"the pairs need brackets around them all; write {before}[{value}]"
     if key in _NAME_LISTS and (names := _names(value)):
         return f'a list needs [brackets], and its text "quotes"; write {before}[{names}]'
     if value.startswith("["):

@@ -87,7 +87,9 @@ def _idle(idle: IdleConfig) -> Iterator[str]:
 
 def _night(night: NightConfig) -> Iterator[str]:
     effects = []
-    if night.max_percent is not None:
+    if night.max_percent == 0:
+        effects.append("shows level 1 (for darkness, use off_after_s)")
+    elif night.max_percent is not None:
         effects.append(f"shows at most {night.max_percent:g}%")
     if night.off_after_s:
         effects.append(f"goes dark after {night.off_after_s:g} s without activity")
