@@ -1,5 +1,6 @@
 """wledctl setup on a config that has settings: what is replaced, and what is kept."""
 
+import re
 import tomllib
 
 import pytest
@@ -69,8 +70,26 @@ def test_all_but_the_light_stays_byte_for_byte(path, encoding, newline):
 
 def test_a_comment_stays_unless_its_value_changes(merge):
     old = '[ backlight . "panel" ] # Hall\nchip = "AAT3104-1" # U3\n# Note\nline\xa0= 5 # Pin 29'
-    new = '[backlight.panel] # Hall\nchip = "AAT3104-1" # U3\nline = "GPIO17"\n# Note\n'
+    new = '[backlight.panel] # Hall\nchip = "AAT3104-1" # U3\n# Note\nline = "GPIO17"\n'
     assert merge(old).data.decode() == new
+    assert merge(old.replace("= 5", "= 17")).data.decode() == new[:-1] + " # Pin 29\n"
+
+
+def test_a_file_of_comments_keeps_them_and_needs_no_question(path):
+    path.write_text("# My notes\n#[idle]\n")
+    assert setup(path, *PANEL).returncode == 0
+    assert path.read_text() == f"# My notes\n#[idle]\n\n{NEW}"
+
+
+def test_force_names_the_keys_that_it_drops(path):
+    path.write_text(NEW + "max_current_ma = 20\n")
+    assert "no longer has max_current_ma" in setup(path, *PANEL, "--force").stderr
+
+
+def test_the_last_words_name_the_other_variant_and_the_top_current(path):
+    printed = setup(path, "--chip", "AAT1231", "--sel", "low", "--line", "17", "--no-check").stdout
+    assert "If yours is the AAT1231-1 (counts down, marked TU)" in printed
+    assert re.search(r"top level is 13\.\d+ mA", printed)
 
 
 @pytest.mark.parametrize(
@@ -152,7 +171,7 @@ def test_a_table_that_would_stop_the_daemon_becomes_a_comment(merge, table, caus
 )
 def test_a_file_that_cannot_be_kept_is_replaced_with_a_warning(path, old, cause):
     path.write_text(old)
-    assert_refused(setup(path, *PANEL), "add --force to replace them all")
+    assert_refused(setup(path, *PANEL), "add --force to replace them all", cause)
     warning = setup(path, *PANEL, "--force").stderr.splitlines()[0]
     assert "nothing in the old config can be kept" in warning and cause in warning
     assert load_config(path).light_names == ["panel"]

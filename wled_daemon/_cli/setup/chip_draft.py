@@ -3,6 +3,7 @@
 import textwrap
 
 from wled_daemon._chips.chip import Basis, Chip
+from wled_daemon._chips.planners import planner_for
 from wled_daemon._cli import pins, prompt
 from wled_daemon._cli.setup.draft import Answers, Draft
 from wled_daemon._cli.setup.flags import flag
@@ -52,7 +53,15 @@ class ChipDraft(Draft):
     def remark(self) -> str:
         chip = self._chip()
         source = f" Source: {chip.source}." if chip.source else ""
-        return f"The {chip.name}'s figures are {_BASES[chip.basis]}.{source}"
+        remark = f"The {chip.name}'s figures are {_BASES[chip.basis]}.{source}"
+        if chip.resistor:
+            (output,) = self._parsed(self._keys).chips
+            remark += f" The top level is {planner_for(output.circuit).ladders[0][-1]:g} mA."
+        # Where the bare part number is a variant too, it gets no error that lists the others.
+        for other in Catalog(self._site.path).chips():
+            if other.name.startswith(f"{chip.name}-") and other.variant:
+                remark += f" If yours is the {other.name} ({other.variant}), name that instead."
+        return remark
 
     def _check_hardware(self, config: Config) -> None:
         # The service may still be running a config older than the file.

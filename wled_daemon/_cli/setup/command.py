@@ -41,6 +41,8 @@ def _dest(key: str) -> str:
 
 def setup(arguments: Arguments) -> None:
     path, name = Path(arguments.config or DEFAULT_PATH), arguments.name
+    if arguments.light not in ("default", name):
+        prompt.tell(one_line(f"Warning: the light is named {name}; -d has no effect, --name has."))
     for_system = unit.reads(path)
     if for_system and os.geteuid():
         raise WledError(f"only root may write {path} and start the service; run this with sudo")
@@ -51,7 +53,7 @@ def setup(arguments: Arguments) -> None:
     given = {key: getattr(arguments, _dest(key)) for key in (*FLAGS, *NEGATED)}
     draft = _draft(site, name, {key: it for key, it in given.items() if it is not None})
     draft.complete()
-    new = (merge.merged if occupied else merge.fresh)(path, name, draft.table())
+    new = (merge.merged if path.exists() else merge.fresh)(path, name, draft.table())
     for warning in warnings(new.config):
         prompt.tell(one_line(f"Warning: {draft.in_flags(warning)}."))
     backup = None
@@ -100,9 +102,12 @@ def _confirm_replacing(site: Site, new: merge.Merge, force: bool) -> None:
     lights = ", ".join(site.old.light_names) if site.old else ""
     holds = f"{site.path} has settings already{f' (for {lights})' if lights else ''}"
     if not force and not prompt.possible():
-        raise WledError(f"{holds}; add --force to {new.change}, with a backup")
+        losses = "".join(f". Note that {loss}" for loss in new.losses)
+        raise WledError(f"{holds}; add --force to {new.change}, with a backup{losses}")
     for loss in new.losses:
         prompt.tell(one_line(f"Warning: {loss}."))
+    if force and new.dropped:
+        prompt.tell(one_line(f"Warning: the light no longer has {', '.join(new.dropped)}."))
     question = f"{holds}. {new.change[0].upper()}{new.change[1:]}, with a backup?"
     if not force and not prompt.confirm(one_line(question)):
         raise WledError(f"{site.path} is left as it was")

@@ -18,22 +18,34 @@ def put_light(text: str, name: str, keys: Keys, replaced: str | None) -> str:
     comments = {  # One about a value that changes would now be wrong.
         it.path[2]: it.comment
         for it in (lines[n] for n in old)
-        if it.key and len(it.path) == 3 and toml_text.read_value(it.value) == keys.get(it.path[2])
+        if it.key and len(it.path) == 3 and _is_same(it.value, keys.get(it.path[2]))
     }
-    rows = [f"{key} = {write_value(it)}{comments.get(key, '')}\n" for key, it in keys.items()]
+    rows = {key: f"{key} = {write_value(it)}{comments.get(key, '')}\n" for key, it in keys.items()}
     texts = [it.text for it in lines]
     if not old:
-        return "".join((*texts, f"\n[backlight.{name}]\n", *rows))
+        return "".join((*texts, f"\n[backlight.{name}]\n", *rows.values()))
 
     for n in old:
         texts[n] = ""
     first = lines[old[0]]
     if first.key:  # A header here would take in the keys that follow.
         prefix = ".".join(("backlight", name)[len(first.header) :])
-        texts[old[0]] = "".join(f"{prefix}.{row}" for row in rows)
-    else:
-        texts[old[0]] = "".join((f"[backlight.{name}]{first.comment}\n", *rows))
+        texts[old[0]] = "".join(f"{prefix}.{row}" for row in rows.values())
+        return "".join(texts)
+
+    # A key that was there keeps its place, below the comments about it.
+    texts[last := old[0]] = f"[backlight.{name}]{first.comment}\n"
+    for n in old:
+        if len(first.header) == 2 and lines[n].header == first.header and lines[n].key:
+            texts[last := n] = rows.pop(lines[n].key[0], "")
+    texts[last] += "".join(rows.values())
     return "".join(texts)
+
+
+def _is_same(written: str, value: object) -> bool:
+    """A line's number is short for its name."""
+    old = toml_text.read_value(written)
+    return old == value or str(old).removeprefix("GPIO") == str(value).removeprefix("GPIO")
 
 
 def rename_lights(text: str, names: Mapping[str, str]) -> str:

@@ -14,7 +14,7 @@ FLAGS = {
     "sub": (None, "AAT3132, AAT2803: make the second group of LEDs a light of its own"),
     "rset_ohms": ("OHMS", "the resistor on RSET, if the chip has one"),
     "ballast_ohms": ("OHMS", "the resistor on FB that senses the current, if the chip has one"),
-    "full_scale_ma": ("MA", "KTD253: the board's current at the top level"),
+    "full_scale_ma": ("MA", "KTD253, KTD259: the board's current at the top level"),
     "max_current_ma": ("MA", "the LEDs' rating per channel; no level goes above it"),
     "min_current_ma": ("MA", "leave out the lit levels below this current"),
     "kernel_device": ("NAME|auto", "in place of a chip: a device in /sys/class/backlight"),

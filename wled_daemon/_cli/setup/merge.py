@@ -26,6 +26,7 @@ class Merge(NamedTuple):
     config: Config  # As the daemon will read it.
     change: str = ""  # In words that follow "to", as in "replace [backlight.a] and keep [idle]".
     losses: tuple[str, ...] = ()  # Which settings end, besides the replaced light's, and why.
+    dropped: tuple[str, ...] = ()  # The replaced light's keys that were not given again.
 
 
 def fresh(path: Path, name: str, keys: Keys) -> Merge:
@@ -44,6 +45,7 @@ def merged(path: Path, name: str, keys: Keys) -> Merge:
 
 def _merged(path: Path, name: str, keys: Keys) -> Merge:
     text, style = config_file.read(path)
+    text = text if text.strip() else _HEADER
     old = _tables(parse_document(text, path))
     lights = {it[1]: table for it, table in old.items() if it[1:] and isinstance(table, dict)}
     replaced = name if ("backlight", name) in old else _displaced(path, lights, name, keys)
@@ -63,12 +65,12 @@ def _merged(path: Path, name: str, keys: Keys) -> Merge:
     change = f"replace {_label(('backlight', replaced))}" if replaced else f"add {_label(ours)}"
     if replaced and replaced != name:
         change += f" with {_label(ours)}"
-    if replaced and (dropped := [key for key in lights.get(replaced, ()) if key not in keys]):
+    if dropped := tuple(key for key in lights.get(replaced or "", ()) if key not in keys):
         change += f" (dropping its {', '.join(dropped)})"
     if kept := [_label(it) for it in tables if it != ours and it not in refused]:
         change += f" and keep {', '.join(kept)}"
     losses = tuple(f"{_label(it)} becomes a comment: {why}" for it, why in refused.items())
-    return Merge(data, check_config(parse_document(text, path)), change, losses)
+    return Merge(data, check_config(parse_document(text, path)), change, losses, dropped)
 
 
 def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: Keys) -> str | None:
