@@ -87,7 +87,7 @@ def test_the_ways_to_write_a_dump(currents, dialect):
 def test_one_of_several_signals_has_to_be_named(run, currents):
     others = '$var wire 1 " Channel 1 $end\n$var wire 8 % bus [7:0] $end\n$upscope'
     capture = vcd(PHASES_US).replace("$upscope", others).replace("\n1!", '\n1! z" b1x0 %')
-    assert "name one of EN, Channel 1 with --signal" in run(capture).stderr
+    assert "name one of EN, 'Channel 1' with --signal" in run(capture).stderr
     assert "did you mean 'Channel 1'?" in run(capture, "--signal", "Channel1").stderr
     assert currents(capture, "--signal", "en") == CURRENTS
 

@@ -179,6 +179,16 @@ def test_the_advice_on_a_phase_at_its_limit_fits_the_rate(capture, flags, advice
     assert run(capture, *AAT3104, *flags).stderr.endswith(f"{advice}\n")
 
 
+def test_a_csv_that_may_be_too_slow_gets_a_warning():
+    assert "a grid of 10 µs" in run(csv([1000, 1010, 10, 10, 10, 2000]), *AAT3104).stderr
+
+
+def test_a_chip_that_is_lit_from_the_start_gets_the_cause():
+    capture = csv([1000, 1000, *burst(3)])
+    lit = "\n".join(line for n, line in enumerate(capture.splitlines()) if n != 1) + "\n"
+    assert "lit from the start" in run(lit, "--chip", "AAT3132").stderr
+
+
 def test_the_manual_states_the_limits():
     page = (CHECKOUT / "docs/decode.md").read_text()
     numbers = [it for name, it in vars(limits).items() if name.isupper()]

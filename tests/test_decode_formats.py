@@ -193,7 +193,7 @@ def test_every_signal_has_a_name_that_selects_it(paths, names):
     ("text", "name", "words"),
     [
         (declaring("a/en", "b/en", "sel"), "en", "name one of a.en, b.en with"),
-        (declaring("d [0]", "d [1]"), "d", "name one of d [0], d [1] with"),
+        (declaring("d [0]", "d [1]"), "d", "name one of 'd [0]', 'd [1]' with"),
         (declaring("d [0]"), "d[1]", "has no signal 'd[1]'"),
         ("Time [s],EN,EN\n", "EN", "name one of EN#1, EN#2 with"),
         (declaring("en [7:0]").replace("wire 1", "wire 8"), "en", "several bits in 'en'"),

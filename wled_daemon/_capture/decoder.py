@@ -28,6 +28,7 @@ class Decoder:
     def __init__(self, circuit: Circuit, group: int, listener: Listener) -> None:
         self.sampling = Sampling(0, "edges")
         self.saw_an_edge = False
+        self.knew_a_current = False
         self.peak_ma = 0.0  # The highest current at which the chip came to rest.
         self._circuit = circuit
         self._group = group
@@ -109,6 +110,7 @@ class Decoder:
             ma = None
         if ma != self._shown:
             self._shown, self._shown_ns = ma, max(at_ns, self._shown_ns)
+            self.knew_a_current |= ma is not None
             self.peak_ma = max(self.peak_ma, ma or 0)
             self._listener.change(self._shown_ns, ma)
 

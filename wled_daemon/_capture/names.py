@@ -1,6 +1,7 @@
 """Finds the signal that a user names."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 
@@ -26,7 +27,8 @@ def find_signal(capture: Capture, name: str | None, flag: str) -> Signal:
     names = [it.name for it in among]
     names = names if len(set(names)) == len(names) else [it.path for it in among]
     names = [it[:200] for it in names[:_MOST_COMPARED]]
-    listed = ", ".join(names[:_MOST_LISTED]) + ", …" * (len(names) > _MOST_LISTED)
+    typed = [shlex.quote(it) if " " in it else it for it in names[:_MOST_LISTED]]
+    listed = ", ".join(typed) + ", …" * (len(names) > _MOST_LISTED)
     choose = f"name one of {listed} with {flag}"
     if found:
         raise capture.error(f"has several signals; {choose}")

@@ -14,6 +14,7 @@ _UNEVEN_MHZ = (3, 6, 12, 16, 24, 32, 48)
 class Sampling(NamedTuple):
     period_ns: float
     source: Literal["stated", "edges", "timescale"]  # What showed it.
+    grid_ns: int = 0  # Unless it was stated: the longest period that the edges allow.
 
 
 def find_sampling(capture: Capture, edges: Sequence[Change], stated_ns: float) -> Sampling:
@@ -21,9 +22,10 @@ def find_sampling(capture: Capture, edges: Sequence[Change], stated_ns: float) -
     if period_ns := stated_ns or capture.sample_ns:
         sampling = Sampling(period_ns, "stated")
     else:
-        sampling = Sampling(_grid_ns(edges), "edges")
+        lengths_ns = (b.at_ns - a.at_ns for a, b in pairwise(edges[1:]))
+        sampling = Sampling(_grid_ns(edges), "edges", math.gcd(*lengths_ns) if edges[4:] else 0)
     if capture.tick_ns > sampling.period_ns:
-        return Sampling(float(capture.tick_ns), "timescale")
+        return sampling._replace(period_ns=float(capture.tick_ns), source="timescale")
     return sampling
 
 

@@ -81,6 +81,8 @@ def decode(arguments: Arguments) -> None:
         if len(capture.signals) > 1:
             advice = f"name another signal with --signal, or {advice}"
         _note(f"{line.name} never changes; {advice}")
+    elif not (decoder.knew_a_current or decoder.unjudged or lacks_sel):
+        _note("the chip was lit from the start; run 'wledctl off' once the recording has begun")
     if lacks_sel:
         _note("the current depends on SEL, so it is unknown; name that signal with --sel-signal")
     if arguments.sub and arguments.light == "default":
@@ -93,7 +95,7 @@ def decode(arguments: Arguments) -> None:
 
 
 def _note_sampling(decoder: Decoder) -> None:
-    period_ns, source = decoder.sampling
+    period_ns, source, _ = decoder.sampling
     if decoder.unjudged:
         if source == "timescale":
             advice = "that is the file's $timescale, so export it with a finer one"
@@ -107,6 +109,11 @@ def _note_sampling(decoder: Decoder) -> None:
         _note(f"at one sample in {us(period_ns)}, {phases} cannot be judged; {advice}")
     elif period_ns > HOLD_NS:
         _note(f"pulses can hide between samples that are {us(period_ns)} apart")
+    elif decoder.sampling.grid_ns >= 2 * HOLD_NS:
+        _note(
+            f"every edge lies on a grid of {us(decoder.sampling.grid_ns)}. If that is the sample"
+            " rate, pulses are missing; give it with --sample-rate, or capture at 10 MHz or more"
+        )
 
 
 @contextmanager
