@@ -48,7 +48,7 @@ def set_value_flags(parser: Parser) -> None:
     forms = "7, 50%%, 12mA, +1, 10%%-, min or max"
     parser.add_argument("value", type=parse_value, metavar="VALUE", help=forms)
     power_flags(parser)
-    what = "only set the chosen level: wake no panel, lift no cap, turn no light on"
+    what = "change the level without waking the panel or turning it on"
     parser.add_argument("--no-wake", dest="wake", action="store_false", help=what)
 
 
@@ -72,7 +72,8 @@ def rest(arguments: Arguments) -> None:
         light = client.properties()
         output.show(arguments, light, output.summary)
         if arguments.command == "wake" and not light["Target"]:
-            print(f"wledctl: {light['Name']} is off; 'wledctl on' turns it on", file=sys.stderr)
+            on = "wledctl on" if arguments.light == "default" else f"wledctl -d {light['Name']} on"
+            print(f"wledctl: {light['Name']} is off; '{on}' turns it on", file=sys.stderr)
 
 
 def flash_flags(parser: Parser) -> None:
