@@ -50,6 +50,7 @@ def test_without_the_daemon_systemd_has_the_device_again(command):
     panel = Panel()
     run(*command)
     assert (CLASS / NAME / "brightness").owner() == ("root" if "dpkg" in command else "wled-daemon")
+    run("systemctl", "stop", "systemd-backlight@*")  # It runs once in a boot.
     panel.unbind()
     panel.leave_for_systemd(99)
     panel.bind()
