@@ -21,6 +21,9 @@ LOGIND_XML = f"""<node><interface name="{MANAGER}">
   <property name="BlockInhibited" type="s" access="read"/>
 </interface></node>"""
 NIGHT = '[night]\nfrom = "00:00"\nto = "24:00"\nmax_percent = 40\n'
+CHIP, KERNEL = {"chip": "AAT3104-1", "line": 17}, {"kernel_device": "auto", "max_value": 31}
+CHIPS = [CHIP | it for it in ({}, {"max_current_ma": 20}, {"curve": "perceptual"}, {"line": 18})]
+MIXED = [CHIP, KERNEL, KERNEL | {"min_value": 12}, KERNEL | {"on_exit": "off"}]
 
 
 class Logind:
@@ -46,9 +49,8 @@ class Logind:
         return GLib.Variant("b", self.suspended) if asks_about_suspend else GLib.Variant("s", "")
 
 
-def any_config(chance):
-    keys = {"chip": "AAT3104-1", "line": 17, "fade_ms": chance.choice((0, 50))}
-    keys |= chance.choice(({}, {"max_current_ma": 20}, {"curve": "perceptual"}, {"line": 18}))
+def any_config(chance, outputs):
+    keys = chance.choice(outputs) | {"fade_ms": chance.choice((0, 50))}
     idle = chance.choice(("", "[idle]\n", "[idle]\ndim_after_s = 600\n"))
     return toml(panel=keys) + idle + chance.choice(("", NIGHT))
 
@@ -76,10 +78,12 @@ def is_at_rest(light, suspended):
     return 0 < level < target if reasons else level == target
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_every_call_is_answered_and_the_light_is_never_dark_by_accident(start_daemon, bus, seed):
+@pytest.mark.parametrize(("seed", "outputs"), [*enumerate([CHIPS] * 3 + [MIXED] * 2)])
+def test_every_call_is_answered_and_the_light_is_never_dark_by_accident(
+    start_daemon, bus, seed, outputs
+):
     chance, logind = random.Random(seed), Logind(bus)
-    daemon = start_daemon(any_config(chance), "--simulate")
+    daemon = start_daemon(any_config(chance, outputs), "--simulate")
     light = daemon.light()
     for _ in range(25):
         answers, calls = [], [any_call(chance) for _ in range(chance.randint(1, 6))]
@@ -87,7 +91,7 @@ def test_every_call_is_answered_and_the_light_is_never_dark_by_accident(start_da
             light.send(answers, *call)
         upset = chance.choice(("none", "reload", "reload", "suspend", "suspend", "stop", "kill"))
         if upset == "reload":
-            daemon.reload(any_config(chance))
+            daemon.reload(any_config(chance, outputs))
         elif upset == "suspend":  # Half of the resumes go unannounced.
             logind.suspend(not logind.suspended, not logind.suspended or chance.random() < 0.5)
         elif upset != "none":
