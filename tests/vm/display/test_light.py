@@ -8,6 +8,7 @@ import time
 import pytest
 
 from tests.support.datasheets import case
+from tests.support.manual import recipe
 from tests.vm.desktop.desk import (
     CLASS,
     DOWN,
@@ -21,7 +22,7 @@ from tests.vm.desktop.desk import (
 )
 from tests.vm.desktop.test_night import NIGHT, set_clock
 from tests.vm.display.panel import AUTO, NAME, set_parameters
-from tests.vm.guest.devices import Application, Touchscreen
+from tests.vm.guest.devices import Application, LightSensor, Touchscreen
 from tests.vm.guest.observer import Observer
 from tests.vm.guest.wire import Wire
 from tests.vm.package.system import LIGHT, UNIT, journal, read, refused, run, set_level
@@ -98,6 +99,23 @@ def test_a_night_caps_it_and_another_programs_write_lifts_the_cap(panel):
     assert (panel.value, read("Dimming")) == (51, ["night"])
     panel.write(90)
     assert (panel.value, read("Target"), read("Dimming")) == (90, 90, [])
+
+
+def test_it_follows_a_sensor_and_only_another_programs_write_bends_the_curve(panel):
+    sensor = LightSensor()
+    sensor.shine(1000)
+    sensor.plug(True)
+    configure(recipe("A light sensor", "toml"), panel=AUTO | {"fade_ms": 300})
+
+    def value_at(lux):
+        sensor.shine(lux)
+        settle(15)
+        return panel.value
+
+    assert [value_at(lux) for lux in (1000, 0, 1000)] == [255, 51, 255]
+    panel.write(100)
+    assert [value_at(lux) for lux in (1000, 0, 1000)] == [100, 51, 100]
+    sensor.plug(False)
 
 
 def test_another_programs_write_is_a_request_with_no_fade_back(panel):
