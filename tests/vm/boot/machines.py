@@ -33,6 +33,7 @@ MACHINES = tuple(
             "",
         ),
         limit_s=800,
+        by_default=suite == "trixie",
     )
     for name, suite in (("boot-13", "trixie"), ("boot-12", "bookworm"))
 )
