@@ -1,6 +1,5 @@
-"""A suspend through the real logind. pm_test makes the kernel come back by itself."""
+"""A chip's light across a suspend."""
 
-import json
 import time
 from pathlib import Path
 
@@ -8,23 +7,19 @@ import pytest
 
 from tests.support.configs import toml, write_config
 from tests.support.datasheets import case
-from tests.support.service import wait_until
 from tests.vm.guest.observer import Observer
 from tests.vm.guest.wire import EN_SET, Wire
 from tests.vm.package.system import run
+from tests.vm.suspend.sleep import started_sleeping_ns, suspend
 
 CIRCUIT = case("AAT2803")
 PANEL = toml(panel=CIRCUIT.table())
 CONFIG = Path("/etc/wled-daemon/config.toml")
-HOOK = Path("/usr/lib/systemd/system-sleep/test")
-HOOK_LOG = Path("/run/hook.log")
 RELOAD = "systemctl kill --signal=HUP panel"
 
 
 @pytest.fixture(scope="module")
 def service():
-    Path("/sys/power/pm_test").write_text("freezer")
-    Path("/sys/module/suspend/parameters/pm_test_delay").write_text("0")
     Path("/etc/dbus-1/system.d/test.conf").write_text(
         '<busconfig><policy user="root"><allow own="org.wleddaemon.Backlight1"/>'
         '<allow send_destination="org.wleddaemon.Backlight1"/></policy></busconfig>'
@@ -41,37 +36,13 @@ def pin(service):
     configure(PANEL)
     run("wledctl", "set", "2")
     service.assert_at(2)
-    yield service
-    HOOK.unlink(missing_ok=True)
+    return service
 
 
 def configure(text):
     CONFIG.write_text(text)
     run(*RELOAD.split())
     time.sleep(5)
-
-
-def suspend(before="", after=""):
-    """With these commands in a hook of systemd-sleep. Returns the lines that they printed."""
-    HOOK.parent.mkdir(exist_ok=True)
-    HOOK.write_text(
-        f"#!/bin/sh\nexec >>{HOOK_LOG} 2>&1\nPATH=$PATH:/usr/local/bin\n"
-        f'if [ "$1" = pre ]; then {before or ":"}; else {after or ":"}; fi\n'
-    )
-    HOOK.chmod(0o755)
-    HOOK_LOG.write_text("")
-    wait_until(lambda: "wled-daemon" in run("systemd-inhibit", "--list"))
-    exits = run("dmesg").count("PM: suspend exit")
-    run("systemctl", "suspend")
-    wait_until(lambda: run("dmesg").count("PM: suspend exit") > exits)
-    wait_until(lambda: "suspend" not in run("systemctl", "list-jobs"))
-    time.sleep(5)
-    return HOOK_LOG.read_text().splitlines()
-
-
-def started_sleeping_ns():
-    last = run("journalctl", "-o", "json", "-n1", "-g", "Performing sleep operation")
-    return int(json.loads(last)["__MONOTONIC_TIMESTAMP"]) * 1000
 
 
 def test_the_light_is_off_before_a_suspend_and_restored_after(pin):
