@@ -7,13 +7,14 @@ from tests.vm.package.system import run
 
 AUTO = {"kernel_device": "auto"}
 NAME = "10-0045"
-_DRIVER = Path("/sys/bus/platform/drivers/lab-display")
+DRIVER = Path("/sys/bus/platform/drivers/lab-display")
+PARAMETERS = Path("/sys/module/lab_display/parameters")
 _SAVED = Path("/var/lib/systemd/backlight")
 
 
 def set_parameters(**values):
     for name, value in values.items():
-        Path("/sys/module/lab_display/parameters", name).write_text(str(value))
+        (PARAMETERS / name).write_text(str(value))
 
 
 class Panel:
@@ -24,11 +25,11 @@ class Panel:
 
     @property
     def bound(self):
-        return (_DRIVER / self._id).exists()
+        return (DRIVER / self._id).exists()
 
     @property
     def name(self):
-        (path,) = (_DRIVER / self._id / "backlight").iterdir()
+        (path,) = (DRIVER / self._id / "backlight").iterdir()
         return path.name
 
     @property
@@ -53,11 +54,11 @@ class Panel:
 
     def bind(self, name=NAME, max_brightness=255, bl_power=0):
         set_parameters(name=name, max_brightness=max_brightness, bl_power=bl_power)
-        (_DRIVER / "bind").write_text(self._id)
+        (DRIVER / "bind").write_text(self._id)
         settle(3)
 
     def unbind(self):
-        (_DRIVER / "unbind").write_text(self._id)
+        (DRIVER / "unbind").write_text(self._id)
         settle(3)
 
     def leave_for_systemd(self, value, name=NAME):

@@ -1,12 +1,9 @@
 """A kernel backlight across a suspend, in which a display's bus is often not ready."""
 
 from tests.vm.desktop.desk import CLASS, settle
-from tests.vm.display.panel import NAME, set_parameters
+from tests.vm.display.panel import DRIVER, NAME, PARAMETERS, set_parameters
 from tests.vm.package.system import read, run
 from tests.vm.suspend.sleep import started_sleeping_ns, suspend
-
-PARAMETERS = "/sys/module/lab_display/parameters"
-DRIVER = "/sys/bus/platform/drivers/lab-display"
 
 
 def test_a_slow_write_of_0_ends_before_the_suspend_and_the_level_comes_back(panel):
