@@ -8,9 +8,9 @@ from tests.support.configs import toml, write_config
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import ConfigError, HardwareError
-from wled_daemon._kernel.finding import find
-from wled_daemon._kernel.levels import driver_values
-from wled_daemon._kernel.search import Search, drives
+from wled_daemon._outputs.driver.finding import find
+from wled_daemon._outputs.driver.levels import driver_values
+from wled_daemon._outputs.driver.search import Search, drives
 from wled_daemon._service.check import describe
 
 AUTO = {"kernel_device": "auto"}

@@ -4,7 +4,7 @@ import errno
 
 import pytest
 
-from wled_daemon._kernel.writer import DriverWriter
+from wled_daemon._outputs.driver.writer import DriverWriter
 
 
 class Device:

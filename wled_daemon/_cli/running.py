@@ -7,8 +7,8 @@ from wled_daemon._chips.planners import planner_for
 from wled_daemon._cli.client import Properties
 from wled_daemon._config.settings import ChipConfig, Config, OutputConfig, Wiring
 from wled_daemon._errors import HardwareError
-from wled_daemon._kernel.finding import find
-from wled_daemon._kernel.levels import driver_values
+from wled_daemon._outputs.driver.finding import find
+from wled_daemon._outputs.driver.levels import driver_values
 
 _LOOPBACK_ADVICE = {
     "open": "{loopback} does not follow {line}; check the jumper from {line} to {loopback}",

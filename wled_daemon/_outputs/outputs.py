@@ -16,7 +16,7 @@ from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter
 
 if TYPE_CHECKING:
-    from wled_daemon._outputs.kernel import Source
+    from wled_daemon._outputs.driver.output import Source
     from wled_daemon._wire.trace import Trace
 
 
@@ -135,7 +135,7 @@ class Outputs:
         return {it.name: ChipOutput(it, boards[it], self._loop, self._emitter) for it in new}
 
     def _claim_kernel(self, config: KernelConfig) -> Output:
-        from wled_daemon._outputs.kernel import KernelOutput
+        from wled_daemon._outputs.driver.output import KernelOutput
 
         return KernelOutput(config, self._source(config), self._loop)
 
@@ -143,10 +143,10 @@ class Outputs:
         if config.name in self._sources:
             return self._sources[config.name]
         if self._simulated:
-            from wled_daemon._sim.kernel import SimulatedDevice
+            from wled_daemon._outputs.driver.simulated import SimulatedDevice
 
             return self._sources.setdefault(config.name, SimulatedDevice())
-        from wled_daemon._kernel.search import Search
+        from wled_daemon._outputs.driver.search import Search
 
         return self._sources.setdefault(config.name, Search(self._runtime_dir))
 

@@ -18,7 +18,7 @@ from wled_daemon._config.settings import (
 )
 from wled_daemon._config.warnings import warnings
 from wled_daemon._errors import ConfigError, HardwareError, one_line
-from wled_daemon._kernel.finding import find, find_name
+from wled_daemon._outputs.driver.finding import find, find_name
 from wled_daemon._rules.night import night_at
 
 

@@ -30,7 +30,7 @@ def main() -> int:
         elif arguments.drives is not None:
             from wled_daemon._config.load import load_config
             from wled_daemon._config.settings import DEFAULT_PATH
-            from wled_daemon._kernel.search import drives
+            from wled_daemon._outputs.driver.search import drives
 
             config = load_config(arguments.config or DEFAULT_PATH)
             return int(not drives(config, arguments.drives, runtime_dir or _SERVICES_RUNTIME_DIR))

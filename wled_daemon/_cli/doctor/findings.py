@@ -14,8 +14,8 @@ from wled_daemon._cli.unit import Unit
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
-from wled_daemon._kernel.finding import find_name
 from wled_daemon._linux import backlight_class
+from wled_daemon._outputs.driver.finding import find_name
 
 
 class Finding(NamedTuple):

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
-from wled_daemon._kernel.finding import find
 from wled_daemon._linux import backlight_class
+from wled_daemon._outputs.driver.finding import find
 
 # Where systemd looks for units, the strongest first.
 UNIT_FOLDERS = tuple(

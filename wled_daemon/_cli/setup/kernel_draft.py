@@ -7,8 +7,8 @@ from wled_daemon._cli.setup.flags import flag
 from wled_daemon._config.kernel_table import KERNEL_KEYS
 from wled_daemon._config.settings import BacklightConfig, Config, KernelConfig
 from wled_daemon._errors import WledError, one_line
-from wled_daemon._kernel.finding import find
 from wled_daemon._linux import backlight_class
+from wled_daemon._outputs.driver.finding import find
 
 
 def chip_keys(keys: Answers) -> list[str]:

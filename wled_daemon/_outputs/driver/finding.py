@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError
-from wled_daemon._kernel.levels import driver_values
 from wled_daemon._linux import backlight_class
 from wled_daemon._linux.backlight_class import CLASS
+from wled_daemon._outputs.driver.levels import driver_values
 
 
 class Found(NamedTuple):

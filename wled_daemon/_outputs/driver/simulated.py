@@ -3,8 +3,8 @@
 import os
 
 from wled_daemon._config.settings import KernelConfig
-from wled_daemon._kernel.levels import driver_values
-from wled_daemon._kernel.writer import Device
+from wled_daemon._outputs.driver.levels import driver_values
+from wled_daemon._outputs.driver.writer import Device
 
 _MAX_BRIGHTNESS = 255  # Or max_value, if that is more.
 

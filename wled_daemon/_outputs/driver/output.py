@@ -16,8 +16,8 @@ from wled_daemon._chips.ladder import Unit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import NotSupported
-from wled_daemon._kernel.writer import Device, DriverWriter, ForeignWrite
 from wled_daemon._linux.loop import Done, WatchingLoop, guarded
+from wled_daemon._outputs.driver.writer import Device, DriverWriter, ForeignWrite
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.output import Listener, Order, Output
 from wled_daemon._wire.board import Simulation
@@ -25,7 +25,7 @@ from wled_daemon._wire.result import Result
 
 
 class Source(Protocol):
-    """Where the device comes from. See _kernel/search.py."""
+    """Where the device comes from. See search.py."""
 
     held: str | None
 
