@@ -221,9 +221,7 @@ def test_a_boot_in_which_nothing_is_chosen_writes_nothing(simulate, state_path):
 def test_what_0_2_0_wrote_opens_whole(start_daemon, state_path):
     """Its setup wrote the first table, and its daemon the state, after `-s set 2` at level 7."""
     sample = CHECKOUT / "tests/data/written-by-0.2.0"
-    saved = json.loads((sample / "state.json").read_text())
-    boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    state_path.write_text(json.dumps(saved | {"boot_id": boot_id}))
+    in_this_boot(sample / "state.json", state_path)
     daemon = start_daemon((sample / "config.toml").read_text(), "--simulate")
     main, sub = daemon.light("panel"), daemon.light("panel_sub")
     assert (main["Target"], sub["Target"], main.Restore()) == (2, 3, 7)
@@ -231,3 +229,35 @@ def test_what_0_2_0_wrote_opens_whole(start_daemon, state_path):
     config = load_config(daemon.config_path)
     assert config.idle[:4] == ("panel", 60, 40, 300) and config.idle.connector == "DSI-1"
     assert (config.night[0][1:4], config.ambient.sensor) == ((79_200, 25_200, 20), "ltr501")
+
+
+def in_this_boot(sample, state_path):
+    saved = json.loads(sample.read_text())
+    boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    state_path.write_text(json.dumps(saved | {"boot_id": boot_id}))
+
+
+def test_what_0_3_0_wrote_opens_whole(start_daemon, state_path):
+    """Its setup wrote the first table, and its daemon the state, after `-s set 26` at level 186."""
+    sample = CHECKOUT / "tests/data/written-by-0.3.0"
+    in_this_boot(sample / "state.json", state_path)
+    daemon = start_daemon((sample / "config.toml").read_text(), "--simulate")
+    panel = daemon.light("panel")
+    assert (panel["DecodedCurrent"], panel["Target"], panel.Restore()) == (40, 26, 186)
+    assert state_file.read(sample / "state.json").lights["keypad"] == Memory(Choice(4, False))
+    config = load_config(daemon.config_path)
+    assert config.backlights[0] == (
+        ("panel", None, 15, 250),
+        "linear",
+        50,
+        100,
+        "keep",
+        True,
+        False,
+    )
+    assert config.idle[4:] == ("dimmed", ("GPIO23", None), False, ("Joystick",), True)
+    assert config.night[1] == (None, 64_800, 28_800, None, 900, {4, 5})
+
+    daemon.stop()
+    state_path.write_bytes((sample / "state.json").read_bytes())
+    assert daemon.start().light("panel")["DecodedCurrent"] == 200  # A boot ends the `-s`.
