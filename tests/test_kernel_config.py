@@ -9,7 +9,7 @@ from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import ConfigError, HardwareError
 from wled_daemon._outputs.driver.finding import find
-from wled_daemon._outputs.driver.levels import driver_values
+from wled_daemon._outputs.driver.levels import driver_levels
 from wled_daemon._outputs.driver.search import Search, drives
 from wled_daemon._service.check import describe
 
@@ -26,7 +26,7 @@ def test_every_key_that_applies(load):
     keys |= {"default_percent": 20, "restore": False, "fade_ms": 9, "on_exit": "off"}
     (backlight,) = load(panel=keys | {"zero_is_off": False}).backlights
     assert backlight == (("panel", "10-0045", 12, 200), "perceptual", 20, 9, "off", False, False)
-    assert load(panel={"kernel_device": "Auto"}).kernel_devices == [("panel", None, 1, None)]
+    assert load(panel={"kernel_device": "Auto"}).kernel_devices == [("panel", None, None, None)]
 
 
 @pytest.mark.parametrize(
@@ -61,6 +61,10 @@ def test_two_lights_cannot_have_one_device(load):
         load(one=named, two=AUTO)
 
 
+def driver_values(*arguments):
+    return driver_levels(*arguments).values
+
+
 def test_levels_are_the_drivers_own_values():
     assert driver_values(KernelConfig("panel"), "d", 255) == tuple(range(256))
     assert driver_values(KernelConfig("panel"), "d", 1) == (0, 1)
@@ -82,7 +86,7 @@ def test_auto_takes_the_only_device_that_is_not_ours(backlight_class):
     with pytest.raises(HardwareError, match="has no device of a kernel driver"):
         find(KernelConfig("panel"))
     backlight_class.add("10-0045", 2)
-    assert find(KernelConfig("panel")) == ("10-0045", (0, 1, 2))
+    assert find(KernelConfig("panel")) == ("10-0045", ((0, 1, 2), 2, 1))
     backlight_class.add("acpi", 7)
     with pytest.raises(HardwareError, match="cannot choose between 10-0045, acpi"):
         find(KernelConfig("panel"))

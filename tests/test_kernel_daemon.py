@@ -68,7 +68,9 @@ def test_the_drivers_value_is_saved_and_outlives_a_new_range(start):
     daemon.light().SetBrightness(180)
     daemon.stop()
     saved = json.loads(daemon.state_path.read_text())
-    assert saved["lights"] == {"panel": {"driver_value": 180, "powered": True}}
+    assert saved["lights"] == {
+        "panel": {"driver_value": 180, "max_brightness": 255, "powered": True}
+    }
     daemon.config_path.write_text(toml(panel=AUTO | {"min_value": 12}))
     assert daemon.start().light()["DecodedCurrent"] == 180
 
@@ -90,6 +92,55 @@ def test_a_reload_between_a_chip_and_a_driver_keeps_the_percent(start):
     for table in (CHIP, AUTO):
         daemon.reload(toml(panel=table))
         assert daemon.light()["Percent"] == pytest.approx(80)
+
+
+@pytest.mark.parametrize(("first", "second"), [(CHIP, AUTO), (AUTO, CHIP)])
+def test_the_level_that_a_reload_has_converted_is_saved(start_daemon, first, second):
+    daemon = start_daemon(toml(panel=first), "--simulate")
+    daemon.light().SetPercent(80)
+    daemon.reload(toml(panel=second))
+    daemon.stop()
+    assert daemon.start().light()["Percent"] == pytest.approx(80)
+
+
+def test_a_value_keeps_its_share_of_another_max_brightness(start):
+    """The simulated device's max_brightness is its max_value."""
+    daemon = start()
+    daemon.light().SetBrightness(200)
+    daemon.light().Save()
+    daemon.reload(toml(panel=AUTO | {"max_value": 65535}))
+    assert daemon.light()["DecodedCurrent"] == pytest.approx(51400, rel=0.01)
+    daemon.stop()
+    light = start().light()
+    assert (light["DecodedCurrent"], light.SetBrightness(3), light.Restore()) == (200, 3, 200)
+
+
+def save_in_an_earlier_boot(folder, **entry):
+    lights = {"panel": entry | {"powered": True}}
+    (folder / "state").mkdir()
+    (folder / "state/state.json").write_text(
+        json.dumps({"format": 1, "boot_id": "earlier", "lights": lights})
+    )
+
+
+def test_a_value_with_no_maximum_is_taken_as_it_is_and_gets_one(start, tmp_path):
+    save_in_an_earlier_boot(tmp_path, driver_value=200)
+    daemon = start(max_value=400)
+    assert daemon.light()["DecodedCurrent"] == pytest.approx(200, abs=1)
+    daemon.stop()
+    assert start().light()["DecodedCurrent"] in (127, 128)
+
+
+@pytest.mark.parametrize(
+    ("keys", "value"), [({}, 13), ({"min_value": 1}, 1), ({"max_value": 9}, 9)]
+)
+def test_without_min_value_a_boot_starts_at_5_percent_or_more(start, tmp_path, keys, value):
+    save_in_an_earlier_boot(tmp_path, driver_value=1, max_brightness=255)
+    daemon = start(**keys)
+    assert daemon.light()["DecodedCurrent"] == value
+    daemon.light().SetBrightness(2)
+    daemon.stop()
+    assert daemon.start().light()["DecodedCurrent"] == 2  # A restart is no boot.
 
 
 def test_a_reload_to_a_range_that_the_device_lacks_is_refused(start):

@@ -4,6 +4,7 @@ import errno
 
 import pytest
 
+from wled_daemon._outputs.driver.levels import DriverLevels
 from wled_daemon._outputs.driver.writer import DriverWriter
 
 
@@ -40,7 +41,7 @@ def device():
 
 @pytest.fixture
 def writer(device):
-    writer = DriverWriter(lambda: (device, (0, 2, 4, 8)))
+    writer = DriverWriter(lambda: (device, DriverLevels((0, 2, 4, 8), 8, 0)))
     writer.write(2, reset=False, asked=False)
     assert writer.look() is None
     return writer
@@ -60,7 +61,9 @@ def test_our_write_to_a_driver_that_is_leaving_does_not_come_back(writer, device
 
 def test_a_lit_panel_is_not_reported_off_when_the_first_write_fails(device):
     device.error = errno.ENXIO
-    result = DriverWriter(lambda: (device, (0, 2, 9))).write(1, reset=False, asked=False)
+    result = DriverWriter(lambda: (device, DriverLevels((0, 2, 9), 9, 0))).write(
+        1, reset=False, asked=False
+    )
     assert result[:2] == ((2,), "failed")
 
 

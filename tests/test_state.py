@@ -101,12 +101,13 @@ def test_a_drag_of_the_slider_is_one_write_within_two_seconds(state_path, monkey
         b"[" * 100_000,
         FORMAT_1.replace(b'"format": 1', b'"format": 2'),
         FORMAT_1.replace(b'"lights": {', b'"lights": 3, "x": {'),
+        *(FORMAT_1.replace(b"22.0", b'2, "max_brightness": ' + it) for it in (b"-1", b'"9"')),
         *(
             FORMAT_1.replace(b"22.0", it)
             for it in (b"NaN", b"-1", b"0", b'"2"', b"true", b"9" * 400)
         ),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(state_path, caplog, damage):
     for copy in (1, 2):

@@ -13,3 +13,4 @@ IDLE_S = 7 * 86_400
 NIGHTS = 16
 LUX = 1_000_000
 WAITING_CALLS = 4096  # For each backlight.
+DRIVER_VALUE = 2**31 - 1  # The kernel's int.

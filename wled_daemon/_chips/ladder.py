@@ -20,13 +20,19 @@ class Ladder:
     """Distinct values, ascending from 0. A level is an index into them."""
 
     def __init__(
-        self, values: Sequence[float], curve: str = "linear", exponent: float = 0, unit: Unit = "mA"
+        self,
+        values: Sequence[float],
+        curve: str = "linear",
+        exponent: float = 0,
+        unit: Unit = "mA",
+        max_brightness: int = 0,
     ) -> None:
         """With an `exponent`, p percent is (p/100)^exponent of the top value on any curve."""
         self.values = tuple(values)
         self.curve = curve
         self.exponent = exponent
         self.unit = unit
+        self.max_brightness = max_brightness  # Of the kernel driver that takes the values.
         self._levels = {value: level for level, value in enumerate(self.values)}
         self.top = len(self.values) - 1
         self.percents = tuple(self._percent(value / self.values[-1]) for value in self.values)
@@ -35,7 +41,7 @@ class Ladder:
         least, most = EXPONENTS
         if not least <= exponent <= most:
             raise InvalidValue(f"the exponent must be from {least} to {most}, not {exponent:g}")
-        return Ladder(self.values, self.curve, exponent, self.unit)
+        return Ladder(self.values, self.curve, exponent, self.unit, self.max_brightness)
 
     def table(self) -> str:
         rows = enumerate(zip(self.values, self.percents, strict=True))

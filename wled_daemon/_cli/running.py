@@ -8,7 +8,7 @@ from wled_daemon._cli.client import Properties
 from wled_daemon._config.settings import ChipConfig, Config, OutputConfig, Wiring
 from wled_daemon._errors import HardwareError
 from wled_daemon._outputs.driver.finding import find
-from wled_daemon._outputs.driver.levels import driver_values
+from wled_daemon._outputs.driver.levels import driver_levels
 
 _LOOPBACK_ADVICE = {
     "open": "{loopback} does not follow {line}; check the jumper from {line} to {loopback}",
@@ -42,7 +42,7 @@ def _ladders(output: OutputConfig, light: Properties) -> Sequence[Sequence[float
         return planner_for(output.circuit).ladders
     with suppress(HardwareError):
         if not light["Simulated"]:
-            return [find(output).values]
+            return [find(output).levels.values]
     with suppress(HardwareError):  # With no device to look at, the daemon's top has to do.
-        return [driver_values(output, "", int(light["Levels"][-1]))]
+        return [driver_levels(output, "", int(light["Levels"][-1])).values]
     return []

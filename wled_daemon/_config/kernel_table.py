@@ -1,11 +1,11 @@
 """Checks the keys of a [backlight.NAME] table that has `kernel_device`."""
 
+from wled_daemon import _limits
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import KernelConfig
 
 KERNEL_KEYS = ("kernel_device", "min_value", "max_value")
 
-_LARGEST_VALUE = 2**31 - 1  # The kernel's int.
 _LONGEST_NAME = 255
 
 
@@ -18,8 +18,10 @@ def read_kernel(name: str, table: Section) -> KernelConfig:
             f'must be "auto" or a name in /sys/class/backlight with no slash, as in "{meant[:60]}",'
             f" not {device[:60]!r}",
         )
-    min_value = table.integer("min_value", 1, _LARGEST_VALUE, 1)
-    max_value = table.integer("max_value", 1, _LARGEST_VALUE) if "max_value" in table else None
-    if max_value and min_value > max_value:
+    min_value, max_value = (
+        table.integer(key, 1, _limits.DRIVER_VALUE) if key in table else None
+        for key in ("min_value", "max_value")
+    )
+    if min_value and max_value and min_value > max_value:
         raise table.error("min_value", f"{min_value} is above max_value, which is {max_value}")
     return KernelConfig(name, None if device.casefold() == "auto" else device, min_value, max_value)

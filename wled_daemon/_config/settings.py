@@ -71,7 +71,7 @@ class KernelConfig(NamedTuple):
 
     name: str  # The backlight's.
     device: str | None = None  # None for the only one that is not ours.
-    min_value: int = 1
+    min_value: int | None = None  # Unlike 1, None keeps a boot from starting nearly black.
     max_value: int | None = None
 
     @property

@@ -45,7 +45,10 @@ class Backlight:
         self.outdated = False
         self.closed = False
         self._observer = observer
-        ladders = [Ladder(values, config.curve, unit=output.unit) for values in output.ladders]
+        ladders = [
+            Ladder(values, config.curve, unit=output.unit, max_brightness=output.max_brightness)
+            for values in output.ladders
+        ]
         self.lights = [
             Light(first_state(name, ladder), self, loop, store, observer)
             for name, ladder in zip(config.light_names, ladders, strict=True)

@@ -96,7 +96,11 @@ class Backlights:
         for backlight in self.backlights:
             for light in backlight.lights:
                 warm = light.state.chosen is not None  # Else it is lit, and is to stay so.
-                light.tell(Recall(self._store.recall(light.name, warm, backlight.config.restore)))
+                light.tell(self._recall(light.name, warm, backlight.config, backlight.output))
+
+    def _recall(self, name: str, warm: bool, config: BacklightConfig, output: Output) -> Recall:
+        least_value = output.least_at_boot if self._store.is_from_earlier_boot(name) else 0
+        return Recall(self._store.recall(name, warm, config.restore), least_value)
 
     def _running(self) -> list[OutputConfig]:
         return [backlight.config.output for backlight in self.backlights]
@@ -109,10 +113,14 @@ class Backlights:
         def first_state(name: str, ladder: Ladder) -> State:
             settings, now_ms = _settings(whole, config, name, ladder), self._loop.now_ms()
             if name in self.lights:
-                return advance(self.lights[name].state, Configure(settings), now_ms)
-            warm = output.warm or earlier is not None
-            state = State(settings, active_ms=now_ms, suspended=self._suspended)
-            return advance(state, Recall(self._store.recall(name, warm, config.restore)), now_ms)
+                state = advance(self.lights[name].state, Configure(settings), now_ms)
+            else:
+                recall = self._recall(name, output.warm or earlier is not None, config, output)
+                state = State(settings, active_ms=now_ms, suspended=self._suspended)
+                state = advance(state, recall, now_ms)
+            if state.chosen:
+                self._store.convert(name, state.memory)
+            return state
 
         return Backlight(config, output, first_state, self._loop, self._store, self._observer)
 

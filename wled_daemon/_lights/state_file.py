@@ -2,11 +2,11 @@
 
 import itertools
 import json
-import math
 import os
 from pathlib import Path
 from typing import NamedTuple
 
+from wled_daemon import _limits
 from wled_daemon._chips.ladder import Unit
 from wled_daemon._rules.state import Choice, Memory
 
@@ -51,11 +51,11 @@ def write(path: Path, saved: Saved) -> None:
     document = {
         "format": FORMAT,
         "boot_id": saved.boot_id,
-        "lights": {name: _entry(it.chosen, it.unit) for name, it in lights if it.chosen},
+        "lights": {name: _entry(it.chosen, it) for name, it in lights if it.chosen},
         "modes": saved.modes,
     }
     optional = {
-        "bookmarks": {name: _entry(it.bookmark, it.unit) for name, it in lights if it.bookmark},
+        "bookmarks": {name: _entry(it.bookmark, it) for name, it in lights if it.bookmark},
         "requests_left": {name: it.requests_left for name, it in lights if it.requests_left},
         "from_earlier_boots": sorted(saved.from_earlier_boots),
     }
@@ -83,20 +83,25 @@ def set_aside(path: Path) -> Path:
 
 
 def _memory(chosen: _Entries, bookmarks: _Entries, name: str, requests_left: int) -> Memory:
-    unit: Unit = "value" if _VALUE_KEYS["value"] in (bookmarks | chosen)[name] else "mA"
+    entry = chosen[name] if name in chosen else bookmarks[name]
+    unit: Unit = "value" if _VALUE_KEYS["value"] in entry else "mA"
+    max_brightness = entry.get("max_brightness", 0)
+    if type(max_brightness) is not int or not 0 <= max_brightness <= _limits.DRIVER_VALUE:
+        raise ValueError("a light's max_brightness is not valid")
     choice, bookmark = (
         _choice(it[name], unit) if name in it else None for it in (chosen, bookmarks)
     )
-    return Memory(choice, bookmark, requests_left, unit)
+    return Memory(choice, bookmark, requests_left, unit, max_brightness)
 
 
 def _choice(entry: dict[str, float], unit: Unit) -> Choice:
     value, powered = entry[_VALUE_KEYS[unit]], entry["powered"]
-    valid = not isinstance(value, bool) and math.isfinite(value) and value > 0
+    valid = not isinstance(value, bool) and 0 < value <= _limits.DRIVER_VALUE
     if not valid or not isinstance(powered, bool):
         raise ValueError("a light's current or power is not valid")
     return Choice(float(value), powered)
 
 
-def _entry(choice: Choice, unit: Unit) -> dict[str, float]:
-    return {_VALUE_KEYS[unit]: choice.value, "powered": choice.powered}
+def _entry(choice: Choice, memory: Memory) -> dict[str, float]:
+    maximum = {"max_brightness": memory.max_brightness} if memory.max_brightness else {}
+    return {_VALUE_KEYS[memory.unit]: choice.value, **maximum, "powered": choice.powered}

@@ -64,6 +64,15 @@ class Store:
         self._from_earlier_boots.discard(name)
         self._changed()
 
+    def convert(self, name: str, memory: Memory) -> None:
+        """Save a light's choice in the terms of its present output. That is no new choice."""
+        if memory != self._lights.get(name):
+            self._lights[name] = memory
+            self._changed()
+
+    def is_from_earlier_boot(self, name: str) -> bool:
+        return name in self._from_earlier_boots
+
     def switch_mode(self, name: str, mode: str) -> bool:
         """Remember a backlight's mode. Returns whether it was last driven in another."""
         if not mode:

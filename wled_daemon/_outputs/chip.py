@@ -28,6 +28,7 @@ _HEAD_START_NS = 400_000
 
 class ChipOutput:
     unit: Unit = "mA"
+    max_brightness = least_at_boot = 0
     shared = False
     rest_ms = 0
     after_failure = "It is off until a retry works"

@@ -121,8 +121,8 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
         case Lifted(level):
             return state._replace(lifted_to=level)
 
-        case Recall(memory):
-            return _recall(state, memory, now_ms)
+        case Recall(memory, least_value):
+            return _recall(state, memory, least_value, now_ms)
         case Configure(settings):
             return _configure(state, settings, now_ms)
         case Start():
@@ -157,13 +157,18 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
     return _adopt(state, Choice(value, state.choice.powered), now_ms)
 
 
-def _recall(state: State, memory: Memory, now_ms: float) -> State:
-    """What has been chosen meanwhile is newer, and a value in another unit says nothing."""
-    if state.chosen or state.bookmark or memory.unit != state.settings.ladder.unit:
+def _recall(state: State, memory: Memory, least_value: float, now_ms: float) -> State:
+    """Take up the saved state, unless it is in another unit or a newer choice has been made."""
+    ladder = state.settings.ladder
+    if state.chosen or state.bookmark or memory.unit != ladder.unit:
         return state
-    bookmark = memory.bookmark and Snapshot(memory.bookmark)
+    maxima = memory.max_brightness, ladder.max_brightness
+    bookmark = memory.bookmark and Snapshot(memory.bookmark.rescaled(*maxima))
     state = state._replace(bookmark=bookmark, requests_left=memory.requests_left)
-    return _adopt(state, memory.chosen, now_ms) if memory.chosen else state
+    if not memory.chosen:
+        return state
+    value, powered = memory.chosen.rescaled(*maxima)
+    return _adopt(state, Choice(max(value, least_value), powered), now_ms)
 
 
 def _adopt(state: State, choice: Choice, now_ms: float) -> State:
@@ -183,6 +188,8 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if new.ladder.unit != old.ladder.unit:
         chosen = state.chosen and _converted(state.chosen, old.ladder, new.ladder)
         state = state._replace(chosen=chosen, bookmark=None, requests_left=0, ambient=Ambient())
+    elif new.ladder.max_brightness != old.ladder.max_brightness:
+        state = _rescaled(state, old.ladder.max_brightness, new.ladder.max_brightness)
     if new.ambient != old.ambient:
         bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
         state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None, readout=None)
@@ -201,3 +208,17 @@ def _converted(choice: Choice, old: Ladder, new: Ladder) -> Choice:
     """The same percent."""
     level = new.at_percent(old.percents[old.at_value(choice.value)])
     return choice._replace(value=new.values[level])
+
+
+def _rescaled(state: State, old_max: int, new_max: int) -> State:
+    """Return the state with each driver value at the same share of another max_brightness."""
+
+    def ambient(old: Ambient) -> Ambient:
+        return old._replace(wish_value=old.wish_value and old.wish_value * new_max / old_max)
+
+    bookmark = state.bookmark and state.bookmark._replace(
+        choice=state.bookmark.choice.rescaled(old_max, new_max),
+        ambient=ambient(state.bookmark.ambient),
+    )
+    chosen = state.chosen and state.chosen.rescaled(old_max, new_max)
+    return state._replace(chosen=chosen, bookmark=bookmark, ambient=ambient(state.ambient))

@@ -52,8 +52,6 @@ def decide(state: State, now_ms: float) -> Outcome:
     # A compositor that has blanked the display needs the touch, to wake it.
     grab = grab and "display" not in caps and "suspend" not in caps
     idle_due_ms = _idle_due_ms(state)
-    bookmark = state.bookmark and state.bookmark.choice
-    memory = Memory(state.chosen, bookmark, state.requests_left, state.settings.ladder.unit)
 
     # `brightness` reads where the light is heading, so that a slider stays where it was put, and
     # it ignores dimming, so that a tool which adds a step starts from the chosen level.
@@ -71,7 +69,7 @@ def decide(state: State, now_ms: float) -> Outcome:
         target,
         awake,
         state.easing is not None,
-        memory,
+        state.memory,
         listen,
         grab,
         idle_due_ms,

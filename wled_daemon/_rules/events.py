@@ -124,6 +124,7 @@ class Recall(NamedTuple):
     """The saved state has been read: at the start, or when /var comes late."""
 
     memory: Memory
+    least_value: float = 0  # A lower value is raised to this one.
 
 
 class Configure(NamedTuple):

@@ -31,6 +31,12 @@ class Choice(NamedTuple):
     value: float  # Never 0: it is what the light comes back to.
     powered: bool = True
 
+    def rescaled(self, old_max: int, new_max: int) -> "Choice":
+        """Return the same share of another max_brightness. A maximum of 0 is one not known."""
+        if not old_max or old_max == new_max:
+            return self
+        return self._replace(value=self.value * new_max / old_max)
+
 
 class Memory(NamedTuple):
     """The part of the state that is saved."""
@@ -39,10 +45,12 @@ class Memory(NamedTuple):
     bookmark: Choice | None = None
     requests_left: int = 0  # Until a boot no longer starts at the bookmark.
     unit: Unit = "mA"  # Of their values.
+    max_brightness: int = 0  # Of the driver that they were chosen on, if that is known.
 
     def after_boot(self) -> "Memory":
         """Neither darkness nor a level that a script meant to undo outlives a boot."""
-        return Memory(self.bookmark if self.requests_left else self.chosen, unit=self.unit).lit()
+        chosen = self.bookmark if self.requests_left else self.chosen
+        return self._replace(chosen=chosen, bookmark=None, requests_left=0).lit()
 
     def lit(self) -> "Memory":
         return self._replace(chosen=self.chosen and Choice(self.chosen.value))
@@ -128,6 +136,12 @@ class State(NamedTuple):
     def chosen_level(self) -> int:
         """Where the light goes when it is turned on."""
         return self.settings.ladder.at_value(self.choice.value)
+
+    @property
+    def memory(self) -> Memory:
+        """The part of the state that is saved."""
+        bookmark, ladder = self.bookmark and self.bookmark.choice, self.settings.ladder
+        return Memory(self.chosen, bookmark, self.requests_left, ladder.unit, ladder.max_brightness)
 
     @property
     def target(self) -> int:

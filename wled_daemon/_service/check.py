@@ -57,7 +57,7 @@ def _kernel(kernel: KernelConfig, curve: str, path: Path) -> Iterator[str]:
         yield f"  its levels are not known here: {one_line(str(error))}"
         return
     try:
-        values = find(kernel).values
+        values = find(kernel).levels.values
     except HardwareError as error:
         raise ConfigError(f"{path}: {error}") from None
     yield f"{kernel.name}: kernel backlight {one_line(name)}, {curve} curve"

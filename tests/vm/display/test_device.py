@@ -27,10 +27,9 @@ def test_it_goes_away_and_returns_dark_under_another_name(panel):
 
 
 def test_it_returns_with_another_range(panel):
-    set_level(20)
     panel.unbind()
     panel.bind("11-0045", max_brightness=31)
-    assert (panel.value, read("MaxBrightness"), read("Verification")) == (20, 31, "driver")
+    assert (panel.value, read("MaxBrightness"), read("Verification")) == (24, 31, "driver")
     set_level(31)
     assert panel.value == 31
 

@@ -128,7 +128,7 @@ def test_another_programs_write_is_a_request_with_no_fade_back(panel):
     run("brightnessctl", "set", "+10")
     settle()
     saved = json.loads(run("cat", "/var/lib/wled-daemon/state.json"))
-    assert saved["lights"]["panel"] == {"driver_value": 60, "powered": True}
+    assert saved["lights"]["panel"] == {"driver_value": 60, "max_brightness": 255, "powered": True}
 
 
 def test_the_last_of_a_stream_of_writes_wins(panel):

@@ -22,13 +22,12 @@ def device(facts: Facts) -> Finding:
     assert facts.config
     found = {kernel.name: find(kernel) for kernel in facts.config.kernel_devices}
     lines = []
-    for light, (name, values) in found.items():
+    for light, (name, (values, top, _)) in found.items():
         folder = backlight_class.CLASS / name
         if power := backlight_class.read(name, "bl_power"):
             message = f"{folder} has bl_power {power}, so the panel is dark at any level"
             fix = f"unless the display is blanked on purpose, run 'sudo wledctl -d {light} on'"
             return Finding("warning", message, fix)
-        top = backlight_class.read(name, "max_brightness")
         lit = f"lit at {values[1]} to {values[-1]} of {top}"
         lines.append(f"{folder}, {lit if values[2:] else 'only on or off, so it does not dim'}")
     return Finding("ok", "; ".join(lines))

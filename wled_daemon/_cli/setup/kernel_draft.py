@@ -44,7 +44,7 @@ class KernelDraft(Draft):
     def remark(self) -> str:
         if not self._site.is_here:
             return "The kernel device has not been looked at."
-        name, values = find(self._parsed(self._keys).kernel_devices[0])
+        name, (values, *_) = find(self._parsed(self._keys).kernel_devices[0])
         if len(values) == 2:
             return f"{name} is only switched on and off, so dimming does nothing."
         return f"{name} is lit at the values {values[1]} to {values[-1]}."
@@ -72,7 +72,7 @@ class KernelDraft(Draft):
         return device(prompt.ask("Which one (Enter for a chip on a GPIO line)?", device))
 
     def _offer_minimum(self, kernel: KernelConfig) -> None:
-        name, values = find(kernel)
+        name, (values, *_) = find(kernel)
         old = self._site.old
         service_drives = self._site.service_runs and bool(old and old.kernel_devices)
         if values[-1] > 1 and (value := dimmest.offer(name, values[-1], service_drives)):

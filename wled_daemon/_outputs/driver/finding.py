@@ -1,4 +1,4 @@
-"""From `kernel_device` to a device that is there now."""
+"""Finds the device in /sys/class/backlight that `kernel_device` stands for."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,16 @@ from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import backlight_class
 from wled_daemon._linux.backlight_class import CLASS
-from wled_daemon._outputs.driver.levels import driver_values
+from wled_daemon._outputs.driver.levels import DriverLevels, driver_levels
 
 
-class Found(NamedTuple):
+class FoundDevice(NamedTuple):
     name: str
-    values: tuple[int, ...]  # Of its levels.
+    levels: DriverLevels
 
 
 def find_name(config: KernelConfig) -> str:
-    """Raises HardwareError."""
+    """Return the name of the config's device. Raises HardwareError if it is not there now."""
     names = backlight_class.foreign_devices()
     if config.device in names:
         return config.device
@@ -37,11 +37,14 @@ def find_name(config: KernelConfig) -> str:
     raise HardwareError(f"backlight.{config.name}.kernel_device: {reason}")
 
 
-def find(config: KernelConfig) -> Found:
-    """Raises HardwareError. It needs no permission, and changes nothing."""
+def find(config: KernelConfig) -> FoundDevice:
+    """Return the config's device and its levels. Raises HardwareError.
+
+    It needs no permission, and changes nothing.
+    """
     name = find_name(config)
     try:
         max_brightness = backlight_class.read(name, "max_brightness")
     except OSError as error:
         raise HardwareError(f"{error.filename or name} cannot be read: {error.strerror}") from None
-    return Found(name, driver_values(config, name, max_brightness))
+    return FoundDevice(name, driver_levels(config, name, max_brightness))

@@ -1,22 +1,42 @@
-"""Which of a driver's values are a light's levels."""
+"""Picks a light's levels from the values that a kernel driver takes."""
+
+import math
+from typing import NamedTuple
 
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError
 
 _MOST_LIT_LEVELS = 255
+_LEAST_PERCENT_AT_BOOT = 5  # As under systemd-backlight, which the daemon replaces.
 
 
-def driver_values(config: KernelConfig, device: str, max_brightness: int) -> tuple[int, ...]:
-    """The value of each level, from 0 for off. Raises HardwareError if the device lacks some."""
+class DriverLevels(NamedTuple):
+    """The levels of a light on one device."""
+
+    values: tuple[int, ...]  # The driver's value of each level, from 0 for off.
+    max_brightness: int
+    least_at_boot: int  # A boot raises a saved value to this one.
+
+
+def driver_levels(config: KernelConfig, device: str, max_brightness: int) -> DriverLevels:
+    """Return the levels that the config gives. Raises HardwareError if the device lacks some."""
     for key, value in (("min_value", config.min_value), ("max_value", config.max_value)):
         if value and value > max_brightness:
             raise HardwareError(
                 f"backlight.{config.name}.{key}: {value} is above the max_brightness of {device},"
                 f" which is {max_brightness}; lower it, or leave it out"
             )
-    lowest, highest = config.min_value, config.max_value or max_brightness
+    values = _spread(config.min_value or 1, config.max_value or max_brightness)
+    least = 0 if config.min_value else math.ceil(max_brightness * _LEAST_PERCENT_AT_BOOT / 100)
+    return DriverLevels((0, *values), max_brightness, least)
+
+
+def _spread(lowest: int, highest: int) -> list[int]:
+    """Return every value of the range, or 255 of them if it has more.
+
+    The values that must be left out are spread as a cube. That is about how the eye spaces
+    brightness, so the steps look alike and the dim end stays fine.
+    """
     count = min(highest - lowest + 1, _MOST_LIT_LEVELS)
-    # The values that must be left out are spread as a cube. That is about how the eye spaces
-    # brightness, so the steps look alike and the dim end stays fine.
     spare, last = highest - lowest + 1 - count, max(count - 1, 1)
-    return (0, *(lowest + n + spare * n**3 // last**3 for n in range(count)))
+    return [lowest + n + spare * n**3 // last**3 for n in range(count)]

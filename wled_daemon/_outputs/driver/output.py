@@ -17,6 +17,7 @@ from wled_daemon._chips.plan import Levels
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import NotSupported
 from wled_daemon._linux.loop import Done, WatchingLoop, guarded
+from wled_daemon._outputs.driver.levels import DriverLevels
 from wled_daemon._outputs.driver.writer import Device, DriverWriter, ForeignWrite
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.output import Listener, Order, Output
@@ -34,7 +35,7 @@ class Source(Protocol):
 
     def note_others(self) -> None: ...
     def check(self, config: KernelConfig) -> None: ...
-    def open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]: ...
+    def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]: ...
 
 
 class KernelOutput:
@@ -49,6 +50,7 @@ class KernelOutput:
         """Raises HardwareError."""
         self._writer = writer = DriverWriter(partial(source.open, config))
         self.ladders: tuple[tuple[float, ...], ...] = (writer.values,)
+        _, self.max_brightness, self.least_at_boot = writer.levels
         self.warm = writer.found_dark
         self.simulation = source.simulation
         self._name = config.name

@@ -8,6 +8,7 @@ from wled_daemon._errors import HardwareError
 from wled_daemon._linux import backlight_class, rights
 from wled_daemon._linux.backlight_class import CLASS, Device
 from wled_daemon._outputs.driver.finding import find, find_name
+from wled_daemon._outputs.driver.levels import DriverLevels
 
 
 class Search:
@@ -28,17 +29,17 @@ class Search:
         """Raises HardwareError if `open` would."""
         self._open(config)[0].close()
 
-    def open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
+    def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
         """With the values of its levels. Raises HardwareError."""
-        device, values = self._open(config)
+        device, levels = self._open(config)
         self.held = device.name
         self.note_others()
         if self._runtime_dir:
             with suppress(OSError):  # It only settles a doubt.
                 _note(self._runtime_dir, config).write_text(device.name)
-        return device, values
+        return device, levels
 
-    def _open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
+    def _open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
         if config.device is None and self.held:
             names = set(backlight_class.foreign_devices())
             new = names - self._others
@@ -49,9 +50,9 @@ class Search:
                     f"{self.held} has gone from {CLASS}; to drive {', '.join(sorted(names))}"
                     " instead, name it as kernel_device"
                 )
-        name, values = find(config)
+        name, levels = find(config)
         try:
-            return Device(name), values
+            return Device(name), levels
         except PermissionError as error:
             fix = rights.device_fix("run as root, or as the systemd service")
             raise HardwareError(f"no permission to write to {error.filename}; {fix}") from None

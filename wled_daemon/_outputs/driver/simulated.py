@@ -3,7 +3,7 @@
 import os
 
 from wled_daemon._config.settings import KernelConfig
-from wled_daemon._outputs.driver.levels import driver_values
+from wled_daemon._outputs.driver.levels import DriverLevels, driver_levels
 from wled_daemon._outputs.driver.writer import Device
 
 _MAX_BRIGHTNESS = 255  # Or max_value, if that is more.
@@ -28,12 +28,12 @@ class SimulatedDevice:
         """There are none."""
 
     def check(self, config: KernelConfig) -> None:
-        self._values(config)
+        self._levels(config)
 
-    def open(self, config: KernelConfig) -> tuple[Device, tuple[int, ...]]:
-        values = self._values(config)
+    def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
+        levels = self._levels(config)
         self.held, self.doorbell = config.device or self.held, os.eventfd(0)
-        return self, values
+        return self, levels
 
     def brightness(self) -> int:
         return self._value
@@ -51,5 +51,5 @@ class SimulatedDevice:
     def close(self) -> None:
         os.close(self.doorbell)
 
-    def _values(self, config: KernelConfig) -> tuple[int, ...]:
-        return driver_values(config, self.name, max(_MAX_BRIGHTNESS, config.max_value or 0))
+    def _levels(self, config: KernelConfig) -> DriverLevels:
+        return driver_levels(config, self.name, max(_MAX_BRIGHTNESS, config.max_value or 0))

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import HardwareError
+from wled_daemon._outputs.driver.levels import DriverLevels
 from wled_daemon._wire.result import Result, Statistics
 
 
@@ -24,7 +25,7 @@ class Device(Protocol):
 
 
 # Finds the device anew, and returns it with the values of its levels. Raises HardwareError.
-Opener = Callable[[], tuple[Device, tuple[int, ...]]]
+Opener = Callable[[], tuple[Device, DriverLevels]]
 
 
 class ForeignWrite(NamedTuple):
@@ -41,7 +42,8 @@ class DriverWriter:
     def __init__(self, open_device: Opener) -> None:
         """Raises HardwareError."""
         self._open_device = open_device
-        device, self.values = open_device()
+        device, self.levels = open_device()
+        self.values = self.levels.values
         self.device: Device | None = device  # None while it is gone.
         self.outdated = False  # It has come back with other levels.
         self._ladder = Ladder(self.values, unit="value")
@@ -129,8 +131,8 @@ class DriverWriter:
             raise
 
     def _reopen(self) -> Device:
-        device, values = self._open_device()
-        if values != self.values:
+        device, levels = self._open_device()
+        if levels != self.levels:
             device.close()
             self.outdated = True
             raise HardwareError(f"{device.name} has come back with another max_brightness")
