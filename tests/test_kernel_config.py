@@ -86,7 +86,7 @@ def test_auto_takes_the_only_device_that_is_not_ours(backlight_class):
     with pytest.raises(HardwareError, match="has no device of a kernel driver"):
         find(KernelConfig("panel"))
     backlight_class.add("10-0045", 2)
-    assert find(KernelConfig("panel")) == ("10-0045", ((0, 1, 2), 2, 1))
+    assert find(KernelConfig("panel")) == ("10-0045", ((0, 1, 2), 2, 1, False))
     backlight_class.add("acpi", 7)
     with pytest.raises(HardwareError, match="cannot choose between 10-0045, acpi"):
         find(KernelConfig("panel"))
@@ -106,6 +106,13 @@ def test_a_device_that_does_not_fit_says_why(backlight_class, config, words):
     backlight_class.add("10-0045", 31)
     with pytest.raises(HardwareError, match=words):
         find(config)
+
+
+def test_a_max_brightness_of_0_is_an_on_off_light(backlight_class):
+    backlight_class.add("fb_ili9341", 0)
+    assert find(KernelConfig("panel")).levels.values == (0, 1)
+    with pytest.raises(HardwareError, match="it only switches on and off, so leave it out"):
+        find(KernelConfig("panel", None, 15))
 
 
 def test_check_shows_the_levels_if_the_device_is_here(load, backlight_class):

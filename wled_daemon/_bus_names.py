@@ -4,7 +4,8 @@ NAME = INTERFACE = "org.wleddaemon.Backlight1"
 SIMULATION = f"{INTERFACE}.Simulation"
 ERROR_PREFIX = f"{INTERFACE}.Error."
 ROOT = "/org/wleddaemon/Backlight1"
-UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy")  # Properties that emit no signal.
+# These properties emit no signal.
+UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy", "DriverValue")
 
 PROPERTIES = "org.freedesktop.DBus.Properties"
 OBJECT_MANAGER = "org.freedesktop.DBus.ObjectManager"

@@ -16,6 +16,8 @@ from wled_daemon._rules.events import (
     Key,
     Night,
     Overwrite,
+    PowerFound,
+    PowerWrite,
     Quietly,
     Reading,
     Recall,
@@ -25,7 +27,7 @@ from wled_daemon._rules.events import (
     TakeStep,
     Tick,
 )
-from wled_daemon._rules.state import Rest
+from wled_daemon._rules.state import NO_WRITES, Rest
 
 _YEAR_MS = 3e10
 
@@ -118,17 +120,25 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
     if _rises(new.easing) and not _rises(state.easing):
         assert kind in (Night, Configure), "it brightens by itself"
 
-    if not _may_choose(event):
+    if not _may_choose(state, event):
         ended = {it.key for it in state.periods} - {it.key for it in new.periods}
         assert new.lifted_periods <= state.lifted_periods, "the night's cap is lifted"
         assert kind is Night or new.lifted_periods >= state.lifted_periods - ended
-        if kind is not Configure or event.settings.ambient == state.settings.ambient:
+        if kind is DeviceWrite and state.writes.descent and event.brightness == 0:
+            assert new.ambient.wish_value in _wishes(state, state.writes.descent.before)
+        elif kind is not Configure or event.settings.ambient == state.settings.ambient:
             assert new.ambient.wish_value == state.ambient.wish_value, "the curve is bent"
         if kind not in (Reading, Recall, Quietly) and state.chosen:
-            assert new.chosen.value == state.chosen.value, "the choice has changed"
+            descent = state.writes.descent if kind is DeviceWrite else None
+            kept = [it.value for it in (state.chosen, descent and descent.before.choice) if it]
+            assert new.chosen.value in kept, "the choice has changed"
 
     if kind is DeviceWrite and event.brightness is not None and not state.bl_power:
         _check_a_desktops_dimming(state, outcome, event.brightness, new, now_ms)
+    if kind is Overwrite and state.bl_power:
+        assert not new_outcome.level, "a write to brightness has overruled bl_power"
+    if kind is PowerFound:
+        assert new.choice.powered >= state.choice.powered, "the kernel has turned it off"
     if kind is Overwrite and not state.bl_power:
         _check_an_overwrite(state, outcome, event, new, new_outcome, now_ms)
     if kind is Activity and event.since_ms is not None and event.since_ms < state.asked_ms:
@@ -157,9 +167,10 @@ def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
     if level >= outcome.brightness:
         return
     assert outcome.level or not outcome_of(new, now_ms).level or state.easing, "it lit the panel"
-    if not (state.lowering and state.lowering.written == outcome.brightness) and new != state:
+    lowering = state.writes.lowering
+    if not (lowering and lowering.written == state.value_at(outcome.brightness)) and new != state:
         back = rules.advance(new, DeviceWrite(outcome.brightness), now_ms)
-        if new.lowering and outcome_of(new, now_ms).brightness < outcome.brightness:
+        if new.writes.lowering and outcome_of(new, now_ms).brightness < outcome.brightness:
             assert back.chosen.value == state.choice.value, "the choice is lost"
             assert (
                 cap_of(back) == cap_of(state)
@@ -168,33 +179,42 @@ def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
 
 
 def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
-    level, replaced = write
-    if 0 < replaced < level and not outcome.easing:
-        assert new_outcome.level >= level or state.readout or state.lowering, (
-            "a step up has dimmed it"
-        )
-    if state.readout or state.lowering or level >= outcome.brightness or not outcome.listen:
+    (value, replaced), shown = write, new.value_at(new_outcome.level)
+    if not (outcome.dimming or state.periods or state.blanked or outcome.easing):
+        restores = state.writes.readout and state.writes.readout.value == value
+        assert shown == value or restores, "another program's value does not stand"
+    if state.writes != NO_WRITES:
+        return
+    if 0 < replaced < value and not outcome.easing:
+        assert shown >= value, "a step up has dimmed it"
+    if value == replaced or value >= state.value_at(outcome.brightness) or not outcome.listen:
+        return
+    if state.fade:
         return
     assert replaced or not new_outcome.level, "it lit the panel"
-    # A script saves the dimmed level, sets its own, and restores it when the user is back.
-    woken = rules.advance(new, Activity(now_ms), now_ms)
-    if (shown := outcome_of(woken, now_ms).level) == replaced:
-        return
-    back = rules.advance(woken, Overwrite(replaced, shown), now_ms)
-    assert back.choice == state.choice, "the choice is lost"
-    assert (cap_of(back), back.ambient.wish_value) == (cap_of(state), state.ambient.wish_value)
+    # A script saves the dimmed value, sets its own, and restores it: at once, or after a wake.
+    for then in (new, rules.advance(new, Activity(now_ms), now_ms)):
+        shown = then.value_at(outcome_of(then, now_ms).level)
+        back = rules.advance(then, Overwrite(replaced, shown), now_ms)
+        assert back.choice.value == state.choice.value, "the choice is lost"
+        assert back.choice.powered or shown == replaced, "it stays off"
+        assert (cap_of(back), back.ambient.wish_value) == (cap_of(state), state.ambient.wish_value)
+
+
+def _wishes(*states):
+    return [it.ambient.wish_value for it in states]
 
 
 def _rises(fade):
     return bool(fade and fade.end_level > fade.start_level)
 
 
-def _may_choose(event):
+def _may_choose(state, event):
     match event:
         case SetLevel(level) | DeviceWrite(level):
             return bool(level)
-        case Overwrite(level, replaced):
-            return level != replaced
+        case Overwrite(value, replaced):
+            return value != replaced or state.writes.readout
     return isinstance(event, TakeStep | Key | Restore)
 
 
@@ -204,9 +224,14 @@ def _same_wish(state, outcome, event):
     match event:
         case DeviceWrite(None, bl_power):
             return SetPower(False) if bl_power else SetPower(True, fade_ms)
+        case PowerWrite(bl_power):
+            return SetPower(not bl_power)
+        case DeviceWrite(0, None) if state.writes.descent:
+            return None
         case DeviceWrite(level, None) if not state.bl_power:
             is_cap = level == cap_of(state) < state.chosen_level
-            goes_back = state.lowering and level == state.lowering.read_before
+            lowering = state.writes.lowering
+            goes_back = lowering and state.value_at(level) == lowering.read_before
             if is_cap or goes_back or (outcome.listen and 0 < level == outcome.level):
                 return None
             quiet = outcome.listen and level < outcome.brightness

@@ -30,6 +30,8 @@ WALKS = [
     "device quiet",
     "driver idle night",
     "driver fades display suspend",
+    "driver between bl_power idle",
+    "driver bl_power night suspend",
     "night reload quiet",
     "bookmark holds display suspend",
     "bookmark night fades",

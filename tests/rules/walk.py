@@ -22,6 +22,8 @@ from wled_daemon._rules.events import (
     Key,
     Night,
     Overwrite,
+    PowerFound,
+    PowerWrite,
     Quietly,
     Reading,
     Recall,
@@ -37,11 +39,11 @@ from wled_daemon._rules.events import (
     Toggle,
 )
 from wled_daemon._rules.night import Period
-from wled_daemon._rules.state import Choice, Memory, Rest, Settings, State
+from wled_daemon._rules.state import NO_WRITES, Choice, Memory, Rest, Settings, State
 from wled_daemon._rules.steps import Step
 
 SECOND = 1000
-LADDER = Ladder((0, 10, 20, 30))
+LADDER = Ladder((0, 10, 20, 30), unit="value")
 SETTINGS = Settings(
     "panel",
     LADDER,
@@ -55,7 +57,7 @@ CAPPED, DARK = Period((0, 1), max_percent=70), Period((1, 1), off_after_s=1)
 SWALLOWING = SETTINGS._replace(
     idle=SETTINGS.idle._replace(swallow_touch="dimmed"), zero_is_off=False
 )
-BARE = Settings("panel", Ladder((0, 10, 20)), on_exit="off")
+BARE = Settings("panel", Ladder((0, 10, 20), unit="value"), on_exit="off")
 
 
 def _light(lux):
@@ -81,11 +83,15 @@ FEATURES = {
         [Stop(handed_over=True), Configure(BARE), Start()],
         [Stop(), Configure(SWALLOWING), Start()],
         Configure(SETTINGS._replace(idle=None, has_nights=False)),
-        Recall(Memory(Choice(20))),
+        Recall(Memory(Choice(20), unit="value")),
     ],
 }
-# In place of "device". A write to a kernel driver's device replaces the level that is shown.
-DRIVER = {"driver": [Overwrite(level, replaced=0) for level in range(4)]}
+# In place of "device". A write to a kernel driver's device replaces the value that is shown.
+DRIVER = {
+    "driver": [Overwrite(value, replaced=0) for value in LADDER.values],
+    "between": [Overwrite(22, replaced=0)],
+    "bl_power": [PowerWrite(0), PowerWrite(1), PowerFound(4), PowerFound(0, lit=True)],
+}
 
 
 def walk(features, lowerings=False):
@@ -105,8 +111,8 @@ def walk(features, lowerings=False):
             check_state(state, outcome, 0)
             for move in moves:
                 new = make(move, state, outcome)
-                if (new.lowering or new.readout) and not lowerings:
-                    new = new._replace(lowering=None, readout=None)
+                if new.writes != NO_WRITES and not lowerings:
+                    new = new._replace(writes=NO_WRITES)
                 if new not in came_from:
                     came_from[new] = state, move
                     waiting.append(new)
@@ -122,7 +128,7 @@ def make(move, state, outcome):
         if not _can_happen(event, state):
             continue
         if type(event) is Overwrite:
-            event = event._replace(replaced=outcome.level)
+            event = event._replace(replaced=state.value_at(outcome.level))
         try:
             new = rules.advance(state, event, now_ms)
         except NothingSaved:
@@ -138,7 +144,7 @@ def make(move, state, outcome):
 
 def _can_happen(event, state):
     match event:
-        case SetLevel(level) | DeviceWrite(level) | Overwrite(level) if level:
+        case SetLevel(level) | DeviceWrite(level) if level:
             return level <= state.settings.ladder.top
         case Quietly(request):
             return _can_happen(request, state)
@@ -161,6 +167,7 @@ def _at_time_0(state, now_ms):
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
         asked_ms=0 if state.asked else -SECOND,  # The key that repeats was down before that.
         ambient=ambient,
+        writes=state.writes._replace(descent=None) if now_ms else state.writes,
         history=history and history._replace(steps=history.steps[-1:]),
     )
 

@@ -47,7 +47,7 @@ class LightObject:
             "Current": ("d", lambda: ladder.values[light.level] if in_ma else -1.0),
             "Powered": ("b", lambda: light.level > 0),
             "Target": ("u", lambda: light.outcome.target),
-            "Dimming": ("as", lambda: light.outcome.dimming),
+            "Dimming": ("as", lambda: light.dimming),
             "Lux": ("d", lambda: _or_unknown(light.state.ambient.smoothed_lux)),
             "Realtime": ("b", lambda: backlight.output.realtime),
             "Verification": ("s", lambda: backlight.result.verification),
@@ -64,6 +64,7 @@ class LightObject:
             "Curve": ("s", lambda: ladder.curve),
             **changing,
             "PhaseHistogram": ("at", lambda: backlight.result.phase_counts),
+            "DriverValue": ("i", lambda: backlight.result.driver_value),
             "Watched": ("as", watched),
             "HeldBy": ("as", lambda: sorted(light.state.holds)),
         }
@@ -119,8 +120,10 @@ class LightObject:
             case "Set", _, "Brightness", level:
                 light.request(SetLevel(level), plain)
             case "Get", interface, name:
+                self._backlight.catch_up()
                 call.reply(GLib.Variant("(v)", (self._variant(interface, name),)))
             case "GetAll", interface:
+                self._backlight.catch_up()
                 call.reply(GLib.Variant("(a{sv})", (self.describe().get(interface, {}),)))
             case _:
                 call.fail_as("org.freedesktop.DBus.Error.UnknownMethod", f"no {call.method} here")

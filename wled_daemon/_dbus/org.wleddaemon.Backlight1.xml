@@ -148,6 +148,14 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
 
+    <!--
+      The value that a kernel backlight shows, or -1 for a chip. Another program may have written
+      one that lies between two levels.
+    -->
+    <property name="DriverValue" type="i" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+
     <!-- The ladder in mA, starting with 0. If Chip is "kernel", in the driver's own values. -->
     <property name="Levels" type="ad" access="read"/>
     <!-- "linear" or "perceptual". -->

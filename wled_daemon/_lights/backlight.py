@@ -1,7 +1,7 @@
 """One output and its lights. One write is under way at a time; the next has the newest levels."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from wled_daemon import _limits
@@ -13,7 +13,7 @@ from wled_daemon._lights.light import Light, Observer, Reply
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Backoff, Done, Loop, Timer
 from wled_daemon._outputs.output import Order, Output
-from wled_daemon._rules.events import Event, Lifted, Overwrite, Start, Stop, Suspend
+from wled_daemon._rules.events import Event, Lifted, Start, Stop, Suspend
 from wled_daemon._rules.state import State
 from wled_daemon._wire.result import Result
 from wled_daemon._wire.waiting import spin_until
@@ -119,8 +119,16 @@ class Backlight:
     def rewrite(self) -> None:
         self._request()
 
-    def overwritten(self, level: int, replaced: int) -> None:
-        self.lights[0].obey(Overwrite(level, replaced))
+    def catch_up(self) -> None:
+        self.output.catch_up()
+
+    def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
+        paused, self._paused = self._paused, True  # No write until the rules know it all.
+        for event in events:
+            self.lights[0].notice(event)
+        self._paused = paused
+        self._report(result)
+        self._request()
 
     def outdate(self) -> None:
         self.outdated = True
@@ -165,34 +173,53 @@ class Backlight:
         if easing := [light for light in self.lights if light.outcome.easing]:
             self._waiters = [it for it in waiters if it[0] in easing]
             waiters = [it for it in waiters if it[0] not in easing]
-        order = Order(self._wanted(), self._reset, self._asked)
+        levels, state = self._wanted(), self.lights[0].state
+        order = Order(
+            levels,
+            reset=self._reset,
+            asked=self._asked,
+            value=state.value_at(levels[0]),
+            switched_off=bool(state.bl_power),
+        )
         done = partial(self._written, waiters, self._when_written)
         self._writing, self._when_written = True, []
         self._due = self._reset = self._asked = False
         self._backoff.stop()
         self.output.write(order, done)
 
-    def _written(self, waiters: _Waiters, callbacks: list[Done], result: Result | OSError) -> None:
+    def _written(
+        self, waiters: _Waiters, callbacks: list[Done], result: Result | OSError | None
+    ) -> None:
         self._writing = False
-        if self.output.rest_ms:
-            self._rest.start(self.output.rest_ms)
-        self._write_if_due()
+        if result is None:
+            self._waiters[:0], self._when_written[:0] = waiters, callbacks
+            self._request()
+            return
         if isinstance(result, OSError):
             reason = f"{self.config.name}: the pins can no longer be driven: {result.strerror}"
             _answer(waiters, WriteFailed(reason))
             self.lose(reason)
         else:
-            self._back_off(result)
-            self.result = result
-            for light, level in zip(self.lights, result.levels, strict=True):
-                light.level, light.failed = level, bool(result.error)
-                self._observer.prepare(light)
-            spin_until(result.settled_ns)  # Until then, nobody may hear of these levels.
-            for light in self.lights:
-                self._observer.announce(light)
+            if result.pause_ms:
+                self._rest.start(result.pause_ms)
+            if result.settled_ns:  # The next write can be on its way while the chip latches.
+                self._write_if_due()
+            self._report(result)
             _answer(waiters, WriteFailed(result.error) if result.error else None)
         for callback in callbacks:
             callback()
+        self._write_if_due()
+
+    def _report(self, result: Result) -> None:
+        """Tell the world what the output shows."""
+        self._back_off(result)
+        self.result = result
+        for light, level in zip(self.lights, result.levels, strict=True):
+            light.level, light.failed, light.blanked = level, bool(result.error), result.blanked
+            self._observer.prepare(light)
+        spin_until(result.settled_ns)  # Until then, nobody may hear of these levels.
+        for light in self.lights:
+            self._observer.announce(light)
 
     def _back_off(self, result: Result) -> None:
         """Keep trying after a failure, so that the screen does not stay dark."""

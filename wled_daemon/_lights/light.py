@@ -9,8 +9,8 @@ from wled_daemon._lights.store import Store
 from wled_daemon._linux.loop import Loop, Timer
 from wled_daemon._rules.advance import advance
 from wled_daemon._rules.decide import decide
-from wled_daemon._rules.events import Event, Tick
-from wled_daemon._rules.state import State
+from wled_daemon._rules.events import Ask, Event, Request, Save, Tick
+from wled_daemon._rules.state import Rest, State
 
 # Called once the write has ended, with the level reached or the reason why there is none.
 Reply = Callable[[int | RequestError], None]
@@ -23,6 +23,7 @@ class Owner(Protocol):
     shared: bool  # Other programs can write to its hardware.
 
     def admit(self) -> None: ...
+    def catch_up(self) -> None: ...
     def send(self, light: "Light", reply: Reply | None, asked: bool) -> None: ...
 
 
@@ -51,6 +52,7 @@ class Light:
         self.outcome = decide(state, loop.now_ms())
         self.level = 0  # Where the chip is.
         self.failed = False  # The last write did not get it to where it should be.
+        self.blanked = False  # The kernel keeps it dark, whatever its level.
         self.shared = owner.shared
         self.requested_ms = -math.inf  # When another program last made a request.
         self._owner = owner
@@ -59,17 +61,31 @@ class Light:
         self._observer = observer
         self._timer = Timer(loop, lambda: self.tell(Tick()))
 
-    def request(self, event: Event, reply: Reply | None = None) -> None:
-        """For a caller that can be refused. Raises RequestError, and has then changed nothing."""
-        self._owner.admit()
-        self.obey(event, reply)
+    @property
+    def dimming(self) -> tuple[str, ...]:
+        """The reasons why the light shows less than its target."""
+        if self.blanked and self.outcome.level:
+            return ("display", *self.outcome.dimming)
+        return self.outcome.dimming
 
-    def obey(self, event: Event, reply: Reply | None = None) -> None:
-        """For another program's request."""
+    def request(self, event: Event, reply: Reply | None = None) -> None:
+        """Handle a caller's request. Raises RequestError, and has then changed nothing."""
+        self._owner.admit()
         self.requested_ms = self._loop.now_ms()
-        self.tell(event, reply, asked=True)
+        self.tell(event, reply, asked=_asks_for_a_level(event))
 
     def tell(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
+        """Handle an event, after whatever other programs have done to the hardware before it."""
+        self._owner.catch_up()
+        self._handle(event, reply, asked)
+
+    def notice(self, event: Event) -> None:
+        """Handle what another program or the kernel has done to the hardware."""
+        if isinstance(event, Request):
+            self.requested_ms = self._loop.now_ms()
+        self._handle(event, None, asked=False)
+
+    def _handle(self, event: Event, reply: Reply | None, asked: bool) -> None:
         now_ms, before = self._loop.now_ms(), self.outcome
         self.state = advance(self.state, event, now_ms)
         self.outcome = outcome = decide(self.state, now_ms)
@@ -81,9 +97,17 @@ class Light:
         if outcome.memory != before.memory:
             self._store.remember(self.name, outcome.memory)
         # The end of an easing needs a write too: replies are waiting for it. So does any request
-        # on shared hardware, which another program may have switched off unseen.
-        moved = outcome.level != before.level or before.easing > outcome.easing
+        # on shared hardware, which may have been reset behind its driver's back.
+        moved = outcome.level != before.level or (before.easing and not outcome.easing)
         if reply or moved or (asked and self.shared):
             self._owner.send(self, reply, asked)
         else:
             self._observer.announce(self)
+
+
+def _asks_for_a_level(request: Event) -> bool:
+    """Return whether a request says what is to be shown. Save and Dim may leave all as it is."""
+    match request:
+        case Save() | Ask(Rest.DIMMED):
+            return False
+    return True

@@ -5,6 +5,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from wled_daemon._linux import backlight_module
+from wled_daemon._linux.inotify import WriteWatch
 
 CLASS = Path("/sys/class/backlight")
 
@@ -26,40 +27,55 @@ def read(name: str, file: str) -> int:
     return int((CLASS / name / file).read_bytes())
 
 
+def is_non_linear(name: str) -> bool:
+    """Return whether the driver says that its values follow the eye's curve already."""
+    with suppress(OSError):  # Linux before 5.4 has no such file.
+        return (CLASS / name / "scale").read_bytes().strip() == b"non-linear"
+    return False
+
+
 class Device:
-    """Every method raises OSError, with ENODEV once the driver has let go of the device."""
+    """An open device. `read` and `write` raise OSError, with ENODEV once its driver has left.
+
+    Only `write` and `wait_for_driver` can block. Reading has descriptors of its own, since sysfs
+    locks a descriptor for the length of a write.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name
-        with ExitStack() as files:
+        with ExitStack() as closing:
 
             def opened(file: str, mode: int) -> int:
                 fd = os.open(CLASS / name / file, mode)
-                files.callback(os.close, fd)
+                closing.callback(os.close, fd)
                 return fd
 
-            self._brightness = opened("brightness", os.O_RDWR)
-            self._bl_power = opened("bl_power", os.O_RDWR)
-            # It has POLLPRI from any write to `brightness`, ours too, until `rearm`.
-            self.doorbell = opened("actual_brightness", os.O_RDONLY)
-            self._files = files.pop_all()
+            self._writing = {it: opened(it, os.O_WRONLY) for it in ("brightness", "bl_power")}
+            self._brightness = opened("brightness", os.O_RDONLY)
+            self._bl_power = opened("bl_power", os.O_RDONLY)
+            # This has POLLPRI after any write to `brightness`, also a failed one, and our own.
+            self.brightness_fd = opened("actual_brightness", os.O_RDONLY)
+            self._bl_power_watch = WriteWatch(CLASS / name / "bl_power")
+            closing.callback(self._bl_power_watch.close)
+            # This is readable after a write to `bl_power`, also our own. It is -1 without inotify.
+            self.bl_power_fd = self._bl_power_watch.fd
+            self._closing = closing.pop_all()
 
-    def brightness(self) -> int:
-        """What was last written, whether or not the driver could carry that out."""
-        return int(os.pread(self._brightness, 32, 0))
+    def read(self) -> tuple[int, int]:
+        """Return `brightness` and `bl_power`. The driver may have refused that brightness."""
+        return int(os.pread(self._brightness, 32, 0)), int(os.pread(self._bl_power, 32, 0))
 
-    def set_brightness(self, value: int) -> None:
-        os.pwrite(self._brightness, b"%d\n" % value, 0)
+    def write(self, file: str, value: int) -> None:
+        os.pwrite(self._writing[file], b"%d\n" % value, 0)
 
-    def power_on(self) -> None:
-        """While `bl_power` is not 0, a level is accepted and the panel stays dark."""
-        if int(os.pread(self._bl_power, 32, 0)):
-            os.pwrite(self._bl_power, b"0\n", 0)
-
-    def rearm(self) -> None:
-        """It waits for a write that is under way."""
+    def wait_for_driver(self) -> None:
+        """Clear the signal on `brightness_fd`, and wait for any write that is under way."""
         with suppress(OSError):  # A driver that asks its hardware for the level can fail.
-            os.pread(self.doorbell, 32, 0)
+            os.pread(self.brightness_fd, 32, 0)
+
+    def bl_power_written(self) -> bool:
+        """Return whether `bl_power` has been written since the last call."""
+        return self._bl_power_watch.written()
 
     def close(self) -> None:
-        self._files.close()
+        self._closing.close()

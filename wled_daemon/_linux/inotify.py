@@ -7,14 +7,17 @@ that is not there yet.
 import ctypes
 import logging
 import os
+import struct
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 from wled_daemon._linux.loop import WatchingLoop
 
 _log = logging.getLogger(__name__)
 
 _IN_ATTRIB, _IN_CLOSE_WRITE, _IN_MOVED_TO, _IN_CREATE, _IN_DELETE = 0x4, 0x8, 0x80, 0x100, 0x200
-_IN_OPEN = 0x20
+_IN_MODIFY, _IN_OPEN = 0x2, 0x20
+_EVENT = struct.Struct("iIII")  # struct inotify_event, which has no name for a single file.
 # What happens to a file in a watched folder.
 APPEARS = _IN_CREATE
 IS_OPENED = _IN_OPEN
@@ -33,10 +36,8 @@ class FileWatch:
         self._paths = [os.fsencode(path) for path in paths]
         self._events = events
         self._changed = changed
-        self._fd: int = libc.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC)
+        self._fd = _new_instance(self._paths[0].decode())
         if self._fd < 0:
-            reason = os.strerror(ctypes.get_errno())
-            _log.warning("inotify: %s; changes in %s go unseen", reason, self._paths[0].decode())
             return
         self._watch()
         self._end_watch = loop.on_readable(self._fd, self._read)
@@ -55,3 +56,35 @@ class FileWatch:
         os.read(self._fd, 65536)
         self._watch()
         self._changed()
+
+
+class WriteWatch:
+    """Tells of writes to one file. `fd` is readable after one, and when a writer closes the file.
+
+    Opening the file with O_TRUNC counts as a write. A write that fails does not.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.fd = _new_instance(str(path))
+        if self.fd >= 0:
+            libc.inotify_add_watch(self.fd, bytes(path), _IN_MODIFY | _IN_CLOSE_WRITE)
+
+    def written(self) -> bool:
+        """Return whether the file has been written since the last call."""
+        try:
+            events = os.read(self.fd, 4096)
+        except OSError:
+            return False
+        return any(mask & _IN_MODIFY for _, mask, _, _ in _EVENT.iter_unpack(events))
+
+    def close(self) -> None:
+        if self.fd >= 0:
+            os.close(self.fd)
+
+
+def _new_instance(path: str) -> int:
+    """Return a new inotify descriptor. If there is none to be had, warn and return -1."""
+    fd: int = libc.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC)
+    if fd < 0:
+        _log.warning("inotify: %s; changes in %s go unseen", os.strerror(ctypes.get_errno()), path)
+    return fd

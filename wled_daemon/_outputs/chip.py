@@ -1,6 +1,5 @@
 """A chip on our own pins, as an Output."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 
@@ -12,7 +11,7 @@ from wled_daemon._errors import NotSupported
 from wled_daemon._linux.loop import Done, WatchingLoop
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.noise import NoiseWatch
-from wled_daemon._outputs.output import Listener, Order, Output
+from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.emitter import Emitter
 from wled_daemon._wire.pin import Pin
@@ -30,7 +29,6 @@ class ChipOutput:
     unit: Unit = "mA"
     max_brightness = least_at_boot = 0
     shared = False
-    rest_ms = 0
     after_failure = "It is off until a retry works"
 
     def __init__(
@@ -74,7 +72,10 @@ class ChipOutput:
     def refresh(self) -> None:
         """A GPIO chip that goes away says so by itself."""
 
-    def write(self, order: Order, done: Callable[[Result | OSError], None]) -> None:
+    def catch_up(self) -> None:
+        """Nobody else can drive our lines."""
+
+    def write(self, order: Order, done: OrderDone) -> None:
         def written(result: Result | OSError) -> None:
             done(result)
             if self._noise and isinstance(result, Result):

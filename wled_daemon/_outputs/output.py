@@ -1,6 +1,6 @@
 """All that a backlight knows of what lies below it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from wled_daemon._chips.chip import Table
@@ -8,14 +8,24 @@ from wled_daemon._chips.ladder import Unit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._linux.loop import Done
 from wled_daemon._outputs.flash import Flash
+from wled_daemon._rules.events import Event
 from wled_daemon._wire.board import Simulation
 from wled_daemon._wire.result import Result
 
 
 class Order(NamedTuple):
+    """What an output is to show."""
+
     levels: Levels
     reset: bool  # Trust nothing that is known of the hardware.
-    asked: bool  # A request has led to it, and not just time.
+    asked: bool  # A request to the daemon has led to it.
+    value: float  # The value that shows the first light's level.
+    switched_off: bool  # Another program keeps the first light off through `bl_power`.
+
+
+# Gets the end of an order: its result, an OSError if the hardware is gone for good, or None if the
+# order has been overtaken by events and must be decided anew.
+OrderDone = Callable[[Result | OSError | None], None]
 
 
 class Listener(Protocol):
@@ -28,8 +38,8 @@ class Listener(Protocol):
     def rewrite(self) -> None:
         """The hardware may no longer be at its levels."""
 
-    def overwritten(self, level: int, replaced: int) -> None:
-        """Another program has written a level to the hardware."""
+    def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
+        """Take what other programs or the kernel have done, and what the hardware shows now."""
 
     def outdate(self) -> None:
         """The hardware has other levels now, so the output must be claimed anew."""
@@ -48,7 +58,6 @@ class Output(Protocol):
     warm: bool  # It was found as a daemon may have left it, so a light that was off stays off.
     mode: str  # If it was last driven in another mode, the first write needs a reset.
     shared: bool  # Other programs can write to it, through a device of its own.
-    rest_ms: int  # From the end of one write to the next.
     after_failure: str  # What becomes of the light, for the log.
     simulation: Simulation | None
 
@@ -67,8 +76,11 @@ class Output(Protocol):
     def refresh(self) -> None:
         """Some device has come or gone."""
 
-    def write(self, order: Order, done: Callable[[Result | OSError], None]) -> None:
-        """OSError: the hardware is gone for good."""
+    def catch_up(self) -> None:
+        """Tell the listener of any change by others that it has yet to hear of. Never blocks."""
+
+    def write(self, order: Order, done: OrderDone) -> None:
+        """Carry out an order. If that needs no write, `done` may be called at once."""
 
     def flash(self) -> Flash:
         """Raises NotSupported if it has none."""

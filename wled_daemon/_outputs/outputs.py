@@ -16,7 +16,7 @@ from wled_daemon._wire.board import Hardware
 from wled_daemon._wire.emitter import Emitter
 
 if TYPE_CHECKING:
-    from wled_daemon._outputs.driver.output import Source
+    from wled_daemon._outputs.driver.output import DeviceSource
     from wled_daemon._wire.trace import Trace
 
 
@@ -42,7 +42,7 @@ class Outputs:
         self._loop = loop
         self._emitter = emitter
         self._flashes: dict[ChipConfig, flash_note.Place] = {}
-        self._sources: dict[str, Source] = {}  # By backlight.
+        self._sources: dict[str, DeviceSource] = {}  # By backlight.
 
     def check(
         self, config: Config, running: Collection[OutputConfig], staying: Collection[OutputConfig]
@@ -139,13 +139,13 @@ class Outputs:
 
         return KernelOutput(config, self._source(config), self._loop)
 
-    def _source(self, config: KernelConfig) -> "Source":
+    def _source(self, config: KernelConfig) -> "DeviceSource":
         if config.name in self._sources:
             return self._sources[config.name]
         if self._simulated:
-            from wled_daemon._outputs.driver.simulated import SimulatedDevice
+            from wled_daemon._outputs.driver.simulated import SimulatedBacklight
 
-            return self._sources.setdefault(config.name, SimulatedDevice())
+            return self._sources.setdefault(config.name, SimulatedBacklight())
         from wled_daemon._outputs.driver.search import Search
 
         return self._sources.setdefault(config.name, Search(self._runtime_dir))

@@ -13,7 +13,7 @@ from wled_daemon._chips.ladder import Ladder
 from wled_daemon._rules import fade, requests
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.decide import base_level, caps_on, idle_times, shown_level
-from wled_daemon._rules.device import overwrite, write_device
+from wled_daemon._rules.device import find_bl_power, overwrite, write_bl_power, write_device
 from wled_daemon._rules.events import (
     Activity,
     Ask,
@@ -26,6 +26,8 @@ from wled_daemon._rules.events import (
     Lifted,
     Night,
     Overwrite,
+    PowerFound,
+    PowerWrite,
     Quietly,
     Reading,
     Recall,
@@ -41,7 +43,7 @@ from wled_daemon._rules.events import (
     Toggle,
 )
 from wled_daemon._rules.requests import activity, without_fades
-from wled_daemon._rules.state import Choice, Memory, Rest, Settings, Snapshot, State
+from wled_daemon._rules.state import NO_WRITES, Choice, Memory, Rest, Settings, Snapshot, State
 
 EASING_MS = 500
 _EASED = Tick | Night | Configure
@@ -87,6 +89,8 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
             return requests.press_key(state, percent, now_ms)
         case Overwrite():
             return overwrite(state, event, now_ms)
+        case PowerWrite(bl_power):
+            return write_bl_power(state, bl_power, 0, now_ms)
         case DeviceWrite():
             return write_device(state, event, now_ms)
         case Save():
@@ -118,6 +122,8 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
             return state._replace(periods=periods, lifted_periods=lifted)
         case Reading(lux, at_ms):
             return _read_sensor(state, lux, at_ms, now_ms)
+        case PowerFound():
+            return find_bl_power(state, event, now_ms)
         case Lifted(level):
             return state._replace(lifted_to=level)
 
@@ -182,9 +188,7 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
     if new.ladder is not old.ladder:
-        state = without_fades(state)._replace(
-            history=None, lowering=None, readout=None, lifted_to=0
-        )
+        state = without_fades(state)._replace(history=None, writes=NO_WRITES, lifted_to=0)
     if new.ladder.unit != old.ladder.unit:
         chosen = state.chosen and _converted(state.chosen, old.ladder, new.ladder)
         state = state._replace(chosen=chosen, bookmark=None, requests_left=0, ambient=Ambient())
@@ -192,7 +196,7 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
         state = _rescaled(state, old.ladder.max_brightness, new.ladder.max_brightness)
     if new.ambient != old.ambient:
         bookmark = state.bookmark and state.bookmark._replace(ambient=Ambient())
-        state = state._replace(ambient=Ambient(), bookmark=bookmark, lowering=None, readout=None)
+        state = state._replace(ambient=Ambient(), bookmark=bookmark, writes=NO_WRITES)
     if not new.has_nights:
         state = state._replace(periods=())
     if not new.idle:

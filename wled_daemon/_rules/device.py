@@ -1,57 +1,160 @@
-"""What a write to a light's device in /sys/class/backlight means.
+"""Decides what another program's write to a device in /sys/class/backlight means.
 
-Sliders and keys write to `brightness`, but so does a desktop's own idle dimming: a lower level, and
-later the one that it had read before. Neither of those is to wake a panel or to lose the choice.
+Most writes to `brightness` come from a slider or a key, and choose that value. The exceptions are
+for scripts and desktops that lower the light for a while, or write back what they have read. The
+first row that fits wins:
+
+    The write                                        Its effect
+    restores what was read before a lowering         all is as it was before the lowering
+    repeats the dimmed level                         none
+    repeats the night's cap                          turns the light on, and chooses nothing
+    is 0, and ends a descent                         off, with the choice from before the descent
+    is below the choice, on a dimmed or dark panel   chooses that value, and wakes nothing
+    is anything else                                 chooses that value
+
+`bl_power` only switches. While it keeps the light off, `brightness` still chooses the level.
+
+A chip's light has the device of our own module, and a kernel backlight that of its driver. Both
+follow these rules. tests/rules/test_device.py has worked sequences for every row.
 """
 
-from wled_daemon._rules.decide import base_level, decide, night_cap
-from wled_daemon._rules.events import DeviceWrite, Overwrite, SetLevel
+from wled_daemon._rules.decide import Outcome, base_level, decide, night_cap
+from wled_daemon._rules.events import DeviceWrite, Overwrite, PowerFound, SetLevel
 from wled_daemon._rules.requests import (
     activity,
+    adopt,
     change_quietly,
     go_back,
     set_level,
     set_power,
     snapshot,
 )
-from wled_daemon._rules.state import Choice, Lowering, Readout, Snapshot, State
+from wled_daemon._rules.state import (
+    NO_WRITES,
+    Choice,
+    Descent,
+    Lowering,
+    Readout,
+    Snapshot,
+    State,
+    WriteHistory,
+)
+
+DESCENT_STEP_MS = 1_000  # A pause this long ends a descent.
 
 
 def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
-    """`bl_power` switches the light off and on, and never chooses a level."""
-    bl_power = state.bl_power if write.bl_power is None else write.bl_power
-    if write.bl_power == 0:
-        state = set_power(state, True, state.settings.fade_ms, now_ms, "device")
+    """Return the state after a write to the device of our own module."""
+    fade_ms = state.settings.fade_ms
+    if write.bl_power is not None:
+        state = write_bl_power(state, write.bl_power, fade_ms, now_ms)
     if write.brightness is not None:
-        level = _lit(state, write.brightness)
-        state = _write_brightness(state, level, state.settings.fade_ms, now_ms)
+        value = state.settings.ladder.values[write.brightness]
+        state = _obeying_bl_power(_write_brightness(state, value, fade_ms, now_ms), now_ms)
+    return state
+
+
+def write_bl_power(state: State, bl_power: int, fade_ms: int, now_ms: float) -> State:
+    """Return the state with the light switched on by a 0, or off by any other number."""
+    state = state._replace(bl_power=bl_power)
     if bl_power:
-        state = set_power(state, False, 0, now_ms)
-    return state._replace(bl_power=bl_power)
+        return _obeying_bl_power(state, now_ms)
+    return set_power(state, True, fade_ms, now_ms, "device")
+
+
+def find_bl_power(state: State, found: PowerFound, now_ms: float) -> State:
+    """Return the state after the kernel has changed a driver's `bl_power`.
+
+    That is no request, so it never turns the light off. But if it has lit a panel that `bl_power`
+    had turned off, the light is on.
+    """
+    if state.bl_power and found.lit:
+        return write_bl_power(state, 0, 0, now_ms)
+    return state._replace(bl_power=0 if state.target else found.bl_power)
 
 
 def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
-    """The same rules for a kernel driver's device, which reads a dimmed level and not the choice.
+    """Return the state after a write to `brightness` of a kernel driver's device.
 
-    There is no fade: the light would have to jump back first.
+    That device differs from our own in two ways. The panel shows a write at once, so there is no
+    fade. And the file reads the dimmed value in place of the choice, which `Readout` makes up for.
     """
-    (level, replaced), now, readout = write, decide(state, now_ms), state.readout
-    if readout and level == readout.level != replaced:
-        return _undo(state, readout.before, 0, now_ms)
-    if level == replaced:  # A write that the kernel has refused looks like this too.
-        after = state if now.listen else activity(state, now_ms)
+    readout = state.writes.readout
+    if readout and write.value == readout.value:
+        after = _restore_readout(state, readout.before, write, now_ms)
+    elif write.value == write.replaced:
+        after = _repeat_value(state, now_ms)
     else:
-        # A step up from the dimmed level is to be seen, though it ends below the choice.
-        wakes = 0 < replaced < level
-        after = _write_brightness(state, _lit(state, level), 0, now_ms, wakes)
-    if not (readout and (level < readout.level or replaced == readout.level)):
-        dimmed = now.listen and replaced != now.brightness
-        readout = Readout(replaced, snapshot(state)) if dimmed else None
-    return after._replace(readout=readout if level < now.brightness else None)
+        state = state._replace(fade=None, fade_cause=None)
+        # A step up from the dimmed value is to be seen, though it ends below the choice.
+        steps_up = 0 < write.replaced < write.value
+        after = _write_brightness(state, write.value, 0, now_ms, steps_up)
+        readout = _readout_after(state, write, now_ms)
+        after = after._replace(writes=after.writes._replace(readout=readout))
+    return _obeying_bl_power(after, now_ms)
 
 
-def _lit(state: State, level: int) -> int:
-    return level or int(not state.settings.zero_is_off)
+def _obeying_bl_power(state: State, now_ms: float) -> State:
+    return set_power(state, False, 0, now_ms) if state.bl_power else state
+
+
+# The table above.
+
+
+def _write_brightness(
+    state: State, written: float, fade_ms: int, now_ms: float, steps_up: bool = False
+) -> State:
+    now, value = decide(state, now_ms), _allowed_value(state, written)
+    awake_value = state.value_at(now.brightness)
+    lowering = state.writes.lowering
+
+    if lowering and _restores(lowering, value, awake_value):
+        return _undo(state, lowering.before, fade_ms, now_ms)
+    if _repeats_dimmed_level(state, now, value, now_ms):
+        return state
+    if _repeats_nights_cap(state, value):
+        return set_power(state, True, fade_ms, now_ms, "device")
+
+    quietly = now.listen and value < awake_value and not steps_up
+    after = _choose(state, value, fade_ms, now_ms, quietly)
+    descent = _descent_after(state, value, awake_value, now_ms)
+    if descent and not value:
+        after, descent = _with_choice_of(after, descent.before, powered=False), None
+    lowering = _lowering_after(state, value, awake_value)
+    return after._replace(writes=WriteHistory(lowering, descent))
+
+
+def _restores(lowering: Lowering, value: float, awake_value: float) -> bool:
+    return value == lowering.read_before and value > awake_value
+
+
+def _repeats_dimmed_level(state: State, now: Outcome, value: float, now_ms: float) -> bool:
+    undimmed = min(base_level(state, now_ms), night_cap(state))
+    is_dimmed = now.listen and 0 < now.level < undimmed
+    return is_dimmed and value == state.value_at(now.level)
+
+
+def _repeats_nights_cap(state: State, value: float) -> bool:
+    cap = night_cap(state)
+    return cap < state.chosen_level and value == state.value_at(cap)
+
+
+def _allowed_value(state: State, written: float) -> float:
+    """Return the value nearest to the written one that the config allows."""
+    if not written and state.settings.zero_is_off:
+        return 0
+    values = state.settings.ladder.values
+    return min(max(written, values[1]), values[-1])
+
+
+def _choose(state: State, value: float, fade_ms: int, now_ms: float, quietly: bool) -> State:
+    """Return the state after a request for this very value, which may lie between two levels."""
+    level = state.settings.ladder.at_value(value)
+    if quietly:
+        state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
+    else:
+        state = set_level(state, level, fade_ms, now_ms, "device")
+    return state._replace(chosen=state.choice._replace(value=value)) if value else state
 
 
 def _undo(state: State, before: Snapshot, fade_ms: int, now_ms: float) -> State:
@@ -59,29 +162,79 @@ def _undo(state: State, before: Snapshot, fade_ms: int, now_ms: float) -> State:
     return go_back(state, lit, fade_ms, now_ms, "device")
 
 
-def _write_brightness(
-    state: State, level: int, fade_ms: int, now_ms: float, wakes: bool = False
-) -> State:
-    run, now = state.lowering, decide(state, now_ms)
-    if run and level == run.read_before > now.brightness:
-        return _undo(state, run.before, fade_ms, now_ms)
-    # A tool that writes back a dimmed level or the night's cap, as it has read it, has not
-    # chosen that.
-    if now.listen and 0 < level == now.level < min(base_level(state, now_ms), night_cap(state)):
-        return state
-    if level == night_cap(state) < state.chosen_level:
-        return set_power(state, True, fade_ms, now_ms, "device")
+def _with_choice_of(state: State, before: Snapshot, powered: bool) -> State:
+    """Return the state with an earlier choice and sensor curve, without waking the light."""
+    return state._replace(
+        chosen=Choice(before.choice.value, powered),
+        ambient=before.ambient._replace(readings=state.ambient.readings),
+    )
 
-    unbroken = run and (run.written, run.cap) == (now.brightness, night_cap(state))
-    if level >= now.brightness:  # It may be a step on the way back.
-        on_the_way = run and unbroken and level < run.read_before
-        run = run._replace(written=level, turned=True) if run and on_the_way else None
-    elif run and unbroken and not run.turned:
-        run = run._replace(written=level)
-    else:
-        run = Lowering(now.brightness, snapshot(state), night_cap(state), level)
-    if level < now.brightness and now.listen and not wakes:
-        state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
-    else:
-        state = set_level(state, level, fade_ms, now_ms, "device")
-    return state._replace(lowering=run)
+
+# What is remembered of a write.
+
+
+def _lowering_after(state: State, value: float, awake_value: float) -> Lowering | None:
+    lowering, cap = state.writes.lowering, night_cap(state)
+    if lowering and (lowering.written, lowering.cap) != (awake_value, cap):
+        lowering = None  # Something else has moved the light since its last write.
+
+    if value >= awake_value:
+        if lowering and value < lowering.read_before:  # It may be a step on the way back.
+            return lowering._replace(written=value, turned=True)
+        return None
+    if lowering and not lowering.turned:
+        return lowering._replace(written=value)
+    return Lowering(read_before=awake_value, before=snapshot(state), cap=cap, written=value)
+
+
+def _descent_after(state: State, value: float, awake_value: float, now_ms: float) -> Descent | None:
+    if value > awake_value:
+        return None
+    if descent := _continued_descent(state, now_ms):
+        return descent
+    return Descent(snapshot(state), now_ms) if value < awake_value else None
+
+
+def _continued_descent(state: State, now_ms: float) -> Descent | None:
+    descent = state.writes.descent
+    if descent and now_ms - descent.last_ms < DESCENT_STEP_MS:
+        return descent._replace(last_ms=now_ms)
+    return None
+
+
+# A kernel driver's device alone.
+
+
+def _readout_after(state: State, write: Overwrite, now_ms: float) -> Readout | None:
+    now, readout = decide(state, now_ms), state.writes.readout
+    awake_value = state.value_at(now.brightness)
+    if write.value >= awake_value:
+        return None
+    if readout and (write.value < readout.value or write.replaced == readout.value):
+        return readout  # The same script may still be at work.
+    read_less_than_chosen = _is_hidden(now) and write.replaced != awake_value
+    return Readout(write.replaced, snapshot(state)) if read_less_than_chosen else None
+
+
+def _restore_readout(state: State, before: Snapshot, write: Overwrite, now_ms: float) -> State:
+    """Undo a script's lowering. That wakes the panel, unless the script leaves it as it looks."""
+    stays_dark = not write.value and _is_hidden(decide(state, now_ms))
+    if write.value != write.replaced and not stays_dark:
+        return _undo(state, before, 0, now_ms)
+    state = _with_choice_of(state, before, state.choice.powered)
+    return adopt(state, state.choice, 0, now_ms, "device")._replace(writes=NO_WRITES)
+
+
+def _repeat_value(state: State, now_ms: float) -> State:
+    """Return the state after a write of the value that `brightness` had already.
+
+    It chooses nothing, because a write that the kernel has refused looks the same.
+    """
+    writes = state.writes._replace(descent=_continued_descent(state, now_ms))
+    state = state._replace(writes=writes)
+    return state if decide(state, now_ms).listen else activity(state, now_ms)
+
+
+def _is_hidden(now: Outcome) -> bool:
+    """Return whether the panel shows less than it would to a user in front of it."""
+    return any(reason != "night" for reason in now.dimming)

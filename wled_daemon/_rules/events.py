@@ -45,17 +45,23 @@ class Key(NamedTuple):
 
 
 class DeviceWrite(NamedTuple):
-    """To the light's device in /sys/class/backlight. None for a file that was not written."""
+    """A write to a chip's device in /sys/class/backlight. A file that was not written is None."""
 
     brightness: int | None = None
     bl_power: int | None = None
 
 
 class Overwrite(NamedTuple):
-    """To `brightness` of a kernel driver's device, which has shown it at once."""
+    """A write to `brightness` of a kernel driver's device, which has shown it at once."""
 
-    level: int
-    replaced: int  # What the device showed, and so read, until then.
+    value: int
+    replaced: int  # The value that the file had until then.
+
+
+class PowerWrite(NamedTuple):
+    """A write to `bl_power` of a kernel driver's device."""
+
+    bl_power: int
 
 
 class Ask(NamedTuple):
@@ -111,6 +117,13 @@ class Suspend(NamedTuple):
     suspended: bool
 
 
+class PowerFound(NamedTuple):
+    """A kernel driver's `bl_power` has a value that no program was heard writing."""
+
+    bl_power: int
+    lit: bool = False  # The change has lit the panel.
+
+
 class Lifted(NamedTuple):
     """The chip's other light forces this one to a higher level, or with 0 no longer does."""
 
@@ -142,7 +155,7 @@ class Stop(NamedTuple):
 
 
 Change = SetLevel | SetPower | Toggle | TakeStep
-Request = Change | Quietly | Key | DeviceWrite | Overwrite | Ask | Save | Restore
-Surroundings = Tick | Activity | Hold | Display | Night | Reading | Suspend | Lifted
+Request = Change | Quietly | Key | DeviceWrite | Overwrite | PowerWrite | Ask | Save | Restore
+Surroundings = Tick | Activity | Hold | Display | Night | Reading | Suspend | PowerFound | Lifted
 Event = Request | Surroundings | Recall | Configure | Start | Stop
 Tell = Callable[[Event], None]

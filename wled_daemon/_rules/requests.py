@@ -5,7 +5,7 @@ from wled_daemon._errors import InvalidValue, NothingSaved
 from wled_daemon._rules import fade, steps
 from wled_daemon._rules.decide import base_level, caps_on, night_cap, period_caps, shown_level
 from wled_daemon._rules.events import Change, SetLevel, SetPower, TakeStep, Toggle
-from wled_daemon._rules.state import Cause, Choice, Rest, Snapshot, State
+from wled_daemon._rules.state import NO_WRITES, Cause, Choice, Rest, Snapshot, State
 from wled_daemon._rules.steps import Step
 
 
@@ -41,16 +41,14 @@ def change_quietly(state: State, request: Change, now_ms: float, cause: Cause = 
         Choice(value),
         history=state.history,
         requests_left=state.requests_left,
-        lowering=state.lowering,
-        readout=state.readout,
+        writes=state.writes,
     )
     asked = change(awake, request, now_ms)
     choice = Choice(asked.choice.value, powered and asked.choice.powered)
     return adopt(state, choice, request.fade_ms, now_ms, cause)._replace(
         history=asked.history,
         requests_left=asked.requests_left,
-        lowering=asked.lowering,
-        readout=asked.readout,
+        writes=asked.writes,
     )
 
 
@@ -75,9 +73,9 @@ def set_level(
         state = state._replace(lifted_periods=state.lifted_periods | below)
     if state.settings.ambient:
         state = state._replace(ambient=state.ambient.wish(value))
-    if state.requests_left or state.lowering or state.readout:
+    if state.requests_left or state.writes != NO_WRITES:
         left = max(state.requests_left - 1, 0)
-        state = state._replace(requests_left=left, lowering=None, readout=None)
+        state = state._replace(requests_left=left, writes=NO_WRITES)
     return state
 
 
@@ -142,8 +140,7 @@ def snapshot(state: State) -> Snapshot:
 
 def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
     return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
-        lowering=None,
-        readout=None,
+        writes=NO_WRITES,
         lifted_periods=to.lifted_periods,
         ambient=to.ambient._replace(readings=state.ambient.readings),
     )

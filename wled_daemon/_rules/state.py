@@ -68,20 +68,38 @@ class Snapshot(NamedTuple):
 
 
 class Lowering(NamedTuple):
-    """The last run of writes that lowered `brightness` of the light's device."""
+    """The last run of writes that lowered `brightness`. A write of the old value undoes it."""
 
-    read_before: int
+    read_before: float  # The value before the run.
     before: Snapshot
-    cap: int  # The night's, at its beginning.
-    written: int  # The last level since.
+    cap: int  # The night's cap at the start of the run.
+    written: float  # The last value of the run.
     turned: bool = False  # A write has gone up again, so the next lowering begins another run.
 
 
-class Readout(NamedTuple):
-    """The dimmed level that a kernel driver's device read when another program lowered it."""
+class Descent(NamedTuple):
+    """A quick run of writes that lower `brightness`. If it ends at 0, it was a fade to off."""
 
-    level: int
     before: Snapshot
+    last_ms: float
+
+
+class Readout(NamedTuple):
+    """The dimmed value that a kernel driver's device read when another program lowered it."""
+
+    value: int
+    before: Snapshot
+
+
+class WriteHistory(NamedTuple):
+    """What device.py remembers of other programs' writes. Any other choice of a level ends it."""
+
+    lowering: Lowering | None = None
+    descent: Descent | None = None
+    readout: Readout | None = None
+
+
+NO_WRITES = WriteHistory()
 
 
 class Rest(IntEnum):
@@ -105,8 +123,7 @@ class State(NamedTuple):
     ambient: Ambient = Ambient()
     bookmark: Snapshot | None = None
     requests_left: int = 0  # As in Memory.
-    lowering: Lowering | None = None
-    readout: Readout | None = None
+    writes: WriteHistory = NO_WRITES
 
     # What shows less than the choice.
     active_ms: float = 0  # The idle times count from here.
@@ -136,6 +153,18 @@ class State(NamedTuple):
     def chosen_level(self) -> int:
         """Where the light goes when it is turned on."""
         return self.settings.ladder.at_value(self.choice.value)
+
+    def value_at(self, level: int) -> float:
+        """Return the value that shows a level.
+
+        A kernel driver gets the chosen value itself, which may lie between two levels.
+        """
+        ladder = self.settings.ladder
+        if level and ladder.unit == "value":
+            exact = round(self.choice.value)
+            if ladder.values[1] <= exact <= ladder.values[-1] and ladder.at_value(exact) == level:
+                return exact
+        return ladder.values[level]
 
     @property
     def memory(self) -> Memory:

@@ -25,3 +25,6 @@ class Result(NamedTuple):
     loopback: Status = "none"
     strayed: bool = False  # The line moved by itself meanwhile, so another write is due.
     settled_ns: int = 0
+    pause_ms: int = 0  # No write is to begin for this long.
+    driver_value: int = -1  # What a kernel backlight shows. It may lie between two levels.
+    blanked: bool = False  # The kernel keeps a kernel backlight dark, as for a blanked display.

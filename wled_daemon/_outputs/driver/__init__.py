@@ -1,1 +1,8 @@
-"""A backlight that a kernel driver offers in /sys/class/backlight."""
+"""The output for a kernel backlight: a device that another driver offers in /sys/class/backlight.
+
+finding.py, search.py   which device a light has
+levels.py               which of the driver's values are the light's levels
+protocol.py             what is known of the device, and whether to write now; it is pure
+output.py, thread.py    the shell around that: timers, files, and the writes that can block
+simulated.py            the device of --simulate
+"""

@@ -14,21 +14,28 @@ class DriverLevels(NamedTuple):
     """The levels of a light on one device."""
 
     values: tuple[int, ...]  # The driver's value of each level, from 0 for off.
-    max_brightness: int
+    max_brightness: int  # At least 1.
     least_at_boot: int  # A boot raises a saved value to this one.
+    on_off: bool  # The device's max_brightness is 0, as fbtft's is, and `bl_power` switches it.
 
 
 def driver_levels(config: KernelConfig, device: str, max_brightness: int) -> DriverLevels:
     """Return the levels that the config gives. Raises HardwareError if the device lacks some."""
+    top = max(max_brightness, 1)
     for key, value in (("min_value", config.min_value), ("max_value", config.max_value)):
-        if value and value > max_brightness:
+        if value and value > top:
+            fix = (
+                "lower it, or leave it out"
+                if max_brightness
+                else "it only switches on and off, so leave it out"
+            )
             raise HardwareError(
                 f"backlight.{config.name}.{key}: {value} is above the max_brightness of {device},"
-                f" which is {max_brightness}; lower it, or leave it out"
+                f" which is {max_brightness}; {fix}"
             )
-    values = _spread(config.min_value or 1, config.max_value or max_brightness)
-    least = 0 if config.min_value else math.ceil(max_brightness * _LEAST_PERCENT_AT_BOOT / 100)
-    return DriverLevels((0, *values), max_brightness, least)
+    values = _spread(config.min_value or 1, config.max_value or top)
+    least = 0 if config.min_value else math.ceil(top * _LEAST_PERCENT_AT_BOOT / 100)
+    return DriverLevels((0, *values), top, least, on_off=not max_brightness)
 
 
 def _spread(lowest: int, highest: int) -> list[int]:

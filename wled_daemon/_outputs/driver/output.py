@@ -1,32 +1,30 @@
-"""A kernel driver's backlight, as an Output.
+"""Drives a kernel backlight as an Output: the shell around protocol.py, on the main loop."""
 
-It has a thread of its own, since a write can wait 100 ms for an I²C bus. That thread also hears of
-other programs' writes, so our own never wake the main loop.
-"""
-
-import os
-import select
-import threading
-from collections import deque
-from collections.abc import Callable
+import math
+from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Protocol
 
-from wled_daemon._chips.ladder import Unit
+from wled_daemon._chips.ladder import Ladder, Unit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._config.settings import KernelConfig
-from wled_daemon._errors import NotSupported
-from wled_daemon._linux.loop import Done, WatchingLoop, guarded
+from wled_daemon._errors import HardwareError, NotSupported
+from wled_daemon._linux.loop import Done, Timer, WatchingLoop
+from wled_daemon._outputs.driver import protocol
 from wled_daemon._outputs.driver.levels import DriverLevels
-from wled_daemon._outputs.driver.writer import Device, DriverWriter, ForeignWrite
+from wled_daemon._outputs.driver.protocol import Ending, Files, Goal, News, Reading
+from wled_daemon._outputs.driver.thread import Device, DriverThread
 from wled_daemon._outputs.flash import Flash
-from wled_daemon._outputs.output import Listener, Order, Output
+from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
+from wled_daemon._rules.events import PowerFound
 from wled_daemon._wire.board import Simulation
-from wled_daemon._wire.result import Result
+from wled_daemon._wire.result import Result, Statistics
+
+_PAUSE_MS = 17  # At most 60 writes a second: each also makes work for udev and systemd.
 
 
-class Source(Protocol):
-    """Where the device comes from. See search.py."""
+class DeviceSource(Protocol):
+    """Finds and opens a light's device. search.py describes each member."""
 
     held: str | None
 
@@ -39,30 +37,37 @@ class Source(Protocol):
 
 
 class KernelOutput:
+    """One kernel backlight, whose device may go away and come back."""
+
     unit: Unit = "value"
     mode = ""
     shared = True
     realtime = False
-    rest_ms = 17  # At most 60 writes a second: each also makes work for udev and systemd.
     after_failure = "It is tried again until it works"
 
-    def __init__(self, config: KernelConfig, source: Source, loop: WatchingLoop) -> None:
-        """Raises HardwareError."""
-        self._writer = writer = DriverWriter(partial(source.open, config))
-        self.ladders: tuple[tuple[float, ...], ...] = (writer.values,)
-        _, self.max_brightness, self.least_at_boot = writer.levels
-        self.warm = writer.found_dark
-        self.simulation = source.simulation
-        self._name = config.name
+    def __init__(self, config: KernelConfig, source: DeviceSource, loop: WatchingLoop) -> None:
+        """Open the device. Raises HardwareError."""
+        self._config = config
         self._source = source
         self._loop = loop
         self._listener: Listener | None = None
-        self._jobs: deque[Done] = deque()
-        self._job_fd = os.eventfd(0, os.EFD_SEMAPHORE)
-        self._listening = False  # This and the next belong to the thread.
-        self._released = False
-        work = partial(guarded, self._work, loop.post)
-        threading.Thread(target=work, name="driver", daemon=True).start()
+        self._stopping = False
+        self._timer = Timer(loop, self._on_deadline)
+        self._counts = Statistics()
+        self._error: str | None = None
+
+        self._open: tuple[Device, DriverThread] | None = None  # None while the device is gone.
+        self._closing = ExitStack()
+        self._state: protocol.DeviceState
+        self._bl_power_written = False  # Since the last reading.
+        device, self._levels = source.open(config)
+        self._attach(device)
+
+        values, self.max_brightness, self.least_at_boot, _ = self._levels
+        self._ladder = Ladder(values, unit="value")
+        self.ladders: tuple[tuple[float, ...], ...] = (values,)
+        self.warm = not self._state.shown
+        self.simulation = source.simulation
 
     def reachable(self, levels: Levels) -> Levels:
         return levels
@@ -72,78 +77,162 @@ class KernelOutput:
 
     def watch(self, listener: Listener) -> None:
         self._listener = listener
+        self._tell([PowerFound(self._state.files.bl_power)])
 
     def refresh(self) -> None:
-        if self._listener:
-            self._submit(self._check_presence)
+        self._source.note_others()
+        if self._open:
+            self.catch_up()
+        elif self._listener:
+            self._listener.rewrite()
 
-    def write(self, order: Order, done: Callable[[Result | OSError], None]) -> None:
-        self._submit(partial(self._write, order, done))
+    def catch_up(self, brightness_written: bool = False) -> None:
+        if not (self._open and self._listener) or self._state.writing:
+            return  # The end of our write brings a reading.
+        if reading := self._read(brightness_written):
+            self._state, news = protocol.observe(self._state, reading, self._loop.now_ms())
+            self._tell(news)
+        else:
+            self._listener.rewrite()
+
+    def write(self, order: Order, done: OrderDone) -> None:
+        if not self._open:
+            self._reopen(done)
+            return
+        goal = Goal(int(order.value), order.switched_off)
+        self._state = protocol.take_order(self._state, goal, insist=order.reset or order.asked)
+        self._proceed(order, done, pause_ms=0)
 
     def flash(self) -> Flash:
-        raise NotSupported(f"{self._name} has no flash: a kernel backlight has none")
+        raise NotSupported(f"{self._config.name} has no flash: a kernel backlight has none")
 
     def end_flash(self, done: Done) -> None:
         done()
 
     def unwatch(self) -> None:
-        self._listener = None
+        """Other programs' writes still count, but the last order cannot wait for their pause."""
+        self._stopping = True
 
     def release(self, done: Done) -> None:
-        self._submit(partial(self._release, done))
+        self._listener = None
+        self._timer.stop()
+        self._detach()
+        done()
 
-    def _submit(self, job: Done) -> None:
-        self._jobs.append(job)
-        os.eventfd_write(self._job_fd, 1)
+    # An order.
 
-    # All below runs on the thread.
+    def _proceed(self, order: Order, done: OrderDone, pause_ms: int) -> None:
+        """Make the order's next write, or complete it."""
+        assert self._open
+        now_ms = math.inf if self._stopping else self._loop.now_ms()
+        self._state = state = protocol.plan(self._state, now_ms)
+        if state.writing:
+            self._open[1].submit(state.writing, partial(self._written, order, done))
+            return
+        if due_ms := protocol.deadline_ms(state, now_ms):
+            self._timer.start(due_ms - now_ms)
+        else:
+            self._timer.stop()
+        done(self._result(pause_ms))
 
-    def _work(self) -> None:
-        while not self._released:
-            poll = select.poll()
-            poll.register(self._job_fd, select.POLLIN)
-            if self._writer.device and self._listening:
-                poll.register(self._writer.device.doorbell, select.POLLPRI)
-            if any(fd != self._job_fd for fd, _ in poll.poll()):
-                self._look(rung=True)
-            if self._jobs:
-                os.eventfd_read(self._job_fd)
-                self._jobs.popleft()()
+    def _written(self, order: Order, done: OrderDone, ending: Ending, cause: str | None) -> None:
+        assert self._open
+        name, retry = self._open[0].name, self._state.failed
+        if ending is not Ending.WITHHELD:
+            writes, retries, *others = self._counts
+            self._counts = Statistics(writes + 1, retries + retry, *others)
+        if not (reading := self._read()):
+            done(None)
+            return
+        if ending is Ending.FAILED:
+            self._fail(f"the driver of {name} refused level {order.levels[0]}: {cause}")
+        self._state, news = protocol.end_write(self._state, ending, reading, self._loop.now_ms())
+        self._tell(news)
+        if ending is Ending.FAILED:
+            done(self._result(_PAUSE_MS))
+        elif self._state.goal:
+            self._proceed(order, done, _PAUSE_MS)
+        else:
+            done(None)
 
-    def _write(self, order: Order, done: Callable[[Result], None]) -> None:
-        # Ours must not wipe out another program's write unheard.
-        if self._listening and (write := self._writer.look()):
-            self._tell(partial(_pass_on, write))
-        self._listening = True
-        result = self._writer.write(order.levels[0], order.reset, order.asked)
-        self._loop.post(partial(done, result))
-        if self._writer.outdated:
-            self._tell(lambda listener: listener.outdate())
-        elif self._writer.device:
-            self._look()
+    def _on_deadline(self) -> None:
+        assert self._listener
+        self.catch_up()
+        self._listener.rewrite()
 
-    def _check_presence(self) -> None:
-        if self._listening and not self._writer.outdated:
-            self._source.note_others()
-            self._look()
+    def _fail(self, error: str) -> None:
+        self._error = error
+        self._counts = self._counts._replace(failures=self._counts.failures + 1)
 
-    def _look(self, rung: bool = False) -> None:
-        if write := self._writer.look(rung):
-            self._tell(partial(_pass_on, write))
-        elif not self._writer.device:
-            self._tell(lambda listener: listener.rewrite())
+    def _result(self, pause_ms: int = 0) -> Result:
+        state = self._state
+        return Result(
+            levels=(self._ladder.at_value(state.shown),),
+            verification="failed" if state.failed else "driver",
+            statistics=self._counts,
+            error=self._error if state.failed else None,
+            pause_ms=pause_ms,
+            driver_value=state.shown,
+            blanked=state.blanked,
+        )
 
-    def _release(self, done: Done) -> None:
-        self._released = True
-        self._writer.close()
-        self._loop.post(partial(os.close, self._job_fd))
-        self._loop.post(done)
+    def _tell(self, news: News) -> None:
+        if news and self._listener:
+            self._listener.changed_by_others(news, self._result())
 
-    def _tell(self, news: Callable[[Listener], None]) -> None:
-        self._loop.post(lambda: news(self._listener) if self._listener else None)
+    # The device.
 
+    def _attach(self, device: Device) -> None:
+        """Start using an open device. Raises HardwareError if it has gone already."""
+        try:
+            files = Files(*device.read())
+        except OSError as error:
+            device.close()
+            raise HardwareError(f"{device.name} cannot be read: {error.strerror}") from None
+        self._state = protocol.first_state(files, self._levels.on_off)
+        thread = DriverThread(device, self._loop, partial(self.catch_up, brightness_written=True))
+        self._open, self._bl_power_written = (device, thread), False
+        self._closing.callback(thread.close)
+        if device.bl_power_fd >= 0:
+            watch = self._loop.on_readable(device.bl_power_fd, partial(self._on_bl_power, device))
+            self._closing.callback(watch)
 
-def _pass_on(write: ForeignWrite, listener: Listener) -> None:
-    listener.overwritten(write.level, write.replaced)
-    if write.changed:  # Nobody tells us whether that write has worked.
-        listener.rewrite()
+    def _detach(self) -> None:
+        self._closing.close()
+        self._open = None
+
+    def _reopen(self, done: OrderDone) -> None:
+        """Look for a device that has gone. If it is back, the rules get to give a new order."""
+        try:
+            device, levels = self._source.open(self._config)
+            if levels != self._levels:
+                device.close()
+                assert self._listener
+                self._loop.post(self._listener.outdate)
+                raise HardwareError(f"{device.name} has come back with another max_brightness")
+            self._attach(device)
+        except HardwareError as absence:
+            self._fail(str(absence))
+            self._state = protocol.lose_device(self._state)
+            done(self._result())
+        else:
+            self._tell([PowerFound(self._state.files.bl_power)])
+            done(None)
+
+    def _on_bl_power(self, device: Device) -> None:
+        assert self._open
+        self._bl_power_written |= device.bl_power_written()
+        if self._bl_power_written:
+            self._open[1].withdraw()
+        self.catch_up()
+
+    def _read(self, brightness_written: bool = False) -> Reading | None:
+        """Read the device without blocking. If it has gone, close it and return None."""
+        assert self._open
+        device = self._open[0]
+        bl_power_written = device.bl_power_written() or self._bl_power_written
+        self._bl_power_written = False
+        with suppress(OSError):
+            return Reading(Files(*device.read()), brightness_written, bl_power_written)
+        self._detach()
+        return None

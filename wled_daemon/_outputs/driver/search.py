@@ -1,4 +1,4 @@
-"""Which device a light has. "auto" keeps to the one that it has found, whatever else turns up."""
+"""Decides which device a light has. "auto" keeps the one it has found, whatever else turns up."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -12,25 +12,26 @@ from wled_daemon._outputs.driver.levels import DriverLevels
 
 
 class Search:
-    """One for each backlight's name. It outlives a reload."""
+    """Finds and opens one backlight's device, and remembers it across a reload."""
 
     simulation = None
 
     def __init__(self, runtime_dir: Path | None) -> None:
-        self.held: str | None = None
+        self.held: str | None = None  # The name of the device that was last opened.
         self._runtime_dir = runtime_dir
         self._others: frozenset[str] = frozenset()  # Those that have been there beside it.
 
     def note_others(self) -> None:
+        """Remember the devices beside ours, so that none is later taken for ours renamed."""
         if self.held in (names := backlight_class.foreign_devices()):
             self._others = frozenset(names) - {self.held}
 
     def check(self, config: KernelConfig) -> None:
-        """Raises HardwareError if `open` would."""
+        """Raise HardwareError if `open` would."""
         self._open(config)[0].close()
 
     def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
-        """With the values of its levels. Raises HardwareError."""
+        """Open the device, and return it with its levels. Raises HardwareError."""
         device, levels = self._open(config)
         self.held = device.name
         self.note_others()

@@ -1,55 +1,65 @@
-"""--simulate: a kernel backlight with the 255 values of the Raspberry Pi's 7-inch display."""
+"""Simulates a kernel backlight with the 255 values of the Raspberry Pi's 7-inch display."""
 
 import os
 
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._outputs.driver.levels import DriverLevels, driver_levels
-from wled_daemon._outputs.driver.writer import Device
+from wled_daemon._outputs.driver.protocol import File
+from wled_daemon._outputs.driver.thread import Device
 
+_NAME = "the simulated device"
 _MAX_BRIGHTNESS = 255  # Or max_value, if that is more.
 
 
-class SimulatedDevice:
-    """Nobody else writes to it, and it never fails."""
+class SimulatedBacklight:
+    """The source of a simulated device. Nobody else writes to it, and it never fails."""
 
     def __init__(self) -> None:
-        self.name = "the simulated device"
         self.held: str | None = None
         self.simulation = self
-        self.pulses = 0  # Writes.
-        self.doorbell = -1
-        self._value = _MAX_BRIGHTNESS  # Drivers start lit.
+        self.pulses = 0  # The number of writes.
+        self.files: dict[File, int] = {"brightness": _MAX_BRIGHTNESS, "bl_power": 0}
 
     @property
     def currents(self) -> tuple[float]:
-        return (self._value,)
+        return (self.files["brightness"],)
 
     def note_others(self) -> None:
-        """There are none."""
+        """There are no other devices."""
 
     def check(self, config: KernelConfig) -> None:
-        self._levels(config)
+        _levels(config)
 
     def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
-        levels = self._levels(config)
-        self.held, self.doorbell = config.device or self.held, os.eventfd(0)
-        return self, levels
+        levels = _levels(config)
+        self.held = config.device or self.held
+        return _SimulatedDevice(self), levels
 
-    def brightness(self) -> int:
-        return self._value
 
-    def set_brightness(self, value: int) -> None:
-        self._value = value
-        self.pulses += 1
+class _SimulatedDevice:
+    name = _NAME
+    bl_power_fd = -1
 
-    def power_on(self) -> None:
-        """It always is."""
+    def __init__(self, backlight: SimulatedBacklight) -> None:
+        self._backlight = backlight
+        self.brightness_fd = os.eventfd(0)  # It is never signalled.
 
-    def rearm(self) -> None:
-        """Its doorbell never rings."""
+    def read(self) -> tuple[int, int]:
+        return self._backlight.files["brightness"], self._backlight.files["bl_power"]
+
+    def write(self, file: File, value: int) -> None:
+        self._backlight.files[file] = value
+        self._backlight.pulses += 1
+
+    def wait_for_driver(self) -> None:
+        """A simulated write takes no time."""
+
+    def bl_power_written(self) -> bool:
+        return False
 
     def close(self) -> None:
-        os.close(self.doorbell)
+        os.close(self.brightness_fd)
 
-    def _levels(self, config: KernelConfig) -> DriverLevels:
-        return driver_levels(config, self.name, max(_MAX_BRIGHTNESS, config.max_value or 0))
+
+def _levels(config: KernelConfig) -> DriverLevels:
+    return driver_levels(config, _NAME, max(_MAX_BRIGHTNESS, config.max_value or 0))

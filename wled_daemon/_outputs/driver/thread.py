@@ -1,0 +1,103 @@
+"""Does all that can block on a kernel backlight, whose driver may have to wait for an I²C bus."""
+
+import os
+import select
+import threading
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+from wled_daemon._linux.loop import Done, WatchingLoop, guarded
+from wled_daemon._outputs.driver.protocol import Ending, File, Files, Write
+
+# Gets the end of a write on the main loop, with the cause if it has failed.
+WriteDone = Callable[[Ending, str | None], None]
+
+
+class Device(Protocol):
+    """An open device. _linux/backlight_class.py describes each member."""
+
+    name: str
+    brightness_fd: int
+    bl_power_fd: int
+
+    def read(self) -> tuple[int, int]: ...
+    def write(self, file: File, value: int) -> None: ...
+    def wait_for_driver(self) -> None: ...
+    def bl_power_written(self) -> bool: ...
+    def close(self) -> None: ...
+
+
+class DriverThread:
+    """Makes our writes to one device, and calls `on_write` after others' writes to `brightness`.
+
+    The kernel signals our own writes too. The thread clears those signals, so they never reach
+    the main loop. It owns the device, and closes it when it ends.
+    """
+
+    def __init__(self, device: Device, loop: WatchingLoop, on_write: Done) -> None:
+        self._device = device
+        self._loop = loop
+        self._on_write = on_write
+        self._jobs: deque[tuple[Write, WriteDone] | None] = deque()  # None ends the thread.
+        self._job_fd = os.eventfd(0, os.EFD_SEMAPHORE)
+        self._withdrawn = False
+        work = partial(guarded, self._work, loop.post)
+        threading.Thread(target=work, name="driver", daemon=True).start()
+
+    def submit(self, write: Write, done: WriteDone) -> None:
+        self._withdrawn = False
+        self._jobs.append((write, done))
+        os.eventfd_write(self._job_fd, 1)
+
+    def withdraw(self) -> None:
+        """Withhold the submitted write, unless it has begun."""
+        self._withdrawn = True
+
+    def close(self) -> None:
+        """End the thread after its last write, without waiting for that."""
+        self._jobs.append(None)
+        os.eventfd_write(self._job_fd, 1)
+
+    def _work(self) -> None:
+        device, poll = self._device, select.poll()
+        device.wait_for_driver()  # A file that has never been read counts as signalled.
+        poll.register(self._job_fd, select.POLLIN)
+        poll.register(device.brightness_fd, select.POLLPRI)
+        while True:
+            ready = dict(poll.poll())
+            if device.brightness_fd in ready:
+                device.wait_for_driver()
+                if not self._is_present():  # Its signal would never end.
+                    poll.unregister(device.brightness_fd)
+                self._loop.post(self._on_write)
+            if self._job_fd in ready:
+                os.eventfd_read(self._job_fd)
+                if not (job := self._jobs.popleft()):
+                    break
+                write, done = job
+                self._loop.post(partial(done, *self._write(write)))
+        device.close()
+        os.close(self._job_fd)
+
+    def _write(self, write: Write) -> tuple[Ending, str | None]:
+        device = self._device
+        try:
+            # Ours would otherwise queue up behind a write that is under way, and undo it.
+            device.wait_for_driver()
+            if write.is_stale(Files(*device.read())) or self._withdrawn:
+                return Ending.WITHHELD, None
+            device.write(write.file, write.value)
+        except OSError as error:
+            return Ending.FAILED, error.strerror
+        finally:
+            device.wait_for_driver()
+        return Ending.ACCEPTED, None
+
+    def _is_present(self) -> bool:
+        try:
+            self._device.read()
+        except OSError:
+            return False
+        return True
