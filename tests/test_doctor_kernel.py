@@ -49,6 +49,14 @@ def test_the_device(check, backlight_class):
     assert "only on or off" in device(max_value=1)
     assert device(min_value=300).startswith("problem: backlight.panel.min_value: 300 is above")
     assert "has no dsi, but it has lcd; names can change" in device(kernel_device="dsi")
+    for scale, curve, status in (
+        ("non-linear", "linear", "ok"),
+        ("linear", "perceptual", "ok"),
+        ("non-linear", "perceptual", "warning"),
+    ):
+        (lcd / "scale").write_text(f"{scale}\n")
+        assert device(curve=curve).startswith(status)
+    assert "remove curve from [backlight.panel]" in device(curve="perceptual")
     (lcd / "bl_power").write_text("4\n")
     assert device().startswith(f"warning: {lcd} has bl_power 4")
     assert check("device", toml(panel=CHIP)).startswith("skipped")

@@ -45,6 +45,14 @@ def test_wledctl_prints_no_current(start):
     assert "real-time" not in daemon.log
 
 
+def test_info_shows_the_drivers_value(start):
+    daemon = start(min_value=15)
+    daemon.light().SetBrightness(15)
+    assert "\n  Value:       29\n" in daemon.wledctl("info").stdout
+    daemon.reload(toml(panel=CHIP))
+    assert "Value" not in daemon.wledctl("info").stdout
+
+
 def test_a_fade_makes_at_most_60_writes_a_second(start):
     light = start().light()
     light.SetBrightness(1)
@@ -109,7 +117,7 @@ def test_a_value_keeps_its_share_of_another_max_brightness(start):
     daemon.light().SetBrightness(200)
     daemon.light().Save()
     daemon.reload(toml(panel=AUTO | {"max_value": 65535}))
-    assert daemon.light()["DecodedCurrent"] == pytest.approx(51400, rel=0.01)
+    assert daemon.light()["DecodedCurrent"] == 51400
     daemon.stop()
     light = start().light()
     assert (light["DecodedCurrent"], light.SetBrightness(3), light.Restore()) == (200, 3, 200)
@@ -126,7 +134,7 @@ def save_in_an_earlier_boot(folder, **entry):
 def test_a_value_with_no_maximum_is_taken_as_it_is_and_gets_one(start, tmp_path):
     save_in_an_earlier_boot(tmp_path, driver_value=200)
     daemon = start(max_value=400)
-    assert daemon.light()["DecodedCurrent"] == pytest.approx(200, abs=1)
+    assert daemon.light()["DecodedCurrent"] == 200
     daemon.stop()
     assert start().light()["DecodedCurrent"] in (127, 128)
 

@@ -76,11 +76,14 @@ def details(light: Properties) -> str:
     counts = light["Statistics"]
     rows = {
         "Level": _level(light),
+        "Value": light.get("DriverValue", -1),  # Version 0.3.0 lacks it.
         "Curve": light["Curve"],
         "Last write": f"{light['Verification']}: {_VERIFICATIONS.get(light['Verification'], '')}",
         "Real time": "yes" if light["Realtime"] else "no",
         "Writes": "{writes}, with {retries} retries and {failures} failures".format(**counts),
     }
+    if rows["Value"] < 0:
+        del rows["Value"]
     if is_kernel(light):  # Its driver needs no real time, and a failure changes nothing.
         del rows["Real time"]
         if light["Verification"] == "failed":

@@ -20,14 +20,18 @@ def device(facts: Facts) -> Finding:
     if needless := _needless(facts):
         return needless
     assert facts.config
+    curves = {it.name: it.curve for it in facts.config.backlights}
     found = {kernel.name: find(kernel) for kernel in facts.config.kernel_devices}
     lines = []
-    for light, (name, (values, top, _)) in found.items():
+    for light, (name, (values, top, _, on_off)) in found.items():
         folder = backlight_class.CLASS / name
-        if power := backlight_class.read(name, "bl_power"):
+        if not on_off and (power := backlight_class.read(name, "bl_power")):
             message = f"{folder} has bl_power {power}, so the panel is dark at any level"
             fix = f"unless the display is blanked on purpose, run 'sudo wledctl -d {light} on'"
             return Finding("warning", message, fix)
+        if curves[light] == "perceptual" and backlight_class.is_non_linear(name):
+            message = f'{folder} has a non-linear scale, so curve = "perceptual" bends it twice'
+            return Finding("warning", message, f"remove curve from [backlight.{light}]")
         lit = f"lit at {values[1]} to {values[-1]} of {top}"
         lines.append(f"{folder}, {lit if values[2:] else 'only on or off, so it does not dim'}")
     return Finding("ok", "; ".join(lines))
