@@ -4,7 +4,9 @@ from tests.support.configs import toml
 from tests.support.fixtures import bus, start_daemon  # noqa: F401
 from tests.support.sysfs import backlight_class  # noqa: F401
 
-pytest.register_assert_rewrite("tests.support.bench", "tests.support.commands")
+pytest.register_assert_rewrite(
+    "tests.support.backlight_contract", "tests.support.bench", "tests.support.commands"
+)
 
 
 @pytest.fixture

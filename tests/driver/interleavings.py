@@ -1,0 +1,298 @@
+"""Runs the protocol and the rules against the fake kernel, in every order of their steps.
+
+Four parties take turns: another program, the driver's thread, the main loop and the hardware. The
+thread's comparison and its write are one step here. A real write that begins between the two is
+overwritten unseen, which sysfs gives no means to prevent.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+from tests.support.fake_backlight import Kernel
+from wled_daemon._chips.ladder import Ladder
+from wled_daemon._outputs.driver import protocol
+from wled_daemon._outputs.driver.protocol import DeviceState, Ending, Files, Goal, Reading
+from wled_daemon._rules.advance import advance
+from wled_daemon._rules.decide import decide
+from wled_daemon._rules.events import Overwrite, PowerFound, PowerWrite
+from wled_daemon._rules.state import Choice, Settings, State
+
+_LADDER = Ladder((0, 100, 200, 300), unit="value")
+_ANY = frozenset(_LADDER.values)
+
+
+class Scene(NamedTuple):
+    """What is still to happen. Only `requests` has a fixed order."""
+
+    requests: tuple = ()
+    outside_writes: int = 0
+    choices: tuple = ()  # The file and the value of each write that another program may make.
+    errors: int = 0
+    unbinds: int = 0
+
+
+class World(NamedTuple):
+    scene: Scene
+    kernel: Kernel = Kernel()
+    outside: tuple | None = None  # The other program's write under way: its next step, and more.
+    thread: tuple | None = None  # The same for ours.
+    posts: tuple = ()  # From the thread to the main loop: None for a signal, or an Ending.
+    device: DeviceState | None = DeviceState(Files(200, 0), 200, value_due=False, power_due=False)
+    rules: State = State(Settings("panel", _LADDER), Choice(200))
+    order_due: bool = False
+    asked: bool = False
+    now_ms: float = 0
+    # The rest is only for the checks.
+    may_end_at: frozenset = frozenset({200})
+    unanswered: frozenset = frozenset()  # The values of the requests that have no answer yet.
+    written_outside: frozenset = frozenset()
+    # Another program's write to bl_power has failed. It may have been read before it was undone.
+    switch_failed: bool = False
+
+
+def explore(scene):
+    """Check every state that the scene can reach, and return their number."""
+    first = World(scene)
+    came_from, waiting = {first: None}, deque([first])
+    while waiting:
+        world = waiting.popleft()
+        try:
+            following = [it for party in _PARTIES for it in party(world)]
+            if not following:
+                _check_the_end(world)
+        except AssertionError as error:
+            error.add_note("\n".join(_steps_to(world, came_from)))
+            raise
+        for new in following:
+            if new not in came_from:
+                came_from[new] = world
+                waiting.append(new)
+    return len(came_from)
+
+
+def _steps_to(world, came_from):
+    """Return a line for each step, with what it has changed."""
+    lines = []
+    while old := came_from[world]:
+        lines.append(", ".join(_changes(old, world)))
+        world = old
+    return reversed(lines)
+
+
+def _changes(old, new):
+    for name, before, after in zip(new._fields, old, new, strict=True):
+        if before != after and name in ("kernel", "device", "rules") and before and after:
+            yield from (f"{name}.{it}" for it in _changes(before, after))
+        elif before != after and name not in ("scene", "writes", "written_outside"):
+            yield f"{name}={after}"
+
+
+def _check_the_end(world):
+    shown = world.kernel.shown
+    assert (world.device.shown, world.device.failed) == (shown, False), "the report is wrong"
+    if not world.switch_failed:
+        assert shown in world.may_end_at, "the last write does not stand"
+        assert shown == _wanted(world).value, "the panel is not where the rules want it"
+
+
+def _wanted(world):
+    rules = world.rules
+    return Goal(rules.value_at(decide(rules, world.now_ms).level), bool(rules.bl_power))
+
+
+def _spend(world, budget):
+    return world._replace(scene=world.scene._replace(**{budget: getattr(world.scene, budget) - 1}))
+
+
+def _driver_runs(world):
+    """Yield the world after the driver has had the write under way, and whether that failed."""
+    for failing in (False, True) if world.scene.errors else (False,):
+        kernel, failed = world.kernel.drive(failing)
+        if failed == failing:
+            yield (_spend(world, "errors") if failed else world)._replace(kernel=kernel), failed
+
+
+def _other_program(world):
+    kernel = world.kernel
+    match world.outside:
+        case None if world.scene.outside_writes and kernel.bound and not kernel.locked:
+            for file, value in world.scene.choices:
+                yield _spend(world, "outside_writes")._replace(
+                    kernel=kernel.store(file, value),
+                    outside=("drive", file),
+                    written_outside=world.written_outside | {(file, value)},
+                    may_end_at=_ends_after(world, file, value),
+                )
+        case "drive", file:
+            for new, failed in _driver_runs(world):
+                switch_failed = world.switch_failed or (failed and file == "bl_power")
+                yield new._replace(outside=("signal", file, failed), switch_failed=switch_failed)
+        case "signal", file, failed:
+            yield world._replace(kernel=kernel.signal(file, failed), outside=None)
+
+
+def _ends_after(world, file, value):
+    """Return the values that the panel may end at, if this outside write is the last."""
+    kernel, known = world.kernel, world.device
+    # The rules for writes to a sleeping panel have tests of their own.
+    if not known or world.rules.asked or world.rules.writes.readout:
+        return _ANY
+    if file == "bl_power" and not value:  # It turns the light on, at whatever is chosen by then.
+        return _ANY - {0} if kernel.brightness and 0 not in world.unanswered else _ANY
+    # A write that changes nothing is no request, so one that is waiting still goes out.
+    ours = known.writing and known.writing[:2] == (file, value)
+    unseen = ours or value in (getattr(kernel, file), getattr(known.files, file))
+    ends = world.unanswered if unseen else frozenset()
+    if file == "bl_power":
+        return ends | {0}
+    if kernel.bl_power or known.files.bl_power or world.rules.bl_power:
+        return _ANY if world.unanswered or not kernel.bl_power else frozenset({0})
+    return ends | {value} | (world.may_end_at if unseen else set())
+
+
+def _thread(world):
+    kernel, write = world.kernel, world.device and world.device.writing
+    cleared = kernel._replace(brightness_signal=False)
+    match world.thread:
+        case None | ("wait",) if kernel.brightness_signal and world.device:
+            yield world._replace(kernel=cleared, posts=(*world.posts, None))
+    match world.thread:
+        case ("wait",):
+            yield world._replace(kernel=cleared, thread=("compare",))
+        case ("compare",) if not kernel.bound:
+            yield world._replace(thread=("clear", Ending.FAILED))
+        case ("compare",) if not kernel.locked:
+            files = Files(kernel.brightness, kernel.bl_power)
+            if write.is_stale(files) or kernel.bl_power_signal:  # The main loop may withdraw it.
+                yield world._replace(thread=("clear", Ending.WITHHELD))
+            if not write.is_stale(files):
+                assert files == world.device.files, "a stale write has gone out"
+                yield world._replace(kernel=kernel.store(*write[:2]), thread=("drive",))
+        case ("drive",):
+            for new, failed in _driver_runs(world):
+                ending = Ending.FAILED if failed else Ending.ACCEPTED
+                kernel = new.kernel.signal(write.file, failed)
+                yield new._replace(kernel=kernel, thread=("clear", ending))
+        case "clear", ending:
+            yield world._replace(kernel=cleared, thread=("post", ending))
+        case "post", ending if not kernel.locked:
+            yield world._replace(thread=None, posts=(*world.posts, ending))
+
+
+def _main_loop(world):
+    device = world.device
+    if world.posts:
+        post, world = world.posts[0], world._replace(posts=world.posts[1:])
+        yield _written(world, post) if post else _catch_up(world, brightness_written=True)
+        return  # Posts come before all else.
+    writing = device and device.writing
+    if device and not writing and (world.kernel.bl_power_signal or not world.kernel.bound):
+        yield _catch_up(world)
+    if world.scene.requests:
+        yield _request(_catch_up(world))
+    if world.order_due and device and not writing:
+        device = protocol.take_order(device, _wanted(world), insist=world.asked)
+        yield _proceed(world._replace(device=device, order_due=False, asked=False))
+    elif not device and world.kernel.bound:
+        files = Files(world.kernel.brightness, world.kernel.bl_power)
+        world = world._replace(
+            kernel=world.kernel._replace(brightness_signal=False, bl_power_signal=False),
+            device=protocol.first_state(files, on_off=False),
+        )
+        yield _tell(world, [PowerFound(files.bl_power)])
+    elif device and not writing and (due_ms := protocol.deadline_ms(device, world.now_ms)):
+        if not world.kernel.locked:  # No write takes that long.
+            yield _catch_up(world._replace(now_ms=due_ms, order_due=True))
+
+
+def _request(world):
+    request, *later = world.scene.requests
+    world = world._replace(
+        scene=world.scene._replace(requests=tuple(later)),
+        rules=advance(world.rules, request, world.now_ms),
+        order_due=True,
+        asked=True,
+    )
+    value = frozenset({_wanted(world).value})
+    # An outside write that the daemon has yet to learn of may count as the later one.
+    blind = world.written_outside and world.device and world.device.writing
+    ends = _ANY if blind or _is_switching(world) or world.rules.writes.readout else value
+    return world._replace(may_end_at=ends, unanswered=world.unanswered | value)
+
+
+def _is_switching(world):
+    return world.outside and world.outside[1] == "bl_power"
+
+
+def _proceed(world):
+    device = protocol.plan(world.device, world.now_ms)
+    if device.writing:
+        return world._replace(device=device, thread=("wait",))
+    return world._replace(
+        device=device, unanswered=world.unanswered if world.asked else frozenset()
+    )
+
+
+def _written(world, ending):
+    if not world.kernel.bound:
+        return _lose(world)
+    world, reading = _read(world)
+    device, news = protocol.end_write(world.device, ending, reading, world.now_ms)
+    world = _tell(world._replace(device=device), news)
+    return _proceed(world) if device.goal else world._replace(order_due=True)
+
+
+def _catch_up(world, brightness_written=False):
+    if not world.device or world.device.writing:
+        return world
+    if not world.kernel.bound:
+        return _lose(world)
+    world, reading = _read(world, brightness_written)
+    device, news = protocol.observe(world.device, reading, world.now_ms)
+    return _tell(world._replace(device=device), news)
+
+
+def _read(world, brightness_written=False):
+    kernel = world.kernel
+    files = Files(kernel.brightness, kernel.bl_power)
+    reading = Reading(files, brightness_written, kernel.bl_power_signal)
+    # Until its signal, a write to bl_power looks like a blank, which a request overrules.
+    if _is_switching(world) and world.unanswered:
+        world = world._replace(may_end_at=_ANY)
+    return world._replace(kernel=kernel._replace(bl_power_signal=False)), reading
+
+
+def _tell(world, news):
+    rules = world.rules
+    for event in news:
+        file = {Overwrite: "brightness", PowerWrite: "bl_power"}.get(type(event))
+        changes = type(event) is Overwrite and event.value != event.replaced
+        by_others = [value for it, value in world.written_outside if it == file]
+        assert not file or by_others, "our own write is taken for a request"
+        assert not changes or event.value in by_others, "our own write is taken for a request"
+        rules = advance(rules, event, world.now_ms)
+    return world._replace(rules=rules, order_due=world.order_due or bool(news))
+
+
+def _lose(world):
+    return world._replace(device=None, order_due=True)
+
+
+def _hardware(world):
+    kernel = world.kernel
+    if kernel.bound and world.scene.unbinds and not kernel.locked and not world.outside:
+        known = world.device.files
+        unheard = (kernel.brightness, kernel.bl_power) != known or kernel.bl_power_signal
+        ends = (
+            _ANY
+            if world.written_outside and (unheard or world.device.writing)
+            else world.may_end_at
+        )
+        yield _spend(world, "unbinds")._replace(
+            kernel=kernel._replace(bound=False), may_end_at=ends
+        )
+    elif not kernel.bound and not world.device:
+        yield world._replace(kernel=Kernel(brightness=300, shown=300))
+
+
+_PARTIES = (_other_program, _thread, _main_loop, _hardware)

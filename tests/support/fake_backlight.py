@@ -1,0 +1,88 @@
+"""A model of Linux's backlight core. backlight_contract.py holds it to the real one."""
+
+import errno
+from typing import NamedTuple
+
+
+class Kernel(NamedTuple):
+    """One device. A write has three steps, and other things can happen between them."""
+
+    brightness: int = 200
+    bl_power: int = 0
+    shown: int = 200  # What the driver last received.
+    locked: tuple | None = None  # The file that is being written, and its old value.
+    brightness_signal: bool = False  # POLLPRI on actual_brightness.
+    bl_power_signal: bool = False  # inotify's IN_MODIFY.
+    bound: bool = True
+
+    def store(self, file, value):
+        """Take the lock, and store the value before the driver has seen it."""
+        assert self.bound and not self.locked
+        return self._replace(locked=(file, getattr(self, file)), **{file: value})
+
+    def drive(self, failing):
+        """Call the driver and release the lock. Return the kernel, and whether that has failed."""
+        (file, old), unlocked = self.locked, self._replace(locked=None)
+        if file == "bl_power" and old == self.bl_power:
+            return unlocked, False
+        if failing:
+            return unlocked._replace(bl_power=old) if file == "bl_power" else unlocked, True
+        return unlocked._replace(shown=0 if self.bl_power else self.brightness), False
+
+    def signal(self, file, failed):
+        if file == "brightness":
+            return self._replace(brightness_signal=True)
+        return self._replace(bl_power_signal=self.bl_power_signal or not failed)
+
+    def blank(self, blanked):
+        """What DRM does, with no signal."""
+        return self._replace(bl_power=4 if blanked else 0, shown=0 if blanked else self.brightness)
+
+
+class FakeRig:
+    """The model as the contract drives it: it is both the open device and the world around it."""
+
+    def __init__(self):
+        self.device, self.kernel, self._errno = self, Kernel(), 0
+
+    def read(self):
+        self._need_driver()
+        return self.kernel.brightness, self.kernel.bl_power
+
+    def write(self, file, value):
+        self._need_driver()
+        kernel, failed = self.kernel.store(file, value).drive(bool(self._errno))
+        self.kernel = kernel.signal(file, failed)
+        if failed:
+            raise OSError(self._errno, "the driver has failed")
+
+    outside_write = write
+
+    def wait_for_driver(self):
+        self.kernel = self.kernel._replace(brightness_signal=False)
+
+    def bl_power_written(self):
+        written, self.kernel = (
+            self.kernel.bl_power_signal,
+            self.kernel._replace(bl_power_signal=False),
+        )
+        return written
+
+    def brightness_signalled(self):
+        return self.kernel.brightness_signal
+
+    def shown(self):
+        return self.kernel.shown
+
+    def fail_with(self, number):
+        self._errno = number
+
+    def blank(self, blanked):
+        self.kernel = self.kernel.blank(blanked)
+
+    def unbind(self):
+        self.kernel = self.kernel._replace(bound=False)
+
+    def _need_driver(self):
+        if not self.kernel.bound:
+            raise OSError(errno.ENODEV, "the driver has left")
