@@ -4,4 +4,4 @@ The public interfaces are the two commands, the config and chip files, and D-Bus
 module in here is private and may change.
 """
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
