@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.bench import Bench
 from tests.support.datasheets import CASES, case
-from wled_daemon._config.settings import AmbientConfig, IdleConfig
+from wled_daemon._config.settings import AmbientConfig, IdleConfig, LineName
 from wled_daemon._rules.events import (
     Activity,
     Ask,
@@ -370,3 +370,20 @@ def test_a_grab_is_not_reported_past_the_only_period_that_looks_for_its_end():
     assert (panel.after(100), panel.light.state.holds) == (8, {"grabbed"})
     panel.tell(Night(()))
     assert not panel.light.state.holds
+
+
+@pytest.mark.parametrize(
+    ("idle", "level"),
+    [
+        (None, 8),
+        (IdleConfig(), 8),
+        (IdleConfig(wake_line=LineName("PIR"), ignore=("stick", "screen")), 8),
+        (IdleConfig(wake_line=LineName("PIR"), off_after_s=9), 0),
+    ],
+    ids=["no [idle]", "no wake_line", "a device is ignored", "nothing is lost"],
+)
+def test_a_reload_that_takes_away_a_means_of_waking_wakes(idle, level):
+    panel = Panel(idle=IdleConfig(wake_line=LineName("PIR"), ignore=("stick",)))
+    panel.ask("dark")
+    panel.tell(Configure(panel.light.state.settings._replace(idle=idle)))
+    assert panel.after(1) == level

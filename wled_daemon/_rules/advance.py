@@ -10,6 +10,7 @@ Three things hold for every event, and tests/rules/ checks them in every state:
 from typing import assert_never
 
 from wled_daemon._chips.ladder import Ladder
+from wled_daemon._config.settings import IdleConfig
 from wled_daemon._rules import fade, requests
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.decide import base_level, caps_on, idle_times, shown_level
@@ -187,6 +188,8 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     # Idle times that are new begin now.
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
+    if old.idle and _hears_less(old.idle, new.idle):  # The user may be left with no way to wake it.
+        state = activity(state, now_ms)
     if new.ladder is not old.ladder:
         state = without_fades(state)._replace(history=None, writes=NO_WRITES, lifted_to=0)
     if new.ladder.unit != old.ladder.unit:
@@ -206,6 +209,13 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if old.idle and new.idle.follow_display != old.idle.follow_display:
         state = state._replace(blanked=False)
     return state
+
+
+def _hears_less(old: IdleConfig, new: IdleConfig | None) -> bool:
+    """Return whether some input that counts as activity under `old` does not under `new`."""
+    if not new:
+        return True
+    return old.wake_line not in (None, new.wake_line) or not set(new.ignore) <= set(old.ignore)
 
 
 def _converted(choice: Choice, old: Ladder, new: Ladder) -> Choice:
