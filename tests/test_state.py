@@ -1,7 +1,9 @@
 """Saved state."""
 
+import errno
 import json
 import signal
+import threading
 from pathlib import Path
 
 import pytest
@@ -127,6 +129,37 @@ def test_a_write_that_fails_halfway_leaves_the_old_file_and_the_light(simulate, 
     assert daemon.light().SetBrightness(3) == 3
     assert daemon.stop() == 0
     assert json.loads(state_path.read_text())["lights"]["panel"]["current_ma"] == 4
+
+
+def test_a_failed_save_is_tried_again_ever_less_often_but_within_a_minute(state_path, monkeypatch):
+    loop, write, tries_ms = VirtualLoop(), state_file.write, []
+
+    def full_for_ten_minutes(path, saved):
+        tries_ms.append(loop.now_ms())
+        if loop.now_ms() < 600_000:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(path, saved)
+
+    monkeypatch.setattr(state_file, "write", full_for_ten_minutes)
+    store = Store(state_path.parent, loop)
+    store.remember("panel", Memory(Choice(5)))
+    for _ in range(660):
+        loop.run(1000)
+        for saver in (it for it in threading.enumerate() if it.name == "saver"):
+            saver.join()
+    assert state_file.read(state_path).lights == {"panel": Memory(Choice(5))}
+    assert len(tries_ms) < 30 and loop.idle
+
+
+def test_the_file_is_read_whole_up_to_its_limit(state_path, caplog):
+    def lights_of(count):
+        return {f"light{n}": Memory(Choice(n + 1)) for n in range(count)}
+
+    state_file.write(state_path, state_file.Saved("", lights_of(10_000), {}))
+    assert state_file.read(state_path).lights == lights_of(10_000)
+    state_file.write(state_path, state_file.Saved("", lights_of(20_000), {}))
+    Store(state_path.parent, VirtualLoop())
+    assert "larger than the limit of 1 MiB); it is kept as state.damaged-1" in caplog.text
 
 
 def test_a_folder_that_cannot_be_made_gives_one_warning(simulate, tmp_path):

@@ -1,6 +1,7 @@
 """The stated limits; docs/config.md lists them for users."""
 
 FILE_BYTES = 64 * 1024
+STATE_BYTES = 2**20
 TOML_DEPTH = 32  # Parts of a dotted key or a table's name, and brackets within brackets.
 TOML_WORD = 1000  # Characters of a key or a number without quotes.
 LIGHTS = 32

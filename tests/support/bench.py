@@ -56,6 +56,9 @@ class VirtualLoop:
 
     aside = submit
 
+    def post(self, function):
+        self.jobs.append((lambda: None, lambda _: function()))
+
     def run_job(self):
         job, done = self.jobs.popleft()
         done(job())

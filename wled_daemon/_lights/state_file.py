@@ -11,7 +11,6 @@ from wled_daemon._chips.ladder import Unit
 from wled_daemon._rules.state import Choice, Memory
 
 FORMAT = 1
-_MAX_BYTES = 1024 * 1024
 _VALUE_KEYS: dict[Unit, str] = {"mA": "current_ma", "value": "driver_value"}
 
 _Entries = dict[str, dict[str, float]]  # By light.
@@ -27,7 +26,9 @@ class Saved(NamedTuple):
 def read(path: Path) -> Saved:
     """Raises OSError, or ValueError if the file is damaged or of another format."""
     with path.open("rb") as file:
-        data = file.read(_MAX_BYTES)
+        data = file.read(_limits.STATE_BYTES + 1)
+    if len(data) > _limits.STATE_BYTES:
+        raise ValueError(f"it is larger than the limit of {_limits.STATE_BYTES // 2**20} MiB")
     try:
         document = json.loads(data)
         if document["format"] != FORMAT:

@@ -6,22 +6,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon._lights import state_file
-from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._linux.loop import Backoff, Timer, WatchingLoop
 from wled_daemon._rules.state import Memory
 
 _log = logging.getLogger(__name__)
 
 _QUIET_MS = 1_000  # How long the choices must stand still before they are written.
+_FIRST_RETRY_MS, _LONGEST_RETRY_MS = 1_000, 30_000
 
 
 class Store:
     """Without a folder it remembers only until the daemon exits."""
 
-    def __init__(self, folder: Path | None, loop: Loop) -> None:
+    def __init__(self, folder: Path | None, loop: WatchingLoop) -> None:
         self._path = folder and folder / "state.json"
         self._loop = loop
         self._boot_id = _boot_id()
         self._timer = Timer(loop, self._save_when_quiet)
+        self._retry = Backoff(loop, self._save_when_quiet, _FIRST_RETRY_MS, _LONGEST_RETRY_MS)
         self._changed_ms = 0.0
         self._saver: threading.Thread | None = None
         self._failing = False
@@ -85,6 +87,7 @@ class Store:
 
     def close(self) -> None:
         self._timer.stop()
+        self._retry.stop()
         if self._saver:
             self._saver.join()
         self._save(self._snapshot())
@@ -104,14 +107,25 @@ class Store:
             self._timer.start(max(wait_ms, 50))
             return
         # An SD card can take seconds over an fsync, and calls must not wait for that.
-        self._saver = threading.Thread(target=self._save, args=(self._snapshot(),), name="saver")
+        self._retry.stop()
+        self._saver = threading.Thread(target=self._work, args=(self._snapshot(),), name="saver")
         self._saver.start()
 
+    def _work(self, saved: state_file.Saved) -> None:
+        """Save on the saver's thread, and have the main loop try again if that fails."""
+        was_failing = self._failing
+        self._save(saved)
+        if self._failing:
+            self._loop.post(self._retry.wait)
+        elif was_failing:
+            self._loop.post(self._retry.reset)
+
     def _save(self, saved: state_file.Saved) -> None:
-        if not self._path or saved == self._on_disk:
+        if not self._path:
             return
         try:
-            state_file.write(self._path, saved)
+            if saved != self._on_disk:
+                state_file.write(self._path, saved)
         except OSError as error:
             if not self._failing:
                 _log.warning("%s: the level cannot be saved: %s", self._path, error.strerror)
