@@ -155,6 +155,15 @@ def test_bl_power_still_turns_the_light_on_after_a_reload_to_another_ladder(pin)
     pin.assert_at(8)
 
 
+def test_a_scripts_fade_to_0_is_one_off(pin):
+    for level in range(7, -1, -1):
+        (panel.path / "brightness").write_text(str(level))
+        time.sleep(0.1)
+    pin.assert_at(0)
+    set_power(True)
+    pin.assert_at(8)
+
+
 def test_a_write_of_0_turns_a_sleeping_panel_off(pin):
     run("wledctl", "sleep")
     run("brightnessctl", "set", "0")

@@ -11,10 +11,11 @@ def panel():
     """The only light of the service, at 200 of 255."""
     panel, other = Panel(), Panel(1)
     configure(panel=AUTO)
+    set_parameters(count=0)
     set_level(200)
     assert panel.news()[-1] == 200
     yield panel
-    set_parameters(failing=0, write_ms=0)
+    set_parameters(failing=0, failures=0, stuck=0, write_ms=0)
     if other.bound:
         other.unbind()
     if panel.bound and panel.name != NAME:

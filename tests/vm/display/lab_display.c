@@ -19,15 +19,21 @@
 #define LOG_SIZE 16384
 
 static char name[32] = "10-0045";
-static int max_brightness = 255, bl_power, write_ms, failing;
+static int max_brightness = 255, bl_power, write_ms;
+static int failing;	/* The errno of a write, or 0. */
+static int failures;	/* If set, `failing` ends after so many writes. */
+static int stuck;	/* While set, a write does not return. */
 module_param_string(name, name, sizeof(name), 0644);
 module_param(max_brightness, int, 0644);
 module_param(bl_power, int, 0644);
 module_param(write_ms, int, 0644);
 module_param(failing, int, 0644);
+module_param(failures, int, 0644);
+module_param(stuck, int, 0644);
 
 static struct { u64 ns; int number, value; } received[LOG_SIZE];
 static int count;
+module_param(count, int, 0644);
 static DEFINE_MUTEX(log_lock);
 static struct backlight_device *backlights[PANELS];
 static bool loaded;
@@ -41,20 +47,31 @@ static int show_log(struct seq_file *s, void *unused)
 	return 0;
 }
 
+static void show(int number, int value)
+{
+	mutex_lock(&log_lock);
+	if (count < LOG_SIZE)
+		received[count++] = (typeof(*received)){ ktime_get_ns(), number, value };
+	mutex_unlock(&log_lock);
+}
+
 static int update_status(struct backlight_device *backlight)
 {
 	struct platform_device *panel = bl_get_data(backlight);
-	int value = backlight_get_brightness(backlight);
+	int value = backlight_get_brightness(backlight), error = failing;
 
+	/* Like fbtft's, a device with no range is lit unless it is blanked. */
+	if (!backlight->props.max_brightness)
+		value = !backlight_is_blank(backlight);
 	if (write_ms)
-		msleep(write_ms);
-	if (failing)
-		return -EIO;
-	mutex_lock(&log_lock);
-	if (count < LOG_SIZE)
-		received[count++] = (typeof(*received)){ ktime_get_ns(), panel->id, value };
-	mutex_unlock(&log_lock);
-	return 0;
+		usleep_range(1000 * write_ms, 1000 * write_ms + 50);
+	while (READ_ONCE(stuck))
+		msleep(100);
+	if (failures && !--failures)
+		failing = 0;
+	if (!error)
+		show(panel->id, value);
+	return -error;
 }
 
 static const struct backlight_ops ops = { .update_status = update_status };
@@ -88,6 +105,19 @@ static int set_blanked(const char *text, const struct kernel_param *unused)
 
 static const struct kernel_param_ops blanked_ops = { .set = set_blanked };
 module_param_cb(blanked, &blanked_ops, NULL, 0200);
+
+/* The firmware of panel 0 goes to this value, and the driver does not know. */
+static int reset_to(const char *text, const struct kernel_param *unused)
+{
+	int value, error = kstrtoint(text, 10, &value);
+
+	if (!error)
+		show(0, value);
+	return error;
+}
+
+static const struct kernel_param_ops reset_ops = { .set = reset_to };
+module_param_cb(reset_to, &reset_ops, NULL, 0200);
 
 /*
  * Makes a device for Linux's own pwm_bl, on channel 0 of the wire module. With no device tree

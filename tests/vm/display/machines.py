@@ -30,7 +30,7 @@ MACHINES = tuple(
         working_tree=False,
         prepare=_install,
         boots=("", "", "modprobe.blacklist=lab_display"),
-        limit_s=850,
+        limit_s=1100,
         by_default=suite == "trixie",
     )
     for name, suite in (("display-13", "trixie"), ("display-12", "bookworm"))

@@ -1,5 +1,7 @@
 """A display of lab_display.c, judged by what its driver has received."""
 
+import json
+import time
 from pathlib import Path
 
 from tests.vm.desktop.desk import CLASS, settle
@@ -37,7 +39,7 @@ class Panel:
         return self.log()[-1][1]
 
     def log(self):
-        """Since the boot: each value with its time in seconds."""
+        """Return each value that the panel has received, with its time in seconds."""
         rows = (map(int, it.split()) for it in Path("/proc/lab-display").read_text().splitlines())
         return [(ns / 1e9, value) for ns, number, value in rows if number == self._number]
 
@@ -48,9 +50,17 @@ class Panel:
         return news
 
     def write(self, value, file="brightness"):
-        """As another program does."""
-        (CLASS / self.name / file).write_text(str(value))
-        settle(1)
+        """Write as another program does, and wait for less than the daemon takes to repeat it."""
+        self.write_all([value], 0.5, file)
+
+    def write_all(self, values, pause_s, file="brightness"):
+        path = CLASS / self.name / file
+        for value in values:
+            path.write_text(str(value))
+            time.sleep(pause_s)
+
+    def read(self, file):
+        return int((CLASS / self.name / file).read_text())
 
     def bind(self, name=NAME, max_brightness=255, bl_power=0):
         set_parameters(name=name, max_brightness=max_brightness, bl_power=bl_power)
@@ -71,3 +81,9 @@ class Panel:
         shown = run("systemctl", "show", "--property=ActiveState,Result", unit).split()
         assert "ActiveState=failed" not in shown
         return "ActiveState=active" in shown
+
+
+def chosen_value():
+    """Return the value that the daemon has saved, and so would turn the light on at."""
+    saved = json.loads(Path("/var/lib/wled-daemon/state.json").read_text())
+    return saved["lights"]["panel"]["driver_value"]

@@ -7,7 +7,7 @@ from tests.vm.desktop.desk import settle
 from tests.vm.display.panel import Panel
 from tests.vm.package.system import CONFIG, paste, refused, run
 
-BEFORE_THE_REBOOT, BEFORE_THE_POWER_CUT = 170, 140
+BEFORE_THE_REBOOT = 170
 
 
 def test_until_it_is_set_up_the_display_is_left_to_systemd():
@@ -34,10 +34,10 @@ def test_a_reboot_while_dimmed_comes_back_at_the_chosen_level():
 
 
 @pytest.mark.boot(3)
-def test_a_power_cut_while_dark_comes_back_at_the_chosen_level_though_the_device_is_late():
+def test_a_power_cut_while_dark_at_level_1_comes_back_at_5_percent_though_the_device_is_late():
     settle(20)
     assert "waiting for a kernel backlight" in refused("wledctl", "get")
     run("modprobe", "lab_display")
     settle()
     (born_s, first), (lit_s, second) = Panel().log()
-    assert (first, second) == (255, BEFORE_THE_POWER_CUT) and lit_s - born_s < 1
+    assert (first, second) == (255, 13) and lit_s - born_s < 1

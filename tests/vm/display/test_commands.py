@@ -1,5 +1,6 @@
 """setup, doctor and selftest on a real kernel backlight."""
 
+import errno
 import json
 
 from tests.support.terminal import Terminal
@@ -55,7 +56,7 @@ def test_doctor_and_selftest_pass_until_the_bus_fails(panel):
     values = panel.news()
     assert {1, 255} < set(values) and values[-1] == 200
 
-    set_parameters(failing=1)
+    set_parameters(failing=errno.EIO)
     assert "Input/output error" in refused("wledctl", "selftest")
     refused("wledctl", "set", "9")
     assert doctor()["service"] == ("problem", "no write gets through to panel")

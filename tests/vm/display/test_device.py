@@ -8,7 +8,18 @@ from tests.support.configs import toml
 from tests.vm.desktop.desk import CLASS, PANEL, configure, settle
 from tests.vm.display.panel import AUTO, NAME, Panel, set_parameters
 from tests.vm.guest.wire import Wire
-from tests.vm.package.system import CONFIG, MA, UNIT, currents, read, refused, run, set_level, unit
+from tests.vm.package.system import (
+    CONFIG,
+    MA,
+    UNIT,
+    attempt,
+    currents,
+    read,
+    refused,
+    run,
+    set_level,
+    unit,
+)
 
 
 def test_it_goes_away_and_returns_dark_under_another_name(panel):
@@ -43,6 +54,34 @@ def test_with_a_max_brightness_of_1_dimming_does_nothing(panel):
     run("wledctl", "sleep")
     run("wledctl", "wake")
     assert panel.news() == [0, 1]
+
+
+def test_its_level_comes_back_in_proportion_after_a_rebind_or_a_restart(panel):
+    panel.unbind()
+    panel.bind("amdgpu_bl0", max_brightness=65535)
+    assert panel.value == 200 * 257
+    run("systemctl", "stop", UNIT)
+    panel.unbind()
+    panel.bind("11-0045", max_brightness=31)
+    run("systemctl", "start", UNIT)
+    assert panel.value == 24
+    panel.unbind()
+    panel.bind()
+    assert panel.value == 200
+
+
+def test_with_a_max_brightness_of_0_bl_power_switches_it(panel):
+    panel.unbind()
+    panel.bind("fb_ili9341", max_brightness=0, bl_power=4)
+    assert (panel.news()[-2:], read("Levels"), read("Brightness")) == ([0, 1], [0, 1], 1)
+    for command in ("dim", "sleep", "wake", "off", "on", "sleep"):
+        run("wledctl", command)
+    assert panel.news() == [0, 1, 0, 1, 0]
+    for bl_power, level in ((0, 1), (1, 0), (0, 1)):
+        panel.write(bl_power, "bl_power")
+        settle(2)
+        assert (panel.news(), read("Brightness"), read("Target")) == ([level], level, level)
+    assert "only on or off" in attempt("wledctl", "doctor").stdout
 
 
 def test_a_device_that_we_do_not_drive_keeps_systemd_backlight(panel):
@@ -120,4 +159,4 @@ def test_linuxs_own_pwm_bl():
         assert duty_of_1000() == values[level]
     (CLASS / "pwm-backlight/brightness").write_text("999")
     settle()
-    assert (read("Brightness"), duty_of_1000()) == (255, 1000)
+    assert (read("Brightness"), duty_of_1000()) == (255, 999)

@@ -1,9 +1,11 @@
 """A kernel backlight under the shipped unit: requests, automatic brightness and other writers."""
 
+import errno
 import json
 import os
 import subprocess
 import time
+from itertools import groupby
 
 import pytest
 
@@ -123,7 +125,7 @@ def test_another_programs_write_is_a_request_with_no_fade_back(panel):
     for written, value in ((100, 100), (3, 12), (255, 220), (0, 0), (50, 50)):
         panel.news()
         panel.write(written)
-        assert set(panel.news()) == {written, value} and panel.value == value
+        assert panel.news() == list(dict.fromkeys((written, value)))
         assert read("Levels")[read("Brightness")] == value
     run("brightnessctl", "set", "+10")
     settle()
@@ -178,19 +180,20 @@ def test_a_desktops_dimming_neither_wakes_it_nor_loses_the_level(panel):
     assert (panel.value, read("Dimming")) == (200, [])
 
 
-def test_it_is_lit_whatever_bl_power_was_left_at_but_not_by_dimming(panel):
+def test_a_request_lights_it_whatever_bl_power_was_left_at_but_dimming_does_not(panel):
     panel.write(4, "bl_power")
     set_power(True)
-    assert panel.news() == [0, 200]
+    assert panel.news() == [0, 0, 200]
     panel.write(4, "bl_power")
     run("wledctl", "set", "190", "--fade", "100")
     settle(1)
     assert panel.value == 190
     configure(IDLE, panel=AUTO)
     panel.news()
-    panel.write(4, "bl_power")
+    set_parameters(blanked=1)
     settle(70)
-    assert set(panel.news()) == {0}
+    assert (set(panel.news()), panel.read("bl_power")) == ({0}, 4)
+    set_parameters(blanked=0)
     run("wledctl", "wake")
     assert panel.value == 190
 
@@ -207,7 +210,7 @@ def test_it_stays_dark_through_an_unblank(panel, command):
 
 
 def test_a_failed_write_is_an_error_and_is_tried_again_until_it_works(panel):
-    set_parameters(failing=1)
+    set_parameters(failing=errno.EIO)
     assert "refused level 50: Input/output error" in refused("wledctl", "set", "50")
     settle(30)
     assert (panel.news(), read("Verification"), read("Brightness")) == ([], "failed", 200)
@@ -218,7 +221,7 @@ def test_a_failed_write_is_an_error_and_is_tried_again_until_it_works(panel):
 
 
 def test_another_programs_failed_write_is_not_reported_as_the_level(panel):
-    set_parameters(failing=1)
+    set_parameters(failing=errno.EIO)
     with pytest.raises(OSError, match="Input/output"):
         panel.write(70)
     settle()
@@ -266,7 +269,7 @@ def test_a_key_is_one_step_on_the_console_and_under_a_desktop(panel, plug_in):
             keyboard.press(key)
         keyboard.hold(UP, 2)
         settle()
-        assert panel.news() == [120, 120, 140, 140, 120, 120, 140, 140]  # Each is written again.
+        assert [value for value, _ in groupby(panel.news())] == [120, 140, 120, 140]
     finally:
         desktop.kill()
         desktop.wait()

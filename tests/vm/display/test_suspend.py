@@ -1,5 +1,7 @@
 """A kernel backlight across a suspend, in which a display's bus is often not ready."""
 
+import errno
+
 from tests.vm.desktop.desk import CLASS, settle
 from tests.vm.display.panel import DRIVER, NAME, PARAMETERS, set_parameters
 from tests.vm.package.system import read, run
@@ -22,7 +24,7 @@ def test_a_dimmed_panel_comes_back_at_the_chosen_level_when_the_display_is_unbla
 
 
 def test_a_bus_that_fails_at_the_resume_is_tried_until_it_works(panel):
-    suspend(after=f"echo 1 >{PARAMETERS}/failing")
+    suspend(after=f"echo {errno.EIO} >{PARAMETERS}/failing")
     assert (panel.news(), read("Verification"), read("Brightness")) == ([0], "failed", 0)
     set_parameters(failing=0)
     settle(6)

@@ -7,7 +7,7 @@ import pytest
 
 from tests.vm.desktop.desk import CLASS, settle
 from tests.vm.display.panel import NAME, Panel
-from tests.vm.display.test_1_first_steps import BEFORE_THE_POWER_CUT, BEFORE_THE_REBOOT
+from tests.vm.display.test_1_first_steps import BEFORE_THE_REBOOT
 from tests.vm.package.system import UNIT, run, set_level
 
 POWER_CUT = "[Service]\nExecStopPost=/bin/sh -c 'echo o >/proc/sysrq-trigger; sleep 60'\n"
@@ -30,7 +30,7 @@ def test_it_is_dark_before_the_power_cut():
     drop_in.write_text(POWER_CUT)
     run("systemctl", "daemon-reload")
     os.sync()
-    set_level(BEFORE_THE_POWER_CUT)
+    set_level(1)
     run("wledctl", "sleep")
     settle(2)
     assert Panel().value == 0
