@@ -7,9 +7,8 @@ import pytest
 from tests.support.bench import Bench
 from tests.support.datasheets import case
 from wled_daemon._errors import WriteFailed
-from wled_daemon._rules.events import (
-    SetLevel,
-)
+from wled_daemon._rules.events import Ask, SetLevel
+from wled_daemon._rules.state import Rest
 
 CHANGES = [
     ("AAT3104-2", (20,), (1,)),
@@ -90,3 +89,19 @@ def test_when_retries_run_out_the_chip_is_off_until_a_later_try_works(name):
     assert bench.backlight.result.verification == "timed"
     bench.assert_truthful()
     assert bench.loop.idle
+
+
+@pytest.mark.parametrize(("failing_ms", "ma"), [(1_000, 14), (60_000, 0)])
+def test_the_last_write_of_a_stop_is_tried_again_for_a_few_seconds(caplog, failing_ms, ma):
+    bench, closed_ms = Bench(case("AAT3104-1")), []
+    bench.light.request(Ask(Rest.DARK))
+    bench.loop.run()
+    bench.chip.stalls = repeat(400_000)
+    bench.backlight.close(lambda: closed_ms.append(bench.loop.now_ms()))
+    bench.loop.run(failing_ms)
+    bench.chip.stalls = iter(())
+    bench.loop.run(5_000)
+    bench.chip.wait(10_000_000)
+    assert bench.decoded == (ma,) and 1_000 < closed_ms[0] < 4_000 and bench.loop.idle
+    assert ("is not tried again" in caplog.text) == (not ma)
+    assert "until a retry works" not in caplog.text

@@ -22,6 +22,7 @@ _log = logging.getLogger(__name__)
 
 _FIRST_BACKOFF_MS = 50
 _LONGEST_BACKOFF_MS = 5_000
+_LAST_WRITE_MS = 3_000  # For this long a stop tries its write again.
 
 _Waiters = list[tuple[Light, Reply]]
 
@@ -44,6 +45,7 @@ class Backlight:
         self.lost = False
         self.outdated = False
         self.closed = False
+        self._loop = loop
         self._observer = observer
         ladders = [
             Ladder(values, config.curve, unit=output.unit, max_brightness=output.max_brightness)
@@ -79,15 +81,26 @@ class Backlight:
         self._write_after(Suspend(suspended), done)
 
     def close(self, done: Done, handed_over: bool = False) -> None:
-        """Make a last write, which answers every call that waits, and release the output."""
+        """Make a last write, which answers every call that waits, and release the output.
+
+        If that write fails it is tried again for a while, unless a reload takes over the hardware.
+        """
         self.closed = True
         self.output.unwatch()
+        self._backoff.reset()
+        give_up_ms = self._loop.now_ms() + _LAST_WRITE_MS
 
-        def release() -> None:
+        def written() -> None:
+            if self.result.error and not self.lost and not handed_over:
+                if not self.result.stuck and self._loop.now_ms() < give_up_ms:
+                    self._when_written.append(written)
+                    return
+                self._log(logging.ERROR, "the last write has failed, and is not tried again")
             self._paused = True
+            self._backoff.stop()
             self.output.release(done)
 
-        self._write_after(Stop(handed_over), release)
+        self._write_after(Stop(handed_over), written)
 
     def resync(self, light: Light, reply: Reply) -> None:
         self.admit()
@@ -223,16 +236,20 @@ class Backlight:
 
     def _back_off(self, result: Result) -> None:
         """Keep trying after a failure, so that the screen does not stay dark."""
-        name, fields = self.config.name, {"WLED_LIGHT": self.config.name}
         if not result.error:
             if self.result.error:
-                _log.info("%s: writes get through again", name, extra=fields)
+                self._log(logging.INFO, "writes get through again")
             self._backoff.reset()
             return
         if not self.result.error:
-            _log.error("%s: %s. %s", name, result.error, self.output.after_failure, extra=fields)
-        if not self.closed and not self._writing:
+            then = "" if self.closed else f". {self.output.after_failure}"
+            self._log(logging.ERROR, result.error + then)
+        if not self._writing:
             self._backoff.wait()
+
+    def _log(self, priority: int, message: str) -> None:
+        name = self.config.name
+        _log.log(priority, "%s: %s", name, message, extra={"WLED_LIGHT": name})
 
 
 def _answer(waiters: _Waiters, error: RequestError | None) -> None:

@@ -25,6 +25,7 @@ class Result(NamedTuple):
     loopback: Status = "none"
     strayed: bool = False  # The line moved by itself meanwhile, so another write is due.
     settled_ns: int = 0
+    stuck: bool = False  # The write has not ended, so trying again at once is no use.
     pause_ms: int = 0  # No write is to begin for this long.
     driver_value: int = -1  # What a kernel backlight shows. It may lie between two levels.
     blanked: bool = False  # The kernel keeps a kernel backlight dark, as for a blanked display.

@@ -21,6 +21,8 @@ from wled_daemon._wire.board import Simulation
 from wled_daemon._wire.result import Result, Statistics
 
 _PAUSE_MS = 17  # At most 60 writes a second: each also makes work for udev and systemd.
+_PATIENCE_MS = 5_000  # A write that takes longer counts as failed, until it ends.
+_PATIENCE_IF_STUCK_MS = 200  # For the first write after a reload, if the driver was stuck before.
 
 
 class DeviceSource(Protocol):
@@ -53,6 +55,11 @@ class KernelOutput:
         self._listener: Listener | None = None
         self._stopping = False
         self._timer = Timer(loop, self._on_deadline)
+        self._patience_ms = _PATIENCE_MS
+        self._overdue = Timer(loop, self._on_overdue)
+        self._done: OrderDone | None = None  # That of the order under way.
+        self._level = 0  # Likewise.
+        self._stuck = False
         self._counts = Statistics()
         self._error: str | None = None
 
@@ -73,7 +80,8 @@ class KernelOutput:
         return levels
 
     def succeed(self, earlier: Output) -> None:
-        """There is nothing to take over."""
+        if isinstance(earlier, KernelOutput) and earlier._stuck:
+            self._patience_ms = _PATIENCE_IF_STUCK_MS
 
     def watch(self, listener: Listener) -> None:
         self._listener = listener
@@ -96,12 +104,15 @@ class KernelOutput:
             self._listener.rewrite()
 
     def write(self, order: Order, done: OrderDone) -> None:
-        if not self._open:
-            self._reopen(done)
-            return
+        self._done, (self._level,) = done, order.levels
         goal = Goal(int(order.value), order.switched_off)
         self._state = protocol.take_order(self._state, goal, insist=order.reset or order.asked)
-        self._proceed(order, done, pause_ms=0)
+        if not self._open:
+            self._reopen()
+        elif self._stuck:
+            self._finish(self._result())
+        else:
+            self._proceed(pause_ms=0)
 
     def flash(self) -> Flash:
         raise NotSupported(f"{self._config.name} has no flash: a kernel backlight has none")
@@ -121,39 +132,60 @@ class KernelOutput:
 
     # An order.
 
-    def _proceed(self, order: Order, done: OrderDone, pause_ms: int) -> None:
+    def _proceed(self, pause_ms: int) -> None:
         """Make the order's next write, or complete it."""
         assert self._open
         now_ms = math.inf if self._stopping else self._loop.now_ms()
         self._state = state = protocol.plan(self._state, now_ms)
         if state.writing:
-            self._open[1].submit(state.writing, partial(self._written, order, done))
+            self._open[1].submit(state.writing, self._written)
+            self._overdue.start(self._patience_ms)
             return
         if due_ms := protocol.deadline_ms(state, now_ms):
             self._timer.start(due_ms - now_ms)
         else:
             self._timer.stop()
-        done(self._result(pause_ms))
+        self._finish(self._result(pause_ms))
 
-    def _written(self, order: Order, done: OrderDone, ending: Ending, cause: str | None) -> None:
-        assert self._open
+    def _written(self, ending: Ending, cause: str | None) -> None:
+        if not self._open:  # It was released while the write was stuck.
+            return
+        self._overdue.stop()
+        self._stuck, self._patience_ms = False, _PATIENCE_MS
         name, retry = self._open[0].name, self._state.failed
         if ending is not Ending.WITHHELD:
             writes, retries, *others = self._counts
             self._counts = Statistics(writes + 1, retries + retry, *others)
         if not (reading := self._read()):
-            done(None)
+            self._finish(None)
             return
         if ending is Ending.FAILED:
-            self._fail(f"the driver of {name} refused level {order.levels[0]}: {cause}")
+            self._fail(f"the driver of {name} refused level {self._level}: {cause}")
         self._state, news = protocol.end_write(self._state, ending, reading, self._loop.now_ms())
         self._tell(news)
         if ending is Ending.FAILED:
-            done(self._result(_PAUSE_MS))
-        elif self._state.goal:
-            self._proceed(order, done, _PAUSE_MS)
+            self._finish(self._result(_PAUSE_MS))
+        elif self._state.goal and self._done:
+            self._proceed(_PAUSE_MS)
         else:
-            done(None)
+            self._finish(None)
+
+    def _on_overdue(self) -> None:
+        assert self._open
+        device, thread = self._open
+        thread.withdraw()
+        self._stuck = True
+        self._state = self._state._replace(failed=True)
+        self._fail(f"the driver of {device.name} has not answered for {_PATIENCE_MS // 1000} s")
+        self._finish(self._result())
+
+    def _finish(self, result: Result | None) -> None:
+        """End the order. If it has failed already, by being overdue, ask for a new one."""
+        done, self._done = self._done, None
+        if done:
+            done(result)
+        elif self._listener:
+            self._listener.rewrite()
 
     def _on_deadline(self) -> None:
         assert self._listener
@@ -171,6 +203,7 @@ class KernelOutput:
             verification="failed" if state.failed else "driver",
             statistics=self._counts,
             error=self._error if state.failed else None,
+            stuck=self._stuck,
             pause_ms=pause_ms,
             driver_value=state.shown,
             blanked=state.blanked,
@@ -201,7 +234,7 @@ class KernelOutput:
         self._closing.close()
         self._open = None
 
-    def _reopen(self, done: OrderDone) -> None:
+    def _reopen(self) -> None:
         """Look for a device that has gone. If it is back, the rules get to give a new order."""
         try:
             device, levels = self._source.open(self._config)
@@ -214,10 +247,10 @@ class KernelOutput:
         except HardwareError as absence:
             self._fail(str(absence))
             self._state = protocol.lose_device(self._state)
-            done(self._result())
+            self._finish(self._result())
         else:
             self._tell([PowerFound(self._state.files.bl_power)])
-            done(None)
+            self._finish(None)
 
     def _on_bl_power(self, device: Device) -> None:
         assert self._open

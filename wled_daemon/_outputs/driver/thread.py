@@ -56,7 +56,8 @@ class DriverThread:
         self._withdrawn = True
 
     def close(self) -> None:
-        """End the thread after its last write, without waiting for that."""
+        """End the thread, without waiting for a write that is stuck."""
+        self.withdraw()
         self._jobs.append(None)
         os.eventfd_write(self._job_fd, 1)
 
