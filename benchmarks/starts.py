@@ -44,7 +44,7 @@ def _first_edge_ms(daemon: Daemon) -> float:
 def _rows(bus: Bus, daemon: Daemon) -> Iterator[Row]:
     bare = _cpu_ms(bus, "python3", "-c", "pass")
     first_edge = median(_first_edge_ms(daemon) for _ in range(_TURNS))
-    yield at_most("the daemon, exec to first edge / python3 -c pass", first_edge, bare, "ms", 9.4)
+    yield at_most("the daemon, exec to first edge / python3 -c pass", first_edge, bare, "ms", 7)
     daemon.start()
     for words in _COMMANDS:
         ours = _cpu_ms(bus, "wledctl", *words.split())

@@ -1,4 +1,4 @@
-"""The timers and posts that the daemon builds on GLib."""
+"""The main loop, before GLib is imported and after."""
 
 import os
 import threading
@@ -9,9 +9,33 @@ from tests.support.processes import resident_kib
 from wled_daemon._linux.main_loop import MainLoop
 
 
-@pytest.fixture(scope="module")
-def loop():
-    return MainLoop()
+@pytest.fixture(scope="module", params=["poll", "GLib"])
+def loop(request):
+    loop = MainLoop()
+    if request.param == "GLib":
+        loop.use_glib()
+    return loop
+
+
+def test_watches_and_timers_outlast_the_change_to_glib():
+    loop, seen = MainLoop(), []
+    reading, writing = os.pipe()
+
+    def read():
+        seen.append(os.read(reading, 1))
+        if len(seen) == 1:
+            loop.call_later(5, lambda: os.write(writing, b"2"))
+            loop.use_glib()
+        else:
+            end()
+            loop.on_hangup(reading, loop.quit)
+            os.close(writing)
+
+    end = loop.on_readable(reading, read)
+    os.write(writing, b"1")
+    loop.run()
+    os.close(reading)
+    assert seen == [b"1", b"2"]
 
 
 def test_a_timer_is_never_early_and_can_cancel_another_that_is_due(loop):

@@ -1,45 +1,47 @@
-"""Watches and signals on GLib's main loop, in ways that work with every version of it."""
+"""Wraps GLib's main loop, in ways that work with every version of it."""
 
 import os
-import signal
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Hashable
+from typing import Any
 
 from gi.repository import GLib
 
+from wled_daemon._linux.loop import Done
 
-class Source(Protocol):
-    def destroy(self) -> None: ...
-    def set_ready_time(self, monotonic_us: int) -> None: ...
+_NEVER = -1
 
 
-def watch(
-    fd: int, priority: int, condition: int, function: Callable[[], None], again: bool = True
-) -> Source:
-    """It also fires on a hang-up or an error."""
+class GLibLoop:
+    """GLib's default context, with watches and one alarm. PyGObject wakes it for signals."""
 
+    def __init__(self, on_alarm: Done) -> None:
+        self._loop = GLib.MainLoop()
+        self._sources: dict[Hashable, Any] = {}
+        # Nothing writes to this descriptor: the source fires by its ready time alone.
+        self._alarm = _source(os.eventfd(0), GLib.IOCondition.IN, on_alarm, first=False)
+
+    def run(self) -> None:
+        self._loop.run()
+
+    def quit(self) -> None:
+        self._loop.quit()
+
+    def add_watch(self, key: Hashable, fd: int, events: int, function: Done, first: bool) -> None:
+        """Call `function` while `fd` has one of these events of poll()."""
+        self._sources[key] = _source(fd, GLib.IOCondition(events), function, first)
+
+    def remove_watch(self, key: Hashable) -> None:
+        self._sources.pop(key).destroy()
+
+    def set_alarm(self, monotonic_us: int | None) -> None:
+        self._alarm.set_ready_time(_NEVER if monotonic_us is None else monotonic_us)
+
+
+def _source(fd: int, condition: int, function: Done, first: bool) -> Any:
     def handle(*_: object) -> bool:
         function()
-        return again
+        return True
 
-    condition |= GLib.IOCondition.HUP | GLib.IOCondition.ERR
+    priority = GLib.PRIORITY_HIGH if first else GLib.PRIORITY_DEFAULT
     source_id = GLib.io_add_watch(GLib.IOChannel.unix_new(fd), priority, condition, handle)
-    source: Source = GLib.MainContext.default().find_source_by_id(source_id)
-    return source
-
-
-def on_signal(number: int, function: Callable[[], None]) -> None:
-    """Without unix_signal_add, which GLib 2.88 has moved to a library that Debian 12 lacks.
-
-    PyGObject wakes its loop for Python's handlers. Those run in the middle of any code, so this
-    one only leaves a note.
-    """
-    note_fd = os.eventfd(0)
-
-    def noted() -> None:
-        os.eventfd_read(note_fd)
-        function()
-
-    watch(note_fd, GLib.PRIORITY_HIGH, GLib.IOCondition.IN, noted)
-    signal.signal(number, lambda *_: os.eventfd_write(note_fd, 1))
-    signal.siginterrupt(number, False)
+    return GLib.MainContext.default().find_source_by_id(source_id)

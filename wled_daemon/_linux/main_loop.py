@@ -1,48 +1,76 @@
-"""GLib's main loop."""
+"""The main loop: watches on file descriptors, timers, signals, and calls from other threads."""
 
 import math
 import os
+import select
+import signal
 import time
 from collections import deque
-from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
-from gi.repository import GLib
+from wled_daemon._linux.loop import Done
 
-from wled_daemon._linux.glib import watch
+if TYPE_CHECKING:
+    from wled_daemon._linux.glib import GLibLoop
 
-_NEVER = -1
+_TROUBLE = select.POLLERR | select.POLLHUP  # Every watch also fires on these.
+
+
+class _Watch(NamedTuple):
+    fd: int
+    events: int
+    function: Done
+    first: bool  # It runs ahead of timers and D-Bus calls.
 
 
 class MainLoop:
-    """Posts and timers each share one lasting GLib source.
+    """Runs on poll() until `use_glib`, and from then on inside GLib's loop, which D-Bus needs.
 
-    On Debian 12, PyGObject leaks about 100 bytes for every idle_add and timeout_add.
+    So a panel can be lit before PyGObject is imported, which takes a second on a small board.
+    Posts and timers each share one lasting GLib source, since Debian 12's PyGObject leaks about
+    100 bytes for every idle_add and timeout_add.
     """
 
     def __init__(self) -> None:
-        self._loop = GLib.MainLoop()
-        self._posted: deque[Callable[[], None]] = deque()
+        self._glib: GLibLoop | None = None
+        self._running = False
+        self._watches: dict[Done, _Watch] = {}  # By the function that ends each.
+        self._timers: dict[Done, tuple[float, Done]] = {}  # Likewise.
+        self._posted: deque[Done] = deque()
         self._post_fd = os.eventfd(0)
         self.on_readable(self._post_fd, self._run_posted)
-        self._timers: dict[object, tuple[float, Callable[[], None]]] = {}
-        # Nothing writes to this descriptor: the source fires by its ready time alone.
-        self._alarm = watch(os.eventfd(0), GLib.PRIORITY_DEFAULT, GLib.IOCondition.IN, self._ring)
+
+    def use_glib(self) -> None:
+        """Import GLib, and hand all watches and timers over to it."""
+        from wled_daemon._linux.glib import GLibLoop
+
+        self._glib = GLibLoop(self._run_timers)
+        for end, watch in self._watches.items():
+            self._glib.add_watch(end, *watch)
+        self._set_alarm()
 
     def run(self) -> None:
-        self._loop.run()
+        """Return after `quit`."""
+        self._running = True
+        while self._running and not self._glib:
+            self._poll()
+        if self._running and self._glib:
+            self._glib.run()
 
     def quit(self) -> None:
-        self._loop.quit()
+        self._running = False
+        if self._glib:
+            self._glib.quit()
 
     def now_ms(self) -> float:
         return time.monotonic() * 1000
 
-    def post(self, function: Callable[[], None]) -> None:
+    def post(self, function: Done) -> None:
         """Call soon, ahead of any D-Bus calls that have queued up. Safe from any thread."""
         self._posted.append(function)
         os.eventfd_write(self._post_fd, 1)
 
-    def call_later(self, delay_ms: float, function: Callable[[], None]) -> Callable[[], None]:
+    def call_later(self, delay_ms: float, function: Done) -> Done:
         def cancel() -> None:
             del self._timers[cancel]
             self._set_alarm()
@@ -51,27 +79,75 @@ class MainLoop:
         self._set_alarm()
         return cancel
 
-    def on_hangup(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
+    def on_hangup(self, fd: int, function: Done) -> Done:
         """Call once if the device behind `fd` goes away. Returns a function that ends the watch."""
-        return watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.HUP, function, again=False).destroy
 
-    def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
-        """Ahead of timers, so that a key's release is read before its repeat is due."""
-        return watch(fd, GLib.PRIORITY_HIGH, GLib.IOCondition.IN, function).destroy
+        def once() -> None:
+            end()
+            function()
 
-    def on_urgent(self, fd: int, function: Callable[[], None]) -> Callable[[], None]:
-        """POLLPRI, by which sysfs tells of a change. It takes turns with D-Bus calls."""
-        return watch(fd, GLib.PRIORITY_DEFAULT, GLib.IOCondition.PRI, function).destroy
+        end = self._watch(_Watch(fd, 0, once, first=True))
+        return end
+
+    def on_readable(self, fd: int, function: Done) -> Done:
+        """Call while `fd` is readable: before timers, so a key's release precedes its repeat."""
+        return self._watch(_Watch(fd, select.POLLIN, function, first=True))
+
+    def on_urgent(self, fd: int, function: Done) -> Done:
+        """Call on POLLPRI, by which sysfs tells of a change. It takes turns with D-Bus calls."""
+        return self._watch(_Watch(fd, select.POLLPRI, function, first=False))
+
+    def on_signal(self, number: int, function: Done) -> None:
+        """Call after a signal. Python's handler runs in the middle of any code, so it only posts.
+
+        GLib 2.88 has moved its own unix_signal_add to a library that Debian 12 lacks.
+        """
+        note_fd = os.eventfd(0)
+
+        def noted() -> None:
+            os.eventfd_read(note_fd)
+            function()
+
+        self.on_readable(note_fd, noted)
+        signal.signal(number, lambda *_: os.eventfd_write(note_fd, 1))
+        signal.siginterrupt(number, False)
+
+    def _watch(self, watch: _Watch) -> Done:
+        def end() -> None:
+            if self._watches.pop(end, None) and self._glib:
+                self._glib.remove_watch(end)
+
+        self._watches[end] = watch = watch._replace(events=watch.events | _TROUBLE)
+        if self._glib:
+            self._glib.add_watch(end, *watch)
+        return end
+
+    def _poll(self) -> None:
+        """Wait for the next watch or timer, and run it. No descriptor has two watches."""
+        poll, watches = select.poll(), dict(self._watches)
+        for watch in watches.values():
+            poll.register(watch.fd, watch.events)
+        due_ms = self._next_due_ms()
+        ready = dict(poll.poll(None if due_ms is None else max(due_ms - self.now_ms(), 0)))
+        for watch in watches.values():
+            if watch.fd in ready:
+                watch.function()  # Only one, since it may end the others or read their input.
+                return
+        self._run_timers()
 
     def _run_posted(self) -> None:
         for _ in range(os.eventfd_read(self._post_fd)):
             self._posted.popleft()()
 
-    def _set_alarm(self) -> None:
-        times_us = (math.ceil(due_ms * 1000) for due_ms, _ in self._timers.values())
-        self._alarm.set_ready_time(min(times_us, default=_NEVER))
+    def _next_due_ms(self) -> float | None:
+        return min([due_ms for due_ms, _ in self._timers.values()], default=None)
 
-    def _ring(self) -> None:
+    def _set_alarm(self) -> None:
+        if self._glib:
+            due_ms = self._next_due_ms()
+            self._glib.set_alarm(None if due_ms is None else math.ceil(due_ms * 1000))
+
+    def _run_timers(self) -> None:
         now_ms = self.now_ms()
         for key in [key for key, (due_ms, _) in self._timers.items() if due_ms <= now_ms]:
             if timer := self._timers.pop(key, None):  # An earlier one may have cancelled it.

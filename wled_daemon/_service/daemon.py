@@ -5,25 +5,18 @@ import logging
 import signal
 import sys
 from contextlib import suppress
-from functools import partial
+from functools import cached_property
 from pathlib import Path
 from types import TracebackType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from wled_daemon import _bus
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
 from wled_daemon._config.warnings import warnings
-from wled_daemon._dbus import connection
-from wled_daemon._dbus.export import Export
-from wled_daemon._dbus.light_object import LightObject
-from wled_daemon._dbus.object_manager import ObjectManager
 from wled_daemon._errors import ConfigError, WledError, WriteFailed
-from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
 from wled_daemon._lights.store import Store
-from wled_daemon._linux.glib import on_signal
 from wled_daemon._linux.hotplug import on_hotplug
 from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
@@ -31,9 +24,12 @@ from wled_daemon._linux.tasks import Task, TaskQueue
 from wled_daemon._outputs.outputs import Outputs
 from wled_daemon._service import reload_socket, supervisor
 from wled_daemon._service.hardware_wait import HardwareWait
-from wled_daemon._sources.logind import Logind
 from wled_daemon._sources.sources import Sources
 from wled_daemon._wire.emitter import Emitter
+
+if TYPE_CHECKING:
+    from wled_daemon._dbus.light_object import LightObject
+    from wled_daemon._service.bus_service import BusService
 
 _log = logging.getLogger(__name__)
 
@@ -62,15 +58,8 @@ class Daemon:
         self._failure: WledError | None = None
 
         self._loop = loop = MainLoop()
-        self._export = Export()
-        self._manager = ObjectManager(self._export)
-        self._logind = Logind(loop, self._begin_suspend, lambda held: self._sources.inhibit(held))
-        # First, so that no file or pin of another daemon is touched.
-        self._connection = (
-            connection.Awaited(options.bus_kind, self._attach, self._bus_changed, loop)
-            if options.wait
-            else connection.Required(options.bus_kind, self._attach, self._fail)
-        )
+        # Without --wait the bus comes first, so that no file or pin of another daemon is touched.
+        connection = None if options.wait else self._bus.connection
         self._emitter = Emitter(loop.post)
         self._mounts = MountWatch(loop, self._mounted) if options.wait else None
         self._store = Store(options.state_dir, loop)
@@ -88,22 +77,26 @@ class Daemon:
         if options.runtime_dir:
             reload_socket.listen(options.runtime_dir, loop, self._begin_reload)
 
-        self._export.hold()  # The objects come with the name, but their levels are not yet true.
         self._claim(config, options.wait)
-        self._publish()
-        if not options.wait:
-            self._connection.join(lambda: None)
+        if connection:
+            self._publish()  # The objects come with the name. Calls wait for the first writes.
+            connection.join(lambda: None)
+
+    @cached_property
+    def _bus(self) -> "BusService":
+        """The daemon's side of the bus. With --wait, nothing uses it before the first writes."""
+        from wled_daemon._service.bus_service import BusService
+
+        return BusService(self._options.bus_kind, self._options.wait, self._loop, self)
 
     def run(self) -> None:
         """Returns after SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
         sys.excepthook = self._crash
         # The emitter needs the GIL between a fault and its repair; the default wait is 5 ms.
         sys.setswitchinterval(0.0002)
-        gc.freeze()  # Nor should it wait for a collection to walk all that has been imported.
-        gc.enable()
-        on_signal(signal.SIGHUP, self._begin_reload)
+        self._loop.on_signal(signal.SIGHUP, self._begin_reload)
         for number in (signal.SIGTERM, signal.SIGINT):
-            on_signal(number, self._begin_stop)
+            self._loop.on_signal(number, self._begin_stop)
         self._tasks.add(self._start())
         supervisor.start_watchdog(self._loop, self._emitter)
         self._loop.run()
@@ -111,7 +104,7 @@ class Daemon:
         self._store.close()
         if self._trace:
             self._trace.close()
-        self._export.flush()
+        self._bus.export.flush()
         if self._failure:
             raise self._failure
 
@@ -130,13 +123,25 @@ class Daemon:
     def outdated(self) -> None:
         self._begin_claim()
 
+    def bus_changed(self) -> None:
+        self._show_status()
+        self._mounted()
+
+    def begin_suspend(self, suspended: bool) -> None:
+        self._tasks.add(self._suspend(suspended))
+
+    def inhibit(self, held: bool) -> None:
+        self._sources.inhibit(held)
+
     def _start(self) -> Task:
         _log_warnings(self._config)
         yield from self._drive()
+        gc.freeze()  # The emitter is not to wait for a collection to walk all that is imported.
+        gc.enable()
         if self._failure:
             return
         if self._options.wait:
-            self._connection.join(supervisor.ready)
+            self._bus.connection.join(supervisor.ready)
         else:
             supervisor.ready()
 
@@ -145,11 +150,10 @@ class Daemon:
         self._config = config
         self._wait.note(self._backlights.absent.values())
         self._sources.configure(config)
-        self._logind.watch_inhibitors(bool(self._sources.wakeable))
 
     def _switch(self, config: Config, wait: bool) -> Task:
         """Calls and writes to the lights' devices wait from here until `_drive`."""
-        self._export.hold()
+        self._bus.export.hold()
         self._sources.pause()
         yield from self._backlights.retire(config.backlights)
         self._claim(config, wait)
@@ -182,7 +186,8 @@ class Daemon:
         if not self._config.backlights:
             _log.warning(_NO_LIGHTS)
         self._publish()
-        self._export.release()
+        self._bus.logind.watch_inhibitors(bool(self._sources.wakeable))
+        self._bus.export.release()
         # While every light is missing, their devices stay, and keep their last write.
         if self._backlights.lights or not self._wait.cause:
             self._sources.serve(self._config)
@@ -226,12 +231,12 @@ class Daemon:
             self._sources.refresh()  # The night may have begun or ended.
         yield from self._backlights.suspend(suspended)
         if suspended:
-            self._logind.allow_suspend()
+            self._bus.logind.allow_suspend()
 
     def _take_up_saved(self) -> Task:
         self._backlights.take_up_saved()
         # The bus starts after the boot's mounts. Later ones need not wake the daemon.
-        if self._mounts and self._store.has_folder and not self._connection.trouble:
+        if self._mounts and self._store.has_folder and not self._bus.connection.trouble:
             self._mounts.close()
             self._mounts = None
         yield []
@@ -240,16 +245,8 @@ class Daemon:
         supervisor.stopping()
         self._sources.stop()
         yield from self._backlights.retire()
-        self._export.release(WriteFailed(str(self._failure)) if self._failure else None)
+        self._bus.export.release(WriteFailed(str(self._failure)) if self._failure else None)
         self._loop.quit()
-
-    def _attach(self, bus: _bus.Bus | None) -> None:
-        self._export.attach(bus)
-        self._logind.attach(bus)
-
-    def _bus_changed(self) -> None:
-        self._show_status()
-        self._mounted()
 
     def _mounted(self) -> None:
         self._tasks.add(self._take_up_saved())
@@ -265,9 +262,6 @@ class Daemon:
     def _begin_reload(self, verdict: reload_socket.Verdict = lambda refusal: None) -> None:
         self._tasks.add(self._reload(verdict))
 
-    def _begin_suspend(self, suspended: bool) -> None:
-        self._tasks.add(self._suspend(suspended))
-
     def _begin_stop(self) -> None:
         if not self._stopping:
             self._stopping = True
@@ -276,7 +270,7 @@ class Daemon:
     def _fail(self, reason: str) -> None:
         """Stop in good order, but with a status that makes systemd start us again."""
         self._failure = self._failure or WledError(f"{reason}; exiting")
-        self._export.hold()  # A level may no longer be true.
+        self._bus.export.hold()  # A level may no longer be true.
         self._begin_stop()
 
     def _crash(
@@ -294,22 +288,13 @@ class Daemon:
             lights and f"{'Simulating' if self._options.simulate else 'Driving'} {lights}",
             self._wait.cause and f"Waiting for {self._wait.cause}",
             "" if self._config.backlights else _NO_LIGHTS,
-            self._connection.trouble,
+            self._bus.connection.trouble,
         )
         supervisor.status("; ".join(filter(None, parts)))
 
     def _publish(self) -> None:
-        self._objects = {
-            light: self._objects.get(light) or self._object_of(light, backlight)
-            for backlight in self._backlights.backlights
-            for light in backlight.lights
-        }
         first = next(iter(self._config.light_names), "")
-        self._manager.publish(list(self._objects.values()), self._backlights.absent, first)
-
-    def _object_of(self, light: Light, backlight: Backlight) -> LightObject:
-        watched = partial(self._sources.watched, light.name)
-        return LightObject(light, backlight, watched, self._export)
+        self._objects = self._bus.publish(self._backlights, first, self._sources.watched)
 
 
 def _log_warnings(config: Config) -> None:

@@ -1,0 +1,63 @@
+"""The part of the daemon that needs GLib and the bus. It is imported once the panel is lit."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+from wled_daemon import _bus
+from wled_daemon._dbus import connection
+from wled_daemon._dbus.export import Export
+from wled_daemon._dbus.light_object import LightObject
+from wled_daemon._dbus.object_manager import ObjectManager
+from wled_daemon._lights.backlights import Backlights
+from wled_daemon._lights.light import Light
+from wled_daemon._linux.main_loop import MainLoop
+from wled_daemon._sources.logind import Logind
+
+
+class BusListener(Protocol):
+    """The daemon, as the bus sees it."""
+
+    def bus_changed(self) -> None:
+        """The daemon has joined the bus, or has lost it and waits for the next."""
+
+    def lost(self, reason: str) -> None:
+        """The bus has gone away, and is not waited for."""
+
+    def begin_suspend(self, suspended: bool) -> None: ...
+    def inhibit(self, held: bool) -> None: ...
+
+
+class BusService:
+    """The connection, the lights' objects, and logind. Calls wait until `export.release`."""
+
+    def __init__(self, kind: str, wait: bool, loop: MainLoop, listener: BusListener) -> None:
+        """Without `wait`, raises BusError if there is no bus, or another daemon on it."""
+        loop.use_glib()
+        self.export = Export()
+        self.export.hold()
+        self.logind = Logind(loop, listener.begin_suspend, listener.inhibit)
+        self._manager = ObjectManager(self.export)
+        self.connection = (
+            connection.Awaited(kind, self._attach, listener.bus_changed, loop)
+            if wait
+            else connection.Required(kind, self._attach, listener.lost)
+        )
+        self._objects: dict[Light, LightObject] = {}
+
+    def publish(
+        self, backlights: Backlights, first: str, watched: Callable[[str], list[str]]
+    ) -> dict[Light, LightObject]:
+        """Serve exactly these lights, with `first` also as the default. Return their objects."""
+        self._objects = {
+            light: self._objects.get(light)
+            or LightObject(light, backlight, partial(watched, light.name), self.export)
+            for backlight in backlights.backlights
+            for light in backlight.lights
+        }
+        self._manager.publish(list(self._objects.values()), backlights.absent, first)
+        return self._objects
+
+    def _attach(self, bus: _bus.Bus | None) -> None:
+        self.export.attach(bus)
+        self.logind.attach(bus)
