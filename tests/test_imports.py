@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support.configs import CHECKOUT
+from tests.support.configs import CHECKOUT, toml
 
 SLOW = {"argparse", "collections", "enum", "functools", "gi", "pathlib", "re", "typing"}
 
@@ -18,6 +18,13 @@ def test_a_key_waits_for_no_slow_module(simulate, bus, line):
     done = bus.run(*python, CHECKOUT / "bin/wledctl", *line.split(), check=True)
     imported = {row.rpartition("|")[2].strip() for row in done.stderr.splitlines()}
     assert "ctypes" in imported and not imported & SLOW
+
+
+def test_the_first_write_comes_before_pygobject(start_daemon):
+    config = toml(panel={"chip": "AAT3104-1", "line": 17})
+    daemon = start_daemon(config, "--simulate", "--wait", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    before, after = daemon.log.split("panel: AAT3104-1 at level 8")
+    assert (" gi\n" in before, " gi\n" in after) == (False, True)
 
 
 def test_asyncio_is_imported_only_when_it_is_used(bus):

@@ -184,6 +184,8 @@ class Bench:
     def prepare(self, light):
         pass
 
+    will_dim = prepare
+
     def announce(self, light):
         for watcher in self.watchers:
             watcher()

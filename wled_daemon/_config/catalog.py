@@ -6,7 +6,8 @@ from pathlib import Path
 from wled_daemon import _limits
 from wled_daemon._chips.chip import Chip
 from wled_daemon._config.chip_file import read_chip
-from wled_daemon._config.document import read_document
+from wled_daemon._config.document import parse_document, read_document, read_text
+from wled_daemon._config.settings import ChipFiles
 from wled_daemon._errors import ConfigError
 
 _BUILT_IN = Path(__file__).parent.parent / "_chips" / "data"
@@ -15,8 +16,13 @@ _BUILT_IN = Path(__file__).parent.parent / "_chips" / "data"
 class Catalog:
     """A user's chip wins over a built-in one of its name, so a new built-in breaks no setup."""
 
-    def __init__(self, config_path: Path | None = None) -> None:
-        self._own = _read_folder(config_path.parent / "chips") if config_path else {}
+    def __init__(self, config_path: Path | None = None, files: ChipFiles | None = None) -> None:
+        """`files` stand in for those beside the config file."""
+        folder = (config_path or Path()).parent / "chips"
+        if files is None:
+            files = _read_folder(folder) if config_path else ()
+        self.files = files
+        self._own = _by_name(folder, files)
 
     def chips(self) -> list[Chip]:
         built_in = {it for name, it in _built_in().items() if name not in self._own}
@@ -43,10 +49,10 @@ class Catalog:
 
 @cache
 def _built_in() -> dict[str, Chip]:
-    return _read_folder(_BUILT_IN)
+    return _by_name(_BUILT_IN, _read_folder(_BUILT_IN))
 
 
-def _read_folder(folder: Path) -> dict[str, Chip]:
+def _read_folder(folder: Path) -> ChipFiles:
     try:
         paths = sorted(
             path
@@ -54,16 +60,21 @@ def _read_folder(folder: Path) -> dict[str, Chip]:
             if path.suffix.lower() == ".toml" and not path.name.startswith(".")
         )
     except (FileNotFoundError, NotADirectoryError):
-        return {}
+        return ()
     except OSError as error:
         raise ConfigError(f"{folder}: cannot be read: {error.strerror}") from None
     if len(paths) > _limits.CHIP_FILES:
         raise ConfigError(f"{folder}: holds more than the limit of {_limits.CHIP_FILES} chip files")
+    return tuple((path.name, read_text(path)) for path in paths)
 
+
+def _by_name(folder: Path, files: ChipFiles) -> dict[str, Chip]:
+    """Return the files' chips by their names and aliases, in lower case."""
     by_name: dict[str, Chip] = {}
     owners: dict[str, Path] = {}
-    for path in paths:
-        file = read_document(path)
+    for file_name, text in files:
+        path = folder / file_name
+        file = parse_document(text, path)
         chip = read_chip(file)
         for name in (chip.name, *chip.aliases):
             if (owner := owners.setdefault(name.casefold(), path)) != path:

@@ -20,6 +20,11 @@ _MARKS = {
 
 
 def read_document(path: Path) -> Section:
+    return parse_document(read_text(path), path)
+
+
+def read_text(path: Path) -> str:
+    """Return the text of a config or chip file. Raises ConfigError."""
     try:
         text = _decode(_read(path))
     except FileNotFoundError:
@@ -30,13 +35,16 @@ def read_document(path: Path) -> Section:
         raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
     except UnicodeDecodeError as error:
         raise ConfigError(f"{path}: damaged {error.encoding} text; save it as UTF-8") from None
-    return parse_document(text, path)
+    return _plain(text)
+
+
+def _plain(text: str) -> str:
+    """Return the text with Unix line ends, and without the no-break spaces of a web page."""
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def parse_document(text: str, path: Path) -> Section:
-    # No-break spaces come with text that is copied from a web page.
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    text += "\n"  # Without it, the parser names no line for an error on the last one.
+    text = _plain(text) + "\n"  # Without it, the parser names no line for an error on the last one.
     if _may_break_a_limit(text):
         from wled_daemon._config.toml_scan import excess
 

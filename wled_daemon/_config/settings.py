@@ -153,6 +153,9 @@ class AmbientConfig(NamedTuple):
     curve: LuxCurve = ((1, 5), (10, 20), (100, 45), (1000, 100))
 
 
+ChipFiles = tuple[tuple[str, str], ...]  # The name and the text of each of the user's chip files.
+
+
 class Config(NamedTuple):
     path: Path
     backlights: tuple[BacklightConfig, ...]
@@ -161,6 +164,9 @@ class Config(NamedTuple):
     idle: IdleConfig | None = None
     night: tuple[NightConfig, ...] = ()
     ambient: AmbientConfig | None = None
+    # What all that was read from.
+    text: str = ""
+    chip_files: ChipFiles = ()
 
     @property
     def chips(self) -> list[ChipConfig]:
@@ -173,6 +179,12 @@ class Config(NamedTuple):
     @property
     def light_names(self) -> list[str]:
         return [name for backlight in self.backlights for name in backlight.light_names]
+
+    def only(self, backlight: BacklightConfig) -> "Config":
+        """Return a config with this backlight and its nights, and no other rule."""
+        names = backlight.light_names
+        nights = [it._replace(light=name) for name in names for it in self.nights_of(name)]
+        return Config(self.path, (backlight,), self.realtime, KeysConfig(), night=tuple(nights))
 
     def light_of(self, table: KeysConfig | IdleConfig | NightConfig | AmbientConfig) -> str | None:
         """The light that the table acts on, if the config has any."""

@@ -60,8 +60,8 @@ class Backlights:
             for light in backlight.lights:
                 light.tell(Configure(_settings(config, backlight.config, light.name, light.ladder)))
 
-    def start(self, config: Config) -> Task:
-        """Drive what has just been claimed."""
+    def start(self, config: Config, remark: str = "") -> Task:
+        """Drive what has just been claimed, and log each light's level with the remark."""
         if self.backlights:
             yield [partial(self._outputs.prepare, config)]
         starting, self._unstarted = self._unstarted, []
@@ -72,11 +72,12 @@ class Backlights:
             chip = backlight.config.output.model
             for light in backlight.lights:
                 _log.info(
-                    "%s: %s at level %d of %d",
+                    "%s: %s at level %d of %d%s",
                     light.name,
                     chip,
                     light.level,
                     light.ladder.top,
+                    remark and f", {remark}",
                     extra={"WLED_LIGHT": light.name, "WLED_CHIP": chip, "WLED_LEVEL": light.level},
                 )
 

@@ -30,6 +30,9 @@ class Owner(Protocol):
 class Observer(Protocol):
     """Whoever shows the lights to the outside."""
 
+    def will_dim(self, light: "Light") -> None:
+        """The reasons for dimming have changed, and the write for that has yet to begin."""
+
     def prepare(self, light: "Light") -> None:
         """Builds the D-Bus signals while the chip latches. `announce` sends them after that."""
 
@@ -96,6 +99,8 @@ class Light:
             self._timer.start(outcome.deadline_ms - now_ms)
         if outcome.memory != before.memory:
             self._store.remember(self.name, outcome.memory)
+        if outcome.dimming != before.dimming:
+            self._observer.will_dim(self)
         # The end of an easing needs a write too: replies are waiting for it. So does any request
         # on shared hardware, which may have been reset behind its driver's back.
         moved = outcome.level != before.level or (before.easing and not outcome.easing)

@@ -47,7 +47,6 @@ def read(path: Path) -> Saved:
 
 
 def write(path: Path, saved: Saved) -> None:
-    """After a power cut at any moment, the old file or the new one is there whole."""
     lights = saved.lights.items()
     document = {
         "format": FORMAT,
@@ -61,11 +60,16 @@ def write(path: Path, saved: Saved) -> None:
         "from_earlier_boots": sorted(saved.from_earlier_boots),
     }
     text = json.dumps(document | {key: it for key, it in optional.items() if it}, indent=2)
+    write_whole(path, text + "\n")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a file so that after a power cut at any moment, the old or the new one is whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".new")
     try:
         with draft.open("w") as file:
-            file.write(text + "\n")
+            file.write(text)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

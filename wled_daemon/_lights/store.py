@@ -31,6 +31,7 @@ class Store:
         self._lights: dict[str, Memory] = {}  # Also those that are no longer configured.
         self._told: set[str] = set()  # Those that this process has had news of.
         self._from_earlier_boots: set[str] = set()
+        self._other_files: dict[str, str] = {}  # Their texts, by name.
         self._folder_id: tuple[int, int] | None = None
         self._on_disk = self._read()
 
@@ -85,6 +86,11 @@ class Store:
             self._changed()
         return switched
 
+    def keep_file(self, name: str, text: str) -> None:
+        """Have a further file with this text beside the state's, from the next save on."""
+        self._other_files = self._other_files | {name: text}  # The saver may be reading the old.
+        self._changed()
+
     def close(self) -> None:
         self._timer.stop()
         self._retry.stop()
@@ -126,12 +132,16 @@ class Store:
         try:
             if saved != self._on_disk:
                 state_file.write(self._path, saved)
+                self._on_disk = saved
+            for name, text in self._other_files.items():
+                if not _has_text(self._path.with_name(name), text):
+                    state_file.write_whole(self._path.with_name(name), text)
         except OSError as error:
             if not self._failing:
                 _log.warning("%s: the level cannot be saved: %s", self._path, error.strerror)
             self._failing = True
         else:
-            self._on_disk, self._failing = saved, False
+            self._failing = False
 
     def _identify_folder(self) -> tuple[int, int] | None:
         with suppress(OSError):
@@ -169,6 +179,13 @@ class Store:
         except OSError as error:
             outcome = f"it cannot be moved aside either: {error.strerror}"
         _log.warning("%s cannot be used (%s); %s", self._path, reason, outcome)
+
+
+def _has_text(path: Path, text: str) -> bool:
+    try:
+        return path.read_bytes() == text.encode()
+    except OSError:
+        return False
 
 
 def _boot_id() -> str:

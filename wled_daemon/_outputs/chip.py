@@ -45,6 +45,7 @@ class ChipOutput:
         self._noise: NoiseWatch | None = None
         self._watches = ExitStack()
         self.ladders, self.mode = planner.ladders, planner.mode
+        self.found_lit = board.control.high
         self.warm, self.simulation = board.control.found_driven, board.simulation
 
     @property

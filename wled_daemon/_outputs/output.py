@@ -56,6 +56,7 @@ class Output(Protocol):
     max_brightness: int  # The kernel driver's. It is 0 for a chip, whose values are currents.
     least_at_boot: int  # A boot raises a saved value to this one.
     warm: bool  # It was found as a daemon may have left it, so a light that was off stays off.
+    found_lit: bool
     mode: str  # If it was last driven in another mode, the first write needs a reset.
     shared: bool  # Other programs can write to it, through a device of its own.
     after_failure: str  # What becomes of the light, for the log.

@@ -43,6 +43,8 @@ class Outputs:
         self._emitter = emitter
         self._flashes: dict[ChipConfig, flash_note.Place] = {}
         self._sources: dict[str, DeviceSource] = {}  # By backlight.
+        if runtime_dir:
+            flash_note.remove(runtime_dir)  # It would be an earlier daemon's.
 
     def check(
         self, config: Config, running: Collection[OutputConfig], staying: Collection[OutputConfig]

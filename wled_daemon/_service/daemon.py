@@ -6,9 +6,8 @@ import signal
 import sys
 from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
@@ -22,8 +21,9 @@ from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
 from wled_daemon._linux.tasks import Task, TaskQueue
 from wled_daemon._outputs.outputs import Outputs
-from wled_daemon._service import reload_socket, supervisor
+from wled_daemon._service import last_run, reload_socket, supervisor
 from wled_daemon._service.hardware_wait import HardwareWait
+from wled_daemon._service.options import Options
 from wled_daemon._sources.sources import Sources
 from wled_daemon._wire.emitter import Emitter
 
@@ -34,15 +34,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _NO_LIGHTS = "no backlight is configured; add one with 'wledctl setup'"
-
-
-class Options(NamedTuple):
-    bus_kind: str
-    wait: bool  # For the hardware, the bus and the state's folder, as early in a boot.
-    simulate: bool
-    state_dir: Path | None
-    runtime_dir: Path | None
-    trace_path: Path | None
 
 
 class Daemon:
@@ -63,6 +54,8 @@ class Daemon:
         self._emitter = Emitter(loop.post)
         self._mounts = MountWatch(loop, self._mounted) if options.wait else None
         self._store = Store(options.state_dir, loop)
+        self._dimmed = last_run.DimmedLights(options.runtime_dir)
+        self._noted: Config | None = None
         self._trace = None
         if options.trace_path:
             from wled_daemon._wire.trace import Trace
@@ -108,6 +101,9 @@ class Daemon:
         if self._failure:
             raise self._failure
 
+    def will_dim(self, light: Light) -> None:
+        self._dimmed.follow(light)
+
     def prepare(self, light: Light) -> None:
         if served := self._objects.get(light):
             served.prepare_signals()
@@ -116,6 +112,7 @@ class Daemon:
         if served := self._objects.get(light):
             served.announce_changes()
         self._sources.follow(light)
+        self._dimmed.follow(light)
 
     def lost(self, reason: str) -> None:
         self._fail(reason)
@@ -185,6 +182,8 @@ class Daemon:
             return
         if not self._config.backlights:
             _log.warning(_NO_LIGHTS)
+        if self._backlights.lights or not self._wait.cause:
+            self._note_config()
         self._publish()
         self._bus.logind.watch_inhibitors(bool(self._sources.wakeable))
         self._bus.export.release()
@@ -192,6 +191,14 @@ class Daemon:
         if self._backlights.lights or not self._wait.cause:
             self._sources.serve(self._config)
         self._show_status()
+
+    def _note_config(self) -> None:
+        """Keep the config that now runs, for whoever has to light the panel in our place."""
+        if self._config is not self._noted:
+            self._noted = self._config
+            last_run.note_config(self._options.runtime_dir, self._config)
+            self._store.keep_file(last_run.CONFIG_NAME, last_run.config_as_json(self._config))
+            self._dimmed.write()
 
     def _reload(self, verdict: reload_socket.Verdict) -> Task:
         if self._stopping:

@@ -6,34 +6,19 @@ from argparse import Namespace
 from pathlib import Path
 
 from wled_daemon._config.load import load_config
-from wled_daemon._config.settings import DEFAULT_PATH, Config
+from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import ConfigError, WledError
 from wled_daemon._service import supervisor
 from wled_daemon._service.logs import set_up_logging
+from wled_daemon._service.options import Options
 
 _log = logging.getLogger(__name__)
 
 
 def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
+    """Do what the command line says, and return the exit status."""
     set_up_logging()
-    try:
-        config = load_config(arguments.config or DEFAULT_PATH)
-        if arguments.check:
-            from wled_daemon._service.check import describe
-
-            print("\n".join(describe(config)), flush=True)
-        else:
-            _run(config, arguments, runtime_dir)
-    except WledError as error:
-        _log.error("%s", error)
-        supervisor.status(str(error))
-        return os.EX_CONFIG if isinstance(error, ConfigError) else 1
-    return 0
-
-
-def _run(config: Config, arguments: Namespace, runtime_dir: Path | None) -> None:
-    from wled_daemon._service.daemon import Daemon, Options
-
+    path = arguments.config or DEFAULT_PATH
     options = Options(
         bus_kind=arguments.bus,
         wait=arguments.wait,
@@ -42,4 +27,29 @@ def _run(config: Config, arguments: Namespace, runtime_dir: Path | None) -> None
         runtime_dir=runtime_dir,
         trace_path=arguments.trace,
     )
-    Daemon(config, options).run()
+    try:
+        if arguments.relight:
+            from wled_daemon._service.fail_lit import relight
+
+            relight(options)
+        elif arguments.check:
+            from wled_daemon._service.check import describe
+
+            print("\n".join(describe(load_config(path))), flush=True)
+        else:
+            config = load_config(path)
+            from wled_daemon._service.daemon import Daemon
+
+            Daemon(config, options).run()
+    except WledError as error:
+        _log.error("%s", error)
+        supervisor.status(str(error))
+        if not isinstance(error, ConfigError):
+            return 1
+        # Without --wait it is a run by hand, perhaps beside the service, and touches nothing.
+        if options.wait and not arguments.check:
+            from wled_daemon._service.fail_lit import light_despite_bad_config
+
+            light_despite_bad_config(path, options)
+        return os.EX_CONFIG
+    return 0

@@ -7,10 +7,11 @@ import sys
 from pathlib import Path
 
 from wled_daemon import __version__
-from wled_daemon._errors import WledError, one_line
+from wled_daemon._errors import ConfigError, WledError, one_line
 from wled_daemon._streams import print_anything
 
 _SERVICES_RUNTIME_DIR = Path("/run/wled-daemon")
+_SERVICES_STATE_DIR = Path("/var/lib/wled-daemon")
 
 
 def main() -> int:
@@ -28,17 +29,15 @@ def main() -> int:
 
             request(runtime_dir or _SERVICES_RUNTIME_DIR)
         elif arguments.drives is not None:
-            from wled_daemon._config.load import load_config
-            from wled_daemon._config.settings import DEFAULT_PATH
-            from wled_daemon._outputs.driver.search import drives
-
-            config = load_config(arguments.config or DEFAULT_PATH)
-            return int(not drives(config, arguments.drives, runtime_dir or _SERVICES_RUNTIME_DIR))
+            return int(not _drives(arguments, runtime_dir or _SERVICES_RUNTIME_DIR))
         else:
             from wled_daemon._service.launch import launch
             from wled_daemon._service.lazy_asyncio import defer_asyncio
 
             defer_asyncio()
+            if arguments.relight:
+                runtime_dir = runtime_dir or _SERVICES_RUNTIME_DIR
+                arguments.state_dir = arguments.state_dir or _SERVICES_STATE_DIR
             return launch(arguments, runtime_dir)
     except WledError as error:
         print(f"wled-daemon: {one_line(str(error))}", file=sys.stderr)
@@ -46,6 +45,26 @@ def main() -> int:
     except (BrokenPipeError, KeyboardInterrupt):
         return 1
     return 0
+
+
+def _drives(arguments: argparse.Namespace, runtime_dir: Path) -> bool:
+    """Return whether the service sets the device's level, which with a bad config it still does."""
+    from wled_daemon._config.load import load_config
+    from wled_daemon._config.settings import DEFAULT_PATH
+    from wled_daemon._outputs.driver.search import drives
+
+    path = arguments.config or DEFAULT_PATH
+    try:
+        config = load_config(path)
+    except ConfigError:
+        from wled_daemon._service.last_run import read_config
+
+        state_dir = arguments.state_dir or _SERVICES_STATE_DIR
+        last = read_config(runtime_dir) or read_config(state_dir)
+        if not last or last.path != path:
+            raise
+        config = last
+    return drives(config, arguments.drives, runtime_dir)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -75,6 +94,7 @@ def _parser() -> argparse.ArgumentParser:
         "--check": "check the config, and print each light's levels",
         "--reload": "have the service read its config again, and fail if it refuses",
         "--flash-off": "drive the flash lines low after the service has crashed",
+        "--relight": "light what the service has left dim or dark in a crash",
     }.items():
         jobs.add_argument(flag, action="store_true", help=text)
     text = "succeed only if the config is for this device of /sys/class/backlight"

@@ -40,6 +40,13 @@ def lower_all(folder: Path) -> None:
     failures = [why for offset, device in lines if (why := _lower(device, int(offset)))]
     if failures:
         raise HardwareError(f"{', '.join(failures)}; check that the flash is off")
+    remove(folder)
+
+
+def remove(folder: Path) -> None:
+    """Remove the note, since its lines are low, and the next config may use them otherwise."""
+    with suppress(OSError):
+        (folder / _NAME).unlink()
 
 
 def _lower(device: str, offset: int) -> str | None:

@@ -73,7 +73,8 @@ class KernelOutput:
         values, self.max_brightness, self.least_at_boot, _ = self._levels
         self._ladder = Ladder(values, unit="value")
         self.ladders: tuple[tuple[float, ...], ...] = (values,)
-        self.warm = not self._state.shown
+        self.found_lit = self._state.shown > 0
+        self.warm = not self.found_lit
         self.simulation = source.simulation
 
     def reachable(self, levels: Levels) -> Levels:

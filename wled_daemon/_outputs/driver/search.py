@@ -12,7 +12,7 @@ from wled_daemon._outputs.driver.levels import DriverLevels
 
 
 class Search:
-    """Finds and opens one backlight's device, and remembers it across a reload."""
+    """Finds and opens one backlight's device, and remembers it until the next boot."""
 
     simulation = None
 
@@ -41,6 +41,7 @@ class Search:
         return device, levels
 
     def _open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
+        self.held = self.held or _noted(self._runtime_dir, config)
         if config.device is None and self.held:
             names = set(backlight_class.foreign_devices())
             new = names - self._others
@@ -68,10 +69,16 @@ def drives(config: Config, name: str, runtime_dir: Path) -> bool:
             if find_name(kernel) == name:
                 return True
         except HardwareError:
-            with suppress(OSError):
-                if kernel.device is None and _note(runtime_dir, kernel).read_text() == name:
-                    return True
+            if kernel.device is None and _noted(runtime_dir, kernel) == name:
+                return True
     return False
+
+
+def _noted(runtime_dir: Path | None, config: KernelConfig) -> str | None:
+    """Return the device that a daemon has last had for this light, in this boot."""
+    with suppress(OSError, ValueError):
+        return _note(runtime_dir, config).read_text() if runtime_dir else None
+    return None
 
 
 def _note(runtime_dir: Path, config: KernelConfig) -> Path:

@@ -1,0 +1,158 @@
+"""Lights the panel when the daemon cannot run: after a bad config, and after a crash.
+
+It starts each backlight as the daemon does, with the settings that the daemon last ran with, and
+lets go of it again. That needs neither GLib nor the bus.
+"""
+
+import logging
+import time
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from wled_daemon._config.document import read_text
+from wled_daemon._config.salvage import still_names
+from wled_daemon._config.settings import BacklightConfig, ChipConfig, Config
+from wled_daemon._errors import ConfigError, WledError
+from wled_daemon._lights.backlights import Backlights
+from wled_daemon._lights.light import Light
+from wled_daemon._lights.store import Store
+from wled_daemon._linux.main_loop import MainLoop
+from wled_daemon._linux.tasks import Task, TaskQueue
+from wled_daemon._outputs.outputs import Outputs
+from wled_daemon._rules.events import Night
+from wled_daemon._rules.night import periods_at
+from wled_daemon._service import last_run
+from wled_daemon._service.options import Options
+from wled_daemon._wire import flash_note
+from wled_daemon._wire.emitter import Emitter
+
+_log = logging.getLogger(__name__)
+
+_BOOT_PATIENCE_S = 20  # Early in a boot, /var, the drivers and udev have yet to come.
+_RETRY_S = 0.1
+
+
+def light_despite_bad_config(path: Path, options: Options) -> None:
+    """Show each light's saved level, but drive no pin that the file at `path` has dropped.
+
+    Every D-Bus call starts the service anew. So only the first start of a boot waits for what is
+    missing, and later ones leave a lit panel alone, where another write could blink.
+    """
+    config = last_run.read_config(options.runtime_dir)
+    first_in_boot = not config and last_run.note_failed_start(options.runtime_dir)
+    patient = first_in_boot and options.runtime_dir
+    deadline_s = time.monotonic() + (_BOOT_PATIENCE_S if patient else 0)
+    if not config and options.state_dir:
+        for _ in _tries(deadline_s):
+            if options.state_dir.is_dir():
+                break
+        config = last_run.read_config(options.state_dir)
+    if not config:
+        _log.info("no light is driven, since no config has run yet")
+        return
+
+    named = [it for it in config.backlights if _is_still_named(it, config, path)]
+    lighter = _Lighter(config, options, "by the settings that it last ran with")
+    lighter.light(named, deadline_s, even_if_lit=first_in_boot)
+
+
+def relight(options: Options) -> None:
+    """Light what a daemon that has died was holding dim or dark."""
+    assert options.runtime_dir
+    names = last_run.take_dimmed(options.runtime_dir)
+    if names and (config := last_run.read_config(options.runtime_dir)):
+        dimmed = [it for it in config.backlights if set(it.light_names) & set(names)]
+        lighter = _Lighter(config, options, "which the daemon had left dim or dark")
+        lighter.turn_on(names)
+        lighter.light(dimmed, deadline_s=0, even_if_lit=True)
+
+
+def _is_still_named(backlight: BacklightConfig, config: Config, path: Path) -> bool:
+    if not isinstance(backlight.output, ChipConfig):
+        return True  # A kernel backlight has no pin that could have been rewired.
+    try:
+        if still_names(read_text(path), config.text, backlight.name):
+            return True
+    except ConfigError:
+        pass  # A file that cannot be read names nothing.
+    _log.warning("%s is not driven: %s no longer names its chip and pins", backlight.name, path)
+    return False
+
+
+def _tries(deadline_s: float) -> Iterator[None]:
+    """Yield once, and then again and again until the deadline."""
+    yield
+    while time.monotonic() < deadline_s:
+        time.sleep(_RETRY_S)
+        yield
+
+
+class _Lighter:
+    """Takes one backlight after another to its level. `remark` goes into the log for each."""
+
+    def __init__(self, config: Config, options: Options, remark: str) -> None:
+        self._config = config
+        self._runtime_dir = options.runtime_dir
+        self._remark = remark
+        self._loop = loop = MainLoop()
+        self._store = Store(options.state_dir, loop)
+        self._outputs = Outputs(options.simulate, None, self._runtime_dir, loop, Emitter(loop.post))
+
+    def turn_on(self, names: Collection[str]) -> None:
+        """Take these lights as on. The saved state can be a second behind."""
+        for name in names:
+            self._store.recall(name, warm=False)
+
+    def light(
+        self, backlights: list[BacklightConfig], deadline_s: float, even_if_lit: bool
+    ) -> None:
+        """Light each backlight whose hardware is there by the deadline."""
+        # Chips come first, since a kernel driver can be stuck.
+        waiting = dict.fromkeys(sorted(backlights, key=lambda it: it.output.model == "kernel"), "")
+        for _ in _tries(deadline_s):
+            for backlight in list(waiting):
+                try:
+                    self._light(backlight, even_if_lit)
+                    del waiting[backlight]
+                except WledError as error:
+                    waiting[backlight] = str(error)
+            if not waiting:
+                break
+        for backlight, cause in waiting.items():
+            _log.error("%s cannot be lit: %s", backlight.name, cause)
+        self._store.close()
+        if self._runtime_dir:
+            flash_note.remove(self._runtime_dir)
+
+    def _light(self, backlight: BacklightConfig, even_if_lit: bool) -> None:
+        config = self._config.only(backlight._replace(on_exit="keep"))
+        backlights = Backlights(self._outputs, self._store, self._loop, _Unobserved())
+        backlights.claim(config, wait=False)
+        (claimed,) = backlights.backlights
+
+        def task() -> Task:
+            if claimed.output.found_lit and not even_if_lit:
+                _log.info("%s is lit, and is left as it is", backlight.name)
+                yield [claimed.output.release]
+            else:
+                for name in config.light_names:
+                    if nights := config.nights_of(name):
+                        backlights.tell(name, Night(periods_at(nights, time.time())[0]))
+                yield from backlights.start(config, self._remark)
+                yield from backlights.retire()
+            self._loop.quit()
+
+        self._loop.post(lambda: TaskQueue().add(task()))
+        self._loop.run()
+
+
+class _Unobserved:
+    """The lights' Observer where there is no bus to tell."""
+
+    def will_dim(self, light: Light) -> None: ...
+    def prepare(self, light: Light) -> None: ...
+    def announce(self, light: Light) -> None: ...
+    def outdated(self) -> None: ...
+
+    def lost(self, reason: str) -> None:
+        _log.error("%s", reason)

@@ -1,0 +1,127 @@
+"""What the daemon leaves behind, so that another process can light the panel in its place.
+
+last-config.json   the config and the chip files that it last ran with. The runtime folder has
+                   those of this boot, and the state folder those for the next.
+dimmed             in the runtime folder: the lights that it holds below their level
+    failed             in the runtime folder: a start has found the config bad in this boot
+"""
+
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from wled_daemon._config.load import parse_config
+from wled_daemon._config.settings import Config
+from wled_daemon._errors import ConfigError
+from wled_daemon._lights.light import Light
+from wled_daemon._lights.state_file import write_whole
+
+_log = logging.getLogger(__name__)
+
+CONFIG_NAME = "last-config.json"
+_FORMAT = 1
+_DIMMED_NAME = "dimmed"
+_FAILED_NAME = "failed"
+
+
+def config_as_json(config: Config) -> str:
+    document = {
+        "format": _FORMAT,
+        "path": str(config.path),
+        "config": config.text,
+        "chips": dict(config.chip_files),
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def note_config(runtime_dir: Path | None, config: Config) -> None:
+    """Note the config that the lights have in this boot."""
+    if runtime_dir:
+        try:
+            write_whole(runtime_dir / CONFIG_NAME, config_as_json(config))
+        except OSError as error:
+            _warn(runtime_dir, error)
+
+
+def note_failed_start(runtime_dir: Path | None) -> bool:
+    """Note that a start has failed. Return whether it is the first to do so in this boot."""
+    try:
+        if runtime_dir:
+            (runtime_dir / _FAILED_NAME).touch(exist_ok=False)
+    except OSError as error:
+        return not isinstance(error, FileExistsError)
+    return True
+
+
+def read_config(folder: Path | None) -> Config | None:
+    """Return the config that is kept in this folder, or None if it has none that loads."""
+    if not folder:
+        return None
+    path = folder / CONFIG_NAME
+    try:
+        document = json.loads(path.read_bytes())
+        if document["format"] != _FORMAT:
+            raise ValueError(f"its format is not {_FORMAT}")
+        chip_files = tuple(document["chips"].items())
+        return parse_config(document["config"], Path(document["path"]), chip_files)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except (OSError, ValueError, ConfigError) as error:
+        reason = str(error)
+    except (AttributeError, KeyError, RecursionError, TypeError):
+        reason = "a field is missing or of the wrong type"
+    _log.warning("%s cannot be used: %s", path, reason)
+    return None
+
+
+class DimmedLights:
+    """Keeps the note of the lights that would stay dim or dark if the daemon died now."""
+
+    def __init__(self, runtime_dir: Path | None) -> None:
+        self._folder = runtime_dir
+        self._names: list[str] = []
+
+    def follow(self, light: Light) -> None:
+        """Call it before a write that dims the light, and after every write."""
+        outcome, noted = light.outcome, light.name in self._names
+        if not (outcome.dimming or noted or light.failed):
+            return
+        rests = outcome.target and any(it not in ("night", "exit") for it in outcome.dimming)
+        has_yet_to_wake = light.level < outcome.level and (noted or light.failed)
+        if (rests or has_yet_to_wake) and not noted:
+            self._names.append(light.name)
+            self.write()
+        elif noted and not (rests or has_yet_to_wake):
+            self._names.remove(light.name)
+            self.write()
+
+    def write(self) -> None:
+        """Write the note in place, since a new file in that folder counts as a new device."""
+        if not self._folder:
+            return
+        data = "".join(f"{name}\n" for name in self._names).encode()
+        try:
+            fd = os.open(self._folder / _DIMMED_NAME, os.O_WRONLY | os.O_CREAT, 0o644)
+            with os.fdopen(fd, "wb") as note:
+                note.write(data)
+                note.truncate()
+        except OSError as error:
+            _warn(self._folder, error)
+            self._folder = None
+
+
+def take_dimmed(runtime_dir: Path) -> list[str]:
+    """Return the names in the note, and remove it."""
+    names = []
+    with suppress(FileNotFoundError):
+        names = (runtime_dir / _DIMMED_NAME).read_text(errors="replace").split()
+        (runtime_dir / _DIMMED_NAME).unlink()
+    return names
+
+
+def _warn(folder: Path, error: OSError) -> None:
+    _log.warning(
+        "%s: %s; after a crash, a dark panel waits for the restart", folder, error.strerror
+    )
