@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from wled_daemon._linux.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch
 from wled_daemon._linux.loop import Loop, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
@@ -13,7 +12,12 @@ _UDEV_PATIENCE_MS = 10_000
 
 
 def on_hotplug(loop: WatchingLoop, runtime_dir: Path | None, changed: Callable[[], None]) -> None:
-    """A backlight has no node, so our udev rules touch `runtime_dir` when one comes or goes."""
+    """Call `changed` when a device comes, goes or gets its permissions.
+
+    A backlight has no node, so our udev rules touch `runtime_dir` for those.
+    """
+    from wled_daemon._linux.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch  # It needs ctypes.
+
     # /dev/input comes with its first node and goes with its last.
     folders = ("/dev", "/dev/input", *([str(runtime_dir)] if runtime_dir else []))
     FileWatch(loop, folders, APPEARS_OR_GETS_RIGHTS, changed)

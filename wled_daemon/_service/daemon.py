@@ -21,7 +21,7 @@ from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
 from wled_daemon._linux.tasks import Task, TaskQueue
 from wled_daemon._outputs.outputs import Outputs
-from wled_daemon._service import last_run, reload_socket, supervisor
+from wled_daemon._service import last_run, supervisor
 from wled_daemon._service.hardware_wait import HardwareWait
 from wled_daemon._service.options import Options
 from wled_daemon._sources.sources import Sources
@@ -30,6 +30,7 @@ from wled_daemon._wire.emitter import Emitter
 if TYPE_CHECKING:
     from wled_daemon._dbus.light_object import LightObject
     from wled_daemon._service.bus_service import BusService
+    from wled_daemon._service.reload_socket import Verdict
 
 _log = logging.getLogger(__name__)
 
@@ -66,9 +67,6 @@ class Daemon:
         system_bus = options.bus_kind == "system"
         self._sources = Sources(self._backlights, loop, options.simulate, system_bus)
         self._wait = HardwareWait(loop, self._begin_claim)
-        on_hotplug(loop, options.runtime_dir, self._devices_changed)
-        if options.runtime_dir:
-            reload_socket.listen(options.runtime_dir, loop, self._begin_reload)
 
         self._claim(config, options.wait)
         if connection:
@@ -91,7 +89,6 @@ class Daemon:
         for number in (signal.SIGTERM, signal.SIGINT):
             self._loop.on_signal(number, self._begin_stop)
         self._tasks.add(self._start())
-        supervisor.start_watchdog(self._loop, self._emitter)
         self._loop.run()
 
         self._store.close()
@@ -133,6 +130,7 @@ class Daemon:
     def _start(self) -> Task:
         _log_warnings(self._config)
         yield from self._drive()
+        self._listen()
         gc.freeze()  # The emitter is not to wait for a collection to walk all that is imported.
         gc.enable()
         if self._failure:
@@ -141,6 +139,20 @@ class Daemon:
             self._bus.connection.join(supervisor.ready)
         else:
             supervisor.ready()
+
+    def _listen(self) -> None:
+        """Begin to serve hotplug, reloads and the watchdog, whose imports would delay the light."""
+        from wled_daemon._service import reload_socket
+
+        runtime_dir = self._options.runtime_dir
+        on_hotplug(self._loop, runtime_dir, self._devices_changed)
+        self._devices_changed()
+        supervisor.start_watchdog(self._loop, self._emitter)
+        try:
+            if runtime_dir:
+                reload_socket.listen(runtime_dir, self._loop, self._begin_reload)
+        except WledError as error:
+            self._fail(str(error))
 
     def _claim(self, config: Config, wait: bool) -> None:
         self._backlights.claim(config, wait)
@@ -200,7 +212,7 @@ class Daemon:
             self._store.keep_file(last_run.CONFIG_NAME, last_run.config_as_json(self._config))
             self._dimmed.write()
 
-    def _reload(self, verdict: reload_socket.Verdict) -> Task:
+    def _reload(self, verdict: "Verdict") -> Task:
         if self._stopping:
             verdict("the daemon is stopping")
             return
@@ -266,7 +278,7 @@ class Daemon:
     def _begin_claim(self) -> None:
         self._tasks.add(self._claim_again())
 
-    def _begin_reload(self, verdict: reload_socket.Verdict = lambda refusal: None) -> None:
+    def _begin_reload(self, verdict: "Verdict" = lambda refusal: None) -> None:
         self._tasks.add(self._reload(verdict))
 
     def _begin_stop(self) -> None:

@@ -4,8 +4,6 @@ import os
 import time
 from contextlib import suppress
 
-from systemd import daemon
-
 from wled_daemon._errors import one_line
 from wled_daemon._linux.loop import Loop, Timer, Worker
 
@@ -41,5 +39,7 @@ def start_watchdog(loop: Loop, emitter: Worker) -> None:
 
 
 def _notify(message: str) -> None:
+    from systemd import daemon  # Only now, since it imports socket, which would delay the light.
+
     with suppress(OSError):  # The light matters more than the report.
         daemon.notify(message)
