@@ -5,7 +5,7 @@ from pathlib import Path
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
 
-_DISPLAY = """
+INSTALL_DISPLAY = """
 kernel=$(ls /lib/modules)
 cd tests/vm/display
 echo 'obj-m += lab_display.o' >Kbuild
@@ -18,7 +18,7 @@ cp /usr/share/wled-daemon/config.toml /etc/wled-daemon/
 
 
 def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "*.deb", _DISPLAY)
+    install_packages(machine.suite, folder, "*.deb", INSTALL_DISPLAY)
 
 
 MACHINES = tuple(

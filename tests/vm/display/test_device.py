@@ -104,6 +104,7 @@ def test_a_device_that_we_do_not_drive_keeps_systemd_backlight(panel):
     assert panel.value == 150  # Nobody is left to wake it.
 
     CONFIG.write_text(toml(panel=AUTO))
+    Path("/run/wled-daemon/panel.device").unlink()  # As in another boot.
     run("systemctl", "restart", UNIT)
     assert '"auto" cannot choose between other, renamed' in unit("StatusText")
     other.unbind()

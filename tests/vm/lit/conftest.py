@@ -1,0 +1,31 @@
+import pytest
+
+from tests.vm.desktop.conftest import plug_in  # noqa: F401
+from tests.vm.desktop.desk import settle
+from tests.vm.display.panel import Panel, set_parameters
+from tests.vm.lit.lights import LEVELS, Lights, config
+from tests.vm.package.system import CONFIG, UNIT, run
+
+
+@pytest.fixture(scope="session")
+def since_boot():
+    settle(20)
+    return Lights()
+
+
+@pytest.fixture
+def start(since_boot):
+    """Gives a function that runs the service with a config, and sets the lights to LEVELS."""
+
+    def start(extra="", **keys):
+        CONFIG.write_text(config(extra, **keys))
+        run("systemctl", "reload-or-restart", UNIT)
+        for name, level in LEVELS.items():
+            run("wledctl", "-d", name, "set", level)
+        settle(2)
+        return since_boot
+
+    yield start
+    set_parameters(failing=0, failures=0, stuck=0)
+    if Panel(1).bound:
+        Panel(1).unbind()

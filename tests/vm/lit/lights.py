@@ -1,0 +1,71 @@
+"""Three lights, judged by what the driver has received and by the kernel's log of edges."""
+
+import os
+import select
+import signal
+from types import SimpleNamespace
+
+from tests.support.configs import toml
+from tests.support.datasheets import TOLERANCE_MA, case
+from tests.vm.display.panel import AUTO, Panel
+from tests.vm.guest.observer import Observer
+from tests.vm.guest.wire import EN_SET, EN_SET2, Wire
+from tests.vm.package.system import run, unit
+
+ABSOLUTE, EASYSCALE = case("AAT3104-1"), case("TPS61165")
+LEVELS = {"panel": 200, "absolute": 12, "easyscale": 25}
+
+
+def config(extra="", **keys):
+    """Return the three lights' tables, each with these keys."""
+    tables = {
+        "panel": AUTO,
+        "absolute": ABSOLUTE.table(),
+        "easyscale": EASYSCALE.table(line="EN_SET2"),
+    }
+    return toml(**{name: table | keys for name, table in tables.items()}) + extra
+
+
+def tell_all(*words):
+    for name in LEVELS:
+        run("wledctl", "-d", name, *words)
+
+
+def end_process(number=signal.SIGKILL):
+    """Send the daemon a signal, and return when it has died."""
+    fd = os.pidfd_open(int(unit("MainPID")))
+    signal.pidfd_send_signal(fd, number)
+    assert select.select([fd], [], [], 120)[0]
+    os.close(fd)
+
+
+def unit_log():
+    """Return what the service has logged in this boot, by any of its processes."""
+    run("journalctl", "--sync")
+    return run("journalctl", "-b", "-o", "cat", "-n", "200", "-t", "wled-daemon")
+
+
+class Lights:
+    """Follows them from the boot on."""
+
+    def __init__(self):
+        self.panel = Panel()
+        self.edges = []  # Since the look before the last.
+        log = SimpleNamespace(edges=lambda: self.edges, clear=lambda: None)
+        self._chips = {
+            "absolute": (ABSOLUTE, Observer(log, ABSOLUTE, EN_SET)),
+            "easyscale": (EASYSCALE, Observer(log, EASYSCALE, EN_SET2)),
+        }
+
+    def levels(self):
+        self.edges = Wire().edges()
+        Wire().clear()
+        levels = {"panel": self.panel.value}
+        for name, (circuit, observer) in self._chips.items():
+            (ma,), (ladder,) = observer.look(), circuit.ladders
+            (levels[name],) = (n for n, it in enumerate(ladder) if abs(it - ma) <= TOLERANCE_MA)
+        return levels
+
+    def rests(self, name):
+        """Return each current at which a chip has rested, between the last two looks."""
+        return [ma for (ma,) in self._chips[name][1].rests]
