@@ -5,9 +5,9 @@ import tomllib
 
 import pytest
 
+from tests.cli.test_setup import PANEL, assert_refused, command, setup
 from tests.support.configs import toml
 from tests.support.terminal import Terminal
-from tests.test_setup import PANEL, assert_refused, command, setup
 from wled_daemon._cli.setup.merge import merged
 from wled_daemon._config.load import load_config
 

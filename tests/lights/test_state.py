@@ -16,7 +16,7 @@ from wled_daemon._lights import state_file
 from wled_daemon._lights.store import Store
 from wled_daemon._rules.state import Choice, Memory
 
-FORMAT_1 = (Path(__file__).parent / "data/state-format-1.json").read_bytes()
+FORMAT_1 = (CHECKOUT / "tests/data/state-format-1.json").read_bytes()
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.driver.interleavings import Scene, explore
+from tests.outputs.driver.interleavings import Scene, explore
 from wled_daemon._outputs.driver import protocol
 from wled_daemon._outputs.driver.protocol import Ending, Write
 from wled_daemon._rules.events import Ask, SetLevel, SetPower

@@ -8,9 +8,9 @@ import tomllib
 
 import pytest
 
+from tests.cli.test_setup import assert_refused
 from tests.support.configs import toml
 from tests.support.terminal import Terminal
-from tests.test_setup import assert_refused
 
 # wledctl on a made-up /sys, and with no gpiod. It prints what the panel shows during each trial,
 # and does $TRIAL in place of the wait. With $SERVICE it takes the config for that of the service.

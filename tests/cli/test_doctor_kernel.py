@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
+from tests.cli.test_doctor import assert_problem, doctor
+from tests.cli.test_doctor_desktops import IDLE, NIGHT, OWN_KEYS, computer  # noqa: F401
 from tests.support.configs import toml, write_config
-from tests.test_doctor import assert_problem, doctor
-from tests.test_doctor_desktops import IDLE, NIGHT, OWN_KEYS, computer  # noqa: F401
 from wled_daemon._cli import unit
 from wled_daemon._cli.doctor import access, command, kernel_checks
 from wled_daemon._cli.doctor.findings import Facts
