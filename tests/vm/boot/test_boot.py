@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.vm.desktop.desk import UP, Keyboard, settle
-from tests.vm.package.system import CONFIG, MA, UNIT, attempt, currents, read, refused, run, unit
+from tests.vm.guest.desk import UP, Keyboard, settle
+from tests.vm.guest.system import CONFIG, MA, UNIT, attempt, currents, read, refused, run, unit
 
 STATE = Path("/var/lib/wled-daemon")
 FSTAB = Path("/etc/fstab")

@@ -1,7 +1,7 @@
 """The state that the boot left. This file's name makes it the first to run."""
 
-from tests.vm.desktop.desk import Device, settle
-from tests.vm.package.system import run
+from tests.vm.guest.desk import Device, settle
+from tests.vm.guest.system import run
 
 
 def test_dkms_built_the_module_for_this_kernel():

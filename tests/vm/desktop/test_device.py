@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.datasheets import case
-from tests.vm.desktop.desk import (
+from tests.vm.guest.desk import (
     CLASS,
     PANEL,
     UP,
@@ -21,8 +21,8 @@ from tests.vm.desktop.desk import (
     wake_ups_in,
 )
 from tests.vm.guest.observer import Observer
+from tests.vm.guest.system import CONFIG, MEMBER, NAME, OUTSIDER, ROOT, read, refused, run
 from tests.vm.guest.wire import EN_SET2, Wire
-from tests.vm.package.system import CONFIG, MEMBER, NAME, OUTSIDER, ROOT, read, refused, run
 
 pytestmark = pytest.mark.usefixtures("with_module")
 

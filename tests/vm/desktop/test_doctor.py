@@ -1,7 +1,7 @@
 import json
 
-from tests.vm.desktop.desk import configure, load_module
-from tests.vm.package.system import attempt, run
+from tests.vm.guest.desk import configure, load_module
+from tests.vm.guest.system import attempt, run
 
 
 def slider_and_keys():

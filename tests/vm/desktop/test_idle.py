@@ -1,6 +1,5 @@
 """[idle] under the shipped unit. The chosen level is 8, and so the dimmed one is 3."""
 
-import fcntl
 import os
 import signal
 import subprocess
@@ -11,7 +10,7 @@ import pytest
 from evdev import AbsInfo, ecodes
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import (
+from tests.vm.guest.desk import (
     PANEL,
     UP,
     Device,
@@ -22,8 +21,9 @@ from tests.vm.desktop.desk import (
     wake_ups_in,
 )
 from tests.vm.guest.devices import Application, Gadget, Mouse, Touchscreen
+from tests.vm.guest.surroundings import blank
+from tests.vm.guest.system import UNIT, journal, read, run, set_level, unit, wait_until
 from tests.vm.guest.wire import AUX
-from tests.vm.package.system import UNIT, journal, read, run, set_level, unit, wait_until
 
 pytestmark = pytest.mark.usefixtures("with_module")
 
@@ -249,12 +249,6 @@ def test_a_wake_line_can_be_active_low(pin, motion):
     settle(TO_DARK)
     pin.assert_at(8)
     assert read("HeldBy") == ["wake_line"]
-
-
-def blank(blanked):
-    fbioblank, power_down = 0x4611, 4
-    with Path("/dev/fb0").open("wb") as framebuffer:
-        fcntl.ioctl(framebuffer, fbioblank, power_down * blanked)
 
 
 @pytest.mark.parametrize("display", ["true", '"Virtual-1"'])

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from evdev import ecodes as e
 
-from tests.vm.desktop.desk import PANEL, configure, set_power, settle, wake_ups_in
+from tests.vm.guest.desk import PANEL, configure, set_power, settle, wake_ups_in
 from tests.vm.guest.devices import Application, Gadget, Gamepad, SingleTouch, Touchscreen, axes
-from tests.vm.package.system import LIGHT, journal, read, run
+from tests.vm.guest.system import LIGHT, journal, read, run
 
 pytestmark = pytest.mark.usefixtures("without_module")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from evdev import ecodes
 
-from tests.vm.desktop.desk import (
+from tests.vm.guest.desk import (
     DOWN,
     PANEL,
     UP,
@@ -21,7 +21,7 @@ from tests.vm.desktop.desk import (
     settle,
     wake_ups_in,
 )
-from tests.vm.package.system import NAME, ROOT, journal, run, set_level
+from tests.vm.guest.system import NAME, ROOT, journal, run, set_level
 
 pytestmark = pytest.mark.usefixtures("without_module")
 

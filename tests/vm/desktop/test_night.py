@@ -7,27 +7,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import UP, Device, configure, settle
+from tests.vm.guest.desk import UP, Device, configure, settle
 from tests.vm.guest.devices import Application, Touchscreen
-from tests.vm.package.system import UNIT, read, run, set_level
+from tests.vm.guest.surroundings import NIGHT, set_clock, set_clock_on
+from tests.vm.guest.system import UNIT, read, run, set_level
 
 pytestmark = pytest.mark.usefixtures("with_module")
-
-NIGHT = recipe("A bedside panel", "toml")  # 22:00 to 07:00, at level 4.
-
-
-def set_clock(hour):
-    """Always forwards, and to this hour in UTC."""
-    time.clock_settime(time.CLOCK_REALTIME, (time.time() // 86_400 + 1) * 86_400 + 3600 * hour)
-    settle()
-
-
-def set_clock_on(weekday, hour):
-    """Monday is 0."""
-    day = time.time() // 86_400 + 1
-    day += (weekday - time.gmtime(day * 86_400).tm_wday) % 7
-    time.clock_settime(time.CLOCK_REALTIME, day * 86_400 + 3600 * hour)
-    settle()
 
 
 def test_an_office_panel_is_dark_in_the_evening_and_at_the_weekend(pin, plug_in):

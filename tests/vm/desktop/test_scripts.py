@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support.configs import CHECKOUT
-from tests.vm.desktop.desk import Device, settle
-from tests.vm.package.system import LIGHT, MEMBER, attempt, read, run, set_level
+from tests.vm.guest.desk import Device, settle
+from tests.vm.guest.system import LIGHT, MEMBER, attempt, read, run, set_level
 
 pytestmark = pytest.mark.usefixtures("with_module")
 

@@ -5,9 +5,9 @@ import time
 import pytest
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import Device, configure, load_module, settle
+from tests.vm.guest.desk import Device, configure, load_module, settle
 from tests.vm.guest.devices import ColourSensor, LightSensor
-from tests.vm.package.system import journal, read, run, set_level
+from tests.vm.guest.system import journal, read, run, set_level
 
 
 @pytest.fixture(scope="module")

@@ -1,9 +1,9 @@
 import pytest
 
-from tests.vm.desktop.conftest import plug_in  # noqa: F401
-from tests.vm.desktop.desk import configure, settle
-from tests.vm.display.panel import AUTO, NAME, Panel, set_parameters
-from tests.vm.package.system import run, set_level, unit
+from tests.vm.guest.desk import configure, settle
+from tests.vm.guest.desk_fixtures import plug_in  # noqa: F401
+from tests.vm.guest.panel import AUTO, NAME, Panel, set_parameters
+from tests.vm.guest.system import run, set_level, unit
 
 
 @pytest.fixture

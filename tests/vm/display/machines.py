@@ -4,17 +4,7 @@ from pathlib import Path
 
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
-
-INSTALL_DISPLAY = """
-kernel=$(ls /lib/modules)
-cd tests/vm/display
-echo 'obj-m += lab_display.o' >Kbuild
-make -s -C "/lib/modules/$kernel/build" M="$PWD" KCFLAGS=-Werror modules
-install -D lab_display.ko "/lib/modules/$kernel/extra/lab_display.ko"
-depmod "$kernel"
-echo lab_display >/etc/modules-load.d/lab-display.conf
-cp /usr/share/wled-daemon/config.toml /etc/wled-daemon/
-"""
+from ..lab.recipes import INSTALL_DISPLAY
 
 
 def _install(machine: Machine, folder: Path) -> None:

@@ -3,9 +3,9 @@
 import pytest
 
 from tests.support.manual import blocks
-from tests.vm.desktop.desk import settle
-from tests.vm.display.panel import Panel
-from tests.vm.package.system import CONFIG, paste, refused, run
+from tests.vm.guest.desk import settle
+from tests.vm.guest.panel import Panel
+from tests.vm.guest.system import CONFIG, paste, refused, run
 
 BEFORE_THE_REBOOT = 170
 

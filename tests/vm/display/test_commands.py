@@ -4,9 +4,9 @@ import errno
 import json
 
 from tests.support.terminal import Terminal
-from tests.vm.desktop.desk import configure, settle
-from tests.vm.display.panel import AUTO, NAME, set_parameters
-from tests.vm.package.system import CONFIG, attempt, read, refused, run, unit
+from tests.vm.guest.desk import configure, settle
+from tests.vm.guest.panel import AUTO, NAME, set_parameters
+from tests.vm.guest.system import CONFIG, attempt, read, refused, run, unit
 
 IDLE = "# Mine.\n[idle]\noff_after_s = 9000\n"
 

@@ -6,9 +6,9 @@ import select
 import pytest
 
 from tests.support.backlight_contract import BacklightContract
-from tests.vm.desktop.desk import CLASS
-from tests.vm.display.panel import NAME, Panel, set_parameters
-from tests.vm.package.system import UNIT, run
+from tests.vm.guest.desk import CLASS
+from tests.vm.guest.panel import NAME, Panel, set_parameters
+from tests.vm.guest.system import UNIT, run
 from wled_daemon._linux.backlight_class import Device
 
 

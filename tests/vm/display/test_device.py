@@ -5,10 +5,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.configs import toml
-from tests.vm.desktop.desk import CLASS, PANEL, configure, settle
-from tests.vm.display.panel import AUTO, NAME, Panel, set_parameters
-from tests.vm.guest.wire import Wire
-from tests.vm.package.system import (
+from tests.vm.guest.desk import CLASS, PANEL, configure, settle
+from tests.vm.guest.panel import AUTO, NAME, Panel, set_parameters
+from tests.vm.guest.system import (
     CONFIG,
     MA,
     UNIT,
@@ -20,6 +19,7 @@ from tests.vm.package.system import (
     set_level,
     unit,
 )
+from tests.vm.guest.wire import Wire
 
 
 def test_it_goes_away_and_returns_dark_under_another_name(panel):

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.datasheets import case
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import (
+from tests.vm.guest.desk import (
     CLASS,
     DOWN,
     PANEL,
@@ -22,12 +22,12 @@ from tests.vm.desktop.desk import (
     settle,
     wake_ups_in,
 )
-from tests.vm.desktop.test_night import NIGHT, set_clock
-from tests.vm.display.panel import AUTO, NAME, set_parameters
 from tests.vm.guest.devices import Application, LightSensor, Touchscreen
 from tests.vm.guest.observer import Observer
+from tests.vm.guest.panel import AUTO, NAME, set_parameters
+from tests.vm.guest.surroundings import NIGHT, set_clock
+from tests.vm.guest.system import LIGHT, UNIT, journal, read, refused, run, set_level
 from tests.vm.guest.wire import Wire
-from tests.vm.package.system import LIGHT, UNIT, journal, read, refused, run, set_level
 
 IDLE = "[idle]\ndim_after_s = 60\noff_after_s = 120\n"
 

@@ -7,12 +7,12 @@ import time
 import pytest
 
 from tests.support.backlight_contract import ERRNOS
-from tests.vm.desktop.desk import configure, settle, wake_ups_in
-from tests.vm.desktop.test_night import NIGHT, set_clock
-from tests.vm.display.panel import AUTO, chosen_value, set_parameters
+from tests.vm.guest.desk import configure, settle, wake_ups_in
 from tests.vm.guest.devices import Touchscreen
-from tests.vm.package.system import UNIT, read, refused, run, set_level
-from tests.vm.suspend.sleep import suspend
+from tests.vm.guest.panel import AUTO, chosen_value, set_parameters
+from tests.vm.guest.sleep import suspend
+from tests.vm.guest.surroundings import NIGHT, set_clock
+from tests.vm.guest.system import UNIT, read, refused, run, set_level
 
 IDLE = "[idle]\n"
 

@@ -4,10 +4,10 @@ import random
 from contextlib import suppress
 
 from tests.support.backlight_contract import ERRNOS
-from tests.vm.desktop.desk import configure, settle
-from tests.vm.display.panel import AUTO, chosen_value, set_parameters
+from tests.vm.guest.desk import configure, settle
 from tests.vm.guest.devices import Touchscreen
-from tests.vm.package.system import LIGHT, attempt, run
+from tests.vm.guest.panel import AUTO, chosen_value, set_parameters
+from tests.vm.guest.system import LIGHT, attempt, run
 
 
 class Model:

@@ -2,10 +2,10 @@
 
 import errno
 
-from tests.vm.desktop.desk import CLASS, settle
-from tests.vm.display.panel import DRIVER, NAME, PARAMETERS, set_parameters
-from tests.vm.package.system import read, run
-from tests.vm.suspend.sleep import started_sleeping_ns, suspend
+from tests.vm.guest.desk import CLASS, settle
+from tests.vm.guest.panel import DRIVER, NAME, PARAMETERS, set_parameters
+from tests.vm.guest.sleep import started_sleeping_ns, suspend
+from tests.vm.guest.system import read, run
 
 
 def test_a_slow_write_of_0_ends_before_the_suspend_and_the_level_comes_back(panel):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.vm.desktop.desk import CLASS, settle
-from tests.vm.display.panel import NAME, Panel
 from tests.vm.display.test_1_first_steps import BEFORE_THE_REBOOT
-from tests.vm.package.system import UNIT, run, set_level
+from tests.vm.guest.desk import CLASS, settle
+from tests.vm.guest.panel import NAME, Panel
+from tests.vm.guest.system import UNIT, run, set_level
 
 POWER_CUT = "[Service]\nExecStopPost=/bin/sh -c 'echo o >/proc/sysrq-trigger; sleep 60'\n"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..session.machines import session_machine
+from ..lab.recipes import session_machine
 
 _MACHINE = session_machine("gnome", "mutter gnome-settings-daemon libglib2.0-bin upower")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from evdev.ecodes import KEY_LEFTSHIFT
 
-from tests.vm.desktop.desk import configure, settle
-from tests.vm.session import checks
-from tests.vm.session.seat import (
+from tests.vm.guest import session_checks as checks
+from tests.vm.guest.desk import configure, settle
+from tests.vm.guest.seat import (
     doctor,
     in_session,
     logged_in,

@@ -1,1 +1,1 @@
-from tests.vm.session.conftest import *  # noqa: F403
+from tests.vm.guest.session_fixtures import *  # noqa: F403

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..lab.machine import Machine
 from ..lab.native import run_native
-from ..session.machines import install, session_machine
+from ..lab.recipes import install, session_machine
 
 _BUILD = """
 cd tests/vm/kde

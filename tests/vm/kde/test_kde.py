@@ -5,10 +5,8 @@ from contextlib import contextmanager
 import pytest
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import DOWN, UP, Device, configure, settle
-from tests.vm.desktop.test_night import set_clock
-from tests.vm.package.system import FILES, run, wait_until
-from tests.vm.session.seat import (
+from tests.vm.guest.desk import DOWN, UP, Device, configure, settle
+from tests.vm.guest.seat import (
     HOME,
     RUNTIME,
     doctor,
@@ -18,6 +16,8 @@ from tests.vm.session.seat import (
     wait_for_level,
     wait_for_name,
 )
+from tests.vm.guest.surroundings import set_clock
+from tests.vm.guest.system import FILES, run, wait_until
 
 pytestmark = pytest.mark.usefixtures("keyboard", "with_module")
 

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.vm.desktop.conftest import plug_in  # noqa: F401
-from tests.vm.desktop.desk import settle
-from tests.vm.display.panel import Panel, set_parameters
+from tests.vm.guest.desk import settle
+from tests.vm.guest.desk_fixtures import plug_in  # noqa: F401
+from tests.vm.guest.panel import Panel, set_parameters
+from tests.vm.guest.system import CONFIG, UNIT, run
 from tests.vm.lit.lights import LEVELS, Lights, config
-from tests.vm.package.system import CONFIG, UNIT, run
 
 
 @pytest.fixture(scope="session")

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 from tests.support.configs import toml
 from tests.support.datasheets import TOLERANCE_MA, case
-from tests.vm.display.panel import AUTO, Panel
 from tests.vm.guest.observer import Observer
+from tests.vm.guest.panel import AUTO, Panel
+from tests.vm.guest.system import run, unit
 from tests.vm.guest.wire import EN_SET, EN_SET2, Wire
-from tests.vm.package.system import run, unit
 
 ABSOLUTE, EASYSCALE = case("AAT3104-1"), case("TPS61165")
 LEVELS = {"panel": 200, "absolute": 12, "easyscale": 25}

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ..display.machines import INSTALL_DISPLAY
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
+from ..lab.recipes import INSTALL_DISPLAY
 
 
 def _install(machine: Machine, folder: Path) -> None:

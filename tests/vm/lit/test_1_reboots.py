@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.vm.guest.system import CONFIG, MA, UNIT, refused, unit
 from tests.vm.guest.wire import EN_SET
 from tests.vm.lit.lights import LEVELS, unit_log
-from tests.vm.package.system import CONFIG, MA, UNIT, refused, unit
 
 
 def test_systemd_has_the_display_until_it_is_set_up(since_boot):

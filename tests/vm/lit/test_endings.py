@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.vm.desktop.desk import settle
-from tests.vm.desktop.test_idle import blank
+from tests.vm.guest.desk import settle
+from tests.vm.guest.sleep import suspend
+from tests.vm.guest.surroundings import blank
+from tests.vm.guest.system import CONFIG, FILES, NAME, ROOT, UNIT, refused, run, unit, wait_until
 from tests.vm.lit.lights import LEVELS, end_process, tell_all
-from tests.vm.package.system import CONFIG, FILES, NAME, ROOT, UNIT, refused, run, unit, wait_until
-from tests.vm.suspend.sleep import suspend
 
 ALL_DAY = '[[night]]\nlight = "{}"\nfrom = "00:00"\nto = "24:00"\nmax_percent = 20\n'
 IN_HOOK = Path("/run/in-hook")

@@ -6,11 +6,11 @@ import time
 
 import pytest
 
-from tests.vm.desktop.desk import settle
-from tests.vm.display.panel import Panel, set_parameters
+from tests.vm.guest.desk import settle
 from tests.vm.guest.devices import Touchscreen
+from tests.vm.guest.panel import Panel, set_parameters
+from tests.vm.guest.system import CONFIG, MA, UNIT, journal, read, refused, run, unit, wait_until
 from tests.vm.lit.lights import LEVELS, config, end_process, tell_all, unit_log
-from tests.vm.package.system import CONFIG, MA, UNIT, journal, read, refused, run, unit, wait_until
 
 
 def test_a_restart_does_not_show(start):

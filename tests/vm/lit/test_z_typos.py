@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.vm.guest.system import CONFIG, refused
 from tests.vm.lit.lights import config
-from tests.vm.package.system import CONFIG, refused
 
 
 def test_an_unknown_key_after_a_boot_that_ends_dark(start):

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.vm.package.system import FILES, MEMBER, OUTSIDER, attempt, run
+from tests.vm.guest.system import FILES, MEMBER, OUTSIDER, attempt, run
 
 
 @pytest.fixture(scope="session", autouse=True)

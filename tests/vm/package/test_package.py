@@ -12,8 +12,7 @@ import pytest
 from gi.repository import Gio, GLib
 
 from tests.support.manual import blocks, split_session
-from tests.vm.guest.wire import AUX, GPIO17, Wire
-from tests.vm.package.system import (
+from tests.vm.guest.system import (
     CONFIG,
     FILES,
     LIGHT,
@@ -36,6 +35,7 @@ from tests.vm.package.system import (
     unit,
     wait_until,
 )
+from tests.vm.guest.wire import AUX, GPIO17, Wire
 
 LEVEL_AT_SHUTDOWN = 3
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from tests.support.configs import toml
 from tests.vm.guest.devices import LightSensor
 from tests.vm.guest.forked import Forked
-from tests.vm.package.system import run
+from tests.vm.guest.system import run
 
 IIO = Path("/sys/bus/iio/devices")
 

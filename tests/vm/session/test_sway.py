@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from tests.support.configs import CHECKOUT
-from tests.vm.desktop.desk import UP, Device, configure, settle
-from tests.vm.package.system import set_level, wait_until
-from tests.vm.session import checks
-from tests.vm.session.seat import RUNTIME, logged_in, wait_for_level
+from tests.vm.guest import session_checks as checks
+from tests.vm.guest.desk import UP, Device, configure, settle
+from tests.vm.guest.seat import RUNTIME, logged_in, wait_for_level
+from tests.vm.guest.system import set_level, wait_until
 
 pytestmark = pytest.mark.usefixtures("with_module")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 from evdev.ecodes import KEY_LEFTSHIFT
 
-from tests.vm.desktop.desk import UP, Device, configure, settle
-from tests.vm.package.system import wait_until
-from tests.vm.session import checks
-from tests.vm.session.seat import doctor, in_session, logged_in, wait_for_name
+from tests.vm.guest import session_checks as checks
+from tests.vm.guest.desk import UP, Device, configure, settle
+from tests.vm.guest.seat import doctor, in_session, logged_in, wait_for_name
+from tests.vm.guest.system import wait_until
 
 pytestmark = pytest.mark.usefixtures("xfce", "with_module")
 

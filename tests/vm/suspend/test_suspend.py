@@ -8,9 +8,9 @@ import pytest
 from tests.support.configs import toml, write_config
 from tests.support.datasheets import case
 from tests.vm.guest.observer import Observer
+from tests.vm.guest.sleep import started_sleeping_ns, suspend
+from tests.vm.guest.system import run
 from tests.vm.guest.wire import EN_SET, Wire
-from tests.vm.package.system import run
-from tests.vm.suspend.sleep import started_sleeping_ns, suspend
 
 CIRCUIT = case("AAT2803")
 PANEL = toml(panel=CIRCUIT.table())

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.configs import CHECKOUT
-from tests.vm.desktop.desk import Device, set_power, settle
-from tests.vm.package.system import (
+from tests.vm.guest.desk import Device, set_power, settle
+from tests.vm.guest.system import (
     CONFIG,
     FILES,
     MA,

@@ -4,8 +4,8 @@ import json
 import time
 from pathlib import Path
 
-from tests.vm.desktop.desk import CLASS, settle
-from tests.vm.package.system import run
+from tests.vm.guest.desk import CLASS, settle
+from tests.vm.guest.system import run
 
 AUTO = {"kernel_device": "auto"}
 NAME = "10-0045"

@@ -5,7 +5,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.vm.package.system import MEMBER, attempt, run, wait_until
+from tests.vm.guest.system import MEMBER, attempt, run, wait_until
 
 HOME = Path("/home", MEMBER)
 RUNTIME = Path("/run/user/1000")

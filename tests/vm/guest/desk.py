@@ -10,7 +10,7 @@ from evdev import ecodes
 
 from tests.support.configs import toml
 from tests.vm.guest.devices import Gadget
-from tests.vm.package.system import CONFIG, LIGHT, run
+from tests.vm.guest.system import CONFIG, LIGHT, run
 
 UP, DOWN = ecodes.KEY_BRIGHTNESSUP, ecodes.KEY_BRIGHTNESSDOWN
 CLASS = Path("/sys/class/backlight")

@@ -3,10 +3,10 @@
 from evdev.ecodes import KEY_LEFTSHIFT
 
 from tests.support.manual import recipe
-from tests.vm.desktop.desk import DOWN, PANEL, Device, configure, settle
-from tests.vm.desktop.test_night import set_clock
-from tests.vm.package.system import read, run, set_level, wait_until
-from tests.vm.session.seat import wait_for_level
+from tests.vm.guest.desk import DOWN, PANEL, Device, configure, settle
+from tests.vm.guest.seat import wait_for_level
+from tests.vm.guest.surroundings import set_clock
+from tests.vm.guest.system import read, run, set_level, wait_until
 
 panel = Device()
 

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from tests.support.service import wait_until
-from tests.vm.package.system import run
+from tests.vm.guest.system import run
 
 _HOOK = Path("/usr/lib/systemd/system-sleep/test")
 _HOOK_LOG = Path("/run/hook.log")

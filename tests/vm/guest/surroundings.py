@@ -1,0 +1,30 @@
+"""Sets the guest's clock, and blanks its display."""
+
+import fcntl
+import time
+from pathlib import Path
+
+from tests.support.manual import recipe
+from tests.vm.guest.desk import settle
+
+NIGHT = recipe("A bedside panel", "toml")  # 22:00 to 07:00, at level 4.
+
+
+def set_clock(hour):
+    """Always forwards, and to this hour in UTC."""
+    time.clock_settime(time.CLOCK_REALTIME, (time.time() // 86_400 + 1) * 86_400 + 3600 * hour)
+    settle()
+
+
+def set_clock_on(weekday, hour):
+    """Monday is 0."""
+    day = time.time() // 86_400 + 1
+    day += (weekday - time.gmtime(day * 86_400).tm_wday) % 7
+    time.clock_settime(time.CLOCK_REALTIME, day * 86_400 + 3600 * hour)
+    settle()
+
+
+def blank(blanked):
+    fbioblank, power_down = 0x4611, 4
+    with Path("/dev/fb0").open("wb") as framebuffer:
+        fcntl.ioctl(framebuffer, fbioblank, power_down * blanked)

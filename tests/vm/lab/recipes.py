@@ -1,0 +1,36 @@
+"""Parts of machines that several folders of tests share."""
+
+from pathlib import Path
+
+from .machine import Machine
+from .packages import install_packages
+
+INSTALL_DISPLAY = """
+kernel=$(ls /lib/modules)
+cd tests/vm/display
+echo 'obj-m += lab_display.o' >Kbuild
+make -s -C "/lib/modules/$kernel/build" M="$PWD" KCFLAGS=-Werror modules
+install -D lab_display.ko "/lib/modules/$kernel/extra/lab_display.ko"
+depmod "$kernel"
+echo lab_display >/etc/modules-load.d/lab-display.conf
+cp /usr/share/wled-daemon/config.toml /etc/wled-daemon/
+"""
+
+
+def install(machine: Machine, folder: Path) -> None:
+    install_packages(machine.suite, folder, "*.deb")
+
+
+def session_machine(name: str, packages: str) -> Machine:
+    """Its tests are in the folder of its name."""
+    return Machine(
+        name,
+        name,
+        init="systemd",
+        display=True,
+        packages=(*packages.split(), "dbus-user-session", "kbd"),
+        memory_gb=3,
+        working_tree=False,
+        prepare=install,
+        limit_s=900,
+    )
