@@ -3,8 +3,8 @@
 import pytest
 
 from wled_daemon._errors import suggest_pin
-from wled_daemon._linux.pinmux import pin_user
-from wled_daemon._linux.raspberry_pi import boot_hazard
+from wled_daemon._hardware.pinmux import pin_user
+from wled_daemon._hardware.raspberry_pi import boot_hazard
 
 
 def write(root, files):

@@ -9,7 +9,7 @@ import pytest
 from tests.support.configs import toml, write_config
 from tests.support.service import NAME
 from wled_daemon._cli.doctor import headers
-from wled_daemon._linux import rights
+from wled_daemon._hardware import rights
 
 PANEL = {"chip": "AAT3104-1", "line": "NO_SUCH_LINE"}
 CHECKS = {"config", "gpiod", "line", "permissions", "real time", "bus policy", "jumper", "service"}

@@ -6,7 +6,7 @@ import pytest
 
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux import iio
+from wled_daemon._hardware import iio
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._sources.sensor import PERIOD_S
 

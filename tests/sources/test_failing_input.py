@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from wled_daemon._linux import inputs
-from wled_daemon._linux.main_loop import MainLoop
+from wled_daemon._loop.main_loop import MainLoop
 from wled_daemon._sources import activity
 
 

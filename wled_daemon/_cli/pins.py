@@ -10,7 +10,7 @@ from wled_daemon._errors import HardwareError
 
 def gpiod_version() -> str:
     """Raises HardwareError if the daemon cannot use it."""
-    importlib.import_module("wled_daemon._linux.gpio_lines")
+    importlib.import_module("wled_daemon._hardware.gpio_lines")
     return str(importlib.import_module("gpiod").__version__)
 
 
@@ -20,7 +20,7 @@ def check(config: Config, is_ours: Callable[[str], bool]) -> None:
     `is_ours` gets the identity of each line that some wled-daemon holds, and says whether that is
     the one which the config is for.
     """
-    from wled_daemon._linux.gpio_lines import CONSUMER, find_line
+    from wled_daemon._hardware.gpio_lines import CONSUMER, find_line
     from wled_daemon._wire.hardware import RealHardware
 
     def held(name: LineName) -> LineName | None:
@@ -37,8 +37,8 @@ def check(config: Config, is_ours: Callable[[str], bool]) -> None:
 
 def cautions(config: Config) -> Iterator[str]:
     """What may be wrong with lines that the daemon would take: each a cause, then a fix."""
-    from wled_daemon._linux import raspberry_pi
-    from wled_daemon._linux.gpio_lines import find_line
+    from wled_daemon._hardware import raspberry_pi
+    from wled_daemon._hardware.gpio_lines import find_line
 
     for backlight in config.chips:
         wiring = backlight.wiring
@@ -56,7 +56,7 @@ def cautions(config: Config) -> Iterator[str]:
 
 def identities(config: Config) -> set[str]:
     """Of the config's lines that exist."""
-    from wled_daemon._linux.gpio_lines import find_line
+    from wled_daemon._hardware.gpio_lines import find_line
 
     found = set()
     for backlight in config.chips:

@@ -10,7 +10,7 @@ from wled_daemon import _bus
 from wled_daemon._dbus import bus_name
 from wled_daemon._errors import BusError
 from wled_daemon._linux.inotify import APPEARS, FileWatch
-from wled_daemon._linux.loop import Backoff, Timer, WatchingLoop
+from wled_daemon._loop.loop import Backoff, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 

@@ -11,12 +11,12 @@ from wled_daemon._config.settings import BacklightConfig
 from wled_daemon._errors import Busy, RequestError, WriteFailed
 from wled_daemon._lights.light import Light, Observer, Reply
 from wled_daemon._lights.store import Store
-from wled_daemon._linux.loop import Backoff, Done, Loop, Timer
+from wled_daemon._loop.loop import Backoff, Done, Loop, Timer
+from wled_daemon._loop.waiting import spin_until
 from wled_daemon._outputs.output import Order, Output
+from wled_daemon._result import Result
 from wled_daemon._rules.events import Event, Lifted, Start, Stop, Suspend
 from wled_daemon._rules.state import State
-from wled_daemon._wire.result import Result
-from wled_daemon._wire.waiting import spin_until
 
 _log = logging.getLogger(__name__)
 

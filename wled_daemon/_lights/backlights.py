@@ -8,8 +8,8 @@ from wled_daemon._config.settings import BacklightConfig, Config, OutputConfig
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light, Observer
 from wled_daemon._lights.store import Store
-from wled_daemon._linux.loop import Done, Loop
-from wled_daemon._linux.tasks import Task
+from wled_daemon._loop.loop import Done, Loop
+from wled_daemon._loop.tasks import Task
 from wled_daemon._outputs.output import Output
 from wled_daemon._outputs.outputs import Outputs
 from wled_daemon._rules.advance import advance

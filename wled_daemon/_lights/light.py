@@ -6,7 +6,7 @@ from typing import Protocol
 
 from wled_daemon._errors import RequestError
 from wled_daemon._lights.store import Store
-from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._loop.loop import Loop, Timer
 from wled_daemon._rules.advance import advance
 from wled_daemon._rules.decide import decide
 from wled_daemon._rules.events import Ask, Event, Request, Save, Tick

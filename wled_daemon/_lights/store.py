@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon._lights import state_file
-from wled_daemon._linux.loop import Backoff, Timer, WatchingLoop
+from wled_daemon._loop.loop import Backoff, Timer, WatchingLoop
 from wled_daemon._rules.state import Memory
 
 _log = logging.getLogger(__name__)

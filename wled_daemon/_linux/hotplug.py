@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from wled_daemon._linux.loop import Loop, Timer, WatchingLoop
+from wled_daemon._loop.loop import Loop, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ import struct
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._loop.loop import WatchingLoop
 
 _log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 
-from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._loop.loop import WatchingLoop
 
 
 class MountWatch:

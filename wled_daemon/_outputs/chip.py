@@ -8,16 +8,16 @@ from wled_daemon._chips.plan import Levels
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.settings import ChipConfig
 from wled_daemon._errors import NotSupported
-from wled_daemon._linux.loop import Done, WatchingLoop
+from wled_daemon._loop.loop import Done, WatchingLoop
+from wled_daemon._loop.waiting import sleep_until
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.noise import NoiseWatch
 from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
+from wled_daemon._result import Result
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.emitter import Emitter
 from wled_daemon._wire.pin import Pin
 from wled_daemon._wire.port import Port
-from wled_daemon._wire.result import Result
-from wled_daemon._wire.waiting import sleep_until
 from wled_daemon._wire.writer import Writer
 
 # The main loop gets a write's result so long before the chip latches. It takes about that long to

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from wled_daemon._errors import Busy, InvalidValue, RequestError, WriteFailed
-from wled_daemon._linux.loop import Done, Loop, Worker
+from wled_daemon._loop.loop import Done, Loop, Worker
 from wled_daemon._wire.pin import Pin
 
 # A 25% duty keeps the average of the AAT2803's pulsed 300 mA under its continuous 120 mA.

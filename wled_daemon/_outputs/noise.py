@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from wled_daemon._linux.loop import Loop, Timer, Worker
+from wled_daemon._loop.loop import Loop, Timer, Worker
 
 if TYPE_CHECKING:
     from wled_daemon._wire.loopback.checker import Loopback

@@ -6,11 +6,11 @@ from typing import NamedTuple, Protocol
 from wled_daemon._chips.chip import Table
 from wled_daemon._chips.ladder import Unit
 from wled_daemon._chips.plan import Levels
-from wled_daemon._linux.loop import Done
+from wled_daemon._loop.loop import Done
 from wled_daemon._outputs.flash import Flash
+from wled_daemon._result import Result
 from wled_daemon._rules.events import Event
 from wled_daemon._wire.board import Simulation
-from wled_daemon._wire.result import Result
 
 
 class Order(NamedTuple):

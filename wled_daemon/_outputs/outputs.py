@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from wled_daemon._config.settings import ChipConfig, Config, KernelConfig, OutputConfig
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux.loop import Done, WatchingLoop
+from wled_daemon._loop.loop import Done, WatchingLoop
 from wled_daemon._outputs.chip import ChipOutput
 from wled_daemon._outputs.output import Output
 from wled_daemon._wire import flash_note

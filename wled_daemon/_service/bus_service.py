@@ -11,7 +11,7 @@ from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
-from wled_daemon._linux.main_loop import MainLoop
+from wled_daemon._loop.main_loop import MainLoop
 from wled_daemon._sources.logind import Logind
 
 

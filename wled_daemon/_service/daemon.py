@@ -17,9 +17,9 @@ from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
 from wled_daemon._lights.store import Store
 from wled_daemon._linux.hotplug import on_hotplug
-from wled_daemon._linux.main_loop import MainLoop
 from wled_daemon._linux.mounts import MountWatch
-from wled_daemon._linux.tasks import Task, TaskQueue
+from wled_daemon._loop.main_loop import MainLoop
+from wled_daemon._loop.tasks import Task, TaskQueue
 from wled_daemon._outputs.outputs import Outputs
 from wled_daemon._service import last_run, supervisor
 from wled_daemon._service.hardware_wait import HardwareWait

@@ -16,8 +16,8 @@ from wled_daemon._errors import ConfigError, WledError
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
 from wled_daemon._lights.store import Store
-from wled_daemon._linux.main_loop import MainLoop
-from wled_daemon._linux.tasks import Task, TaskQueue
+from wled_daemon._loop.main_loop import MainLoop
+from wled_daemon._loop.tasks import Task, TaskQueue
 from wled_daemon._outputs.outputs import Outputs
 from wled_daemon._rules.events import Night
 from wled_daemon._rules.night import periods_at

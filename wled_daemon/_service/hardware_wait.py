@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable
 
-from wled_daemon._linux.loop import Backoff, Loop
+from wled_daemon._loop.loop import Backoff, Loop
 
 _log = logging.getLogger(__name__)
 

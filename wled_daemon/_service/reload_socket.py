@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from wled_daemon._errors import WledError
-from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._loop.loop import WatchingLoop
 
 Verdict = Callable[[str | None], None]  # Gets the reason for a refusal, if there is one.
 

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from wled_daemon._errors import one_line
-from wled_daemon._linux.loop import Loop, Timer, Worker
+from wled_daemon._loop.loop import Loop, Timer, Worker
 
 
 def status(text: str) -> None:

@@ -16,7 +16,7 @@ from wled_daemon._linux import inputs
 from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inotify import IS_OPENED, FileWatch
 from wled_daemon._linux.inputs import Abilities
-from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, Hold, Tell
 from wled_daemon._sources.input_kinds import is_keyboard, is_touchscreen, why_it_does_not_count

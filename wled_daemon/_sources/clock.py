@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from wled_daemon._config.settings import NightConfig
 from wled_daemon._linux.inotify import CHANGES, FileWatch, libc
-from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import Night, Tell
 from wled_daemon._rules.night import periods_at
 

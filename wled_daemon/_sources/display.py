@@ -3,7 +3,7 @@
 import logging
 
 from wled_daemon._linux import drm
-from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._loop.loop import Loop, Timer
 from wled_daemon._rules.events import Display, Tell
 
 _log = logging.getLogger(__name__)

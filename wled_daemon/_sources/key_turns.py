@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from wled_daemon._linux.loop import Loop
+from wled_daemon._loop.loop import Loop
 
 _PATIENT_MS = 1_000  # Until a press has gone unanswered, and again once one has been answered.
 _QUICK_MS = 200

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wled_daemon._linux import inputs
 from wled_daemon._linux.inputs import EV_KEY, PRESS, RELEASE, Abilities
-from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._loop.loop import Timer, WatchingLoop
 
 _KEY_BRIGHTNESSDOWN, _KEY_BRIGHTNESSUP = 224, 225
 _DIRECTIONS = {_KEY_BRIGHTNESSDOWN: -1, _KEY_BRIGHTNESSUP: 1}

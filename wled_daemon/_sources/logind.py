@@ -13,7 +13,7 @@ from typing import Any
 from gi.repository import Gio, GLib
 
 from wled_daemon import _bus
-from wled_daemon._linux.loop import Loop, Timer
+from wled_daemon._loop.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
 

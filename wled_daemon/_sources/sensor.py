@@ -6,8 +6,8 @@ import time
 from functools import partial
 
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux import iio
-from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._hardware import iio
+from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.events import Reading, Tell
 
 _log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 from wled_daemon._config.settings import Config
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
-from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import Event, Hold
 from wled_daemon._sources.display import DisplayPoll
 from wled_daemon._sources.keys import Keys, reads_keys

@@ -11,7 +11,7 @@ from wled_daemon._lights.light import Light
 from wled_daemon._linux import backlight_module
 from wled_daemon._linux.backlight_module import PLATFORM, RAW, Doorbell, Record, Written
 from wled_daemon._linux.hotplug import Denial
-from wled_daemon._linux.loop import WatchingLoop
+from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import DeviceWrite
 
 _log = logging.getLogger(__name__)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux.loop import Timer, WatchingLoop
+from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.events import Activity, Hold, Tell
 
 if TYPE_CHECKING:
-    from wled_daemon._linux.gpio_input import GpioInput
+    from wled_daemon._hardware.gpio_input import GpioInput
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ class WakeLine:
         if self._input:
             return
         try:
-            from wled_daemon._linux.gpio_input import GpioInput
+            from wled_daemon._hardware.gpio_input import GpioInput
 
             self._input = GpioInput(self.name, self._active_low)
         except HardwareError as error:

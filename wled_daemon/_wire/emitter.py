@@ -10,8 +10,8 @@ from functools import partial
 from typing import TypeVar
 
 from wled_daemon._config.settings import RealtimeConfig
-from wled_daemon._linux import rights
-from wled_daemon._linux.loop import guarded
+from wled_daemon._hardware import rights
+from wled_daemon._loop.loop import guarded
 from wled_daemon._wire import _burst
 
 _log = logging.getLogger(__name__)

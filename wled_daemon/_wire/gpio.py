@@ -4,7 +4,7 @@ import errno
 from typing import Any
 
 from wled_daemon import _limits
-from wled_daemon._linux.gpio_lines import CONSUMER, Line, explained
+from wled_daemon._hardware.gpio_lines import CONSUMER, Line, explained
 from wled_daemon._wire.loopback.tally import Event
 from wled_daemon._wire.pin import Pin
 

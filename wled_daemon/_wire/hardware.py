@@ -6,8 +6,8 @@ from contextlib import ExitStack
 
 from wled_daemon._config.settings import ChipConfig, Config
 from wled_daemon._errors import ConfigError
-from wled_daemon._linux.gpio_lines import find_line
-from wled_daemon._linux.pwm_channels import find_channel
+from wled_daemon._hardware.gpio_lines import find_line
+from wled_daemon._hardware.pwm_channels import find_channel
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.gpio import GpioPin
 from wled_daemon._wire.loopback.checker import Loopback

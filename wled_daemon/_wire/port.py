@@ -6,13 +6,13 @@ from wled_daemon._chips.chip import Timing
 from wled_daemon._chips.easyscale import frame
 from wled_daemon._chips.plan import Action, Burst, Duty, Fault, Found, Frame, Select, Shutdown
 from wled_daemon._chips.waveform import Phase, Waveform, pulse_train, rest
+from wled_daemon._loop.waiting import sleep_until
+from wled_daemon._result import Verification
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.histogram import Histogram
 from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
-from wled_daemon._wire.result import Verification
 from wled_daemon._wire.tick import Tick
-from wled_daemon._wire.waiting import sleep_until
 
 # A period of 30 µs. Edges closer than the interrupt latency may leave no trace on a loopback.
 _LOOPBACK_PACE_NS = 15_000

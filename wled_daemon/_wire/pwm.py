@@ -7,8 +7,8 @@ import time
 
 from wled_daemon._config.settings import PwmName
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux.pwm_channels import CLASS, find_channel
-from wled_daemon._linux.rights import device_fix
+from wled_daemon._hardware.pwm_channels import CLASS, find_channel
+from wled_daemon._hardware.rights import device_fix
 from wled_daemon._wire.pin import Output
 
 _UDEV_WAIT_S = 3.0

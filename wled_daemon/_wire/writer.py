@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 from wled_daemon._chips.plan import Action, AnyPlanner, Fault, Levels, Shutdown
+from wled_daemon._loop.waiting import sleep_until
+from wled_daemon._result import Result, Statistics, Verification
 from wled_daemon._wire.port import Port
-from wled_daemon._wire.result import Result, Statistics, Verification
-from wled_daemon._wire.waiting import sleep_until
 
 ATTEMPTS = 16
 

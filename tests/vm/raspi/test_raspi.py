@@ -10,7 +10,7 @@ from tests.support.datasheets import case
 from tests.support.terminal import Terminal
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux.gpio_lines import find_line
+from wled_daemon._hardware.gpio_lines import find_line
 
 
 def doctor(bus, path):

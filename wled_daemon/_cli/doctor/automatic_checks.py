@@ -6,7 +6,8 @@ import time
 from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding, problem
 from wled_daemon._config.settings import Config, IdleConfig
 from wled_daemon._errors import HardwareError, suggest
-from wled_daemon._linux import drm, iio
+from wled_daemon._hardware import iio
+from wled_daemon._linux import drm
 from wled_daemon._linux.inputs import Abilities, input_devices
 from wled_daemon._rules.night import periods_at
 from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count

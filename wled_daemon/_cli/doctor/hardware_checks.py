@@ -9,8 +9,8 @@ from wled_daemon._cli.doctor.findings import Facts, Finding, problem
 from wled_daemon._cli.running import loopback_advice
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
-from wled_daemon._linux import rights
-from wled_daemon._linux.pwm_channels import find_channel
+from wled_daemon._hardware import rights
+from wled_daemon._hardware.pwm_channels import find_channel
 
 _NO_CONFIG = Finding("skipped", "needs a config with a backlight")
 _NO_CHIP = Finding("skipped", "a kernel backlight needs none")
@@ -174,7 +174,7 @@ def jumper(facts: Facts) -> Finding:
 
 def _devices(config: Config) -> Iterator[tuple[Path, int]]:
     """The files that the daemon opens for its pins, each with the access that it needs."""
-    from wled_daemon._linux.gpio_lines import find_line
+    from wled_daemon._hardware.gpio_lines import find_line
 
     for backlight in config.chips:
         for name in backlight.wiring.lines.values():

@@ -11,7 +11,7 @@ from wled_daemon._config.backlight_table import BOARD_VALUES
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._config.settings import Config, PwmName, Wiring
 from wled_daemon._errors import HardwareError, WledError, one_line
-from wled_daemon._linux import pwm_channels
+from wled_daemon._hardware import pwm_channels
 
 _BASES: dict[Basis | None, str] = {
     "datasheet": "from a datasheet",

@@ -9,16 +9,16 @@ from wled_daemon._chips.ladder import Ladder, Unit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError, NotSupported
-from wled_daemon._linux.loop import Done, Timer, WatchingLoop
+from wled_daemon._loop.loop import Done, Timer, WatchingLoop
 from wled_daemon._outputs.driver import protocol
 from wled_daemon._outputs.driver.levels import DriverLevels
 from wled_daemon._outputs.driver.protocol import Ending, Files, Goal, News, Reading
 from wled_daemon._outputs.driver.thread import Device, DriverThread
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
+from wled_daemon._result import Result, Statistics
 from wled_daemon._rules.events import PowerFound
 from wled_daemon._wire.board import Simulation
-from wled_daemon._wire.result import Result, Statistics
 
 _PAUSE_MS = 17  # At most 60 writes a second: each also makes work for udev and systemd.
 _PATIENCE_MS = 5_000  # A write that takes longer counts as failed, until it ends.

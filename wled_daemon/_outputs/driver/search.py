@@ -5,7 +5,8 @@ from pathlib import Path
 
 from wled_daemon._config.settings import Config, KernelConfig
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux import backlight_class, rights
+from wled_daemon._hardware import rights
+from wled_daemon._linux import backlight_class
 from wled_daemon._linux.backlight_class import CLASS, Device
 from wled_daemon._outputs.driver.finding import find, find_name
 from wled_daemon._outputs.driver.levels import DriverLevels

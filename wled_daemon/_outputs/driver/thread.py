@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
-from wled_daemon._linux.loop import Done, WatchingLoop, guarded
+from wled_daemon._loop.loop import Done, WatchingLoop, guarded
 from wled_daemon._outputs.driver.protocol import Ending, File, Files, Write
 
 # Gets the end of a write on the main loop, with the cause if it has failed.

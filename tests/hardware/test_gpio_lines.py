@@ -8,7 +8,7 @@ import pytest
 
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError
-from wled_daemon._linux import gpio_lines
+from wled_daemon._hardware import gpio_lines
 
 PI = ("pinctrl-rp1", ["ID_SDA", "ID_SCL", *(f"GPIO{n}" for n in range(2, 28)), "-", "FAN_PWM"])
 EXPANDER = ("pca9555", [None] * 16)

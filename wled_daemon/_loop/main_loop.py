@@ -8,10 +8,10 @@ import time
 from collections import deque
 from typing import TYPE_CHECKING, NamedTuple
 
-from wled_daemon._linux.loop import Done
+from wled_daemon._loop.loop import Done
 
 if TYPE_CHECKING:
-    from wled_daemon._linux.glib import GLibLoop
+    from wled_daemon._loop.glib import GLibLoop
 
 _TROUBLE = select.POLLERR | select.POLLHUP  # Every watch also fires on these.
 
@@ -42,7 +42,7 @@ class MainLoop:
 
     def use_glib(self) -> None:
         """Import GLib, and hand all watches and timers over to it."""
-        from wled_daemon._linux.glib import GLibLoop
+        from wled_daemon._loop.glib import GLibLoop
 
         self._glib = GLibLoop(self._run_timers)
         for end, watch in self._watches.items():

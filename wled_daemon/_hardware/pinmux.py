@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from wled_daemon._linux.raspberry_pi import is_pi, offset_of
+from wled_daemon._hardware.raspberry_pi import is_pi, offset_of
 
 _SYS = Path("/sys")
 

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
-from wled_daemon._linux.loop import Done
+from wled_daemon._loop.loop import Done
 
 # A task yields what to wait for: functions that each start something and call back when it is done.
 Task = Iterator[Sequence[Callable[[Done], None]]]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError, suggest_pin
-from wled_daemon._linux import raspberry_pi
-from wled_daemon._linux.pinmux import pin_user
-from wled_daemon._linux.rights import device_fix
+from wled_daemon._hardware import raspberry_pi
+from wled_daemon._hardware.pinmux import pin_user
+from wled_daemon._hardware.rights import device_fix
 
 _NEEDS_GPIOD = "install it with 'pip install \"gpiod>=2.2\"', or use the wled-daemon package"
 try:
@@ -96,7 +96,7 @@ def find_line(name: LineName) -> Line:
 
 
 def _unknown(name: LineName, paths: list[Path]) -> HardwareError:
-    from wled_daemon._linux.line_offer import ChipLines, chips_on_offer, lines_on_offer
+    from wled_daemon._hardware.line_offer import ChipLines, chips_on_offer, lines_on_offer
 
     chips = []
     for path in paths:

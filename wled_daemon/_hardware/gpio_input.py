@@ -3,7 +3,7 @@
 import logging
 
 from wled_daemon._config.settings import LineName
-from wled_daemon._linux.gpio_lines import CONSUMER, explained, find_line
+from wled_daemon._hardware.gpio_lines import CONSUMER, explained, find_line
 
 # isort: split
 import gpiod  # After gpio_lines.py, which explains one that is missing or too old.

@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from tests.support.processes import resident_kib
-from wled_daemon._linux.main_loop import MainLoop
+from wled_daemon._loop.main_loop import MainLoop
 
 
 @pytest.fixture(scope="module", params=["poll", "GLib"])

@@ -6,7 +6,7 @@ from typing import Any
 
 from gi.repository import GLib
 
-from wled_daemon._linux.loop import Done
+from wled_daemon._loop.loop import Done
 
 _NEVER = -1
 

@@ -1,1 +1,0 @@
-"""Tests of wled_daemon/_linux/."""

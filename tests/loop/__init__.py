@@ -1,0 +1,1 @@
+"""Tests of wled_daemon/_loop/."""
