@@ -3,9 +3,9 @@
 from typing import Literal, NamedTuple
 
 from wled_daemon._chips.plan import Levels
-from wled_daemon._wire.loopback import Status
 
 Verification = Literal["kernel", "timed", "pwm", "driver", "failed"]
+Status = Literal["none", "ok", "open", "unreliable", "slow", "no-interrupt"]
 
 
 class Statistics(NamedTuple):

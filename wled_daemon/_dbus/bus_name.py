@@ -4,7 +4,8 @@ from typing import Any
 
 from gi.repository import GLib
 
-from wled_daemon import _bus
+from wled_daemon import _bus_names
+from wled_daemon._dbus.bus import Bus
 from wled_daemon._errors import BusError
 
 _DRIVER = "org.freedesktop.DBus"
@@ -12,22 +13,22 @@ _DO_NOT_QUEUE = 4
 _PRIMARY_OWNER = 1
 
 
-def require_free(bus: _bus.Bus) -> None:
+def require_free(bus: Bus) -> None:
     try:
-        pid = _ask(bus, "GetConnectionUnixProcessID", "(s)", _bus.NAME)
+        pid = _ask(bus, "GetConnectionUnixProcessID", "(s)", _bus_names.NAME)
     except GLib.Error:  # It has no owner.
         return
     raise BusError(f"another wled-daemon is running on this bus as process {pid}; stop it first")
 
 
-def own(bus: _bus.Bus) -> None:
+def own(bus: Bus) -> None:
     try:
-        outcome = _ask(bus, "RequestName", "(su)", _bus.NAME, _DO_NOT_QUEUE)
+        outcome = _ask(bus, "RequestName", "(su)", _bus_names.NAME, _DO_NOT_QUEUE)
     except GLib.Error as error:
         if "AccessDenied" not in error.message:
             raise BusError(f"the bus does not answer ({error.message}); restart it") from None
         raise BusError(
-            f"the bus policy does not let this user own {_bus.NAME}; install the package's"
+            f"the bus policy does not let this user own {_bus_names.NAME}; install the package's"
             " policy and run the systemd service, or use --bus session"
         ) from None
     if outcome != _PRIMARY_OWNER:
@@ -35,7 +36,7 @@ def own(bus: _bus.Bus) -> None:
         raise BusError("another wled-daemon is running on this bus; stop it first")
 
 
-def _ask(bus: _bus.Bus, method: str, signature: str, *arguments: object) -> Any:
+def _ask(bus: Bus, method: str, signature: str, *arguments: object) -> Any:
     """Without pydbus's proxy, which would first introspect the bus."""
     packed = GLib.Variant(signature, arguments)
     return bus.con.call_sync(_DRIVER, "/", _DRIVER, method, packed, None, 0, -1, None).unpack()[0]

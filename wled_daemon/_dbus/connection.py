@@ -6,15 +6,15 @@ from typing import Any
 
 from gi.repository import Gio, GLib
 
-from wled_daemon import _bus
 from wled_daemon._dbus import bus_name
+from wled_daemon._dbus.bus import Bus, bus_type, connect, wrap
 from wled_daemon._errors import BusError
 from wled_daemon._linux.inotify import APPEARS, FileWatch
 from wled_daemon._loop.loop import Backoff, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 
-Attach = Callable[[_bus.Bus | None], None]
+Attach = Callable[[Bus | None], None]
 
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 100, 30_000
 _SOCKET_FOLDERS = ("/run", "/run/dbus")
@@ -28,7 +28,7 @@ class Required:
     trouble = None
 
     def __init__(self, kind: str, attach: Attach, on_lost: Callable[[str], None]) -> None:
-        self._bus = _bus.connect(kind)
+        self._bus = connect(kind)
         bus_name.require_free(self._bus)
         self._bus.con.connect("closed", lambda *_: on_lost(f"the {kind} bus has gone away"))
         attach(self._bus)
@@ -46,13 +46,13 @@ class Awaited:
     ) -> None:
         self._absent = f"waiting for the {kind} bus"
         self.trouble: str | None = self._absent  # Why the daemon is not on the bus.
-        self._type = _bus.bus_type(kind)
+        self._type = bus_type(kind)
         self._attach = attach
         self._on_change = on_change
         self._loop = loop
         self._retry = Backoff(loop, self._connect, _FIRST_RETRY_MS, _LONGEST_RETRY_MS)
         self._watch: FileWatch | None = None
-        self._bus: _bus.Bus | None = None
+        self._bus: Bus | None = None
         self._first_try: Timer | None = None
 
     def join(self, done: Callable[[], None]) -> None:
@@ -77,7 +77,7 @@ class Awaited:
         except GLib.Error:
             self._failed(self._absent)
             return
-        bus = _bus.wrap(connection)
+        bus = wrap(connection)
         self._attach(bus)  # The objects must be there when the name appears.
         try:
             bus_name.own(bus)

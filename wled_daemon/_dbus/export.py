@@ -11,11 +11,12 @@ from typing import Any, Protocol
 
 from gi.repository import Gio, GLib
 
-from wled_daemon import _bus
+from wled_daemon import _bus_names
+from wled_daemon._dbus.bus import Bus
 from wled_daemon._dbus.variants import Variant, level_reply, unpack
 from wled_daemon._errors import RequestError
 
-_XML = Path(__file__).with_name(f"{_bus.INTERFACE}.xml")
+_XML = Path(__file__).with_name(f"{_bus_names.INTERFACE}.xml")
 _FREED_AT_ONCE = 64
 _NO_FLAGS = Gio.DBusSendMessageFlags.NONE
 
@@ -60,7 +61,7 @@ class Call:
             self.reply(level_reply(outcome))
 
     def fail(self, error: RequestError) -> None:
-        self.fail_as(_bus.ERROR_PREFIX + type(error).__name__, str(error))
+        self.fail_as(_bus_names.ERROR_PREFIX + type(error).__name__, str(error))
 
     def fail_as(self, name: str, message: str) -> None:
         self._invocation.return_dbus_error(name, message)
@@ -85,7 +86,7 @@ class Export:
         self._held: list[tuple[str, Call]] | None = None
         self._answered: list[Any] = []
 
-    def attach(self, bus: _bus.Bus | None) -> None:
+    def attach(self, bus: Bus | None) -> None:
         self._register(set())
         self._connection = bus and bus.con
         self.serve(self._objects)

@@ -5,7 +5,7 @@ from typing import Any
 
 from gi.repository import GLib
 
-from wled_daemon import _bus
+from wled_daemon import _bus_names
 from wled_daemon._dbus.adjust import adjustment
 from wled_daemon._dbus.export import Call, Export, Message, signal_message
 from wled_daemon._dbus.variants import Variant, properties_changed
@@ -55,7 +55,7 @@ class LightObject:
             "Statistics": ("a{st}", lambda: backlight.result.statistics._asdict()),
         }
         self._properties: dict[str, _Properties] = {}
-        self._properties[_bus.INTERFACE] = {
+        self._properties[_bus_names.INTERFACE] = {
             "Name": ("s", lambda: light.name),
             "Chip": ("s", lambda: backlight.config.output.model),
             "Simulated": ("b", lambda: simulated is not None),
@@ -70,7 +70,7 @@ class LightObject:
         }
         if simulated:
             group = backlight.lights.index(light)
-            self._properties[_bus.SIMULATION] = {
+            self._properties[_bus_names.SIMULATION] = {
                 "DecodedCurrent": ("d", lambda: _or_unknown(simulated.currents[group])),
                 "Pulses": ("t", lambda: simulated.pulses),
             }
@@ -144,11 +144,13 @@ class LightObject:
             self._export.emit(signal)
 
     def announce_all(self, path: str) -> None:
-        properties = self._properties[_bus.INTERFACE].items()
+        properties = self._properties[_bus_names.INTERFACE].items()
         changes = [
-            (name, kind, get()) for name, (kind, get) in properties if name not in _bus.UNSIGNALLED
+            (name, kind, get())
+            for name, (kind, get) in properties
+            if name not in _bus_names.UNSIGNALLED
         ]
-        self._export.emit(_signal(path, properties_changed(_bus.INTERFACE, changes)))
+        self._export.emit(_signal(path, properties_changed(_bus_names.INTERFACE, changes)))
 
     def prepare_signals(self) -> None:
         self._sent.clear()
@@ -159,7 +161,7 @@ class LightObject:
                 self._announced[name] = value
                 changes.append((name, signature, value))
         if changes:
-            arguments = properties_changed(_bus.INTERFACE, changes)
+            arguments = properties_changed(_bus_names.INTERFACE, changes)
             self._prepared = [_signal(path, arguments) for path in self.paths]
 
     def _begin_fade(self, event: Event, reply: Reply) -> None:
@@ -175,7 +177,7 @@ class LightObject:
 
 
 def _signal(path: str, arguments: Variant) -> Message:
-    return signal_message(path, _bus.PROPERTIES, "PropertiesChanged", arguments)
+    return signal_message(path, _bus_names.PROPERTIES, "PropertiesChanged", arguments)
 
 
 def _or_unknown(value: float | None) -> float:

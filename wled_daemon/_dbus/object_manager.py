@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from gi.repository import GLib
 
-from wled_daemon import _bus
+from wled_daemon import _bus_names
 from wled_daemon._dbus.export import Call, Export, signal_message
 from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._errors import Unavailable
 
-_DEFAULT = _bus.light_path("default")
+_DEFAULT = _bus_names.light_path("default")
 
 
 class _Absent:
@@ -22,7 +22,7 @@ class _Absent:
 
 
 class ObjectManager:
-    interfaces: tuple[str, ...] = (_bus.OBJECT_MANAGER,)
+    interfaces: tuple[str, ...] = (_bus_names.OBJECT_MANAGER,)
 
     def __init__(self, export: Export) -> None:
         self._export = export
@@ -30,7 +30,7 @@ class ObjectManager:
         self._served: dict[str, LightObject] = {}
 
     def handle(self, call: Call) -> None:
-        if call.interface == _bus.PROPERTIES:  # GetAll; this object has no properties.
+        if call.interface == _bus_names.PROPERTIES:  # GetAll; this object has no properties.
             call.reply(GLib.Variant("(a{sv})", ({},)))
             return
         objects = {path: light.describe() for path, light in self._listed.items()}
@@ -39,18 +39,19 @@ class ObjectManager:
     def publish(self, lights: Sequence[LightObject], absent: Mapping[str, str], first: str) -> None:
         """A call to an `absent` light fails with its cause. `first` is the default light."""
         was_listed, was_served = self._listed, self._served
-        self._listed = {_bus.light_path(light.light.name): light for light in lights}
+        self._listed = {_bus_names.light_path(light.light.name): light for light in lights}
         self._served = dict(self._listed)
-        if default := self._listed.get(_bus.light_path(first)):
+        if default := self._listed.get(_bus_names.light_path(first)):
             self._served[_DEFAULT] = default
         waiting = {
-            _bus.light_path(name): _Absent(_bus.INTERFACE, it) for name, it in absent.items()
+            _bus_names.light_path(name): _Absent(_bus_names.INTERFACE, it)
+            for name, it in absent.items()
         }
         if first in absent:
-            waiting[_DEFAULT] = waiting[_bus.light_path(first)]
+            waiting[_DEFAULT] = waiting[_bus_names.light_path(first)]
             if not lights:
-                waiting[_bus.ROOT] = _Absent(_bus.OBJECT_MANAGER, absent[first])
-        self._export.serve({_bus.ROOT: self, **self._served, **waiting})
+                waiting[_bus_names.ROOT] = _Absent(_bus_names.OBJECT_MANAGER, absent[first])
+        self._export.serve({_bus_names.ROOT: self, **self._served, **waiting})
         for light in lights:
             light.paths = [path for path, served in self._served.items() if served is light]
             light.announce_changes()
@@ -65,4 +66,6 @@ class ObjectManager:
 
     def _emit(self, signal: str, signature: str, *arguments: object) -> None:
         packed = GLib.Variant(signature, arguments)
-        self._export.emit(signal_message(_bus.ROOT, _bus.OBJECT_MANAGER, signal, packed))
+        self._export.emit(
+            signal_message(_bus_names.ROOT, _bus_names.OBJECT_MANAGER, signal, packed)
+        )

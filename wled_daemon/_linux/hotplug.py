@@ -1,14 +1,9 @@
 """Hears of device nodes that appear, and of the permissions that udev gives them a little later."""
 
-import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from wled_daemon._loop.loop import Loop, Timer, WatchingLoop
-
-_log = logging.getLogger(__name__)
-
-_UDEV_PATIENCE_MS = 10_000
+from wled_daemon._loop.loop import WatchingLoop
 
 
 def on_hotplug(loop: WatchingLoop, runtime_dir: Path | None, changed: Callable[[], None]) -> None:
@@ -21,26 +16,3 @@ def on_hotplug(loop: WatchingLoop, runtime_dir: Path | None, changed: Callable[[
     # /dev/input comes with its first node and goes with its last.
     folders = ("/dev", "/dev/input", *([str(runtime_dir)] if runtime_dir else []))
     FileWatch(loop, folders, APPEARS_OR_GETS_RIGHTS, changed)
-
-
-class Denial:
-    """Warns of a missing permission once, and only when udev has had time to grant it."""
-
-    def __init__(self, loop: Loop, consequence: str) -> None:
-        self._consequence = consequence
-        self._timer = Timer(loop, self._warn)
-        self._path = ""
-        self._warned = False
-
-    def note(self, error: OSError | None) -> None:
-        """Takes the outcome of each attempt."""
-        if not isinstance(error, PermissionError):
-            self._timer.stop()
-            return
-        self._path = error.filename
-        if not self._warned and not self._timer.pending:
-            self._timer.start(_UDEV_PATIENCE_MS)
-
-    def _warn(self) -> None:
-        self._warned = True
-        _log.warning("no permission to open %s, so %s", self._path, self._consequence)

@@ -10,7 +10,7 @@ from wled_daemon._loop.loop import Done
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._result import Result
 from wled_daemon._rules.events import Event
-from wled_daemon._wire.board import Simulation
+from wled_daemon._simulation import Simulation
 
 
 class Order(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
-from wled_daemon import _bus
 from wled_daemon._dbus import connection
+from wled_daemon._dbus.bus import Bus
 from wled_daemon._dbus.export import Export
 from wled_daemon._dbus.light_object import LightObject
 from wled_daemon._dbus.object_manager import ObjectManager
@@ -58,6 +58,6 @@ class BusService:
         self._manager.publish(list(self._objects.values()), backlights.absent, first)
         return self._objects
 
-    def _attach(self, bus: _bus.Bus | None) -> None:
+    def _attach(self, bus: Bus | None) -> None:
         self.export.attach(bus)
         self.logind.attach(bus)

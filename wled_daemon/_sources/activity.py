@@ -13,12 +13,12 @@ from functools import partial
 from pathlib import Path
 
 from wled_daemon._linux import inputs
-from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inotify import IS_OPENED, FileWatch
 from wled_daemon._linux.inputs import Abilities
 from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, Hold, Tell
+from wled_daemon._sources.denial import Denial
 from wled_daemon._sources.input_kinds import is_keyboard, is_touchscreen, why_it_does_not_count
 from wled_daemon._sources.input_reader import InputReader
 from wled_daemon._sources.touch_grab import TouchGrab

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from wled_daemon._config.settings import KeysConfig
 from wled_daemon._lights.backlights import Backlights
-from wled_daemon._linux.hotplug import Denial
 from wled_daemon._linux.inputs import Abilities, open_each
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import Key
+from wled_daemon._sources.denial import Denial
 from wled_daemon._sources.key_turns import Turns
 from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 

@@ -12,7 +12,8 @@ from typing import Any
 
 from gi.repository import Gio, GLib
 
-from wled_daemon import _bus
+from wled_daemon import _bus_names
+from wled_daemon._dbus.bus import Bus
 from wled_daemon._loop.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
@@ -32,7 +33,7 @@ class Logind:
     ) -> None:
         self._on_suspend = on_suspend
         self._on_inhibit = on_inhibit
-        self._bus: _bus.Bus = None
+        self._bus: Bus = None
         self._owner: str | None = None
         self._suspended = False
         self._lock_fd: int | None = None
@@ -41,7 +42,7 @@ class Logind:
         self._subscriptions = ExitStack()
         self._inhibitor_subscription = ExitStack()
 
-    def attach(self, bus: _bus.Bus | None) -> None:
+    def attach(self, bus: Bus | None) -> None:
         self._subscriptions.close()
         self._bus = bus
         self._vanished()
@@ -62,7 +63,7 @@ class Logind:
         self._watches_inhibitors = wanted
         self._inhibitor_subscription.close()
         if wanted and self._bus:
-            subscription = self._subscribe(_bus.PROPERTIES, "PropertiesChanged")
+            subscription = self._subscribe(_bus_names.PROPERTIES, "PropertiesChanged")
             self._inhibitor_subscription.enter_context(subscription)
             self._ask_about_inhibitors()
 
@@ -112,7 +113,16 @@ class Logind:
             arguments = GLib.Variant("(ss)", (_MANAGER, name))
             reply, flags = GLib.VariantType("(v)"), Gio.DBusCallFlags.NO_AUTO_START
             self._bus.con.call(
-                _NAME, _PATH, _bus.PROPERTIES, "Get", arguments, reply, flags, -1, None, finish
+                _NAME,
+                _PATH,
+                _bus_names.PROPERTIES,
+                "Get",
+                arguments,
+                reply,
+                flags,
+                -1,
+                None,
+                finish,
             )
 
     def _set_suspended(self, suspended: bool | None) -> None:

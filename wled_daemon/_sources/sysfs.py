@@ -10,9 +10,9 @@ from contextlib import suppress
 from wled_daemon._lights.light import Light
 from wled_daemon._linux import backlight_module
 from wled_daemon._linux.backlight_module import PLATFORM, RAW, Doorbell, Record, Written
-from wled_daemon._linux.hotplug import Denial
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import DeviceWrite
+from wled_daemon._sources.denial import Denial
 
 _log = logging.getLogger(__name__)
 

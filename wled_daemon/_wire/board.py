@@ -4,20 +4,12 @@ from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from wled_daemon._config.settings import ChipConfig, Config
+from wled_daemon._simulation import Simulation
 from wled_daemon._wire.pin import Output, Pin
 from wled_daemon._wire.pwm import Pwm
 
 if TYPE_CHECKING:
     from wled_daemon._wire.loopback.checker import Loopback
-
-
-class Simulation(Protocol):
-    """What a chip's model has made of the outputs."""
-
-    pulses: int
-
-    @property
-    def currents(self) -> tuple[float | None, ...]: ...
 
 
 class Board(NamedTuple):

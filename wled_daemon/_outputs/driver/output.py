@@ -18,7 +18,7 @@ from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
 from wled_daemon._result import Result, Statistics
 from wled_daemon._rules.events import PowerFound
-from wled_daemon._wire.board import Simulation
+from wled_daemon._simulation import Simulation
 
 _PAUSE_MS = 17  # At most 60 writes a second: each also makes work for udev and systemd.
 _PATIENCE_MS = 5_000  # A write that takes longer counts as failed, until it ends.

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Protocol
 
 from wled_daemon._loop.waiting import sleep_until
+from wled_daemon._result import Status
 from wled_daemon._wire.emitter import outranking_interrupts
-from wled_daemon._wire.loopback import Status
 from wled_daemon._wire.loopback.load import Load, Mode
 from wled_daemon._wire.loopback.tally import Event, Tally, Verdict
 from wled_daemon._wire.loopback.trust import Trust

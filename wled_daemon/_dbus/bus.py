@@ -1,37 +1,10 @@
-"""The daemon's side of D-Bus: its names, and its connection through pydbus."""
+"""Connects the daemon to a bus, through pydbus."""
 
 from typing import Any
 
 from gi.repository import Gio, GLib
 
-from wled_daemon._bus_names import (
-    ERROR_PREFIX,
-    INTERFACE,
-    NAME,
-    OBJECT_MANAGER,
-    PROPERTIES,
-    ROOT,
-    SIMULATION,
-    UNSIGNALLED,
-    light_path,
-)
 from wled_daemon._errors import BusError
-
-__all__ = [
-    "ERROR_PREFIX",
-    "INTERFACE",
-    "NAME",
-    "OBJECT_MANAGER",
-    "PROPERTIES",
-    "ROOT",
-    "SIMULATION",
-    "UNSIGNALLED",
-    "Bus",
-    "bus_type",
-    "connect",
-    "light_path",
-    "wrap",
-]
 
 Bus = Any  # A pydbus.bus.Bus; pydbus has no type annotations.
 
