@@ -4,7 +4,7 @@ from tests.vm.guest.desk import settle
 from tests.vm.guest.desk_fixtures import plug_in  # noqa: F401
 from tests.vm.guest.panel import Panel, set_parameters
 from tests.vm.guest.system import CONFIG, UNIT, run
-from tests.vm.lit.lights import LEVELS, Lights, config
+from tests.vm.lit.lights import LEVELS, Lights, call, config
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +21,7 @@ def start(since_boot):
         CONFIG.write_text(config(extra, **keys))
         run("systemctl", "reload-or-restart", UNIT)
         for name, level in LEVELS.items():
-            run("wledctl", "-d", name, "set", level)
+            call(name, "SetBrightness", "u", level)
         settle(2)
         return since_boot
 

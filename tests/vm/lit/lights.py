@@ -9,7 +9,7 @@ from tests.support.configs import toml
 from tests.support.datasheets import TOLERANCE_MA, case
 from tests.vm.guest.observer import Observer
 from tests.vm.guest.panel import AUTO, Panel
-from tests.vm.guest.system import run, unit
+from tests.vm.guest.system import NAME, ROOT, run, unit
 from tests.vm.guest.wire import EN_SET, EN_SET2, Wire
 
 ABSOLUTE, EASYSCALE = case("AAT3104-1"), case("TPS61165")
@@ -26,9 +26,13 @@ def config(extra="", **keys):
     return toml(**{name: table | keys for name, table in tables.items()}) + extra
 
 
-def tell_all(*words):
+def call(light, *words):
+    run("busctl", "call", NAME, f"{ROOT}/{light}", NAME, *words)
+
+
+def call_all(*words):
     for name in LEVELS:
-        run("wledctl", "-d", name, *words)
+        call(name, *words)
 
 
 def end_process(number=signal.SIGKILL):

@@ -10,7 +10,8 @@ from tests.vm.guest.desk import settle
 from tests.vm.guest.devices import Touchscreen
 from tests.vm.guest.panel import Panel, set_parameters
 from tests.vm.guest.system import CONFIG, MA, UNIT, journal, read, refused, run, unit, wait_until
-from tests.vm.lit.lights import LEVELS, config, end_process, tell_all, unit_log
+from tests.vm.lit.endings import failed_start, kill, stop
+from tests.vm.lit.lights import LEVELS, call_all, config, end_process, unit_log
 
 
 def test_a_restart_does_not_show(start):
@@ -25,7 +26,7 @@ def test_a_restart_does_not_show(start):
 @pytest.mark.parametrize("trouble", ["a typo", "a second backlight"])
 def test_after_a_kill_a_sleeping_panel_is_lit_before_the_restart(start, trouble):
     lights = start()
-    tell_all("sleep")
+    call_all("Sleep")
     if trouble == "a typo":
         CONFIG.write_text(config("[idle]\noff_after = 60\n"))
     else:
@@ -105,3 +106,30 @@ def test_a_reload_that_removes_idle_wakes_the_panel(start, plug_in):
     run("systemctl", "reload", UNIT)
     settle(1)
     assert (lights.panel.value, read("Dimming")) == (200, [])
+
+
+@pytest.mark.parametrize("end", [kill, failed_start])
+def test_a_light_that_a_request_has_turned_off_stays_off(start, end):
+    lights = start()
+    call_all("SetPower", "b", 0)
+    run("wledctl", "-d", "absolute", "on")
+    call_all("Sleep")
+    settle(2)
+    with end():
+        assert lights.levels() == {"panel": 0, "absolute": LEVELS["absolute"], "easyscale": 0}
+
+
+@pytest.mark.parametrize("end", [stop, kill, failed_start])
+def test_on_exit_is_for_a_stop_alone(start, end):
+    lights = start(on_exit="off")
+    call_all("Sleep")
+    with end():
+        assert lights.levels() == (dict.fromkeys(LEVELS, 0) if end is stop else LEVELS)
+
+
+@pytest.mark.parametrize("end", [kill, failed_start])
+def test_a_lit_chip_is_not_touched(start, end):
+    lights = start()
+    lights.levels()
+    with end():
+        assert (lights.levels(), lights.edges) == (LEVELS, [])
