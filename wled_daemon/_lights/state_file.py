@@ -2,12 +2,12 @@
 
 import itertools
 import json
-import os
 from pathlib import Path
 from typing import NamedTuple
 
 from wled_daemon import _limits
 from wled_daemon._chips.ladder import Unit
+from wled_daemon._files import write_whole
 from wled_daemon._rules.state import Choice, Memory
 
 FORMAT = 1
@@ -60,26 +60,8 @@ def write(path: Path, saved: Saved) -> None:
         "from_earlier_boots": sorted(saved.from_earlier_boots),
     }
     text = json.dumps(document | {key: it for key, it in optional.items() if it}, indent=2)
-    write_whole(path, text + "\n")
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Replace a file so that after a power cut at any moment, the old or the new one is whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".new")
-    try:
-        with draft.open("w") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    write_whole(path, f"{text}\n".encode())
 
 
 def set_aside(path: Path) -> Path:

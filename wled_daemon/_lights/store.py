@@ -5,6 +5,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+from wled_daemon._files import write_whole
 from wled_daemon._lights import state_file
 from wled_daemon._loop.loop import Backoff, Timer, WatchingLoop
 from wled_daemon._rules.state import Memory
@@ -135,7 +136,8 @@ class Store:
                 self._on_disk = saved
             for name, text in self._other_files.items():
                 if not _has_text(self._path.with_name(name), text):
-                    state_file.write_whole(self._path.with_name(name), text)
+                    self._path.parent.mkdir(parents=True, exist_ok=True)
+                    write_whole(self._path.with_name(name), text.encode())
         except OSError as error:
             if not self._failing:
                 _log.warning("%s: the level cannot be saved: %s", self._path, error.strerror)

@@ -15,8 +15,8 @@ from pathlib import Path
 from wled_daemon._config.load import parse_config
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import ConfigError
+from wled_daemon._files import write_whole
 from wled_daemon._lights.light import Light
-from wled_daemon._lights.state_file import write_whole
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ def note_config(runtime_dir: Path | None, config: Config) -> None:
     """Note the config that the lights have in this boot."""
     if runtime_dir:
         try:
-            write_whole(runtime_dir / CONFIG_NAME, config_as_json(config))
+            write_whole(runtime_dir / CONFIG_NAME, config_as_json(config).encode())
         except OSError as error:
             _warn(runtime_dir, error)
 

@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon._errors import HardwareError
+from wled_daemon._files import write_whole
 
 Place = tuple[str, int]  # A GPIO chip's device, and a line's offset.
 
@@ -25,8 +26,7 @@ _OUTPUT = 1 << 3  # Which is low, unless an attribute says otherwise.
 def write(folder: Path, places: Iterable[Place]) -> None:
     text = "".join(f"{offset} {device}\n" for device, offset in places)
     try:
-        (folder / f"{_NAME}.new").write_text(text)
-        (folder / f"{_NAME}.new").replace(folder / _NAME)
+        write_whole(folder / _NAME, text.encode())
     except OSError as error:
         raise HardwareError(
             f"the flash lines cannot be noted in {folder}: {error.strerror}; make room there"

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from wled_daemon._config.document import read_document, wide_encoding
 from wled_daemon._errors import ConfigError
+from wled_daemon._files import sync, write_whole
 
 
 class Style(NamedTuple):
@@ -67,17 +68,11 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
             target.parent.mkdir(parents=True, exist_ok=True)
         finally:
             os.umask(umask)
+        backup = _back_up(target) if back_up else None
         descriptor, draft = tempfile.mkstemp(dir=target.parent, prefix=".wledctl-")
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                os.fchmod(descriptor, 0o644)
-                file.write(data)
-            _sync(Path(draft))
-            backup = _back_up(target) if back_up else None
-            Path(draft).replace(target)
-        finally:
-            Path(draft).unlink(missing_ok=True)
-        _sync(target.parent)
+        os.fchmod(descriptor, 0o644)
+        os.close(descriptor)
+        write_whole(target, data, Path(draft))
     except OSError as error:
         raise _unwritable(path, error) from None
     return backup
@@ -88,19 +83,11 @@ def _back_up(path: Path) -> Path:
     backup = next(name for name in names if not os.path.lexists(name))
     try:
         shutil.copy2(path, backup)
-        _sync(backup)
+        sync(backup)
     except OSError:
         backup.unlink(missing_ok=True)
         raise
     return backup
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def _unwritable(path: Path, error: OSError) -> ConfigError:

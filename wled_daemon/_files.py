@@ -1,0 +1,28 @@
+"""Writes a file whole."""
+
+import os
+from pathlib import Path
+
+
+def write_whole(path: Path, data: bytes, draft: Path | None = None) -> None:
+    """Replace a file so that after a power cut at any moment, the old or the new one is whole.
+
+    The data goes to `draft` first, which must be in the same folder. Raises OSError.
+    """
+    draft = draft or path.with_suffix(".new")
+    try:
+        draft.write_bytes(data)
+        sync(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    sync(path.parent)
+
+
+def sync(path: Path) -> None:
+    """Wait until a file, or a folder's list of files, is on the disk."""
+    fd = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(fd)
+    finally:
+        os.close(fd)
