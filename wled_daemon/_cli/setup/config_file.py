@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from codecs import BOM_UTF8
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -68,14 +69,22 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
             target.parent.mkdir(parents=True, exist_ok=True)
         finally:
             os.umask(umask)
-        backup = _back_up(target) if back_up else None
-        descriptor, draft = tempfile.mkstemp(dir=target.parent, prefix=".wledctl-")
-        os.fchmod(descriptor, 0o644)
-        os.close(descriptor)
-        write_whole(target, data, Path(draft))
+        with ExitStack() as on_error:
+            if backup := _back_up(target) if back_up else None:
+                on_error.callback(backup.unlink)
+            write_whole(target, data, _new_draft(target.parent))
+            on_error.pop_all()
     except OSError as error:
         raise _unwritable(path, error) from None
     return backup
+
+
+def _new_draft(folder: Path) -> Path:
+    """Create an empty file that all may read, under a name that no file of the user's has."""
+    descriptor, name = tempfile.mkstemp(dir=folder, prefix=".wledctl-")
+    os.fchmod(descriptor, 0o644)
+    os.close(descriptor)
+    return Path(name)
 
 
 def _back_up(path: Path) -> Path:
