@@ -112,7 +112,7 @@ def test_a_refused_reload_is_not_kept(service):
     daemon.reload(OLD + "[idle]\n")
     daemon.reload(OLD + TYPO)
     daemon.stop()
-    assert last_run.read_config(daemon.state_path.parent).text == OLD + "[idle]\n"
+    assert last_run.read(daemon.state_path.parent).files.text == OLD + "[idle]\n"
 
 
 @pytest.mark.parametrize(
@@ -129,9 +129,9 @@ def test_with_no_usable_copy_nothing_is_driven(run_again, tmp_path, damage):
 
 
 def test_the_sample_of_format_1_opens_whole():
-    config = last_run.read_config(CHECKOUT / "tests/data/written-by-0.4.0")
+    files, config = last_run.read(CHECKOUT / "tests/data/written-by-0.4.0")
     assert (config.chips[0].model, config.night[0].max_percent) == ("EXAMPLE3", 20)
-    assert json.loads(last_run.config_as_json(config)) == json.loads(
+    assert json.loads(last_run.files_as_json(files)) == json.loads(
         (CHECKOUT / "tests/data/written-by-0.4.0" / last_run.CONFIG_NAME).read_text()
     )
 

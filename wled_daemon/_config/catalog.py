@@ -7,10 +7,11 @@ from wled_daemon import _limits
 from wled_daemon._chips.chip import Chip
 from wled_daemon._config.chip_file import read_chip
 from wled_daemon._config.document import parse_document, read_document, read_text
-from wled_daemon._config.settings import ChipFiles
 from wled_daemon._errors import ConfigError
 
 _BUILT_IN = Path(__file__).parent.parent / "_chips" / "data"
+
+ChipFiles = tuple[tuple[str, str], ...]  # The name and the text of each chip file of a folder.
 
 
 class Catalog:
@@ -18,11 +19,10 @@ class Catalog:
 
     def __init__(self, config_path: Path | None = None, files: ChipFiles | None = None) -> None:
         """`files` stand in for those beside the config file."""
-        folder = (config_path or Path()).parent / "chips"
-        if files is None:
-            files = _read_folder(folder) if config_path else ()
-        self.files = files
-        self._own = _by_name(folder, files)
+        self._own = {}
+        if config_path:
+            files = read_chip_files(config_path) if files is None else files
+            self._own = _by_name(config_path.parent / "chips", files)
 
     def chips(self) -> list[Chip]:
         built_in = {it for name, it in _built_in().items() if name not in self._own}
@@ -45,6 +45,11 @@ class Catalog:
 
     def _replaced(self, built_in: Chip) -> Chip:
         return self._own.get(built_in.name.casefold(), built_in)
+
+
+def read_chip_files(config_path: Path) -> ChipFiles:
+    """Return the user's chip files, unchecked. Raises ConfigError if one cannot be read."""
+    return _read_folder(config_path.parent / "chips")
 
 
 @cache

@@ -2,12 +2,12 @@
 
 import re
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from wled_daemon import _limits
 from wled_daemon._config.automatic_tables import read_ambient, read_idle
 from wled_daemon._config.backlight_table import BACKLIGHT_KEYS, read_backlight
-from wled_daemon._config.catalog import Catalog
+from wled_daemon._config.catalog import Catalog, ChipFiles, read_chip_files
 from wled_daemon._config.document import parse_document, read_text
 from wled_daemon._config.names import read_light
 from wled_daemon._config.night_tables import NIGHT_KEYS, read_nights
@@ -15,7 +15,6 @@ from wled_daemon._config.section import Homes, Section
 from wled_daemon._config.settings import (
     AmbientConfig,
     BacklightConfig,
-    ChipFiles,
     Config,
     IdleConfig,
     KeysConfig,
@@ -34,21 +33,31 @@ _HOMES: Homes = {
 }
 
 
+class ConfigFiles(NamedTuple):
+    """The texts that a config is made from."""
+
+    path: Path
+    text: str
+    chips: ChipFiles
+
+
 def load_config(path: Path) -> Config:
     """Read and check a config. Raises ConfigError with the file, the key and the reason."""
-    return parse_config(read_text(path), path)
+    return check_files(read_files(path))
 
 
-def parse_config(text: str, path: Path, chip_files: ChipFiles | None = None) -> Config:
-    """Check a config's text. Without `chip_files`, those beside `path` are read."""
-    return check_config(parse_document(text, path), chip_files)._replace(text=text)
+def read_files(path: Path) -> ConfigFiles:
+    return ConfigFiles(path, read_text(path), read_chip_files(path))
+
+
+def check_files(files: ConfigFiles) -> Config:
+    return check_config(parse_document(files.text, files.path), files.chips)
 
 
 def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
     file = file.with_homes(_HOMES)
     _check_tables(file)
-    catalog = Catalog(file.path, chip_files)
-    backlights = _backlights(file, catalog)
+    backlights = _backlights(file, Catalog(file.path, chip_files))
     config = Config(file.path, backlights, _realtime(file.section("realtime")), KeysConfig())
     lights = config.light_names
     config = config._replace(
@@ -56,7 +65,6 @@ def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
         idle=read_idle(file.section("idle"), lights) if "idle" in file else None,
         night=read_nights(file, lights),
         ambient=read_ambient(file.section("ambient"), lights) if "ambient" in file else None,
-        chip_files=catalog.files,
     )
     _check_pins_differ(file, config)
     _check_devices_differ(file, config)

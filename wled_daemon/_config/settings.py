@@ -153,9 +153,6 @@ class AmbientConfig(NamedTuple):
     curve: LuxCurve = ((1, 5), (10, 20), (100, 45), (1000, 100))
 
 
-ChipFiles = tuple[tuple[str, str], ...]  # The name and the text of each of the user's chip files.
-
-
 class Config(NamedTuple):
     path: Path
     backlights: tuple[BacklightConfig, ...]
@@ -164,9 +161,6 @@ class Config(NamedTuple):
     idle: IdleConfig | None = None
     night: tuple[NightConfig, ...] = ()
     ambient: AmbientConfig | None = None
-    # What all that was read from.
-    text: str = ""
-    chip_files: ChipFiles = ()
 
     @property
     def chips(self) -> list[ChipConfig]:

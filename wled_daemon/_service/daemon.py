@@ -9,7 +9,7 @@ from functools import cached_property
 from types import TracebackType
 from typing import TYPE_CHECKING
 
-from wled_daemon._config.load import load_config
+from wled_daemon._config.load import ConfigFiles, check_files, read_files
 from wled_daemon._config.settings import Config
 from wled_daemon._config.warnings import warnings
 from wled_daemon._errors import ConfigError, WledError, WriteFailed
@@ -40,9 +40,10 @@ _NO_LIGHTS = "no backlight is configured; add one with 'wledctl setup'"
 class Daemon:
     """It is also the lights' Observer, and passes their news on to D-Bus and to the sources."""
 
-    def __init__(self, config: Config, options: Options) -> None:
+    def __init__(self, config: Config, files: ConfigFiles, options: Options) -> None:
         """Raises WledError for whatever stands in the way, with every pin untouched."""
         self._config = config
+        self._files = files  # What the config was made from.
         self._options = options
         self._objects: dict[Light, LightObject] = {}
         self._tasks = TaskQueue()
@@ -56,7 +57,7 @@ class Daemon:
         self._mounts = MountWatch(loop, self._mounted) if options.wait else None
         self._store = Store(options.state_dir, loop)
         self._dimmed = last_run.DimmedLights(options.runtime_dir)
-        self._noted: Config | None = None
+        self._noted: ConfigFiles | None = None
         self._trace = None
         if options.trace_path:
             from wled_daemon._wire.trace import Trace
@@ -174,10 +175,10 @@ class Daemon:
             return
         if not running:
             with suppress(ConfigError):  # It may name a wrong line, and have been corrected.
-                edited = load_config(config.path)
+                edited = check_files(files := read_files(config.path))
                 # An editor may have just emptied the file, to write it anew.
                 if edited.backlights and edited != config:
-                    config = edited
+                    config, self._files = edited, files
                     _log_warnings(config)
         try:
             yield from self._switch(config, wait=True)
@@ -206,10 +207,10 @@ class Daemon:
 
     def _note_config(self) -> None:
         """Keep the config that now runs, for whoever has to light the panel in our place."""
-        if self._config is not self._noted:
-            self._noted = self._config
-            last_run.note_config(self._options.runtime_dir, self._config)
-            self._store.keep_file(last_run.CONFIG_NAME, last_run.config_as_json(self._config))
+        if self._files != self._noted:
+            self._noted = self._files
+            last_run.note_config(self._options.runtime_dir, self._files)
+            self._store.keep_file(last_run.CONFIG_NAME, last_run.files_as_json(self._files))
             self._dimmed.write()
 
     def _reload(self, verdict: "Verdict") -> Task:
@@ -219,9 +220,10 @@ class Daemon:
         supervisor.reloading()
         refusal = None
         try:
-            config = load_config(self._config.path)
+            config = check_files(files := read_files(self._config.path))
             self._backlights.check(config)
             yield from self._switch(config, wait=False)
+            self._files = files
         except WledError as error:
             refusal = f"reload refused, the old config stays: {error}"
             try:

@@ -38,21 +38,21 @@ def light_despite_bad_config(path: Path, options: Options) -> None:
     Every D-Bus call starts the service anew. So only the first start of a boot waits for what is
     missing, and later ones leave a lit panel alone, where another write could blink.
     """
-    config = last_run.read_config(options.runtime_dir)
-    first_in_boot = not config and last_run.note_failed_start(options.runtime_dir)
+    last = last_run.read(options.runtime_dir)
+    first_in_boot = not last and last_run.note_failed_start(options.runtime_dir)
     patient = first_in_boot and options.runtime_dir
     deadline_s = time.monotonic() + (_BOOT_PATIENCE_S if patient else 0)
-    if not config and options.state_dir:
+    if not last and options.state_dir:
         for _ in _tries(deadline_s):
             if options.state_dir.is_dir():
                 break
-        config = last_run.read_config(options.state_dir)
-    if not config:
+        last = last_run.read(options.state_dir)
+    if not last:
         _log.info("no light is driven, since no config has run yet")
         return
 
-    named = [it for it in config.backlights if _is_still_named(it, config, path)]
-    lighter = _Lighter(config, options, "by the settings that it last ran with")
+    named = [it for it in last.config.backlights if _is_still_named(it, last.files.text, path)]
+    lighter = _Lighter(last.config, options, "by the settings that it last ran with")
     lighter.light(named, deadline_s, even_if_lit=first_in_boot)
 
 
@@ -60,18 +60,18 @@ def relight(options: Options) -> None:
     """Light what a daemon that has died was holding dim or dark."""
     assert options.runtime_dir
     names = last_run.take_dimmed(options.runtime_dir)
-    if names and (config := last_run.read_config(options.runtime_dir)):
-        dimmed = [it for it in config.backlights if set(it.light_names) & set(names)]
-        lighter = _Lighter(config, options, "which the daemon had left dim or dark")
+    if names and (last := last_run.read(options.runtime_dir)):
+        dimmed = [it for it in last.config.backlights if set(it.light_names) & set(names)]
+        lighter = _Lighter(last.config, options, "which the daemon had left dim or dark")
         lighter.turn_on(names)
         lighter.light(dimmed, deadline_s=0, even_if_lit=True)
 
 
-def _is_still_named(backlight: BacklightConfig, config: Config, path: Path) -> bool:
+def _is_still_named(backlight: BacklightConfig, old_text: str, path: Path) -> bool:
     if not isinstance(backlight.output, ChipConfig):
         return True  # A kernel backlight has no pin that could have been rewired.
     try:
-        if still_names(read_text(path), config.text, backlight.name):
+        if still_names(read_text(path), old_text, backlight.name):
             return True
     except ConfigError:
         pass  # A file that cannot be read names nothing.

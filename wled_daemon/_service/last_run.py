@@ -11,8 +11,9 @@ import logging
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from wled_daemon._config.load import parse_config
+from wled_daemon._config.load import ConfigFiles, check_files
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import ConfigError
 from wled_daemon._files import write_whole
@@ -26,21 +27,26 @@ _DIMMED_NAME = "dimmed"
 _FAILED_NAME = "failed"
 
 
-def config_as_json(config: Config) -> str:
+class LastRun(NamedTuple):
+    files: ConfigFiles
+    config: Config
+
+
+def files_as_json(files: ConfigFiles) -> str:
     document = {
         "format": _FORMAT,
-        "path": str(config.path),
-        "config": config.text,
-        "chips": dict(config.chip_files),
+        "path": str(files.path),
+        "config": files.text,
+        "chips": dict(files.chips),
     }
     return json.dumps(document, indent=2) + "\n"
 
 
-def note_config(runtime_dir: Path | None, config: Config) -> None:
+def note_config(runtime_dir: Path | None, files: ConfigFiles) -> None:
     """Note the config that the lights have in this boot."""
     if runtime_dir:
         try:
-            write_whole(runtime_dir / CONFIG_NAME, config_as_json(config).encode())
+            write_whole(runtime_dir / CONFIG_NAME, files_as_json(files).encode())
         except OSError as error:
             _warn(runtime_dir, error)
 
@@ -55,7 +61,7 @@ def note_failed_start(runtime_dir: Path | None) -> bool:
     return True
 
 
-def read_config(folder: Path | None) -> Config | None:
+def read(folder: Path | None) -> LastRun | None:
     """Return the config that is kept in this folder, or None if it has none that loads."""
     if not folder:
         return None
@@ -64,8 +70,9 @@ def read_config(folder: Path | None) -> Config | None:
         document = json.loads(path.read_bytes())
         if document["format"] != _FORMAT:
             raise ValueError(f"its format is not {_FORMAT}")
-        chip_files = tuple(document["chips"].items())
-        return parse_config(document["config"], Path(document["path"]), chip_files)
+        chips = tuple(document["chips"].items())
+        files = ConfigFiles(Path(document["path"]), document["config"], chips)
+        return LastRun(files, check_files(files))
     except (FileNotFoundError, NotADirectoryError):
         return None
     except (OSError, ValueError, ConfigError) as error:

@@ -5,7 +5,7 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from wled_daemon._config.load import load_config
+from wled_daemon._config.load import check_files, load_config, read_files
 from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import ConfigError, WledError
 from wled_daemon._service import supervisor
@@ -37,10 +37,11 @@ def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
 
             print("\n".join(describe(load_config(path))), flush=True)
         else:
-            config = load_config(path)
+            files = read_files(path)
+            config = check_files(files)
             from wled_daemon._service.daemon import Daemon
 
-            Daemon(config, options).run()
+            Daemon(config, files, options).run()
     except WledError as error:
         _log.error("%s", error)
         supervisor.status(str(error))

@@ -57,13 +57,13 @@ def _drives(arguments: argparse.Namespace, runtime_dir: Path) -> bool:
     try:
         config = load_config(path)
     except ConfigError:
-        from wled_daemon._service.last_run import read_config
+        from wled_daemon._service import last_run
 
         state_dir = arguments.state_dir or _SERVICES_STATE_DIR
-        last = read_config(runtime_dir) or read_config(state_dir)
-        if not last or last.path != path:
+        last = last_run.read(runtime_dir) or last_run.read(state_dir)
+        if not last or last.config.path != path:
             raise
-        config = last
+        config = last.config
     return drives(config, arguments.drives, runtime_dir)
 
 
