@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from wled_daemon._chips.plan import Levels
 
 Verification = Literal["kernel", "timed", "pwm", "driver", "failed"]
-Status = Literal["none", "ok", "open", "unreliable", "slow", "no-interrupt"]
+LoopbackStatus = Literal["none", "ok", "open", "unreliable", "slow", "no-interrupt"]
 
 
 class Statistics(NamedTuple):
@@ -22,7 +22,7 @@ class Result(NamedTuple):
     statistics: Statistics = Statistics()
     phase_counts: tuple[int, ...] = ()
     error: str | None = None  # Why that is not where it was asked to be.
-    loopback: Status = "none"
+    loopback: LoopbackStatus = "none"
     strayed: bool = False  # The line moved by itself meanwhile, so another write is due.
     settled_ns: int = 0
     stuck: bool = False  # The write has not ended, so trying again at once is no use.

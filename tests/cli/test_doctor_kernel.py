@@ -68,7 +68,7 @@ def test_the_daemons_user_must_be_able_to_write(check, backlight_class, file):
         def obstacle(self, path, wanted):
             return path if path.name == file else None
 
-    found = check("permissions", daemon_user=User("wled", 1, set()), unit=unit.Unit({}))
+    found = check("permissions", daemon_user=User("wled", 1, set()), unit=unit.ServiceUnit({}))
     assert found.startswith(f"problem: user wled cannot write to {backlight_class.path}/lcd/{file}")
     assert "udev rules" in found
     assert check("permissions", daemon_user=access.caller()).startswith("ok")
@@ -76,7 +76,7 @@ def test_the_daemons_user_must_be_able_to_write(check, backlight_class, file):
 
 def test_systemd_backlight_needs_the_drop_in(check, tmp_path):
     def boot_level():
-        return check("boot level", unit=unit.Unit({}))
+        return check("boot level", unit=unit.ServiceUnit({}))
 
     for folder in ("etc", "lib"):
         (tmp_path / folder / DROP_IN).parent.mkdir(parents=True)

@@ -35,7 +35,7 @@ def systemctl(*words):
     return subprocess.CompletedProcess(words, 0, "LoadState=loaded\\nActiveState=active", "")
 if os.environ["SERVICE"]:
     unit.reads, unit._systemctl, os.geteuid = lambda _: True, systemctl, lambda: 0
-    unit.find = lambda: unit.Unit({"ActiveState": "active"})
+    unit.find = lambda: unit.ServiceUnit({"ActiveState": "active"})
 sys.exit(main.main())
 """
 

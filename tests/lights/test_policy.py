@@ -14,9 +14,9 @@ from wled_daemon._rules.events import (
     DeviceWrite,
     Display,
     Hold,
+    LuxReading,
     Night,
     Quietly,
-    Reading,
     Restore,
     Save,
     SetLevel,
@@ -24,7 +24,7 @@ from wled_daemon._rules.events import (
     TakeStep,
 )
 from wled_daemon._rules.night import Period
-from wled_daemon._rules.state import Rest
+from wled_daemon._rules.state import IdleStage
 from wled_daemon._rules.steps import Step
 
 IDLE = IdleConfig(dim_after_s=60, off_after_s=300)
@@ -56,13 +56,13 @@ class Panel:
         self.tell(Activity(self.loop.now_ms()))
 
     def ask(self, rest):
-        self.light.request(Ask(Rest[rest.upper()]), self.replies.append)
+        self.light.request(Ask(IdleStage[rest.upper()]), self.replies.append)
 
     def shine(self, lux):
         """As if the room had had this light for a minute."""
-        self.tell(Reading(None, 0))
+        self.tell(LuxReading(None, 0))
         for second in range(-60, 1):
-            self.tell(Reading(lux, self.loop.now_ms() + 1000 * second))
+            self.tell(LuxReading(lux, self.loop.now_ms() + 1000 * second))
 
 
 @pytest.fixture

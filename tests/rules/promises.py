@@ -14,12 +14,12 @@ from wled_daemon._rules.events import (
     Configure,
     DeviceWrite,
     Key,
+    LuxReading,
     Night,
     Overwrite,
     PowerFound,
     PowerWrite,
     Quietly,
-    Reading,
     Recall,
     Restore,
     SetLevel,
@@ -27,7 +27,7 @@ from wled_daemon._rules.events import (
     TakeStep,
     Tick,
 )
-from wled_daemon._rules.state import NO_WRITES, Rest
+from wled_daemon._rules.state import NO_WRITES, IdleStage
 
 _YEAR_MS = 3e10
 
@@ -54,10 +54,10 @@ def rest_of(state, now_ms):
     """How far the idle times have run."""
     idle, idle_s = state.settings.idle, (now_ms - state.active_ms) / 1000
     if not idle or state.holds:
-        return Rest.AWAKE
+        return IdleStage.AWAKE
     if any(it.off_after_s and idle_s >= it.off_after_s for it in (idle, *state.periods)):
-        return Rest.DARK
-    return Rest.DIMMED if idle.dim_after_s and idle_s >= idle.dim_after_s else Rest.AWAKE
+        return IdleStage.DARK
+    return IdleStage.DIMMED if idle.dim_after_s and idle_s >= idle.dim_after_s else IdleStage.AWAKE
 
 
 def check_state(state, outcome, now_ms):
@@ -75,7 +75,7 @@ def check_state(state, outcome, now_ms):
     if state.stopped:
         assert level == (awake if settings.on_exit == "keep" else 0), "on_exit is not kept"
         return
-    assert bool(outcome.bl_power) == (not base or Rest.DARK in (state.idle, state.asked))
+    assert bool(outcome.bl_power) == (not base or IdleStage.DARK in (state.idle, state.asked))
     if state.suspended:
         assert (level, outcome.easing, "suspend" in reasons) == (0, False, True)
     if state.suspended or state.blanked:
@@ -86,10 +86,10 @@ def check_state(state, outcome, now_ms):
         assert after(state, SetPower(True, fade_ms), now_ms).level, "SetPower leaves it dark"
     if reasons & {"idle", "sleep"}:
         assert outcome.listen, "input would be read late"
-        for event in (Activity(now_ms), Ask(Rest.AWAKE)):
+        for event in (Activity(now_ms), Ask(IdleStage.AWAKE)):
             woken = after(state, event, now_ms)
             assert (woken.level, woken.easing) == (awake, False), "it does not wake in one write"
-    asleep = Rest.DARK in (state.idle, state.asked) and base > 0
+    asleep = IdleStage.DARK in (state.idle, state.asked) and base > 0
     swallow = settings.idle and settings.idle.swallow_touch
     assert outcome.grab == bool(swallow and (asleep or (swallow == "dimmed" and "idle" in reasons)))
     if state.holds == {"grabbed"}:
@@ -128,7 +128,7 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
             assert new.ambient.wish_value in _wishes(state, state.writes.descent.before)
         elif kind is not Configure or event.settings.ambient == state.settings.ambient:
             assert new.ambient.wish_value == state.ambient.wish_value, "the curve is bent"
-        if kind not in (Reading, Recall, Quietly) and state.chosen:
+        if kind not in (LuxReading, Recall, Quietly) and state.chosen:
             descent = state.writes.descent if kind is DeviceWrite else None
             kept = [it.value for it in (state.chosen, descent and descent.before.choice) if it]
             assert new.chosen.value in kept, "the choice has changed"
@@ -147,7 +147,7 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
         assert (new.idle, new.asked, new.active_ms) == (state.idle, state.asked, state.active_ms)
         assert new.choice.powered <= state.choice.powered, "it has turned the light on"
         assert outcome.level or not new_outcome.level, "it has lit a dark panel"
-    elif kind is Reading:
+    elif kind is LuxReading:
         assert new.choice.powered == state.choice.powered, "the sensor has switched the light"
         assert new_outcome.level or not outcome.level or outcome.easing, "the sensor made it dark"
         low, high = sorted((base_of(state, now_ms), new.target))

@@ -26,9 +26,9 @@ from wled_daemon._rules.events import (
     Tick,
 )
 from wled_daemon._rules.night import Period
-from wled_daemon._rules.state import Choice, Rest, Settings, State
+from wled_daemon._rules.state import Choice, IdleStage, Settings, State
 
-DIM, SLEEP, ON, OFF = Ask(Rest.DIMMED), Ask(Rest.DARK), SetPower(True), SetPower(False)
+DIM, SLEEP, ON, OFF = Ask(IdleStage.DIMMED), Ask(IdleStage.DARK), SetPower(True), SetPower(False)
 NIGHT, DAY = Night((Period((0, 1), 20),)), Night(())
 TOUCH, PAUSE = "touch", Tick()
 POWER_OFF, POWER_ON = PowerWrite(1), PowerWrite(0)

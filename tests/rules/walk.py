@@ -20,12 +20,12 @@ from wled_daemon._rules.events import (
     Display,
     Hold,
     Key,
+    LuxReading,
     Night,
     Overwrite,
     PowerFound,
     PowerWrite,
     Quietly,
-    Reading,
     Recall,
     Restore,
     Save,
@@ -39,7 +39,7 @@ from wled_daemon._rules.events import (
     Toggle,
 )
 from wled_daemon._rules.night import Period
-from wled_daemon._rules.state import NO_WRITES, Choice, Memory, Rest, Settings, State
+from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, State
 from wled_daemon._rules.steps import Step
 
 SECOND = 1000
@@ -62,14 +62,14 @@ BARE = Settings("panel", Ladder((0, 10, 20), unit="value"), on_exit="off")
 
 def _light(lux):
     """A room that has had this light for long enough."""
-    return [Reading(lux, -60 * SECOND), Reading(lux, 0)]
+    return [LuxReading(lux, -60 * SECOND), LuxReading(lux, 0)]
 
 
 # Each move is one event, or a few in a row.
 ALWAYS = [Tick(), SetLevel(1), SetLevel(3), SetPower(False), SetPower(True)]
 FEATURES = {
     "fades": [SetLevel(0, 2 * SECOND), SetLevel(3, 2 * SECOND), Toggle(SECOND)],
-    "idle": [Activity(0), Activity(0, since_ms=-SECOND), *map(Ask, Rest), Toggle()],
+    "idle": [Activity(0), Activity(0, since_ms=-SECOND), *map(Ask, IdleStage), Toggle()],
     "holds": [Hold("grabbed", True), Hold("grabbed", False)],
     "display": [Display(True), Display(False)],
     "suspend": [Suspend(True), Suspend(False)],

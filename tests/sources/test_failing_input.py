@@ -27,7 +27,7 @@ class Descriptor:
 
 
 def test_it_is_left_out_with_a_warning_and_not_opened_again_and_again(monkeypatch, caplog):
-    button = inputs.Abilities(Path("/dev/input/event99"), "button", 1 << 28, 0, 0, 0)
+    button = inputs.Capabilities(Path("/dev/input/event99"), "button", 1 << 28, 0, 0, 0)
     monkeypatch.setattr(inputs, "input_devices", lambda: [button])
     monkeypatch.setattr(activity, "InputReader", Failing)
     loop, events = MainLoop(), []

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.bursts import sent_burst
 from wled_daemon._wire.loopback.load import Load, Mode
-from wled_daemon._wire.loopback.tally import Event, Tally, Verdict
+from wled_daemon._wire.loopback.tally import EdgeEvent, Tally, Verdict
 from wled_daemon._wire.loopback.trust import Trust
 
 HOUR_NS = 3600 * 10**9
@@ -27,7 +27,7 @@ def tally(batches):
 def events(*seqnos, gap_ns=30_000, delay_ns=0):
     """One at each rising edge, from the first."""
     first_ns = FOUR.after_ns[1] + delay_ns
-    return [Event(first_ns + n * gap_ns, seqno) for n, seqno in enumerate(seqnos)]
+    return [EdgeEvent(first_ns + n * gap_ns, seqno) for n, seqno in enumerate(seqnos)]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_events_that_come_late_are_waited_for(batches, tally):
 
 
 def test_an_older_event_is_a_stray_and_the_number_may_wrap(batches, tally):
-    batches.append([Event(START_NS - 1, 2**32 - 2), *events(2**32 - 1, 0, 1, 2)])
+    batches.append([EdgeEvent(START_NS - 1, 2**32 - 2), *events(2**32 - 1, 0, 1, 2)])
     assert (tally.judge(FOUR), tally.strayed) == (Verdict.CONFIRMED, True)
 
 
@@ -75,7 +75,7 @@ def test_a_merged_count_is_not_trusted_while_an_earlier_edge_may_be_in_it(batche
     ids=["all accounted for", "maybe a phantom", "too late for a phantom"],
 )
 def test_an_event_after_a_burst(batches, tally, seen, after_ns, strayed):
-    batches += seen, [Event(time.monotonic_ns() + after_ns, 5)]
+    batches += seen, [EdgeEvent(time.monotonic_ns() + after_ns, 5)]
     tally.judge(FOUR)
     tally.look()
     assert tally.strayed == strayed

@@ -8,7 +8,7 @@ from tests.support.bench import Bench
 from tests.support.datasheets import case
 from wled_daemon._errors import WriteFailed
 from wled_daemon._rules.events import Ask, SetLevel
-from wled_daemon._rules.state import Rest
+from wled_daemon._rules.state import IdleStage
 
 CHANGES = [
     ("AAT3104-2", (20,), (1,)),
@@ -94,7 +94,7 @@ def test_when_retries_run_out_the_chip_is_off_until_a_later_try_works(name):
 @pytest.mark.parametrize(("failing_ms", "ma"), [(1_000, 14), (60_000, 0)])
 def test_the_last_write_of_a_stop_is_tried_again_for_a_few_seconds(caplog, failing_ms, ma):
     bench, closed_ms = Bench(case("AAT3104-1")), []
-    bench.light.request(Ask(Rest.DARK))
+    bench.light.request(Ask(IdleStage.DARK))
     bench.loop.run()
     bench.chip.stalls = repeat(400_000)
     bench.backlight.close(lambda: closed_ms.append(bench.loop.now_ms()))

@@ -3,15 +3,15 @@
 import pytest
 
 from tests.support.bursts import sent_burst
-from wled_daemon._wire.tick import Tick
+from wled_daemon._wire.tick import KernelTick
 
-PERIOD_NS = Tick().guard(0, 0).period_ns
+PERIOD_NS = KernelTick().guard(0, 0).period_ns
 TICK_NS = 10**9 + 12_345
 PULSES, HOLDS_NS = 4, 7 * 3000
 
 
 def learned(cost_ns, phase_ns):
-    tick = Tick()
+    tick = KernelTick()
     for _ in range(3):
         assert tick.guard(HOLDS_NS, 7).clear_ns == PERIOD_NS
         more = {"tick_ns": TICK_NS, "tick_cost_ns": cost_ns}

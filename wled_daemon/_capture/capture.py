@@ -15,7 +15,7 @@ class Signal(NamedTuple):
     real: bool = False  # Its values are numbers, not levels.
 
 
-class Change(NamedTuple):
+class SignalChange(NamedTuple):
     at_ns: int
     code: str
     value: int | None  # None if the line was undriven, or was not recorded.
@@ -35,7 +35,7 @@ class Capture(ABC):
         self.ends_in_a_line = False  # Known only after the last change.
 
     @abstractmethod
-    def changes(self, codes: Collection[str]) -> Iterator[Change]:
+    def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:
         """Of these signals, in order of time. What came before a fault is given first."""
 
     def error(self, text: str) -> WledError:

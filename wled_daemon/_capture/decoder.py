@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Protocol
 
-from wled_daemon._capture.capture import Capture, Change, Signal
+from wled_daemon._capture.capture import Capture, Signal, SignalChange
 from wled_daemon._capture.sampling import Sampling, find_sampling
 from wled_daemon._chips.chip import Circuit
 from wled_daemon._errors import WledError
@@ -17,7 +17,7 @@ from wled_daemon._sim.models import model_for
 _LOOK_AHEAD = 1000  # Changes from which to tell the sample rate.
 
 
-class Listener(Protocol):
+class DecodeListener(Protocol):
     def change(self, at_ns: int, current_ma: float | None) -> None: ...
     def violation(self, at_ns: int, what: str) -> None: ...
 
@@ -25,7 +25,7 @@ class Listener(Protocol):
 class Decoder:
     """`group` is 0 for the chip's main light, and 1 for its second."""
 
-    def __init__(self, circuit: Circuit, group: int, listener: Listener) -> None:
+    def __init__(self, circuit: Circuit, group: int, listener: DecodeListener) -> None:
         self.sampling = Sampling(0, "edges")
         self.saw_an_edge = False
         self.knew_a_current = False
@@ -115,7 +115,9 @@ class Decoder:
             self._listener.change(self._shown_ns, ma)
 
 
-def _until_fault(changes: Iterable[Change], faults: list[WledError]) -> Iterator[Change]:
+def _until_fault(
+    changes: Iterable[SignalChange], faults: list[WledError]
+) -> Iterator[SignalChange]:
     """So that all that came before a fault in the file is decoded first."""
     try:
         yield from changes
@@ -123,7 +125,9 @@ def _until_fault(changes: Iterable[Change], faults: list[WledError]) -> Iterator
         faults.append(error)
 
 
-def _inverted(changes: Iterable[Change], line: Signal) -> Iterator[Change]:
+def _inverted(changes: Iterable[SignalChange], line: Signal) -> Iterator[SignalChange]:
     top = 100 if line.real else 1  # A real number is a duty in percent.
     for at_ns, code, value in changes:
-        yield Change(at_ns, code, value if value is None or code != line.code else top - value)
+        yield SignalChange(
+            at_ns, code, value if value is None or code != line.code else top - value
+        )

@@ -15,7 +15,7 @@ from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
 
 from wled_daemon._capture import limits
-from wled_daemon._capture.capture import Capture, Change, Signal
+from wled_daemon._capture.capture import Capture, Signal, SignalChange
 from wled_daemon._errors import WledError
 
 _TIME_TITLE = re.compile(r"time\s?[\[(]s[\])]", re.IGNORECASE)
@@ -46,7 +46,7 @@ class SaleaeCsv(Capture):
             if title and column != self._time_column  # Row numbers come without a title.
         ]
 
-    def changes(self, codes: Collection[str]) -> Iterator[Change]:
+    def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:
         columns = sorted(map(int, codes))
         before: list[int | None] = []
         for row in self._rows():
@@ -62,7 +62,7 @@ class SaleaeCsv(Capture):
             self.end_ns = at_ns
             for index, level in enumerate(levels):
                 if not before or level != before[index]:
-                    yield Change(at_ns, str(columns[index]), level)
+                    yield SignalChange(at_ns, str(columns[index]), level)
             before = levels
         if not before:
             raise self.error("is cut short before its first row; export it again")

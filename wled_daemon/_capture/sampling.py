@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from wled_daemon._capture.capture import Capture, Change
+from wled_daemon._capture.capture import Capture, SignalChange
 
 # Analysers' usual rates whose period is no whole number of ns, so that their times are rounded.
 _UNEVEN_MHZ = (3, 6, 12, 16, 24, 32, 48)
@@ -17,7 +17,7 @@ class Sampling(NamedTuple):
     grid_ns: int = 0  # Unless it was stated: the longest period that the edges allow.
 
 
-def find_sampling(capture: Capture, edges: Sequence[Change], stated_ns: float) -> Sampling:
+def find_sampling(capture: Capture, edges: Sequence[SignalChange], stated_ns: float) -> Sampling:
     """`edges` are the first of one signal. `stated_ns` is the user's word, or 0."""
     if period_ns := stated_ns or capture.sample_ns:
         sampling = Sampling(period_ns, "stated")
@@ -29,7 +29,7 @@ def find_sampling(capture: Capture, edges: Sequence[Change], stated_ns: float) -
     return sampling
 
 
-def _grid_ns(edges: Sequence[Change]) -> float:
+def _grid_ns(edges: Sequence[SignalChange]) -> float:
     """The sample period, or 0 if it does not show.
 
     Sampled edges lie on a grid, and phases that should be equal differ by one step of it. A

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 
 from wled_daemon._capture import limits
-from wled_daemon._capture.capture import Capture, Change, Signal
+from wled_daemon._capture.capture import Capture, Signal, SignalChange
 from wled_daemon._errors import WledError
 
 _LONGEST_WORD = 64 * 1024
@@ -36,7 +36,7 @@ class Vcd(Capture):
         self._words = self._split(chunks)
         self.tick_ns = self._read_header()
 
-    def changes(self, codes: Collection[str]) -> Iterator[Change]:
+    def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:
         """Of these signals. What came before a fault in the file is given first."""
         ticks, scale, divisor = None, self.tick_ns.numerator, self.tick_ns.denominator
         for word in self._words:
@@ -60,7 +60,7 @@ class Vcd(Capture):
             else:
                 code = ""
             if code in codes:
-                yield Change(self.end_ns, code, value)
+                yield SignalChange(self.end_ns, code, value)
             elif code not in self._codes:
                 raise self._damaged(f"{word[:20]!r} is no change of a signal")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wled_daemon._chips.chip import Circuit, Table
-from wled_daemon._chips.plan import Action, Burst, Fault, Found, Planner, Select, Shutdown
+from wled_daemon._chips.plan import Action, Burst, Fault, FoundPins, Planner, Select, Shutdown
 
 _ASLEEP = 0
 
@@ -25,7 +25,7 @@ class AbsolutePlanner(Planner[Register]):
             self._tables[True] = currents.sel_high
         self.ladders = (self._ladder(ma for table in self._tables.values() for ma in table),)
 
-    def initial(self, found: Found) -> Register:
+    def initial(self, found: FoundPins) -> Register:
         return Register(None if found.awake else _ASLEEP, found.sel)
 
     def disturbed(self, before: Register, fault: Fault) -> Register:

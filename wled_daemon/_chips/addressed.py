@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wled_daemon._chips.chip import Circuit, Table
-from wled_daemon._chips.plan import Action, Burst, Fault, Found, Levels, Planner
+from wled_daemon._chips.plan import Action, Burst, Fault, FoundPins, Levels, Planner
 
 DATA_MAX = 16
 _BOTH, _MAIN, _SUB, _SCALE, _LOW = range(DATA_MAX + 1, DATA_MAX + 6)
@@ -60,7 +60,7 @@ class AddressedPlanner(Planner[Registers]):
         ladder = self._ladder([*self._settings, *currents.low_main])
         self.ladders = (ladder, ladder) if circuit.sub else (ladder,)
 
-    def initial(self, found: Found) -> Registers:
+    def initial(self, found: FoundPins) -> Registers:
         return Registers() if found.awake else _RESET
 
     def reachable(self, levels: Levels) -> Levels:

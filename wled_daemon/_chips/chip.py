@@ -81,7 +81,7 @@ class FullScale(NamedTuple):
     default_ma: float | None
 
 
-class Pwm(NamedTuple):
+class PwmLimits(NamedTuple):
     duty_percent: tuple[int, ...]
     above_hz: int
     max_hz: int
@@ -99,7 +99,7 @@ class Chip(NamedTuple):
     timing_basis: Basis | None = None  # That of its least certain time limit.
     resistor: Resistor | None = None
     full_scale: FullScale | None = None
-    pwm: Pwm | None = None
+    pwm: PwmLimits | None = None
     default_max_ma: float | None = None
     # Of the full scale that a board sets. Outside of them a config loads, with a warning.
     recommended_min_ma: float | None = None

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from wled_daemon._chips.chip import Circuit, Table, Timing
-from wled_daemon._chips.plan import Action, Found, Frame, Planner, Shutdown
+from wled_daemon._chips.plan import Action, FoundPins, Frame, Planner, Shutdown
 from wled_daemon._chips.waveform import HOLD_NS, MARGIN_NS, Phase, Waveform
 
 CODES = 32
@@ -23,7 +23,7 @@ class EasyScalePlanner(Planner[int | None]):
         self._codes = {ma: code for code, ma in allowed}
         self.ladders = (self._ladder(self._codes),)
 
-    def initial(self, found: Found) -> int | None:
+    def initial(self, found: FoundPins) -> int | None:
         return None if found.awake else _ASLEEP
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:

@@ -8,7 +8,7 @@ from typing import Literal
 from wled_daemon._errors import InvalidValue, NotSupported
 
 # What a ladder's values are: currents, or the numbers that a kernel driver takes.
-Unit = Literal["mA", "value"]
+ValueUnit = Literal["mA", "value"]
 
 CURVES = ("linear", "perceptual")
 EXPONENTS = (0.1, 100)
@@ -24,7 +24,7 @@ class Ladder:
         values: Sequence[float],
         curve: str = "linear",
         exponent: float = 0,
-        unit: Unit = "mA",
+        unit: ValueUnit = "mA",
         max_brightness: int = 0,
     ) -> None:
         """With an `exponent`, p percent is (p/100)^exponent of the top value on any curve."""

@@ -50,17 +50,17 @@ class Fault(NamedTuple):
     split_edges: int | None = None
 
 
-class Found(NamedTuple):
+class FoundPins(NamedTuple):
     """The pins as they were before the daemon drove them."""
 
     awake: bool = False
     sel: bool = False
 
 
-State = TypeVar("State")
+ChipState = TypeVar("ChipState")
 
 
-class Planner(ABC, Generic[State]):
+class Planner(ABC, Generic[ChipState]):
     """A state is what the daemon knows of the chip, with None for what it does not."""
 
     ladders: tuple[Table, ...]  # For each light, its currents in mA, ascending from 0.
@@ -72,7 +72,9 @@ class Planner(ABC, Generic[State]):
         self._cap_ma = circuit.cap_ma
         self._min_ma = circuit.min_ma
 
-    def plan(self, state: State, levels: Levels, reset: bool = False) -> list[tuple[Action, State]]:
+    def plan(
+        self, state: ChipState, levels: Levels, reset: bool = False
+    ) -> list[tuple[Action, ChipState]]:
         """Each action with the state that it leaves; none if the chip is there already."""
         asleep = self._asleep(state)
         if not any(levels):
@@ -88,18 +90,18 @@ class Planner(ABC, Generic[State]):
         return levels
 
     @abstractmethod
-    def initial(self, found: Found) -> State:
+    def initial(self, found: FoundPins) -> ChipState:
         """The state at start."""
 
-    def disturbed(self, before: State, fault: Fault) -> State:
+    def disturbed(self, before: ChipState, fault: Fault) -> ChipState:
         """The state after a burst went wrong, or the line moved by itself."""
-        return self.initial(Found(awake=True))
+        return self.initial(FoundPins(awake=True))
 
-    def _asleep(self, state: State) -> State:
-        return self.initial(Found())
+    def _asleep(self, state: ChipState) -> ChipState:
+        return self.initial(FoundPins())
 
     @abstractmethod
-    def _route(self, state: State, currents: Table) -> Iterator[tuple[Action, State]]:
+    def _route(self, state: ChipState, currents: Table) -> Iterator[tuple[Action, ChipState]]:
         """The steps to currents of which at least one is above 0."""
 
     def _ladder(self, currents: Iterable[float]) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from wled_daemon._chips.chip import Circuit, Table, nominal
-from wled_daemon._chips.plan import Action, Duty, Found, Planner
+from wled_daemon._chips.plan import Action, Duty, FoundPins, Planner
 
 
 class PwmPlanner(Planner[int | None]):
@@ -19,7 +19,7 @@ class PwmPlanner(Planner[int | None]):
         }
         self.ladders = (self._ladder(self._duties),)
 
-    def initial(self, found: Found) -> int | None:
+    def initial(self, found: FoundPins) -> int | None:
         return None if found.awake else 0
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:

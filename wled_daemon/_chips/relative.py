@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wled_daemon._chips.chip import Circuit, Table
-from wled_daemon._chips.plan import Action, Burst, Found, Planner, Shutdown
+from wled_daemon._chips.plan import Action, Burst, FoundPins, Planner, Shutdown
 
 _ASLEEP = 0  # The waking edge gives code 1, so a sleeping chip counts like one at code 0.
 
@@ -20,7 +20,7 @@ class RelativePlanner(Planner[int | None]):
                 self._codes.setdefault(pair if circuit.sub else pair[:1], []).append(code)
         self.ladders = tuple(self._ladder(column) for column in zip(*self._codes, strict=True))
 
-    def initial(self, found: Found) -> int | None:
+    def initial(self, found: FoundPins) -> int | None:
         return None if found.awake else _ASLEEP
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:

@@ -25,7 +25,7 @@ _SHOWN = (
 )
 
 
-class Unit(NamedTuple):
+class ServiceUnit(NamedTuple):
     """What systemd says about the service."""
 
     properties: dict[str, str]
@@ -50,12 +50,12 @@ def reads(config: Path) -> bool:
     return os.path.realpath(config) == os.path.realpath(DEFAULT_PATH)
 
 
-def find() -> Unit | None:
+def find() -> ServiceUnit | None:
     """None where systemd does not run, or lacks the unit."""
     if not Path("/run/systemd/system").is_dir():
         return None
     shown = _systemctl("show", f"--property={','.join(_SHOWN)}").stdout
-    unit = Unit(dict(line.partition("=")[::2] for line in shown.splitlines()))
+    unit = ServiceUnit(dict(line.partition("=")[::2] for line in shown.splitlines()))
     return None if unit.get("LoadState") in ("", "not-found") else unit
 
 

@@ -5,7 +5,16 @@ from typing import get_args
 
 from wled_daemon._chips import easyscale
 from wled_daemon._chips.addressed import DATA_MAX
-from wled_daemon._chips.chip import Basis, Chip, Currents, FullScale, Protocol, Pwm, Resistor, Table
+from wled_daemon._chips.chip import (
+    Basis,
+    Chip,
+    Currents,
+    FullScale,
+    Protocol,
+    PwmLimits,
+    Resistor,
+    Table,
+)
 from wled_daemon._chips.planners import PLANNERS
 from wled_daemon._config.chip_timing import TIMING_KEYS, read_timing
 from wled_daemon._config.section import Homes, Section
@@ -148,11 +157,13 @@ def _addressed_tables(current: Section) -> Currents:
     return Currents(scales=scales, low_main=main, low_sub=sub)
 
 
-def _pwm(timing: Section, current: Section, codes: Table) -> Pwm:
+def _pwm(timing: Section, current: Section, codes: Table) -> PwmLimits:
     duties = current.numbers("duty_percent", 1, 100)
     if len(duties) < 2 or not all(a < b for a, b in pairwise(duties)) or any(d % 1 for d in duties):
         raise current.error("duty_percent", "must be two or more whole numbers, ascending")
     if len(codes) != len(duties) or not all(a < b for a, b in pairwise(codes)):
         raise current.error("codes", "must ascend, with one entry for each of duty_percent")
     above_hz = timing.integer("above_hz", 0, 1_000_000)
-    return Pwm(tuple(map(int, duties)), above_hz, timing.integer("max_hz", above_hz + 1, 2_000_000))
+    return PwmLimits(
+        tuple(map(int, duties)), above_hz, timing.integer("max_hz", above_hz + 1, 2_000_000)
+    )

@@ -9,7 +9,7 @@ from typing import TypeVar
 from wled_daemon import _limits
 from wled_daemon._errors import ConfigError
 
-Choice = TypeVar("Choice", bound=str)
+Word = TypeVar("Word", bound=str)
 # A file's keys, by the header of their table. Those outside of any table are under "".
 Homes = Mapping[str, Collection[str]]
 
@@ -79,7 +79,7 @@ class Section:
     def texts(self, key: str) -> tuple[str, ...]:
         return tuple(self._text(key, item) for item in self._list(key, self.raw(key, [])))
 
-    def choice(self, key: str, choices: Collection[Choice], default: str | None = None) -> Choice:
+    def choice(self, key: str, choices: Collection[Word], default: str | None = None) -> Word:
         value = self.raw(key, default)
         for choice in choices:
             if str(value).strip().casefold() == choice.casefold():

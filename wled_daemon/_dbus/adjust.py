@@ -4,14 +4,14 @@ from typing import Any
 
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import InvalidValue, suggest
-from wled_daemon._rules.events import Change, SetLevel, SetPower, TakeStep, Toggle
+from wled_daemon._rules.events import LevelRequest, SetLevel, SetPower, TakeStep, Toggle
 from wled_daemon._rules.steps import Step
 
 _KINDS = ("level", "percent", "current", "step", "step-percent", "on", "off", "toggle")
 _OPTIONS = ("fade_ms", "min_level", "exponent", "wake")
 
 
-def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]) -> Change:
+def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]) -> LevelRequest:
     """The option `wake` is only checked here."""
     for name, value in options.items():
         if name not in _OPTIONS:

@@ -21,7 +21,7 @@ from wled_daemon._rules.events import (
     SetPower,
     TakeStep,
 )
-from wled_daemon._rules.state import Rest
+from wled_daemon._rules.state import IdleStage
 from wled_daemon._rules.steps import Step
 
 _Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.
@@ -108,11 +108,11 @@ class LightObject:
             case "SetPower", on:
                 light.request(SetPower(on), plain)
             case ("Dim",):
-                light.request(Ask(Rest.DIMMED), plain)
+                light.request(Ask(IdleStage.DIMMED), plain)
             case ("Sleep",):
-                light.request(Ask(Rest.DARK), plain)
+                light.request(Ask(IdleStage.DARK), plain)
             case ("Wake",):
-                light.request(Ask(Rest.AWAKE), plain)
+                light.request(Ask(IdleStage.AWAKE), plain)
             case ("Resync",):
                 self._backlight.resync(light, plain)
             case "Flash", length_ms:

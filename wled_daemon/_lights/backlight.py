@@ -15,7 +15,7 @@ from wled_daemon._loop.loop import Backoff, Done, Loop, Timer
 from wled_daemon._loop.waiting import spin_until
 from wled_daemon._outputs.output import Order, Output
 from wled_daemon._result import Result
-from wled_daemon._rules.events import Event, Lifted, Start, Stop, Suspend
+from wled_daemon._rules.events import Event, ForcedLevel, Start, Stop, Suspend
 from wled_daemon._rules.state import State
 
 _log = logging.getLogger(__name__)
@@ -155,7 +155,7 @@ class Backlight:
         for light, level in zip(self.lights, self.output.reachable(self._wanted()), strict=True):
             lifted_to = level if level != light.outcome.level else 0
             if lifted_to != light.state.lifted_to:
-                light.tell(Lifted(lifted_to))
+                light.tell(ForcedLevel(lifted_to))
 
     def _wanted(self) -> Levels:
         return tuple([light.outcome.level for light in self.lights])

@@ -10,7 +10,7 @@ from wled_daemon._loop.loop import Loop, Timer
 from wled_daemon._rules.advance import advance
 from wled_daemon._rules.decide import decide
 from wled_daemon._rules.events import Ask, Event, Request, Save, Tick
-from wled_daemon._rules.state import Rest, State
+from wled_daemon._rules.state import IdleStage, State
 
 # Called once the write has ended, with the level reached or the reason why there is none.
 Reply = Callable[[int | RequestError], None]
@@ -113,6 +113,6 @@ class Light:
 def _asks_for_a_level(request: Event) -> bool:
     """Return whether a request says what is to be shown. Save and Dim may leave all as it is."""
     match request:
-        case Save() | Ask(Rest.DIMMED):
+        case Save() | Ask(IdleStage.DIMMED):
             return False
     return True

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wled_daemon import _limits
-from wled_daemon._chips.ladder import Unit
+from wled_daemon._chips.ladder import ValueUnit
 from wled_daemon._files import write_whole
 from wled_daemon._rules.state import Choice, Memory
 
 FORMAT = 1
-_VALUE_KEYS: dict[Unit, str] = {"mA": "current_ma", "value": "driver_value"}
+_VALUE_KEYS: dict[ValueUnit, str] = {"mA": "current_ma", "value": "driver_value"}
 
 _Entries = dict[str, dict[str, float]]  # By light.
 
@@ -71,7 +71,7 @@ def set_aside(path: Path) -> Path:
 
 def _memory(chosen: _Entries, bookmarks: _Entries, name: str, requests_left: int) -> Memory:
     entry = chosen[name] if name in chosen else bookmarks[name]
-    unit: Unit = "value" if _VALUE_KEYS["value"] in entry else "mA"
+    unit: ValueUnit = "value" if _VALUE_KEYS["value"] in entry else "mA"
     max_brightness = entry.get("max_brightness", 0)
     if type(max_brightness) is not int or not 0 <= max_brightness <= _limits.DRIVER_VALUE:
         raise ValueError("a light's max_brightness is not valid")
@@ -81,7 +81,7 @@ def _memory(chosen: _Entries, bookmarks: _Entries, name: str, requests_left: int
     return Memory(choice, bookmark, requests_left, unit, max_brightness)
 
 
-def _choice(entry: dict[str, float], unit: Unit) -> Choice:
+def _choice(entry: dict[str, float], unit: ValueUnit) -> Choice:
     value, powered = entry[_VALUE_KEYS[unit]], entry["powered"]
     valid = not isinstance(value, bool) and 0 < value <= _limits.DRIVER_VALUE
     if not valid or not isinstance(powered, bool):

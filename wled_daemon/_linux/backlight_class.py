@@ -34,7 +34,7 @@ def is_non_linear(name: str) -> bool:
     return False
 
 
-class Device:
+class BacklightDevice:
     """An open device. `read` and `write` raise OSError, with ENODEV once its driver has left.
 
     Only `write` and `wait_for_driver` can block. Reading has descriptors of its own, since sysfs

@@ -53,7 +53,7 @@ def fetch() -> list[Record]:
     return [Record(name.rstrip(b"\0").decode(), *numbers) for name, *numbers in rows]
 
 
-class Doorbell:
+class WriteNotifier:
     """`fd` has POLLPRI after a write to any device, and once the module is gone."""
 
     def __init__(self) -> None:

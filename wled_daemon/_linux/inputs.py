@@ -27,7 +27,7 @@ _READS = 256  # At one go. A device that never stops must not keep the main loop
 _COMING_OR_GOING = (errno.ENOENT, errno.ENODEV, errno.ENXIO)
 
 
-class Abilities(NamedTuple):
+class Capabilities(NamedTuple):
     """Each set of codes is a bitmap."""
 
     node: Path
@@ -43,17 +43,17 @@ def has(bitmap: int, *codes: int) -> bool:
     return any(bitmap >> code & 1 for code in codes)
 
 
-def input_devices() -> Iterator[Abilities]:
+def input_devices() -> Iterator[Capabilities]:
     files = ("capabilities/key", "capabilities/rel", "capabilities/abs", "properties")
     for entry in sorted(Path("/sys/class/input").glob("event*")):
         with suppress(OSError):  # It has just been unplugged.
             name = (entry / "device/name").read_text(errors="replace").strip()
             bitmaps = [_bitmap(entry / "device" / file) for file in files]
-            yield Abilities(Path("/dev/input", entry.name), name, *bitmaps)
+            yield Capabilities(Path("/dev/input", entry.name), name, *bitmaps)
 
 
 def open_each(
-    devices: Iterable[Abilities], open_one: Callable[[Abilities], None]
+    devices: Iterable[Capabilities], open_one: Callable[[Capabilities], None]
 ) -> PermissionError | None:
     """Returns the error if one was denied, which udev may yet put right."""
     denied = None
@@ -68,7 +68,7 @@ def open_each(
     return denied
 
 
-class Event(Protocol):
+class InputEvent(Protocol):
     type: int
     code: int
     value: int
@@ -77,7 +77,7 @@ class Event(Protocol):
         """In seconds, on CLOCK_MONOTONIC."""
 
 
-class Device:
+class InputDevice:
     """One descriptor of an input device, with a queue of its own. Every failure is an OSError."""
 
     def __init__(self, node: Path, wanted: Mapping[int, Iterable[int] | None]) -> None:
@@ -100,8 +100,8 @@ class Device:
     def writable(self) -> bool:
         return fcntl.fcntl(self.fd, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDWR
 
-    def read(self) -> list[Event]:
-        events: list[Event] = []
+    def read(self) -> list[InputEvent]:
+        events: list[InputEvent] = []
         with suppress(BlockingIOError), self._as_os_error():
             for _ in range(_READS):
                 events += self._device.read()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NoReturn, Protocol, TypeVar
 
-Outcome = TypeVar("Outcome")
+JobResult = TypeVar("JobResult")
 Done = Callable[[], None]
 
 
@@ -27,8 +27,8 @@ class WatchingLoop(Loop, Protocol):
 
 
 class Worker(Protocol):
-    def submit(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None: ...
-    def aside(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None: ...
+    def submit(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None: ...
+    def aside(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None: ...
 
 
 def guarded(job: Done, post: Callable[[Done], None]) -> None:

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from functools import partial
 
-from wled_daemon._chips.ladder import Unit
+from wled_daemon._chips.ladder import ValueUnit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._chips.planners import planner_for
 from wled_daemon._config.settings import ChipConfig
@@ -12,7 +12,7 @@ from wled_daemon._loop.loop import Done, WatchingLoop
 from wled_daemon._loop.waiting import sleep_until
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._outputs.noise import NoiseWatch
-from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
+from wled_daemon._outputs.output import Order, OrderDone, Output, OutputListener
 from wled_daemon._result import Result
 from wled_daemon._wire.board import Board
 from wled_daemon._wire.emitter import Emitter
@@ -26,7 +26,7 @@ _HEAD_START_NS = 400_000
 
 
 class ChipOutput:
-    unit: Unit = "mA"
+    unit: ValueUnit = "mA"
     max_brightness = least_at_boot = 0
     shared = False
     after_failure = "It is off until a retry works"
@@ -41,7 +41,7 @@ class ChipOutput:
         self._planner = planner = planner_for(config.circuit)
         self._writer = Writer(planner, Port(board, config.circuit.chip.timing))
         self._flash = board.flash and Flash(board.flash, config.flash_max_ms, loop, emitter)
-        self._listener: Listener | None = None
+        self._listener: OutputListener | None = None
         self._noise: NoiseWatch | None = None
         self._watches = ExitStack()
         self.ladders, self.mode = planner.ladders, planner.mode
@@ -59,7 +59,7 @@ class ChipOutput:
         if self._flash and isinstance(earlier, ChipOutput) and earlier._flash:
             self._flash.ready_ms = earlier._flash.ready_ms
 
-    def watch(self, listener: Listener) -> None:
+    def watch(self, listener: OutputListener) -> None:
         self._listener, loop, name = listener, self._loop, self._config.name
         gone = partial(listener.lose, f"{name}: its GPIO chip has gone away")
         for pin in self.board.outputs():

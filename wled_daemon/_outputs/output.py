@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from wled_daemon._chips.chip import Table
-from wled_daemon._chips.ladder import Unit
+from wled_daemon._chips.ladder import ValueUnit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._loop.loop import Done
 from wled_daemon._outputs.flash import Flash
@@ -28,7 +28,7 @@ class Order(NamedTuple):
 OrderDone = Callable[[Result | OSError | None], None]
 
 
-class Listener(Protocol):
+class OutputListener(Protocol):
     """The backlight. It is called on the main loop."""
 
     @property
@@ -52,7 +52,7 @@ class Output(Protocol):
     """It changes nothing before its first write. The backlight makes one write at a time."""
 
     ladders: tuple[Table, ...]  # For each light, the value of each level.
-    unit: Unit
+    unit: ValueUnit
     max_brightness: int  # The kernel driver's. It is 0 for a chip, whose values are currents.
     least_at_boot: int  # A boot raises a saved value to this one.
     warm: bool  # It was found as a daemon may have left it, so a light that was off stays off.
@@ -71,7 +71,7 @@ class Output(Protocol):
     def succeed(self, earlier: "Output") -> None:
         """Take the place of an output that a reload has released."""
 
-    def watch(self, listener: Listener) -> None:
+    def watch(self, listener: OutputListener) -> None:
         """Before the first write."""
 
     def refresh(self) -> None:

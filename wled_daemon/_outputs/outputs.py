@@ -41,7 +41,7 @@ class Outputs:
         self._runtime_dir = runtime_dir
         self._loop = loop
         self._emitter = emitter
-        self._flashes: dict[ChipConfig, flash_note.Place] = {}
+        self._flashes: dict[ChipConfig, flash_note.LineAddress] = {}
         self._sources: dict[str, DeviceSource] = {}  # By backlight.
         if runtime_dir:
             flash_note.remove(runtime_dir)  # It would be an earlier daemon's.

@@ -22,15 +22,15 @@ from wled_daemon._rules.events import (
     DeviceWrite,
     Display,
     Event,
+    ForcedLevel,
     Hold,
     Key,
-    Lifted,
+    LuxReading,
     Night,
     Overwrite,
     PowerFound,
     PowerWrite,
     Quietly,
-    Reading,
     Recall,
     Restore,
     Save,
@@ -44,7 +44,7 @@ from wled_daemon._rules.events import (
     Toggle,
 )
 from wled_daemon._rules.requests import activity, without_fades
-from wled_daemon._rules.state import NO_WRITES, Choice, Memory, Rest, Settings, Snapshot, State
+from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, Snapshot, State
 
 EASING_MS = 500
 _EASED = Tick | Night | Configure
@@ -55,7 +55,7 @@ def advance(state: State, event: Event, now_ms: float) -> State:
     before = _without_ended_fades(state, now_ms)
     after = _apply(before, event, now_ms)
 
-    idle, times = Rest.AWAKE, idle_times(after)
+    idle, times = IdleStage.AWAKE, idle_times(after)
     if not times and "grabbed" in after.holds:  # Nobody would look for its end.
         after = after._replace(holds=after.holds - {"grabbed"})
     for rest, at_ms in times.items():
@@ -68,7 +68,9 @@ def advance(state: State, event: Event, now_ms: float) -> State:
         return without_fades(after)
 
     # A cap that nobody is waiting for eases in and out. Any other change of the caps is at once.
-    gently = isinstance(event, _EASED) or (isinstance(event, Ask) and event.rest == Rest.DIMMED)
+    gently = isinstance(event, _EASED) or (
+        isinstance(event, Ask) and event.rest == IdleStage.DIMMED
+    )
     if not gently and not after.easing:
         return after
     base, ladder = base_level(after, now_ms), after.settings.ladder
@@ -98,7 +100,7 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
             return requests.save(state)
         case Restore():
             return requests.restore(state, now_ms)
-        case Ask(Rest.AWAKE):
+        case Ask(IdleStage.AWAKE):
             return activity(state, now_ms)
         case Ask(rest):
             return state._replace(asked=max(rest, state.asked), asked_ms=now_ms)
@@ -121,11 +123,11 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
         case Night(periods):
             lifted = state.lifted_periods & {period.key for period in periods}
             return state._replace(periods=periods, lifted_periods=lifted)
-        case Reading(lux, at_ms):
+        case LuxReading(lux, at_ms):
             return _read_sensor(state, lux, at_ms, now_ms)
         case PowerFound():
             return find_bl_power(state, event, now_ms)
-        case Lifted(level):
+        case ForcedLevel(level):
             return state._replace(lifted_to=level)
 
         case Recall(memory, least_value):

@@ -16,7 +16,7 @@ A cap that comes or goes by itself does so in a short fade, the *easing*.
 from typing import NamedTuple
 
 from wled_daemon._config.settings import IdleConfig
-from wled_daemon._rules.state import Memory, Rest, State
+from wled_daemon._rules.state import IdleStage, Memory, State
 
 Caps = dict[str, int]
 
@@ -96,10 +96,10 @@ def caps_on(state: State, base: int) -> Caps:
     if state.stopped:  # Nobody will be left to end any other cap.
         return caps | {"exit": 0} if state.settings.on_exit == "off" else caps
     rest = max(state.idle, state.asked)
-    if rest and (state.idle or rest == Rest.DIMMED):
+    if rest and (state.idle or rest == IdleStage.DIMMED):
         percent = ladder.percents[min(base, night)] * (idle or _NO_TABLE).dim_percent / 100
         caps["idle"] = max(ladder.at_percent(percent), 1)
-    if rest == Rest.DARK:
+    if rest == IdleStage.DARK:
         caps["sleep"] = 0
     if state.blanked:
         caps["display"] = 0
@@ -122,12 +122,12 @@ def period_caps(state: State) -> dict[tuple[int, int], int]:
     }
 
 
-def idle_times(state: State) -> dict[Rest, float]:
+def idle_times(state: State) -> dict[IdleStage, float]:
     """When the light dims and goes dark, if nothing happens and nothing holds that off."""
     if not (idle := state.settings.idle):
         return {}
     off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
-    after_s = {Rest.DIMMED: idle.dim_after_s, Rest.DARK: min(off_after_s, default=None)}
+    after_s = {IdleStage.DIMMED: idle.dim_after_s, IdleStage.DARK: min(off_after_s, default=None)}
     return {rest: state.active_ms + 1000 * it for rest, it in after_s.items() if it}
 
 

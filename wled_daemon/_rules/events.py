@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._rules.night import Period
-from wled_daemon._rules.state import Memory, Rest, Settings
+from wled_daemon._rules.state import IdleStage, Memory, Settings
 from wled_daemon._rules.steps import Step
 
 # Requests: what a person or a program asks for.
@@ -67,7 +67,7 @@ class PowerWrite(NamedTuple):
 class Ask(NamedTuple):
     """Wake, Dim or Sleep."""
 
-    rest: Rest
+    rest: IdleStage
 
 
 class Save(NamedTuple):
@@ -108,7 +108,7 @@ class Night(NamedTuple):
     periods: tuple[Period, ...]  # Those that are running.
 
 
-class Reading(NamedTuple):
+class LuxReading(NamedTuple):
     lux: float | None  # None if the sensor has failed.
     at_ms: float
 
@@ -124,7 +124,7 @@ class PowerFound(NamedTuple):
     lit: bool = False  # The change has lit the panel.
 
 
-class Lifted(NamedTuple):
+class ForcedLevel(NamedTuple):
     """The chip's other light forces this one to a higher level, or with 0 no longer does."""
 
     level: int
@@ -154,8 +154,10 @@ class Stop(NamedTuple):
     handed_over: bool = False  # A reload goes on to drive the same chip.
 
 
-Change = SetLevel | SetPower | Toggle | TakeStep
-Request = Change | Quietly | Key | DeviceWrite | Overwrite | PowerWrite | Ask | Save | Restore
-Surroundings = Tick | Activity | Hold | Display | Night | Reading | Suspend | PowerFound | Lifted
+LevelRequest = SetLevel | SetPower | Toggle | TakeStep
+Request = LevelRequest | Quietly | Key | DeviceWrite | Overwrite | PowerWrite | Ask | Save | Restore
+Surroundings = (
+    Tick | Activity | Hold | Display | Night | LuxReading | Suspend | PowerFound | ForcedLevel
+)
 Event = Request | Surroundings | Recall | Configure | Start | Stop
-Tell = Callable[[Event], None]
+EventHandler = Callable[[Event], None]

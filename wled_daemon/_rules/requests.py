@@ -4,15 +4,17 @@ from wled_daemon import _limits
 from wled_daemon._errors import InvalidValue, NothingSaved
 from wled_daemon._rules import fade, steps
 from wled_daemon._rules.decide import base_level, caps_on, night_cap, period_caps, shown_level
-from wled_daemon._rules.events import Change, SetLevel, SetPower, TakeStep, Toggle
-from wled_daemon._rules.state import NO_WRITES, Cause, Choice, Rest, Snapshot, State
+from wled_daemon._rules.events import LevelRequest, SetLevel, SetPower, TakeStep, Toggle
+from wled_daemon._rules.state import NO_WRITES, Cause, Choice, IdleStage, Snapshot, State
 from wled_daemon._rules.steps import Step
 
 
 def activity(state: State, at_ms: float, since_ms: float | None = None) -> State:
     """A Sleep is not undone by input from before it, nor by the key that has asked for it."""
     asked = (
-        state.asked if (at_ms if since_ms is None else since_ms) < state.asked_ms else Rest.AWAKE
+        state.asked
+        if (at_ms if since_ms is None else since_ms) < state.asked_ms
+        else IdleStage.AWAKE
     )
     return state._replace(active_ms=max(at_ms, state.active_ms), asked=asked)
 
@@ -21,7 +23,7 @@ def without_fades(state: State) -> State:
     return state._replace(fade=None, fade_cause=None, easing=None)
 
 
-def change(state: State, request: Change, now_ms: float) -> State:
+def change(state: State, request: LevelRequest, now_ms: float) -> State:
     match request:
         case SetLevel(level, fade_ms):
             return set_level(state, level, fade_ms, now_ms)
@@ -32,7 +34,9 @@ def change(state: State, request: Change, now_ms: float) -> State:
     return take_step(state, request, now_ms)
 
 
-def change_quietly(state: State, request: Change, now_ms: float, cause: Cause = "request") -> State:
+def change_quietly(
+    state: State, request: LevelRequest, now_ms: float, cause: Cause = "request"
+) -> State:
     """It is no activity, lifts no cap, bends no curve, and turns no light on."""
     value, powered = state.choice
     # So it goes from the chosen level, whatever is shown.
@@ -162,5 +166,5 @@ def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Ca
         history=None,
         easing=None,
         active_ms=now_ms,
-        asked=Rest.AWAKE,
+        asked=IdleStage.AWAKE,
     )

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
-from wled_daemon._chips.ladder import Ladder, Unit
+from wled_daemon._chips.ladder import Ladder, ValueUnit
 from wled_daemon._config.settings import AmbientConfig, IdleConfig
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.fade import Fade
@@ -44,7 +44,7 @@ class Memory(NamedTuple):
     chosen: Choice | None = None
     bookmark: Choice | None = None
     requests_left: int = 0  # Until a boot no longer starts at the bookmark.
-    unit: Unit = "mA"  # Of their values.
+    unit: ValueUnit = "mA"  # Of their values.
     max_brightness: int = 0  # Of the driver that they were chosen on, if that is known.
 
     def after_boot(self) -> "Memory":
@@ -102,7 +102,7 @@ class WriteHistory(NamedTuple):
 NO_WRITES = WriteHistory()
 
 
-class Rest(IntEnum):
+class IdleStage(IntEnum):
     AWAKE = 0
     DIMMED = 1
     DARK = 2
@@ -128,8 +128,8 @@ class State(NamedTuple):
     # What shows less than the choice.
     active_ms: float = 0  # The idle times count from here.
     holds: frozenset[str] = frozenset()  # While there is one, they do not run.
-    idle: Rest = Rest.AWAKE  # How far they have run.
-    asked: Rest = Rest.AWAKE  # By Dim or Sleep.
+    idle: IdleStage = IdleStage.AWAKE  # How far they have run.
+    asked: IdleStage = IdleStage.AWAKE  # By Dim or Sleep.
     asked_ms: float = 0
     periods: tuple[Period, ...] = ()  # Those of [[night]] that are running.
     lifted_periods: PeriodKeys = frozenset()

@@ -30,7 +30,7 @@ from wled_daemon._wire.emitter import Emitter
 if TYPE_CHECKING:
     from wled_daemon._dbus.light_object import LightObject
     from wled_daemon._service.bus_service import BusService
-    from wled_daemon._service.reload_socket import Verdict
+    from wled_daemon._service.reload_socket import ReloadReply
 
 _log = logging.getLogger(__name__)
 
@@ -213,7 +213,7 @@ class Daemon:
             self._store.keep_file(last_run.CONFIG_NAME, last_run.files_as_json(self._files))
             self._dimmed.write()
 
-    def _reload(self, verdict: "Verdict") -> Task:
+    def _reload(self, verdict: "ReloadReply") -> Task:
         if self._stopping:
             verdict("the daemon is stopping")
             return
@@ -280,7 +280,7 @@ class Daemon:
     def _begin_claim(self) -> None:
         self._tasks.add(self._claim_again())
 
-    def _begin_reload(self, verdict: "Verdict" = lambda refusal: None) -> None:
+    def _begin_reload(self, verdict: "ReloadReply" = lambda refusal: None) -> None:
         self._tasks.add(self._reload(verdict))
 
     def _begin_stop(self) -> None:

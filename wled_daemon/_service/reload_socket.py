@@ -9,13 +9,13 @@ from pathlib import Path
 from wled_daemon._errors import WledError
 from wled_daemon._loop.loop import WatchingLoop
 
-Verdict = Callable[[str | None], None]  # Gets the reason for a refusal, if there is one.
+ReloadReply = Callable[[str | None], None]  # Gets the reason for a refusal, if there is one.
 
 _NAME = "reload"
 _ACCEPTED = "ok"
 
 
-def listen(folder: Path, loop: WatchingLoop, reload: Callable[[Verdict], None]) -> None:
+def listen(folder: Path, loop: WatchingLoop, reload: Callable[[ReloadReply], None]) -> None:
     """Each connection is a request. Only this user and root may connect."""
     server, path = socket.socket(socket.AF_UNIX), folder / _NAME
     try:

@@ -1,6 +1,6 @@
 """Turns the edges of a PWM signal into the duty cycles that a PWM chip's model takes."""
 
-from wled_daemon._chips.chip import Pwm
+from wled_daemon._chips.chip import PwmLimits
 from wled_daemon._sim.model import LedCurrents, Model, us
 
 _SHORTEST_STEADY_NS = 1_000_000
@@ -9,7 +9,7 @@ _SHORTEST_STEADY_NS = 1_000_000
 class DutyMeter(Model):
     """A level that lasts far longer than any period is a duty of 0 or 100%."""
 
-    def __init__(self, chip: Model, pwm: Pwm) -> None:
+    def __init__(self, chip: Model, pwm: PwmLimits) -> None:
         super().__init__()
         self._chip = chip
         self._pwm = pwm

@@ -9,7 +9,7 @@ from wled_daemon._sim.absolute import AbsoluteModel
 from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.models import model_for
 from wled_daemon._wire.board import Board
-from wled_daemon._wire.pin import Change, Pin
+from wled_daemon._wire.pin import Pin, Transition
 from wled_daemon._wire.pwm import Pwm
 
 
@@ -54,7 +54,7 @@ class _Lead:
     def begin(self) -> None:
         self._lock.acquire()
 
-    def record(self, changes: Sequence[Change]) -> None:
+    def record(self, changes: Sequence[Transition]) -> None:
         try:
             for at_ns, value in changes:
                 self._change(at_ns, value)

@@ -14,10 +14,10 @@ from pathlib import Path
 
 from wled_daemon._linux import inputs
 from wled_daemon._linux.inotify import IS_OPENED, FileWatch
-from wled_daemon._linux.inputs import Abilities
+from wled_daemon._linux.inputs import Capabilities
 from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
-from wled_daemon._rules.events import Activity, Hold, Tell
+from wled_daemon._rules.events import Activity, EventHandler, Hold
 from wled_daemon._sources.denial import Denial
 from wled_daemon._sources.input_kinds import is_keyboard, is_touchscreen, why_it_does_not_count
 from wled_daemon._sources.input_reader import InputReader
@@ -41,7 +41,7 @@ _GRABBED = (
 
 
 class _Input:
-    def __init__(self, abilities: Abilities, pause: Timer) -> None:
+    def __init__(self, abilities: Capabilities, pause: Timer) -> None:
         self.abilities = abilities
         self.reader = reader = InputReader(abilities)
         self.screen = Touchscreen(reader.presses, abilities) if is_touchscreen(abilities) else None
@@ -69,7 +69,7 @@ class _Input:
 class Inputs:
     """One for all lights that input can wake: only one descriptor can grab a device."""
 
-    def __init__(self, ignored: Collection[str], loop: WatchingLoop, tell: Tell) -> None:
+    def __init__(self, ignored: Collection[str], loop: WatchingLoop, tell: EventHandler) -> None:
         self._ignored = ignored
         self._loop = loop
         self._tell = tell
@@ -125,7 +125,7 @@ class Inputs:
         self._poll.close()
         self._tell = lambda event: None  # A call may still be posted.
 
-    def _open(self, abilities: Abilities) -> None:
+    def _open(self, abilities: Capabilities) -> None:
         node = abilities.node
         self._inputs[node] = source = _Input(
             abilities, Timer(self._loop, partial(self._read, node))

@@ -10,14 +10,16 @@ from contextlib import suppress
 from wled_daemon._config.settings import NightConfig
 from wled_daemon._linux.inotify import CHANGES, FileWatch, libc
 from wled_daemon._loop.loop import WatchingLoop
-from wled_daemon._rules.events import Night, Tell
+from wled_daemon._rules.events import EventHandler, Night
 from wled_daemon._rules.night import periods_at
 
 _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 
 
 class Clock:
-    def __init__(self, nights: Sequence[NightConfig], loop: WatchingLoop, tell: Tell) -> None:
+    def __init__(
+        self, nights: Sequence[NightConfig], loop: WatchingLoop, tell: EventHandler
+    ) -> None:
         self._nights = nights
         self._tell = tell
         self._fd: int = libc.timerfd_create(time.CLOCK_REALTIME, os.O_NONBLOCK | os.O_CLOEXEC)

@@ -4,7 +4,7 @@ import logging
 
 from wled_daemon._linux import drm
 from wled_daemon._loop.loop import Loop, Timer
-from wled_daemon._rules.events import Display, Tell
+from wled_daemon._rules.events import Display, EventHandler
 
 _log = logging.getLogger(__name__)
 
@@ -13,7 +13,7 @@ _PATIENCE = 10  # Polls. At boot, the display's driver may come after the daemon
 
 
 class DisplayPoll:
-    def __init__(self, connector: str | None, loop: Loop, tell: Tell) -> None:
+    def __init__(self, connector: str | None, loop: Loop, tell: EventHandler) -> None:
         self._connector = connector
         self._tell = tell
         self._last_connected: set[str] = set()

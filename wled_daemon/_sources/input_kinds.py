@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from wled_daemon._linux.inputs import Abilities, has
+from wled_daemon._linux.inputs import Capabilities, has
 
 REL_X, REL_Y = 0, 1
 ABS_X, ABS_Z, ABS_PRESSURE = 0, 2, 0x18
@@ -14,7 +14,7 @@ _BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN, _BTN_TOOL_FINGER = 0x120, 0x130, 0x1
 _PROP_POINTER, _PROP_DIRECT, _PROP_ACCELEROMETER = 0, 1, 6
 
 
-def why_it_does_not_count(device: Abilities, ignored: Collection[str]) -> str | None:
+def why_it_does_not_count(device: Capabilities, ignored: Collection[str]) -> str | None:
     """None for a device whose input is activity."""
     if device.name.casefold() in map(str.casefold, ignored):
         return "it is listed in ignore"
@@ -25,7 +25,7 @@ def why_it_does_not_count(device: Abilities, ignored: Collection[str]) -> str | 
     return None
 
 
-def is_touchscreen(device: Abilities) -> bool:
+def is_touchscreen(device: Capabilities) -> bool:
     if not has(device.absolute, ABS_X, ABS_MT_POSITION_X) or _is_accelerometer(device):
         return False
     if has(device.properties, _PROP_DIRECT):
@@ -41,12 +41,12 @@ def is_touchscreen(device: Abilities) -> bool:
     return has(device.keys, BTN_LEFT) and not is_other
 
 
-def is_keyboard(device: Abilities) -> bool:
+def is_keyboard(device: Capabilities) -> bool:
     """Or a remote control, but not a lone power button."""
     return has(device.keys, _KEY_ENTER, _KEY_A, _KEY_OK)
 
 
-def _is_accelerometer(device: Abilities) -> bool:
+def _is_accelerometer(device: Capabilities) -> bool:
     """An ADXL34x has no property, and reports a knock as BTN_TOUCH."""
     if has(device.properties, _PROP_ACCELEROMETER):
         return True

@@ -14,9 +14,9 @@ from wled_daemon._linux.inputs import (
     PRESS,
     REPEAT,
     SYN_DROPPED,
-    Abilities,
-    Device,
-    Event,
+    Capabilities,
+    InputDevice,
+    InputEvent,
     has,
 )
 from wled_daemon._rules.events import Activity
@@ -41,9 +41,9 @@ _SHARE_OF_AXIS = 1 / 16
 class InputReader:
     """Every method raises OSError if the device has been unplugged."""
 
-    def __init__(self, abilities: Abilities) -> None:
+    def __init__(self, abilities: Capabilities) -> None:
         node, codes = abilities.node, [it for it in _POSITIONS if has(abilities.absolute, it)]
-        self.movements = Device(node, {EV_REL: (REL_X, REL_Y), EV_ABS: codes})
+        self.movements = InputDevice(node, {EV_REL: (REL_X, REL_Y), EV_ABS: codes})
         self._axes = {code: self.movements.axis(code) for code in codes}
         # A gamepad's cross of buttons is two axes with three values each.
         self._buttons = [code for code, (_, span) in self._axes.items() if 0 < span <= 2]
@@ -53,7 +53,7 @@ class InputReader:
         )
         if is_touchscreen(abilities) and not tells_of_touch:
             self._buttons = codes
-        self.presses = Device(
+        self.presses = InputDevice(
             node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: (ABS_MT_TRACKING_ID, *self._buttons)}
         )
         self.presses.read()  # What a change of clock has left is not an overflow.
@@ -65,7 +65,7 @@ class InputReader:
         self.presses.close()
         self.movements.close()
 
-    def activity_in(self, presses: list[Event], movements: list[Event]) -> list[Activity]:
+    def activity_in(self, presses: list[InputEvent], movements: list[InputEvent]) -> list[Activity]:
         """The last press or movement among them, and the last repeat of a held key."""
         pressed_ms = [1000 * it.timestamp() for it in presses if self._is_press(it)]
         moved_ms = [1000 * it.timestamp() for it in movements if self._has_moved(it)]
@@ -76,7 +76,7 @@ class InputReader:
             found.append(Activity(1000 * repeats[-1].timestamp(), self._pressed_ms))
         return found
 
-    def _is_press(self, event: Event) -> bool:
+    def _is_press(self, event: InputEvent) -> bool:
         """Not a release: the key that has put the panel to sleep would wake it."""
         if event.type == EV_SYN:
             return event.code == SYN_DROPPED
@@ -86,13 +86,13 @@ class InputReader:
             return event.value >= 0 if event.code == ABS_MT_TRACKING_ID else event.value != 0
         return True
 
-    def _has_moved(self, event: Event) -> bool:
+    def _has_moved(self, event: InputEvent) -> bool:
         if event.type == EV_REL:
             return self._mouse_moved(event)
         is_position = event.type == EV_ABS and event.code not in self._buttons
         return is_position and self._axis_moved(event)
 
-    def _mouse_moved(self, event: Event) -> bool:
+    def _mouse_moved(self, event: InputEvent) -> bool:
         if (at_ms := 1000 * event.timestamp()) > self._travel_ms + _MOUSE_MS:
             self._travel, self._travel_ms = [0, 0], at_ms
         self._travel[event.code] += event.value
@@ -100,7 +100,7 @@ class InputReader:
             self._travel = [0, 0]
         return moved
 
-    def _axis_moved(self, event: Event) -> bool:
+    def _axis_moved(self, event: InputEvent) -> bool:
         value, span = self._axes[event.code]
         if moved := abs(event.value - value) > span * _SHARE_OF_AXIS:
             self._axes[event.code] = event.value, span

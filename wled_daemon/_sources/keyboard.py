@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from wled_daemon._linux import inputs
-from wled_daemon._linux.inputs import EV_KEY, PRESS, RELEASE, Abilities
+from wled_daemon._linux.inputs import EV_KEY, PRESS, RELEASE, Capabilities
 from wled_daemon._loop.loop import Timer, WatchingLoop
 
 _KEY_BRIGHTNESSDOWN, _KEY_BRIGHTNESSUP = 224, 225
@@ -17,7 +17,7 @@ _REPEAT_MS = 100
 _Step = Callable[[int, float | None], bool]
 
 
-def find_keyboards() -> list[Abilities]:
+def find_keyboards() -> list[Capabilities]:
     return [device for device in inputs.input_devices() if inputs.has(device.keys, *_DIRECTIONS)]
 
 
@@ -28,7 +28,7 @@ class Keyboard:
         self, node: Path, loop: WatchingLoop, step: _Step, gone: Callable[[], None]
     ) -> None:
         """Raises OSError."""
-        self._device = inputs.Device(node, {EV_KEY: _DIRECTIONS})
+        self._device = inputs.InputDevice(node, {EV_KEY: _DIRECTIONS})
         self._step = step
         self._gone = gone
         self._held = 0

@@ -8,7 +8,7 @@ from functools import partial
 from wled_daemon._errors import HardwareError
 from wled_daemon._hardware import iio
 from wled_daemon._loop.loop import Timer, WatchingLoop
-from wled_daemon._rules.events import Reading, Tell
+from wled_daemon._rules.events import EventHandler, LuxReading
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ _CALM = 100  # Good readings in a row, after which the next trouble gets a warni
 
 
 class Sensor:
-    def __init__(self, name: str | None, loop: WatchingLoop, tell: Tell) -> None:
+    def __init__(self, name: str | None, loop: WatchingLoop, tell: EventHandler) -> None:
         self._name = name
         self._loop = loop
         self._tell = tell
@@ -59,11 +59,11 @@ class Sensor:
         self._good += 1
         if self._good >= _CALM:
             self._failures = 0
-        self._tell(Reading(outcome, self._loop.now_ms()))
+        self._tell(LuxReading(outcome, self._loop.now_ms()))
 
     def _fail(self, reason: str, weight: int) -> None:
         if self._failures < _FAILURES <= self._failures + weight:
             _log.warning("ambient: %s. Until that ends, the level stays as it is", reason)
         self._failures += weight
         self._good = 0
-        self._tell(Reading(None, self._loop.now_ms()))
+        self._tell(LuxReading(None, self._loop.now_ms()))

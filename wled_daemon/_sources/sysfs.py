@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from wled_daemon._lights.light import Light
 from wled_daemon._linux import backlight_module
-from wled_daemon._linux.backlight_module import PLATFORM, RAW, Doorbell, Record, Written
+from wled_daemon._linux.backlight_module import PLATFORM, RAW, Record, WriteNotifier, Written
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import DeviceWrite
 from wled_daemon._sources.denial import Denial
@@ -27,7 +27,7 @@ class Devices:
         self._lights: dict[str, Light] = {}  # Those that have a device.
         self._preferred: str | None = None
         self._sent: dict[str, Record] = {}
-        self._doorbell: Doorbell | None = None
+        self._doorbell: WriteNotifier | None = None
         self._end_watch: Callable[[], None] = lambda: None
 
     def serves(self, name: str) -> bool:
@@ -44,7 +44,7 @@ class Devices:
             return
         self._lights, self._sent, self._preferred = {}, {}, preferred
         try:
-            self._doorbell = Doorbell()
+            self._doorbell = WriteNotifier()
             self._doorbell.rearm()
             found = {record.name: record for record in backlight_module.fetch()}
             for name in found.keys() - lights.keys() - set(awaited):

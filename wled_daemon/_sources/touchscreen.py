@@ -6,7 +6,15 @@ others for good, unless the device is told again what they saw last.
 
 from typing import NamedTuple
 
-from wled_daemon._linux.inputs import EV_ABS, EV_KEY, PRESS, Abilities, Device, Event, has
+from wled_daemon._linux.inputs import (
+    EV_ABS,
+    EV_KEY,
+    PRESS,
+    Capabilities,
+    InputDevice,
+    InputEvent,
+    has,
+)
 from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
 
 _LAST_MT_AXIS = 0x3D
@@ -25,7 +33,7 @@ class Contact(NamedTuple):
 class Touchscreen:
     """Every method raises OSError if the device has been unplugged."""
 
-    def __init__(self, device: Device, abilities: Abilities) -> None:
+    def __init__(self, device: InputDevice, abilities: Capabilities) -> None:
         self.down: dict[Contact, float] = {}  # Each with the time since when.
         self._device = device
         not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
@@ -52,7 +60,7 @@ class Touchscreen:
         contacts = () if self._slots else (Contact(None, BTN_TOUCH), Contact(None, BTN_LEFT))
         return max((self.down[it] for it in contacts if it in self.down), default=None)
 
-    def look(self, events: list[Event], now_ms: float) -> None:
+    def look(self, events: list[InputEvent], now_ms: float) -> None:
         """`events` are those since the last look."""
         for event in events:
             if event.type == EV_KEY and event.value == PRESS:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import HardwareError
 from wled_daemon._loop.loop import Timer, WatchingLoop
-from wled_daemon._rules.events import Activity, Hold, Tell
+from wled_daemon._rules.events import Activity, EventHandler, Hold
 
 if TYPE_CHECKING:
     from wled_daemon._hardware.gpio_input import GpioInput
@@ -19,7 +19,9 @@ _PATIENCE_MS = 10_000  # At boot, its GPIO chip may come after the daemon.
 
 
 class WakeLine:
-    def __init__(self, name: LineName, active_low: bool, loop: WatchingLoop, tell: Tell) -> None:
+    def __init__(
+        self, name: LineName, active_low: bool, loop: WatchingLoop, tell: EventHandler
+    ) -> None:
         self.name = name
         self._active_low = active_low
         self._loop = loop

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from wled_daemon._config.settings import ChipConfig, Config
 from wled_daemon._simulation import Simulation
-from wled_daemon._wire.pin import Output, Pin
+from wled_daemon._wire.pin import OutputSignal, Pin
 from wled_daemon._wire.pwm import Pwm
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ class Board(NamedTuple):
     loopback: "Loopback | None" = None
     simulation: Simulation | None = None
 
-    def outputs(self) -> Iterable[Output]:
+    def outputs(self) -> Iterable[OutputSignal]:
         return filter(None, (self.control, self.sel, self.flash))
 
     def release(self) -> None:

@@ -7,16 +7,14 @@ import signal
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
 
 from wled_daemon._config.settings import RealtimeConfig
 from wled_daemon._hardware import rights
-from wled_daemon._loop.loop import guarded
+from wled_daemon._loop.loop import JobResult, guarded
 from wled_daemon._wire import _burst
 
 _log = logging.getLogger(__name__)
 
-Outcome = TypeVar("Outcome")
 Post = Callable[[Callable[[], None]], None]
 
 _STACK_BYTES = 256 * 1024  # Small enough to lock whole; the default of 8 MiB is the memlock limit.
@@ -36,11 +34,11 @@ class Emitter:
         threading.Thread(target=self._work, name="emitter", daemon=True).start()
         threading.stack_size(usual_stack)
 
-    def submit(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None:
+    def submit(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
         """Run `job` on the thread, then `done` with its outcome on the main loop."""
         self._jobs.put(lambda: self._post(partial(done, job())))
 
-    def aside(self, job: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None:
+    def aside(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
         """Like `submit`, on a thread of its own that outranks the emitter. For jobs that sleep."""
 
         def work() -> None:
@@ -86,7 +84,7 @@ class Emitter:
             guarded(self._jobs.get(), self._post)
 
 
-def outranking_interrupts(job: Callable[[], Outcome]) -> Outcome:
+def outranking_interrupts(job: Callable[[], JobResult]) -> JobResult:
     """Run a short job above the kernel's interrupt threads, if the limits allow that."""
     usual = os.sched_getparam(0).sched_priority
     if not 0 < usual <= _INTERRUPT_THREADS or not _set_fifo(_INTERRUPT_THREADS + 1):

@@ -14,7 +14,7 @@ from pathlib import Path
 from wled_daemon._errors import HardwareError
 from wled_daemon._files import write_whole
 
-Place = tuple[str, int]  # A GPIO chip's device, and a line's offset.
+LineAddress = tuple[str, int]  # A GPIO chip's device, and a line's offset.
 
 _NAME = "flash-lines"
 # struct gpio_v2_line_request: offsets, consumer, flags, no attributes, count, descriptor.
@@ -23,7 +23,7 @@ _GPIO_V2_GET_LINE_IOCTL = 0xC250B407
 _OUTPUT = 1 << 3  # Which is low, unless an attribute says otherwise.
 
 
-def write(folder: Path, places: Iterable[Place]) -> None:
+def write(folder: Path, places: Iterable[LineAddress]) -> None:
     text = "".join(f"{offset} {device}\n" for device, offset in places)
     try:
         write_whole(folder / _NAME, text.encode())

@@ -5,7 +5,7 @@ from typing import Any
 
 from wled_daemon import _limits
 from wled_daemon._hardware.gpio_lines import CONSUMER, Line, explained
-from wled_daemon._wire.loopback.tally import Event
+from wled_daemon._wire.loopback.tally import EdgeEvent
 from wled_daemon._wire.pin import Pin
 
 # isort: split
@@ -57,11 +57,11 @@ class GpioPin(Pin):
         assert self._loopback
         return self._request.get_value(self._loopback.offset) == Value.ACTIVE
 
-    def loopback_events(self, timeout_s: float) -> list[Event]:
+    def loopback_events(self, timeout_s: float) -> list[EdgeEvent]:
         if not self._request.wait_edge_events(timeout_s):
             return []
         events = self._request.read_edge_events(_EVENT_BUFFER)
-        return [Event(event.timestamp_ns, event.global_seqno) for event in events]
+        return [EdgeEvent(event.timestamp_ns, event.global_seqno) for event in events]
 
     def loopback_interrupts(self, enabled: bool) -> bool:
         """They must be off before they are enabled.

@@ -6,14 +6,14 @@ from typing import NamedTuple, Protocol
 from wled_daemon._chips.waveform import Phase, Waveform
 from wled_daemon._wire import _burst
 
-Change = tuple[int, int]  # CLOCK_MONOTONIC in ns, and the level or duty from then on.
+Transition = tuple[int, int]  # CLOCK_MONOTONIC in ns, and the level or duty from then on.
 
 
 class Probe(Protocol):
     """Watches an output. Every `begin` is followed by one `record`."""
 
     def begin(self) -> None: ...
-    def record(self, changes: Sequence[Change]) -> None: ...
+    def record(self, changes: Sequence[Transition]) -> None: ...
 
 
 class Guard(NamedTuple):
@@ -45,7 +45,7 @@ class Sent(NamedTuple):
         return range(not self.phases[0].high, len(self.before_ns), 2)
 
 
-class Output:
+class OutputSignal:
     """Something that the daemon drives, and that probes can watch."""
 
     def __init__(self) -> None:
@@ -60,12 +60,12 @@ class Output:
         for probe in self.probes:
             probe.begin()
 
-    def _record(self, changes: Sequence[Change]) -> None:
+    def _record(self, changes: Sequence[Transition]) -> None:
         for probe in self.probes:
             probe.record(changes)
 
 
-class Pin(Output):
+class Pin(OutputSignal):
     """With the default descriptor there is no pin behind it, and all else is the same."""
 
     def __init__(self, fd: int = -1, mask: int = 0) -> None:
@@ -79,7 +79,7 @@ class Pin(Output):
         self.hold(high, length_ns)
 
     def hold(self, high: bool, length_ns: int = 0) -> None:
-        changes: list[Change] = []
+        changes: list[Transition] = []
         self._begin()
         try:
             changes.append((_burst.hold(self.fd, self._mask, high, length_ns), high))
@@ -88,7 +88,7 @@ class Pin(Output):
             self._record(changes)
 
     def pulse(self, length_ns: int, cancel_fd: int) -> None:
-        changes: list[Change] = []
+        changes: list[Transition] = []
         self._begin()
         try:
             rise, fall = _burst.pulse(self.fd, self._mask, length_ns, cancel_fd)
@@ -101,7 +101,7 @@ class Pin(Output):
 
         It returns after the last edge, and the caller must leave the chip alone until `settled_ns`.
         """
-        changes: list[Change] = []
+        changes: list[Transition] = []
         self._begin()
         try:
             account = _burst.send(self.fd, self._mask, waveform.packed, pace_ns, guard)

@@ -4,7 +4,7 @@ from functools import partial
 
 from wled_daemon._chips.chip import Timing
 from wled_daemon._chips.easyscale import frame
-from wled_daemon._chips.plan import Action, Burst, Duty, Fault, Found, Frame, Select, Shutdown
+from wled_daemon._chips.plan import Action, Burst, Duty, Fault, FoundPins, Frame, Select, Shutdown
 from wled_daemon._chips.waveform import Phase, Waveform, pulse_train, rest
 from wled_daemon._loop.waiting import sleep_until
 from wled_daemon._result import Verification
@@ -12,7 +12,7 @@ from wled_daemon._wire.board import Board
 from wled_daemon._wire.histogram import Histogram
 from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
-from wled_daemon._wire.tick import Tick
+from wled_daemon._wire.tick import KernelTick
 
 # A period of 30 µs. Edges closer than the interrupt latency may leave no trace on a loopback.
 _LOOPBACK_PACE_NS = 15_000
@@ -23,9 +23,9 @@ class Port:
         self.board = board
         self.is_pwm = isinstance(board.control, Pwm)
         self.histogram = Histogram(timing)
-        self.found = Found(awake=board.control.high, sel=bool(board.sel and board.sel.high))
+        self.found = FoundPins(awake=board.control.high, sel=bool(board.sel and board.sel.high))
         self._timing = timing
-        self._tick = Tick()
+        self._tick = KernelTick()
         self.settled_ns = 0  # The chip has the last burst by then. Until then, nothing may move.
         self._pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
 

@@ -9,12 +9,12 @@ from wled_daemon._config.settings import PwmName
 from wled_daemon._errors import HardwareError
 from wled_daemon._hardware.pwm_channels import CLASS, find_channel
 from wled_daemon._hardware.rights import device_fix
-from wled_daemon._wire.pin import Output
+from wled_daemon._wire.pin import OutputSignal
 
 _UDEV_WAIT_S = 3.0
 
 
-class Pwm(Output):
+class Pwm(OutputSignal):
     """This base class has no channel behind it."""
 
     def set_duty(self, percent: int, length_ns: int = 0) -> None:

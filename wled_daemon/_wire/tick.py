@@ -19,7 +19,7 @@ _PROOF = 2  # Late phases with a tick in them, less those without, that overrule
 _LATE_IN_A_ROW = 2  # After these the next burst waits in any case, and so finds the tick anew.
 
 
-class Tick:
+class KernelTick:
     def __init__(self) -> None:
         self._period_ns = round(1e9 * time.clock_getres(_CLOCK_MONOTONIC_COARSE))
         self._seen_ns = 0

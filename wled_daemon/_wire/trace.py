@@ -11,7 +11,7 @@ from wled_daemon import __version__
 from wled_daemon._config.settings import ChipConfig
 from wled_daemon._errors import WledError
 from wled_daemon._wire.board import Board
-from wled_daemon._wire.pin import Change
+from wled_daemon._wire.pin import Transition
 
 _log = logging.getLogger(__name__)
 
@@ -106,7 +106,7 @@ class _Channel:
     def begin(self) -> None:
         self._trace.begin()
 
-    def record(self, changes: Sequence[Change]) -> None:
+    def record(self, changes: Sequence[Transition]) -> None:
         self._trace.record((at_ns, self.format(value)) for at_ns, value in changes)
 
 

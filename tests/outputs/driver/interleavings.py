@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tests.support.fake_backlight import Kernel
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._outputs.driver import protocol
-from wled_daemon._outputs.driver.protocol import DeviceState, Ending, Files, Goal, Reading
+from wled_daemon._outputs.driver.protocol import DeviceState, Ending, FileReading, Files, Goal
 from wled_daemon._rules.advance import advance
 from wled_daemon._rules.decide import decide
 from wled_daemon._rules.events import Overwrite, PowerFound, PowerWrite
@@ -255,7 +255,7 @@ def _catch_up(world, brightness_written=False):
 def _read(world, brightness_written=False):
     kernel = world.kernel
     files = Files(kernel.brightness, kernel.bl_power)
-    reading = Reading(files, brightness_written, kernel.bl_power_signal)
+    reading = FileReading(files, brightness_written, kernel.bl_power_signal)
     # Until its signal, a write to bl_power looks like a blank, which a request overrules.
     if _is_switching(world) and world.unanswered:
         world = world._replace(may_end_at=_ANY)

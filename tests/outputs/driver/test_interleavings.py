@@ -6,11 +6,11 @@ from tests.outputs.driver.interleavings import Scene, explore
 from wled_daemon._outputs.driver import protocol
 from wled_daemon._outputs.driver.protocol import Ending, Write
 from wled_daemon._rules.events import Ask, SetLevel, SetPower
-from wled_daemon._rules.state import Rest
+from wled_daemon._rules.state import IdleStage
 
 VALUES = tuple(("brightness", it) for it in (0, 100, 200))
 SWITCHES = (("bl_power", 0), ("bl_power", 1))
-NAP = (Ask(Rest.DARK), Ask(Rest.AWAKE))
+NAP = (Ask(IdleStage.DARK), Ask(IdleStage.AWAKE))
 
 SCENES = [
     Scene(outside_writes=4, choices=VALUES),

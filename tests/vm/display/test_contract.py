@@ -9,7 +9,7 @@ from tests.support.backlight_contract import BacklightContract
 from tests.vm.guest.desk import CLASS
 from tests.vm.guest.panel import NAME, Panel, set_parameters
 from tests.vm.guest.system import UNIT, run
-from wled_daemon._linux.backlight_class import Device
+from wled_daemon._linux.backlight_class import BacklightDevice
 
 
 class RealRig:
@@ -18,7 +18,7 @@ class RealRig:
         self.unbind = self._panel.unbind
         for file, value in (("bl_power", 0), ("brightness", 200)):
             self.outside_write(file, value)
-        self.device = Device(NAME)
+        self.device = BacklightDevice(NAME)
         self.device.wait_for_driver()
 
     def outside_write(self, file, value):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import SpooledTemporaryFile
 
-from wled_daemon._capture.decoder import Listener
+from wled_daemon._capture.decoder import DecodeListener
 
 
 class Text:
@@ -53,7 +53,7 @@ class _Json:
 
 
 @contextmanager
-def as_json() -> Iterator[Listener]:
+def as_json() -> Iterator[DecodeListener]:
     """One whole document, also for the part of a file that came before a fault."""
     with SpooledTemporaryFile(64 * 1024, "w+") as waiting:
         sys.stdout.write('{"changes": [')

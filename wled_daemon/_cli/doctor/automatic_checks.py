@@ -8,7 +8,7 @@ from wled_daemon._config.settings import Config, IdleConfig
 from wled_daemon._errors import HardwareError, suggest
 from wled_daemon._hardware import iio
 from wled_daemon._linux import drm
-from wled_daemon._linux.inputs import Abilities, input_devices
+from wled_daemon._linux.inputs import Capabilities, input_devices
 from wled_daemon._rules.night import periods_at
 from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count
 
@@ -109,7 +109,7 @@ def _idle_table(config: Config) -> IdleConfig | None:
     return config.idle or next(filter(None, map(config.idle_of, config.light_names)), None)
 
 
-def _role(device: Abilities, config: IdleConfig) -> str:
+def _role(device: Capabilities, config: IdleConfig) -> str:
     if why := why_it_does_not_count(device, config.ignore):
         return f"does not count, as {why}, and is not swallowed"
     swallowed = config.swallow_touch and is_touchscreen(device)

@@ -10,7 +10,7 @@ from wled_daemon._bus_names import NAME
 from wled_daemon._cli import unit
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.doctor import access
-from wled_daemon._cli.unit import Unit
+from wled_daemon._cli.unit import ServiceUnit
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
@@ -55,7 +55,7 @@ class Facts:
         return self.loaded if isinstance(self.loaded, Config) and self.loaded.backlights else None
 
     @cached_property
-    def unit(self) -> Unit | None:
+    def unit(self) -> ServiceUnit | None:
         """The service, if it is installed and this config and bus are its own."""
         return unit.find() if self.bus_kind == "system" and unit.reads(self.path) else None
 

@@ -126,7 +126,7 @@ def service(facts: Facts) -> Finding:
     return Finding("ok", "; ".join((state, *map(output.summary, lights))))
 
 
-def _not_running(service: unit.Unit) -> Finding:
+def _not_running(service: unit.ServiceUnit) -> Finding:
     if service.get("LoadState") == "masked":
         fix = "run 'sudo systemctl unmask wled-daemon', then start it"
         return Finding("problem", f"{unit.NAME} is masked", fix)

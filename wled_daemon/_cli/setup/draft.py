@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wled_daemon._cli import prompt
 from wled_daemon._cli.setup.flags import FLAGS, NEGATED, flag
-from wled_daemon._cli.setup.toml_text import Keys
+from wled_daemon._cli.setup.toml_text import KeyValues
 from wled_daemon._config.load import check_config
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import Config
@@ -50,7 +50,7 @@ class Draft(ABC):
     def _check_hardware(self, config: Config) -> None:
         """Raises WledError for a config that this machine cannot run."""
 
-    def table(self) -> Keys:
+    def table(self) -> KeyValues:
         """Only after `complete`."""
         return {
             key: float(self._keys[key]) if key.endswith(_NUMBER_ENDINGS) else self._keys[key]

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from wled_daemon._cli.setup import toml_text
-from wled_daemon._cli.setup.toml_text import KeyPath, Keys, Statement, statements, write_value
+from wled_daemon._cli.setup.toml_text import KeyPath, KeyValues, Statement, statements, write_value
 
 
 def table_of(path: KeyPath) -> KeyPath:
@@ -11,7 +11,7 @@ def table_of(path: KeyPath) -> KeyPath:
     return path[: 2 if path[:1] == ("backlight",) else 1]
 
 
-def put_light(text: str, name: str, keys: Keys, replaced: str | None) -> str:
+def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> str:
     """In the place of the light `replaced`, since the first is the default. Else at the end."""
     lines = list(statements("".join(_one_light_a_line(text))))
     old = [n for n, it in enumerate(lines) if it.path[:2] == ("backlight", replaced)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wled_daemon import _limits
 from wled_daemon._cli.setup import config_file, edits
-from wled_daemon._cli.setup.toml_text import KeyPath, Keys
+from wled_daemon._cli.setup.toml_text import KeyPath, KeyValues
 from wled_daemon._config.document import parse_document
 from wled_daemon._config.load import check_config
 from wled_daemon._config.section import Section
@@ -29,12 +29,12 @@ class Merge(NamedTuple):
     dropped: tuple[str, ...] = ()  # The replaced light's keys that were not given again.
 
 
-def fresh(path: Path, name: str, keys: Keys) -> Merge:
+def fresh(path: Path, name: str, keys: KeyValues) -> Merge:
     text = edits.put_light(_HEADER, name, keys, None)
     return Merge(text.encode(), check_config(parse_document(text, path)))
 
 
-def merged(path: Path, name: str, keys: Keys) -> Merge:
+def merged(path: Path, name: str, keys: KeyValues) -> Merge:
     """The result always loads: a file that cannot be understood is replaced as a whole."""
     try:
         return _merged(path, name, keys)
@@ -43,7 +43,7 @@ def merged(path: Path, name: str, keys: Keys) -> Merge:
         return fresh(path, name, keys)._replace(change="replace them all", losses=(loss,))
 
 
-def _merged(path: Path, name: str, keys: Keys) -> Merge:
+def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
     text, style = config_file.read(path)
     text = text if text.strip() else _HEADER
     old = _tables(parse_document(text, path))
@@ -73,7 +73,7 @@ def _merged(path: Path, name: str, keys: Keys) -> Merge:
     return Merge(data, check_config(parse_document(text, path)), change, losses, dropped)
 
 
-def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: Keys) -> str | None:
+def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyValues) -> str | None:
     """The only light, or else the one that has the same pin or device."""
     if len(lights) == 1:
         return next(iter(lights))

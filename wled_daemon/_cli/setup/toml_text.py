@@ -9,7 +9,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-Keys = Mapping[str, str | float | bool]
+KeyValues = Mapping[str, str | float | bool]
 KeyPath = tuple[str, ...]
 
 _TOKEN = re.compile(

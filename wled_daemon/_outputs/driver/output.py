@@ -5,17 +5,17 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Protocol
 
-from wled_daemon._chips.ladder import Ladder, Unit
+from wled_daemon._chips.ladder import Ladder, ValueUnit
 from wled_daemon._chips.plan import Levels
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError, NotSupported
 from wled_daemon._loop.loop import Done, Timer, WatchingLoop
 from wled_daemon._outputs.driver import protocol
 from wled_daemon._outputs.driver.levels import DriverLevels
-from wled_daemon._outputs.driver.protocol import Ending, Files, Goal, News, Reading
-from wled_daemon._outputs.driver.thread import Device, DriverThread
+from wled_daemon._outputs.driver.protocol import Ending, FileReading, Files, Goal, Observed
+from wled_daemon._outputs.driver.thread import DriverDevice, DriverThread
 from wled_daemon._outputs.flash import Flash
-from wled_daemon._outputs.output import Listener, Order, OrderDone, Output
+from wled_daemon._outputs.output import Order, OrderDone, Output, OutputListener
 from wled_daemon._result import Result, Statistics
 from wled_daemon._rules.events import PowerFound
 from wled_daemon._simulation import Simulation
@@ -35,13 +35,13 @@ class DeviceSource(Protocol):
 
     def note_others(self) -> None: ...
     def check(self, config: KernelConfig) -> None: ...
-    def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]: ...
+    def open(self, config: KernelConfig) -> tuple[DriverDevice, DriverLevels]: ...
 
 
 class KernelOutput:
     """One kernel backlight, whose device may go away and come back."""
 
-    unit: Unit = "value"
+    unit: ValueUnit = "value"
     mode = ""
     shared = True
     realtime = False
@@ -52,7 +52,7 @@ class KernelOutput:
         self._config = config
         self._source = source
         self._loop = loop
-        self._listener: Listener | None = None
+        self._listener: OutputListener | None = None
         self._stopping = False
         self._timer = Timer(loop, self._on_deadline)
         self._patience_ms = _PATIENCE_MS
@@ -63,7 +63,9 @@ class KernelOutput:
         self._counts = Statistics()
         self._error: str | None = None
 
-        self._open: tuple[Device, DriverThread] | None = None  # None while the device is gone.
+        self._open: tuple[DriverDevice, DriverThread] | None = (
+            None  # None while the device is gone.
+        )
         self._closing = ExitStack()
         self._state: protocol.DeviceState
         self._bl_power_written = False  # Since the last reading.
@@ -84,7 +86,7 @@ class KernelOutput:
         if isinstance(earlier, KernelOutput) and earlier._stuck:
             self._patience_ms = _PATIENCE_IF_STUCK_MS
 
-    def watch(self, listener: Listener) -> None:
+    def watch(self, listener: OutputListener) -> None:
         self._listener = listener
         self._tell([PowerFound(self._state.files.bl_power)])
 
@@ -210,13 +212,13 @@ class KernelOutput:
             blanked=state.blanked,
         )
 
-    def _tell(self, news: News) -> None:
+    def _tell(self, news: Observed) -> None:
         if news and self._listener:
             self._listener.changed_by_others(news, self._result())
 
     # The device.
 
-    def _attach(self, device: Device) -> None:
+    def _attach(self, device: DriverDevice) -> None:
         """Start using an open device. Raises HardwareError if it has gone already."""
         try:
             files = Files(*device.read())
@@ -253,20 +255,20 @@ class KernelOutput:
             self._tell([PowerFound(self._state.files.bl_power)])
             self._finish(None)
 
-    def _on_bl_power(self, device: Device) -> None:
+    def _on_bl_power(self, device: DriverDevice) -> None:
         assert self._open
         self._bl_power_written |= device.bl_power_written()
         if self._bl_power_written:
             self._open[1].withdraw()
         self.catch_up()
 
-    def _read(self, brightness_written: bool = False) -> Reading | None:
+    def _read(self, brightness_written: bool = False) -> FileReading | None:
         """Read the device without blocking. If it has gone, close it and return None."""
         assert self._open
         device = self._open[0]
         bl_power_written = device.bl_power_written() or self._bl_power_written
         self._bl_power_written = False
         with suppress(OSError):
-            return Reading(Files(*device.read()), brightness_written, bl_power_written)
+            return FileReading(Files(*device.read()), brightness_written, bl_power_written)
         self._detach()
         return None

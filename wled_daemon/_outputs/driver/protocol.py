@@ -28,7 +28,7 @@ REPEAT_AFTER_MS = 1_000
 _POWER_OFF = 4  # What Linux calls BACKLIGHT_POWER_OFF.
 
 File = Literal["brightness", "bl_power"]
-News = list[Overwrite | PowerWrite | PowerFound]
+Observed = list[Overwrite | PowerWrite | PowerFound]
 
 
 class Files(NamedTuple):
@@ -38,7 +38,7 @@ class Files(NamedTuple):
     bl_power: int
 
 
-class Reading(NamedTuple):
+class FileReading(NamedTuple):
     """The files, and for each whether the kernel has signalled a write since the last reading."""
 
     files: Files
@@ -140,8 +140,8 @@ def plan(state: DeviceState, now_ms: float) -> DeviceState:
 
 
 def end_write(
-    state: DeviceState, ending: Ending, reading: Reading, now_ms: float
-) -> tuple[DeviceState, News]:
+    state: DeviceState, ending: Ending, reading: FileReading, now_ms: float
+) -> tuple[DeviceState, Observed]:
     """Account for our own write, and observe what else the reading after it shows."""
     write, files = state.writing, state.files
     assert write
@@ -167,7 +167,9 @@ def end_write(
     return observe(state._replace(goal=goal, writing=None, failed=failed), reading, now_ms)
 
 
-def observe(state: DeviceState, reading: Reading, now_ms: float) -> tuple[DeviceState, News]:
+def observe(
+    state: DeviceState, reading: FileReading, now_ms: float
+) -> tuple[DeviceState, Observed]:
     """Return the new state, and what others have done to the device. Not while we are writing."""
     assert not state.writing
     old, new = state.files, reading.files
@@ -175,7 +177,7 @@ def observe(state: DeviceState, reading: Reading, now_ms: float) -> tuple[Device
         return state, []
     state = state._replace(files=new, goal=None)
 
-    news: News = []
+    news: Observed = []
     if new.bl_power != old.bl_power:
         # It may be a write that is under way. Then its signal comes later, or it fails, and the
         # kernel takes it back with no signal.

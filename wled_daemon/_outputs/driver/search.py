@@ -7,7 +7,7 @@ from wled_daemon._config.settings import Config, KernelConfig
 from wled_daemon._errors import HardwareError
 from wled_daemon._hardware import rights
 from wled_daemon._linux import backlight_class
-from wled_daemon._linux.backlight_class import CLASS, Device
+from wled_daemon._linux.backlight_class import CLASS, BacklightDevice
 from wled_daemon._outputs.driver.finding import find, find_name
 from wled_daemon._outputs.driver.levels import DriverLevels
 
@@ -31,7 +31,7 @@ class Search:
         """Raise HardwareError if `open` would."""
         self._open(config)[0].close()
 
-    def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
+    def open(self, config: KernelConfig) -> tuple[BacklightDevice, DriverLevels]:
         """Open the device, and return it with its levels. Raises HardwareError."""
         device, levels = self._open(config)
         self.held = device.name
@@ -41,7 +41,7 @@ class Search:
                 _note(self._runtime_dir, config).write_text(device.name)
         return device, levels
 
-    def _open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
+    def _open(self, config: KernelConfig) -> tuple[BacklightDevice, DriverLevels]:
         self.held = self.held or _noted(self._runtime_dir, config)
         if config.device is None and self.held:
             names = set(backlight_class.foreign_devices())
@@ -55,7 +55,7 @@ class Search:
                 )
         name, levels = find(config)
         try:
-            return Device(name), levels
+            return BacklightDevice(name), levels
         except PermissionError as error:
             fix = rights.device_fix("run as root, or as the systemd service")
             raise HardwareError(f"no permission to write to {error.filename}; {fix}") from None

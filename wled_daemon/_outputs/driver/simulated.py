@@ -5,7 +5,7 @@ import os
 from wled_daemon._config.settings import KernelConfig
 from wled_daemon._outputs.driver.levels import DriverLevels, driver_levels
 from wled_daemon._outputs.driver.protocol import File
-from wled_daemon._outputs.driver.thread import Device
+from wled_daemon._outputs.driver.thread import DriverDevice
 
 _NAME = "the simulated device"
 _MAX_BRIGHTNESS = 255  # Or max_value, if that is more.
@@ -30,7 +30,7 @@ class SimulatedBacklight:
     def check(self, config: KernelConfig) -> None:
         _levels(config)
 
-    def open(self, config: KernelConfig) -> tuple[Device, DriverLevels]:
+    def open(self, config: KernelConfig) -> tuple[DriverDevice, DriverLevels]:
         levels = _levels(config)
         self.held = config.device or self.held
         return _SimulatedDevice(self), levels

@@ -15,7 +15,7 @@ from wled_daemon._outputs.driver.protocol import Ending, File, Files, Write
 WriteDone = Callable[[Ending, str | None], None]
 
 
-class Device(Protocol):
+class DriverDevice(Protocol):
     """An open device. _linux/backlight_class.py describes each member."""
 
     name: str
@@ -36,7 +36,7 @@ class DriverThread:
     the main loop. It owns the device, and closes it when it ends.
     """
 
-    def __init__(self, device: Device, loop: WatchingLoop, on_write: Done) -> None:
+    def __init__(self, device: DriverDevice, loop: WatchingLoop, on_write: Done) -> None:
         self._device = device
         self._loop = loop
         self._on_write = on_write

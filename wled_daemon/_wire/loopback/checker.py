@@ -7,10 +7,10 @@ from collections.abc import Callable
 from typing import Protocol
 
 from wled_daemon._loop.waiting import sleep_until
-from wled_daemon._result import Status
+from wled_daemon._result import LoopbackStatus
 from wled_daemon._wire.emitter import outranking_interrupts
 from wled_daemon._wire.loopback.load import Load, Mode
-from wled_daemon._wire.loopback.tally import Event, Tally, Verdict
+from wled_daemon._wire.loopback.tally import EdgeEvent, Tally, Verdict
 from wled_daemon._wire.loopback.trust import Trust
 from wled_daemon._wire.pin import Sent
 
@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 _QUIET_TRIES = 4  # Constant noise must not hold a write up for ever.
 
-_WARNINGS: dict[Status, str] = {
+_WARNINGS: dict[LoopbackStatus, str] = {
     "open": "the loopback %s does not follow the line; check the jumper",
     "unreliable": "the kernel miscounts the edges on %s; check the jumper. If that is sound, this"
     " SoC's interrupts cannot follow a burst",
@@ -31,7 +31,7 @@ class Input(Protocol):
     fd: int  # Readable while there are events.
 
     def loopback_high(self) -> bool: ...
-    def loopback_events(self, timeout_s: float) -> list[Event]: ...
+    def loopback_events(self, timeout_s: float) -> list[EdgeEvent]: ...
 
     def loopback_interrupts(self, enabled: bool) -> bool:
         """Returns whether they are enabled now."""
@@ -52,14 +52,14 @@ class Loopback:
         self._has_interrupt = True
         self._interrupts = False
         self._wanted = True
-        self._warned: set[Status] = set()
+        self._warned: set[LoopbackStatus] = set()
         # The line's own descriptor is readable in each burst too. This one is only between writes.
         self._alarm = select.epoll()
         self._armed = False
         self.alarm_fd = self._alarm.fileno()
 
     @property
-    def status(self) -> Status:
+    def status(self) -> LoopbackStatus:
         if not self._has_interrupt:
             return "no-interrupt"
         if self._trust.state == "ok" and self._load.mode is Mode.OFF:

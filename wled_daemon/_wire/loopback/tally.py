@@ -12,7 +12,7 @@ _GRACE_NS = 2_000_000  # While the account is open, an event within this time ma
 _PUNCTUAL_NS = 10_000  # From the end of a write to its interrupt.
 
 
-class Event(NamedTuple):
+class EdgeEvent(NamedTuple):
     timestamp_ns: int
     seqno: int
 
@@ -27,7 +27,7 @@ class Verdict(Enum):
 class Tally:
     """`read` waits up to so many seconds for events, and returns all that the kernel holds."""
 
-    def __init__(self, read: Callable[[float], list[Event]]) -> None:
+    def __init__(self, read: Callable[[float], list[EdgeEvent]]) -> None:
         self.strayed = False  # Set here, and cleared by whoever deals with it.
         self.stray_ns = 0  # When the last one was.
         self._read = read
@@ -72,9 +72,9 @@ class Tally:
                 return Verdict.CONTRADICTED
         return Verdict.CONFIRMED
 
-    def _collect(self, start_ns: int, pulses: int) -> tuple[list[Event], int]:
+    def _collect(self, start_ns: int, pulses: int) -> tuple[list[EdgeEvent], int]:
         """The burst's events, and how many edges the kernel counted."""
-        events: list[Event] = []
+        events: list[EdgeEvent] = []
         counted = 0
         for _ in range(pulses + 1):
             batch = self._read(_PATIENCE_S)
@@ -89,13 +89,13 @@ class Tally:
                 break
         return events, counted
 
-    def _skip(self, event: Event) -> None:
+    def _skip(self, event: EdgeEvent) -> None:
         self._seqno = event.seqno
         if event.timestamp_ns > self._ours_until_ns:
             self.strayed, self.stray_ns = True, event.timestamp_ns
 
 
-def _punctual(events: list[Event], sent: Sent) -> bool:
+def _punctual(events: list[EdgeEvent], sent: Sent) -> bool:
     """Whether each came with an edge. Interrupts that come late can also miss an edge."""
     rises = iter(sent.rises)
     return all(
@@ -104,7 +104,7 @@ def _punctual(events: list[Event], sent: Sent) -> bool:
     )
 
 
-def _in_time(events: list[Event], sent: Sent) -> bool:
+def _in_time(events: list[EdgeEvent], sent: Sent) -> bool:
     """Whether no two are further apart than the high and the low between them may last."""
     return all(
         later.timestamp_ns - event.timestamp_ns
