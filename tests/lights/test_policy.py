@@ -38,12 +38,12 @@ class Panel:
         tables = {"idle": idle, "has_nights": True, "ambient": AMBIENT}
         self.bench = Bench(circuit or case("AAT3104-1"), tables=tables, **keys)
         self.light, self.loop = self.bench.light, self.bench.loop
-        self.tell = self.light.tell
+        self.handle_event = self.light.handle_event
         self.replies = []
         self.night_percent = night_percent
 
     def night(self, day):
-        self.tell(Night(() if day is None else (Period((0, day), self.night_percent),)))
+        self.handle_event(Night(() if day is None else (Period((0, day), self.night_percent),)))
 
     def after(self, seconds=0):
         """The level that the chip is at by then."""
@@ -53,22 +53,22 @@ class Panel:
         return self.light.level
 
     def touch(self):
-        self.tell(Activity(self.loop.now_ms()))
+        self.handle_event(Activity(self.loop.now_ms()))
 
-    def ask(self, rest):
-        self.light.request(Ask(IdleStage[rest.upper()]), self.replies.append)
+    def ask(self, stage):
+        self.light.handle_request(Ask(IdleStage[stage.upper()]), self.replies.append)
 
     def shine(self, lux):
         """As if the room had had this light for a minute."""
-        self.tell(LuxReading(None, 0))
+        self.handle_event(LuxReading(None, 0))
         for second in range(-60, 1):
-            self.tell(LuxReading(lux, self.loop.now_ms() + 1000 * second))
+            self.handle_event(LuxReading(lux, self.loop.now_ms() + 1000 * second))
 
 
 @pytest.fixture
 def panel():
     panel = Panel()
-    panel.light.request(SetLevel(16))
+    panel.light.handle_request(SetLevel(16))
     panel.after()
     return panel
 
@@ -81,16 +81,16 @@ def any_event(panel, chance):
         [
             panel.touch,
             lambda: panel.ask(chance.choice(("awake", "dimmed", "dark"))),
-            lambda: light.request(SetLevel(level, fade_ms=fade_ms)),
-            lambda: light.request(SetPower(coin, fade_ms=fade_ms)),
-            lambda: light.request(
+            lambda: light.handle_request(SetLevel(level, fade_ms=fade_ms)),
+            lambda: light.handle_request(SetPower(coin, fade_ms=fade_ms)),
+            lambda: light.handle_request(
                 TakeStep(Step(chance.choice((-10, 10)), in_percent=True), fade_ms=fade_ms)
             ),
             lambda: panel.shine(10 ** chance.uniform(0, 3)),
-            lambda: panel.tell(Hold(chance.choice(("inhibitor", "wake_line")), coin)),
-            lambda: panel.tell(Display(coin)),
+            lambda: panel.handle_event(Hold(chance.choice(("inhibitor", "wake_line")), coin)),
+            lambda: panel.handle_event(Display(coin)),
             lambda: panel.night(chance.choice((None, 1, 2))),
-            lambda: panel.tell(Configure(light.state.settings)),
+            lambda: panel.handle_event(Configure(light.state.settings)),
         ]
     )()
 
@@ -118,7 +118,7 @@ def test_any_order_of_events_keeps_the_promises(circuit):
         if light.outcome.target and not shown:
             assert {"sleep", "display"} & set(reasons)
 
-        panel.tell(Display(False))
+        panel.handle_event(Display(False))
         panel.touch()
         capped = "night" in light.outcome.dimming
         assert panel.after() == light.outcome.target or capped  # The way down to a cap is a fade.
@@ -142,7 +142,7 @@ def test_it_dims_within_a_second_goes_dark_and_wakes_in_one_write(panel):
 def test_dimming_stops_at_level_1_and_never_brightens():
     panel = Panel(idle=IdleConfig(dim_after_s=1, dim_percent=0))
     assert panel.after(5) == 1
-    panel.light.request(SetLevel(0))
+    panel.light.handle_request(SetLevel(0))
     assert panel.after(5) == 0
 
 
@@ -154,7 +154,7 @@ def test_dimming_chooses_nothing(panel):
 
 
 def test_a_light_that_was_turned_off_stays_off_on_input(panel):
-    panel.light.request(SetPower(False))
+    panel.light.handle_request(SetPower(False))
     panel.after(400)
     panel.touch()
     panel.ask("awake")
@@ -163,25 +163,25 @@ def test_a_light_that_was_turned_off_stays_off_on_input(panel):
 
 def test_a_step_on_a_dimmed_panel_goes_from_the_chosen_level(panel):
     panel.after(100)
-    panel.light.request(TakeStep(Step(-1)))
+    panel.light.handle_request(TakeStep(Step(-1)))
     assert panel.after() == 15
 
 
 def test_a_hold_stops_the_times_and_they_start_anew_after_it(panel):
     panel.after(50)
-    panel.tell(Hold("inhibitor", True))
+    panel.handle_event(Hold("inhibitor", True))
     assert panel.after(1000) == 16
     assert panel.loop.idle
-    panel.tell(Hold("inhibitor", False))
+    panel.handle_event(Hold("inhibitor", False))
     assert (panel.after(59), panel.after(2)) == (16, 5)
 
 
 def test_sleep_overrules_a_hold_and_input_from_before_it(panel):
-    panel.tell(Hold("inhibitor", True))
+    panel.handle_event(Hold("inhibitor", True))
     pressed_ms = panel.loop.now_ms()
     panel.after(0.5)
     panel.ask("dark")
-    panel.tell(Activity(pressed_ms))
+    panel.handle_event(Activity(pressed_ms))
     panel.ask("dimmed")
     assert (panel.after(1), panel.replies) == (0, [0, 0])
 
@@ -197,10 +197,10 @@ def test_a_request_above_the_cap_lifts_it_for_that_night_alone(panel):
     panel.night(1)
     assert panel.after(1) == 4  # 6 mA.
     panel.shine(10)
-    panel.light.request(SetLevel(2))
+    panel.light.handle_request(SetLevel(2))
     panel.shine(1000)
     assert (panel.after(1), panel.light.outcome.dimming) == (4, ("night",))
-    panel.light.request(SetLevel(10))
+    panel.light.handle_request(SetLevel(10))
     assert (panel.after(1), panel.light.outcome.dimming) == (10, ())
     panel.night(None)
     panel.night(2)
@@ -210,17 +210,17 @@ def test_a_request_above_the_cap_lifts_it_for_that_night_alone(panel):
 def test_the_keys_go_from_the_cap_at_night(panel):
     panel.night(1)
     panel.after(1)
-    panel.light.request(TakeStep(Step(1)))
+    panel.light.handle_request(TakeStep(Step(1)))
     assert panel.after() == 5
 
 
 def test_a_saved_level_that_is_restored_leaves_the_sensors_curve_unbent(panel):
     panel.shine(1000)
-    panel.tell(Save())
-    panel.tell(SetLevel(2))
+    panel.handle_event(Save())
+    panel.handle_event(SetLevel(2))
     panel.after(100)
     panel.shine(2)
-    panel.tell(Restore())
+    panel.handle_event(Restore())
     assert panel.after() == 16
     panel.shine(2)
     assert panel.after() == 4
@@ -232,14 +232,14 @@ def test_a_sensor_change_on_a_sleeping_panel_is_there_at_the_wake():
     panel.shine(1000)
     panel.ask("awake")
     assert (panel.after(), panel.replies[-1]) == (16, 16)
-    panel.tell(TakeStep(Step(-1)))
+    panel.handle_event(TakeStep(Step(-1)))
     assert panel.after() == 15
 
 
 def test_dimming_and_the_grab_follow_a_slow_fade_to_off():
     panel = Panel(idle=IdleConfig(dim_after_s=5, dim_percent=80, off_after_s=20))
-    panel.tell(SetLevel(16))
-    panel.tell(SetLevel(0, 600_000))
+    panel.handle_event(SetLevel(16))
+    panel.handle_event(SetLevel(0, 600_000))
     assert (panel.after(6), panel.light.outcome.dimming) == (13, ("idle",))
     assert (panel.after(15), panel.light.outcome.grab) == (0, True)
     panel.touch()
@@ -248,16 +248,16 @@ def test_dimming_and_the_grab_follow_a_slow_fade_to_off():
 
 
 def test_a_step_down_in_a_fade_to_off_does_not_turn_the_light_off(panel):
-    panel.tell(SetLevel(0, 600_000))
-    panel.tell(TakeStep(Step(-1)))
+    panel.handle_event(SetLevel(0, 600_000))
+    panel.handle_event(TakeStep(Step(-1)))
     assert panel.after() == 15
 
 
 def test_a_sunrise_is_lit_from_its_start_and_the_sensor_waits_for_its_end():
     panel = Panel(idle=None)
     panel.shine(100)
-    panel.tell(SetLevel(0))
-    panel.tell(SetLevel(16, 1_800_000))
+    panel.handle_event(SetLevel(0))
+    panel.handle_event(SetLevel(16, 1_800_000))
     assert (panel.after(), panel.after(900)) == (1, 8)
     panel.shine(1)
     assert (panel.after(), panel.after(901)) == (8, 16)
@@ -272,9 +272,11 @@ def test_a_sunrise_is_lit_from_its_start_and_the_sensor_waits_for_its_end():
 def test_under_a_sensor_the_users_current_outlives_another_ladder(old, new):
     panel, reloaded = Panel(**old), Panel(**new)
     panel.shine(100)
-    panel.tell(SetLevel(6))  # 10 mA.
+    panel.handle_event(SetLevel(6))  # 10 mA.
     reloaded.light.state = panel.light.state
-    reloaded.tell(Configure(panel.light.state.settings._replace(ladder=reloaded.light.ladder)))
+    reloaded.handle_event(
+        Configure(panel.light.state.settings._replace(ladder=reloaded.light.ladder))
+    )
     reloaded.shine(100)
     assert reloaded.after(1) == 6
 
@@ -282,7 +284,7 @@ def test_under_a_sensor_the_users_current_outlives_another_ladder(old, new):
 def test_a_quiet_level_stands_until_the_room_changes_and_bends_no_curve():
     panel = Panel(idle=None)
     panel.shine(1000)
-    panel.tell(Quietly(SetLevel(7)))
+    panel.handle_event(Quietly(SetLevel(7)))
     for lux, level in ((1000, 7), (10, 4), (1000, 16)):
         panel.shine(lux)
         assert panel.after(1) == level
@@ -290,18 +292,18 @@ def test_a_quiet_level_stands_until_the_room_changes_and_bends_no_curve():
 
 def test_a_desktops_dimming_does_not_light_a_sleeping_panel(panel):
     panel.ask("dark")
-    panel.tell(DeviceWrite(5))
+    panel.handle_event(DeviceWrite(5))
     assert (panel.after(1), panel.light.outcome.target) == (0, 5)
-    panel.tell(DeviceWrite(16))
+    panel.handle_event(DeviceWrite(16))
     assert panel.after() == 16
 
 
 def test_a_desktops_dimming_at_night_keeps_the_days_level(panel):
-    panel.tell(DeviceWrite(14))  # A run of lowerings by day.
+    panel.handle_event(DeviceWrite(14))  # A run of lowerings by day.
     panel.night(1)
     panel.after(1)
     for level in (3, 2, 4):
-        panel.tell(DeviceWrite(level))
+        panel.handle_event(DeviceWrite(level))
         assert panel.after(1) == level
     panel.night(None)
     assert panel.after(1) == 14
@@ -313,35 +315,35 @@ EVENING, WEEKEND = Period((0, 1), 50, off_after_s=15), Period((1, 1), 20, off_af
 def test_of_two_periods_the_lowest_cap_and_the_shortest_time_hold():
     panel = Panel(idle=IdleConfig(), default_percent=100)
     panel.after(100)
-    panel.tell(Night((EVENING,)))
+    panel.handle_event(Night((EVENING,)))
     assert (panel.after(1), panel.light.outcome.grab) == (0, True)
     panel.touch()
     assert (panel.after(14), panel.after(2)) == (8, 0)
-    panel.tell(Night((EVENING, WEEKEND)))
+    panel.handle_event(Night((EVENING, WEEKEND)))
     panel.touch()
     assert (panel.after(4), panel.after(2)) == (4, 0)
-    panel.tell(Night(()))
+    panel.handle_event(Night(()))
     assert panel.after(1) == 16
 
 
 def test_a_request_lifts_only_the_caps_that_it_goes_above():
     panel = Panel(idle=None)
-    panel.tell(Night((EVENING, WEEKEND)))
-    panel.tell(SetLevel(6))
-    panel.tell(Quietly(SetLevel(16)))
+    panel.handle_event(Night((EVENING, WEEKEND)))
+    panel.handle_event(SetLevel(6))
+    panel.handle_event(Quietly(SetLevel(16)))
     assert panel.after(1) == 8
 
 
 def test_at_the_end_of_a_dark_period_idle_can_keep_the_panel_dark(panel):
-    panel.tell(Night((EVENING,)))
+    panel.handle_event(Night((EVENING,)))
     panel.after(400)
-    panel.tell(Night(()))
+    panel.handle_event(Night(()))
     assert panel.after(1) == 0
 
 
 def written(panel, *levels):
     """The level that each write to the device leads to."""
-    return [panel.tell(DeviceWrite(level)) or panel.after(1) for level in levels]
+    return [panel.handle_event(DeviceWrite(level)) or panel.after(1) for level in levels]
 
 
 def test_steps_down_and_up_again_at_night_keep_the_days_level(panel):
@@ -365,10 +367,10 @@ def test_a_run_of_lowerings_does_not_upset_the_up_key_hours_later(panel):
 
 def test_a_grab_is_not_reported_past_the_only_period_that_looks_for_its_end():
     panel = Panel(idle=IdleConfig())
-    panel.tell(Night((EVENING,)))
-    panel.tell(Hold("grabbed", True))
+    panel.handle_event(Night((EVENING,)))
+    panel.handle_event(Hold("grabbed", True))
     assert (panel.after(100), panel.light.state.holds) == (8, {"grabbed"})
-    panel.tell(Night(()))
+    panel.handle_event(Night(()))
     assert not panel.light.state.holds
 
 
@@ -385,5 +387,5 @@ def test_a_grab_is_not_reported_past_the_only_period_that_looks_for_its_end():
 def test_a_reload_that_takes_away_a_means_of_waking_wakes(idle, level):
     panel = Panel(idle=IdleConfig(wake_line=LineName("PIR"), ignore=("stick",)))
     panel.ask("dark")
-    panel.tell(Configure(panel.light.state.settings._replace(idle=idle)))
+    panel.handle_event(Configure(panel.light.state.settings._replace(idle=idle)))
     assert panel.after(1) == level

@@ -40,10 +40,10 @@ def test_a_step_moves_its_way_and_its_opposite_comes_back(bench):
         light = chance.choice(bench.lights)
         top, fade_ms = light.ladder.top, chance.choice((0, 200))
         if chance.random() < 0.2:
-            light.request(SetLevel(chance.randint(1, top)))
+            light.handle_request(SetLevel(chance.randint(1, top)))
         ladder = light.ladder.with_exponent(4) if chance.random() < 0.2 else None
         before, step = light.outcome.target, any_step(chance)
-        light.request(TakeStep(step, fade_ms=fade_ms, ladder=ladder))
+        light.handle_request(TakeStep(step, fade_ms=fade_ms, ladder=ladder))
         assert light.outcome.target > 0
         if step.amount > 0:
             assert light.outcome.target > before or light.outcome.target == top
@@ -51,7 +51,7 @@ def test_a_step_moves_its_way_and_its_opposite_comes_back(bench):
             assert light.outcome.target < before or light.outcome.target == 1
         bench.loop.run(chance.choice((0, 0, 50, 300)))
         if 1 < light.outcome.target < top and chance.random() < 0.6:
-            light.request(
+            light.handle_request(
                 TakeStep(step._replace(amount=-step.amount), fade_ms=fade_ms, ladder=ladder)
             )
             assert light.outcome.target == before
@@ -62,10 +62,10 @@ def test_a_step_in_a_fade_never_moves_the_light_against_its_direction(bench):
     top = light.ladder.top
     for _ in range(40):
         bench.set(chance.randint(1, top), 0)
-        light.request(SetLevel(chance.randint(1, top), fade_ms=30_000))
+        light.handle_request(SetLevel(chance.randint(1, top), fade_ms=30_000))
         bench.loop.run(chance.uniform(0, 30_000))
         shown, step = light.level, any_step(chance)
-        light.request(TakeStep(step))
+        light.handle_request(TakeStep(step))
         bench.loop.run()
         if step.amount > 0:
             assert light.level > shown or light.level == top
@@ -78,9 +78,9 @@ def test_a_step_far_past_an_end_does_not_break_the_next_one(bench, step):
     light, top = bench.light, bench.light.ladder.top
     bench.set(None, 0)
     for way, end in ((1, top), (-1, 1)):
-        light.request(TakeStep(step._replace(amount=way * step.amount)))
+        light.handle_request(TakeStep(step._replace(amount=way * step.amount)))
         assert light.outcome.target == end
-        light.request(TakeStep(percent(-way * 1e-9)))
+        light.handle_request(TakeStep(percent(-way * 1e-9)))
         assert light.outcome.target == min(max(end - way, 1), top)
 
 
@@ -93,8 +93,8 @@ def test_a_step_of_nothing_or_down_from_off_changes_nothing():
         (0, Step(-1)),
         (0, percent(-5)),
     ]:
-        light.request(SetLevel(level))
-        light.request(TakeStep(step))
+        light.handle_request(SetLevel(level))
+        light.handle_request(TakeStep(step))
         assert light.outcome.target == level
 
 
@@ -112,9 +112,9 @@ def test_a_step_of_nothing_or_down_from_off_changes_nothing():
 )
 def test_runs_of_percent_steps(name, start, amounts, end):
     light = Bench(case(name)).light
-    light.request(SetLevel(start))
+    light.handle_request(SetLevel(start))
     for amount in amounts:
-        light.request(TakeStep(percent(amount)))
+        light.handle_request(TakeStep(percent(amount)))
     assert light.outcome.target == end
 
 
@@ -122,7 +122,7 @@ def test_runs_of_percent_steps(name, start, amounts, end):
 def test_a_step_in_a_fade_starts_from_the_target_if_that_goes_its_way(start, end, levels, level):
     bench = Bench(case("AAT3104-1"))
     bench.set(start)
-    bench.light.request(SetLevel(end, fade_ms=30_000))
-    bench.light.request(TakeStep(Step(levels)))
+    bench.light.handle_request(SetLevel(end, fade_ms=30_000))
+    bench.light.handle_request(TakeStep(Step(levels)))
     bench.loop.run()
     assert bench.levels == (level,)

@@ -50,7 +50,7 @@ def cap_of(state):
     return state.settings.ladder.within_percent(min(percents, default=100))
 
 
-def rest_of(state, now_ms):
+def stage_of(state, now_ms):
     """How far the idle times have run."""
     idle, idle_s = state.settings.idle, (now_ms - state.active_ms) / 1000
     if not idle or state.holds:
@@ -65,7 +65,7 @@ def check_state(state, outcome, now_ms):
     ladder, base = settings.ladder, base_of(state, now_ms)
     awake = min(base, cap_of(state))
 
-    assert state.idle == rest_of(state, now_ms), "the idle times are wrong"
+    assert state.idle == stage_of(state, now_ms), "the idle times are wrong"
     assert level <= base, "more is shown than was asked for"
     assert level or not outcome.target or reasons, "dark by accident"
     assert level == base or reasons or outcome.easing, "lowered without a reason"

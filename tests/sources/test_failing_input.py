@@ -10,7 +10,7 @@ from wled_daemon._sources import activity
 
 
 class Failing:
-    def __init__(self, abilities):
+    def __init__(self, capabilities):
         self.presses, self.movements = Descriptor(), Descriptor()
 
     def close(self):

@@ -204,7 +204,7 @@ class Bench:
         self.chip.bursts.clear()
         for light, level in zip(self.lights, levels, strict=False):
             if level is not None:
-                light.request(SetLevel(level))
+                light.handle_request(SetLevel(level))
                 self.loop.run()
         self.chip.wait(10_000_000)
         return [currents[: len(self.lights)] for currents in self.chip.rests]

@@ -77,7 +77,7 @@ def test_a_merged_count_is_not_trusted_while_an_earlier_edge_may_be_in_it(batche
 def test_an_event_after_a_burst(batches, tally, seen, after_ns, strayed):
     batches += seen, [EdgeEvent(time.monotonic_ns() + after_ns, 5)]
     tally.judge(FOUR)
-    tally.look()
+    tally.read_events()
     assert tally.strayed == strayed
 
 

@@ -74,7 +74,7 @@ def test_split_data_on_the_aat2803_costs_only_that_burst():
 def test_when_retries_run_out_the_chip_is_off_until_a_later_try_works(name):
     bench, answers = Bench(case(name)), []
     bench.chip.stalls = repeat(400_000)
-    bench.light.request(SetLevel(2), answers.append)
+    bench.light.handle_request(SetLevel(2), answers.append)
     bench.loop.run()
     assert isinstance(answers[0], WriteFailed)
     assert (bench.levels, bench.decoded) == ((0,), (0,))
@@ -94,7 +94,7 @@ def test_when_retries_run_out_the_chip_is_off_until_a_later_try_works(name):
 @pytest.mark.parametrize(("failing_ms", "ma"), [(1_000, 14), (60_000, 0)])
 def test_the_last_write_of_a_stop_is_tried_again_for_a_few_seconds(caplog, failing_ms, ma):
     bench, closed_ms = Bench(case("AAT3104-1")), []
-    bench.light.request(Ask(IdleStage.DARK))
+    bench.light.handle_request(Ask(IdleStage.DARK))
     bench.loop.run()
     bench.chip.stalls = repeat(400_000)
     bench.backlight.close(lambda: closed_ms.append(bench.loop.now_ms()))

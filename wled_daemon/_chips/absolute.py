@@ -26,7 +26,7 @@ class AbsolutePlanner(Planner[Register]):
         self.ladders = (self._ladder(ma for table in self._tables.values() for ma in table),)
 
     def initial(self, found: FoundPins) -> Register:
-        return Register(None if found.awake else _ASLEEP, found.sel)
+        return Register(None if found.high else _ASLEEP, found.sel)
 
     def disturbed(self, before: Register, fault: Fault) -> Register:
         return Register(None, before.sel)

@@ -61,7 +61,7 @@ class AddressedPlanner(Planner[Registers]):
         self.ladders = (ladder, ladder) if circuit.sub else (ladder,)
 
     def initial(self, found: FoundPins) -> Registers:
-        return Registers() if found.awake else _RESET
+        return Registers() if found.high else _RESET
 
     def reachable(self, levels: Levels) -> Levels:
         """Low-current mode is shared: a lit light in it is lifted to what the other allows."""

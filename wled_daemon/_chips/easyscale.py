@@ -24,7 +24,7 @@ class EasyScalePlanner(Planner[int | None]):
         self.ladders = (self._ladder(self._codes),)
 
     def initial(self, found: FoundPins) -> int | None:
-        return None if found.awake else _ASLEEP
+        return None if found.high else _ASLEEP
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:
         if state is None:

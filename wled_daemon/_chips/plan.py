@@ -53,7 +53,7 @@ class Fault(NamedTuple):
 class FoundPins(NamedTuple):
     """The pins as they were before the daemon drove them."""
 
-    awake: bool = False
+    high: bool = False
     sel: bool = False
 
 
@@ -95,7 +95,7 @@ class Planner(ABC, Generic[ChipState]):
 
     def disturbed(self, before: ChipState, fault: Fault) -> ChipState:
         """The state after a burst went wrong, or the line moved by itself."""
-        return self.initial(FoundPins(awake=True))
+        return self.initial(FoundPins(high=True))
 
     def _asleep(self, state: ChipState) -> ChipState:
         return self.initial(FoundPins())

@@ -20,7 +20,7 @@ class PwmPlanner(Planner[int | None]):
         self.ladders = (self._ladder(self._duties),)
 
     def initial(self, found: FoundPins) -> int | None:
-        return None if found.awake else 0
+        return None if found.high else 0
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:
         duty = self._duties[currents[0]]

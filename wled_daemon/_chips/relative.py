@@ -21,7 +21,7 @@ class RelativePlanner(Planner[int | None]):
         self.ladders = tuple(self._ladder(column) for column in zip(*self._codes, strict=True))
 
     def initial(self, found: FoundPins) -> int | None:
-        return None if found.awake else _ASLEEP
+        return None if found.high else _ASLEEP
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:
         if state is None:

@@ -42,7 +42,7 @@ def _packed(phase: Phase) -> bytes:
     return struct.pack("5q", *phase)
 
 
-def rest(timing: Timing, high: bool) -> Phase:
+def steady_phase(timing: Timing, high: bool) -> Phase:
     """A level that is held until the chip has latched, or has shut down."""
     if not high:
         return Phase(False, timing.off_ns + MARGIN_NS)
@@ -52,7 +52,7 @@ def rest(timing: Timing, high: bool) -> Phase:
 @lru_cache(maxsize=64)
 def pulse_train(timing: Timing, pulses: int, waking: bool) -> Waveform:
     """So many rising edges. `waking`: the line is low, so the first edge is one of them."""
-    hold_ns, settled = shortest_hold_ns(timing), rest(timing, True)
+    hold_ns, settled = shortest_hold_ns(timing), steady_phase(timing, True)
     low, high = Phase(False, hold_ns, timing.low_max_ns), Phase(True, hold_ns, timing.high_max_ns)
     phases = (*(low, high) * (pulses - 1), low, settled)
     if waking:

@@ -85,40 +85,40 @@ class LightObject:
         with_level, plain = call.end_with_level, call.end
         match call.method, *call.arguments:
             case "SetBrightness", level:
-                light.request(SetLevel(level), with_level)
+                light.handle_request(SetLevel(level), with_level)
             case "SetPercent", percent:
-                light.request(SetLevel(ladder.at_percent(percent)), with_level)
+                light.handle_request(SetLevel(ladder.at_percent(percent)), with_level)
             case "SetCurrent", ma:
-                light.request(SetLevel(ladder.at_current(ma)), with_level)
+                light.handle_request(SetLevel(ladder.at_current(ma)), with_level)
             case "Step", levels:
-                light.request(TakeStep(Step(levels)), with_level)
+                light.handle_request(TakeStep(Step(levels)), with_level)
             case "StepPercent", percent:
-                light.request(TakeStep(Step(percent, in_percent=True)), with_level)
+                light.handle_request(TakeStep(Step(percent, in_percent=True)), with_level)
             case "Fade", level, length_ms:
                 self._begin_fade(SetLevel(level, length_ms), plain)
             case "Adjust", kind, amount, options:
                 change = adjustment(ladder, kind, amount, options)
                 event = change if options.get("wake", True) else Quietly(change)
-                (self._begin_fade if change.fade_ms else light.request)(event, with_level)
+                (self._begin_fade if change.fade_ms else light.handle_request)(event, with_level)
             case ("Save",):
-                light.request(Save())
+                light.handle_request(Save())
                 call.reply()
             case ("Restore",):
-                light.request(Restore(), with_level)
+                light.handle_request(Restore(), with_level)
             case "SetPower", on:
-                light.request(SetPower(on), plain)
+                light.handle_request(SetPower(on), plain)
             case ("Dim",):
-                light.request(Ask(IdleStage.DIMMED), plain)
+                light.handle_request(Ask(IdleStage.DIMMED), plain)
             case ("Sleep",):
-                light.request(Ask(IdleStage.DARK), plain)
+                light.handle_request(Ask(IdleStage.DARK), plain)
             case ("Wake",):
-                light.request(Ask(IdleStage.AWAKE), plain)
+                light.handle_request(Ask(IdleStage.AWAKE), plain)
             case ("Resync",):
                 self._backlight.resync(light, plain)
             case "Flash", length_ms:
                 self._backlight.flash(length_ms, plain)
             case "Set", _, "Brightness", level:
-                light.request(SetLevel(level), plain)
+                light.handle_request(SetLevel(level), plain)
             case "Get", interface, name:
                 self._backlight.catch_up()
                 call.reply(GLib.Variant("(v)", (self._variant(interface, name),)))
@@ -167,7 +167,7 @@ class LightObject:
     def _begin_fade(self, event: Event, reply: Reply) -> None:
         """It is answered at once, after the signal that has the new target."""
         light = self.light
-        light.request(event)
+        light.handle_request(event)
         self.announce_changes()
         reply(0 if light.state.suspended else light.outcome.target)
 

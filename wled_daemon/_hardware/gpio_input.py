@@ -31,7 +31,7 @@ class GpioInput:
                 self._request = self._claim(line.chip_path, Bias.AS_IS)
         self.fd = self._request.fd
 
-    def look(self) -> tuple[bool, bool]:
+    def read(self) -> tuple[bool, bool]:
         """Whether it has become active since the last look, and whether it is so now."""
         events = self._request.read_edge_events() if self._request.wait_edge_events(0) else []
         rose = any(event.event_type is event.Type.RISING_EDGE for event in events)

@@ -65,7 +65,7 @@ class Backlight:
         self._waiters: _Waiters = []  # They get its result.
         self._when_written: list[Done] = []
         self._backoff = Backoff(loop, self._request, _FIRST_BACKOFF_MS, _LONGEST_BACKOFF_MS)
-        self._rest = Timer(loop, self._write_if_due)
+        self._pause = Timer(loop, self._write_if_due)
 
     @property
     def flooded(self) -> bool:
@@ -125,7 +125,7 @@ class Backlight:
         if reply:
             self._waiters.append((light, reply))
         if len(self.lights) > 1:
-            self._tell_lifts()
+            self._report_forced_levels()
         if not self.closed:
             self._request()
 
@@ -138,7 +138,7 @@ class Backlight:
     def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
         paused, self._paused = self._paused, True  # No write until the rules know it all.
         for event in events:
-            self.lights[0].notice(event)
+            self.lights[0].handle_outside_event(event)
         self._paused = paused
         self._report(result)
         self._request()
@@ -151,11 +151,11 @@ class Backlight:
         self.lost = True
         self._observer.lost(reason)
 
-    def _tell_lifts(self) -> None:
+    def _report_forced_levels(self) -> None:
         for light, level in zip(self.lights, self.output.reachable(self._wanted()), strict=True):
-            lifted_to = level if level != light.outcome.level else 0
-            if lifted_to != light.state.lifted_to:
-                light.tell(ForcedLevel(lifted_to))
+            forced_level = level if level != light.outcome.level else 0
+            if forced_level != light.state.forced_level:
+                light.handle_event(ForcedLevel(forced_level))
 
     def _wanted(self) -> Levels:
         return tuple([light.outcome.level for light in self.lights])
@@ -169,8 +169,8 @@ class Backlight:
 
         self._paused = True
         for light in self.lights:
-            light.tell(event)
-        self._tell_lifts()
+            light.handle_event(event)
+        self._report_forced_levels()
         self.output.end_flash(write)
 
     def _request(self, done: Done | None = None) -> None:
@@ -180,7 +180,7 @@ class Backlight:
         self._write_if_due()
 
     def _write_if_due(self) -> None:
-        if self._paused or self._writing or not self._due or self._rest.pending:
+        if self._paused or self._writing or not self._due or self._pause.pending:
             return
         waiters, self._waiters = self._waiters, []
         if easing := [light for light in self.lights if light.outcome.easing]:
@@ -214,7 +214,7 @@ class Backlight:
             self.lose(reason)
         else:
             if result.pause_ms:
-                self._rest.start(result.pause_ms)
+                self._pause.start(result.pause_ms)
             if result.settled_ns:  # The next write can be on its way while the chip latches.
                 self._write_if_due()
             self._report(result)

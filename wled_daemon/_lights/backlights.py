@@ -32,9 +32,9 @@ class Backlights:
         self._latest: dict[str, Output] = {}  # By backlight, released ones too.
         self._suspended = False
 
-    def tell(self, name: str, event: Event) -> None:
+    def handle_event(self, name: str, event: Event) -> None:
         if light := self.lights.get(name):  # A reload may have just removed it.
-            light.tell(event)
+            light.handle_event(event)
 
     def check(self, config: Config) -> None:
         staying = [it.config.output for it in self.backlights if it.config in config.backlights]
@@ -58,7 +58,9 @@ class Backlights:
         self.absent = {name: absent[it.name] for it in waiting for name in it.light_names}
         for backlight in self.backlights:
             for light in backlight.lights:
-                light.tell(Configure(_settings(config, backlight.config, light.name, light.ladder)))
+                light.handle_event(
+                    Configure(_settings(config, backlight.config, light.name, light.ladder))
+                )
 
     def start(self, config: Config, remark: str = "") -> Task:
         """Drive what has just been claimed, and log each light's level with the remark."""
@@ -97,7 +99,9 @@ class Backlights:
         for backlight in self.backlights:
             for light in backlight.lights:
                 warm = light.state.chosen is not None  # Else it is lit, and is to stay so.
-                light.tell(self._recall(light.name, warm, backlight.config, backlight.output))
+                light.handle_event(
+                    self._recall(light.name, warm, backlight.config, backlight.output)
+                )
 
     def _recall(self, name: str, warm: bool, config: BacklightConfig, output: Output) -> Recall:
         least_value = output.least_at_boot if self._store.is_from_earlier_boot(name) else 0
@@ -108,7 +112,7 @@ class Backlights:
 
     def _build(self, whole: Config, config: BacklightConfig, output: Output) -> Backlight:
         if earlier := self._latest.get(config.name):
-            output.succeed(earlier)
+            output.inherit_from(earlier)
         self._latest[config.name] = output
 
         def first_state(name: str, ladder: Ladder) -> State:

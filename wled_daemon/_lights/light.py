@@ -62,7 +62,7 @@ class Light:
         self._loop = loop
         self._store = store
         self._observer = observer
-        self._timer = Timer(loop, lambda: self.tell(Tick()))
+        self._timer = Timer(loop, lambda: self.handle_event(Tick()))
 
     @property
     def dimming(self) -> tuple[str, ...]:
@@ -71,24 +71,24 @@ class Light:
             return ("display", *self.outcome.dimming)
         return self.outcome.dimming
 
-    def request(self, event: Event, reply: Reply | None = None) -> None:
+    def handle_request(self, event: Event, reply: Reply | None = None) -> None:
         """Handle a caller's request. Raises RequestError, and has then changed nothing."""
         self._owner.admit()
         self.requested_ms = self._loop.now_ms()
-        self.tell(event, reply, asked=_asks_for_a_level(event))
+        self.handle_event(event, reply, asked=_asks_for_a_level(event))
 
-    def tell(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
+    def handle_event(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
         """Handle an event, after whatever other programs have done to the hardware before it."""
         self._owner.catch_up()
-        self._handle(event, reply, asked)
+        self._apply(event, reply, asked)
 
-    def notice(self, event: Event) -> None:
+    def handle_outside_event(self, event: Event) -> None:
         """Handle what another program or the kernel has done to the hardware."""
         if isinstance(event, Request):
             self.requested_ms = self._loop.now_ms()
-        self._handle(event, None, asked=False)
+        self._apply(event, None, asked=False)
 
-    def _handle(self, event: Event, reply: Reply | None, asked: bool) -> None:
+    def _apply(self, event: Event, reply: Reply | None, asked: bool) -> None:
         now_ms, before = self._loop.now_ms(), self.outcome
         self.state = advance(self.state, event, now_ms)
         self.outcome = outcome = decide(self.state, now_ms)

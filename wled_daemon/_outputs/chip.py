@@ -55,7 +55,7 @@ class ChipOutput:
     def reachable(self, levels: Levels) -> Levels:
         return self._planner.reachable(levels)
 
-    def succeed(self, earlier: Output) -> None:
+    def inherit_from(self, earlier: Output) -> None:
         if self._flash and isinstance(earlier, ChipOutput) and earlier._flash:
             self._flash.ready_ms = earlier._flash.ready_ms
 

@@ -47,7 +47,7 @@ class NoiseWatch:
     def alarm(self) -> None:
         """The loopback's `alarm_fd` is readable."""
         self._loopback.silence()
-        self._worker.submit(self._look, self._heard)
+        self._worker.submit(self._has_strayed, self._heard)
 
     def written(self, glitches: int, strayed: bool) -> None:
         """After each write: how many there have been, and whether one came during the write."""
@@ -60,9 +60,9 @@ class NoiseWatch:
         self._closed = True
         self._timer.stop()
 
-    def _look(self) -> bool:
+    def _has_strayed(self) -> bool:
         try:
-            return self._loopback.look()
+            return self._loopback.has_strayed()
         except OSError:  # The GPIO chip is gone, which the daemon hears of by itself.
             return False
 

@@ -68,7 +68,7 @@ class Output(Protocol):
     def reachable(self, levels: Levels) -> Levels:
         """The levels that it can show in place of these."""
 
-    def succeed(self, earlier: "Output") -> None:
+    def inherit_from(self, earlier: "Output") -> None:
         """Take the place of an output that a reload has released."""
 
     def watch(self, listener: OutputListener) -> None:

@@ -58,8 +58,8 @@ def advance(state: State, event: Event, now_ms: float) -> State:
     idle, times = IdleStage.AWAKE, idle_times(after)
     if not times and "grabbed" in after.holds:  # Nobody would look for its end.
         after = after._replace(holds=after.holds - {"grabbed"})
-    for rest, at_ms in times.items():
-        idle = rest if at_ms <= now_ms and not after.holds else idle
+    for stage, at_ms in times.items():
+        idle = stage if at_ms <= now_ms and not after.holds else idle
     if idle != after.idle:
         after = after._replace(idle=idle)
     if after.bl_power and after.target:  # Another route has turned the light on.
@@ -69,7 +69,7 @@ def advance(state: State, event: Event, now_ms: float) -> State:
 
     # A cap that nobody is waiting for eases in and out. Any other change of the caps is at once.
     gently = isinstance(event, _EASED) or (
-        isinstance(event, Ask) and event.rest == IdleStage.DIMMED
+        isinstance(event, Ask) and event.stage == IdleStage.DIMMED
     )
     if not gently and not after.easing:
         return after
@@ -102,8 +102,8 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
             return requests.restore(state, now_ms)
         case Ask(IdleStage.AWAKE):
             return activity(state, now_ms)
-        case Ask(rest):
-            return state._replace(asked=max(rest, state.asked), asked_ms=now_ms)
+        case Ask(stage):
+            return state._replace(asked=max(stage, state.asked), asked_ms=now_ms)
 
         case Tick():
             return state
@@ -128,7 +128,7 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
         case PowerFound():
             return find_bl_power(state, event, now_ms)
         case ForcedLevel(level):
-            return state._replace(lifted_to=level)
+            return state._replace(forced_level=level)
 
         case Recall(memory, least_value):
             return _recall(state, memory, least_value, now_ms)
@@ -193,7 +193,7 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if old.idle and _hears_less(old.idle, new.idle):  # The user may be left with no way to wake it.
         state = activity(state, now_ms)
     if new.ladder is not old.ladder:
-        state = without_fades(state)._replace(history=None, writes=NO_WRITES, lifted_to=0)
+        state = without_fades(state)._replace(history=None, writes=NO_WRITES, forced_level=0)
     if new.ladder.unit != old.ladder.unit:
         chosen = state.chosen and _converted(state.chosen, old.ladder, new.ladder)
         state = state._replace(chosen=chosen, bookmark=None, requests_left=0, ambient=Ambient())

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     level: int  # To show now.
     dimming: tuple[str, ...]  # Why that is less than was chosen.
     target: int
-    awake: int  # The target under the night's cap, which activity does not lift.
+    awake_level: int  # The target under the night's cap, which activity does not lift.
     easing: bool  # The level has yet to get to its cap.
     memory: Memory  # To save.
     listen: bool  # Input would change the level, so it is not to wait.
@@ -55,19 +55,19 @@ def decide(state: State, now_ms: float) -> Outcome:
 
     # `brightness` reads where the light is heading, so that a slider stays where it was put, and
     # it ignores dimming, so that a tool which adds a step starts from the chosen level.
-    brightness = awake = min(target, caps.get("night", target))
+    brightness = awake_level = min(target, caps.get("night", target))
     if state.bl_power:
         brightness = min(state.chosen_level, night_cap(state))
     elif state.fade_cause in ("request", "sensor") and dimming in ([], ["night"]):
         brightness = level  # From the far end of another's fade, a step up could be darker.
     if brightness == level:
-        brightness = state.lifted_to or level
+        brightness = state.forced_level or level
 
     return Outcome(
         level,
         tuple(dimming),
         target,
-        awake,
+        awake_level,
         state.easing is not None,
         state.memory,
         listen,
@@ -95,11 +95,11 @@ def caps_on(state: State, base: int) -> Caps:
         caps["night"] = night
     if state.stopped:  # Nobody will be left to end any other cap.
         return caps | {"exit": 0} if state.settings.on_exit == "off" else caps
-    rest = max(state.idle, state.asked)
-    if rest and (state.idle or rest == IdleStage.DIMMED):
+    stage = max(state.idle, state.asked)
+    if stage and (state.idle or stage == IdleStage.DIMMED):
         percent = ladder.percents[min(base, night)] * (idle or _NO_TABLE).dim_percent / 100
         caps["idle"] = max(ladder.at_percent(percent), 1)
-    if rest == IdleStage.DARK:
+    if stage == IdleStage.DARK:
         caps["sleep"] = 0
     if state.blanked:
         caps["display"] = 0
@@ -128,7 +128,7 @@ def idle_times(state: State) -> dict[IdleStage, float]:
         return {}
     off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
     after_s = {IdleStage.DIMMED: idle.dim_after_s, IdleStage.DARK: min(off_after_s, default=None)}
-    return {rest: state.active_ms + 1000 * it for rest, it in after_s.items() if it}
+    return {stage: state.active_ms + 1000 * it for stage, it in after_s.items() if it}
 
 
 def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:
@@ -139,7 +139,7 @@ def _idle_due_ms(state: State) -> float | None:
     if not state.settings.idle or state.holds - {"grabbed"}:
         return None
     return min(
-        [at_ms for rest, at_ms in idle_times(state).items() if rest > state.idle], default=None
+        [at_ms for stage, at_ms in idle_times(state).items() if stage > state.idle], default=None
     )
 
 

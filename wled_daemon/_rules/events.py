@@ -67,7 +67,7 @@ class PowerWrite(NamedTuple):
 class Ask(NamedTuple):
     """Wake, Dim or Sleep."""
 
-    rest: IdleStage
+    stage: IdleStage
 
 
 class Save(NamedTuple):

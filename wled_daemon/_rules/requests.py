@@ -102,7 +102,7 @@ def take_step(state: State, request: TakeStep, now_ms: float) -> State:
     ladder, cap = ladder or state.settings.ladder, night_cap(state)
     start = min(state.target, cap)
     # What is shown, or would be if the light were not dimmed.
-    shown = max(state.lifted_to, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
+    shown = max(state.forced_level, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
     history = steps.take(ladder, start, step, state.history, min_level, 0 if state.fade else shown)
     # From the far end of a fade, the step could go the wrong way or end in the dark.
     level = history.place.level
@@ -156,7 +156,7 @@ def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Ca
         raise InvalidValue(f"a fade lasts at most {_limits.FADE_MS} ms, not {fade_ms}")
     ladder, moving = state.settings.ladder, None
     if fade_ms:
-        start = state.lifted_to or shown_level(state, now_ms)
+        start = state.forced_level or shown_level(state, now_ms)
         end = ladder.at_value(choice.value) if choice.powered else 0
         moving = fade.begin(ladder, start, end, now_ms, fade_ms, state.fade)
     return state._replace(

@@ -139,7 +139,7 @@ class State(NamedTuple):
     easing: Fade | None = None  # The short fade from one limit to the next.
 
     # The hardware's side.
-    lifted_to: int = 0  # If the chip's other light forces this one to a higher level.
+    forced_level: int = 0  # If the chip's other light forces this one to a higher level.
     bl_power: int = 0  # What was written to that file, for as long as it keeps the light off.
 
     @property

@@ -35,7 +35,7 @@ def take(
     step: Step,
     history: StepHistory | None,
     min_level: int = 0,
-    lifted: int = 0,
+    forced_level: int = 0,
 ) -> StepHistory:
     """A step moves at least one level, but neither into darkness nor, downwards, out of it.
 
@@ -53,8 +53,10 @@ def take(
     if history.steps and history.steps[-1][0] == step._replace(amount=-step.amount):
         place, steps = history.steps[-1][1], history.steps[:-1]
     else:
-        is_lifted = step.amount > 0 and lifted > start
-        place = _beyond(ladder, _exactly(ladder, lifted) if is_lifted else history.place, step)
+        is_forced = step.amount > 0 and forced_level > start
+        place = _beyond(
+            ladder, _exactly(ladder, forced_level) if is_forced else history.place, step
+        )
         steps = (*history.steps[-_REMEMBERED:], (step, history.place)) if start else ()
     level = min(max(place.level, min_level, 1), ladder.top)
     if level != place.level or not 0 < place.percent <= 100:  # It has hit an end.

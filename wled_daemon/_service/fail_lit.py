@@ -137,7 +137,7 @@ class _Lighter:
             else:
                 for name in config.light_names:
                     if nights := config.nights_of(name):
-                        backlights.tell(name, Night(periods_at(nights, time.time())[0]))
+                        backlights.handle_event(name, Night(periods_at(nights, time.time())[0]))
                 yield from backlights.start(config, self._remark)
                 yield from backlights.retire()
             self._loop.quit()

@@ -41,10 +41,12 @@ _GRABBED = (
 
 
 class _Input:
-    def __init__(self, abilities: Capabilities, pause: Timer) -> None:
-        self.abilities = abilities
-        self.reader = reader = InputReader(abilities)
-        self.screen = Touchscreen(reader.presses, abilities) if is_touchscreen(abilities) else None
+    def __init__(self, capabilities: Capabilities, pause: Timer) -> None:
+        self.capabilities = capabilities
+        self.reader = reader = InputReader(capabilities)
+        self.screen = (
+            Touchscreen(reader.presses, capabilities) if is_touchscreen(capabilities) else None
+        )
         self.fds = reader.presses.fd, reader.movements.fd
         self.pause = pause
         self.prompt_reads = _PROMPT_READS
@@ -69,18 +71,20 @@ class _Input:
 class Inputs:
     """One for all lights that input can wake: only one descriptor can grab a device."""
 
-    def __init__(self, ignored: Collection[str], loop: WatchingLoop, tell: EventHandler) -> None:
+    def __init__(
+        self, ignored: Collection[str], loop: WatchingLoop, on_event: EventHandler
+    ) -> None:
         self._ignored = ignored
         self._loop = loop
-        self._tell = tell
+        self._on_event = on_event
         self._denial = Denial(loop, "its input does not count; the daemon needs the group 'input'")
         self._inputs: dict[Path, _Input] = {}
-        self._listening = self._deaf = False
+        self._listening = self._unheard = False
         self._idle_due_ms: float | None = None
         self._grab = TouchGrab()
         self._grab_timer = Timer(loop, self._update_grab)
-        self._look_timer = Timer(loop, self._look)
-        self._open_timer = Timer(loop, self._look)
+        self._presence_timer = Timer(loop, self._check_presence)
+        self._open_timer = Timer(loop, self._check_presence)
         self._rescan_timer = Timer(loop, self.refresh)
         self._open_watch: FileWatch | None = None
         self._poll = select.epoll()
@@ -102,20 +106,20 @@ class Inputs:
         due_ms = min((it.idle_due_ms for it in outcomes if it.idle_due_ms), default=None)
         if due_ms != self._idle_due_ms:
             self._idle_due_ms = due_ms
-            self._look_timer.stop()
+            self._presence_timer.stop()
             if due_ms:
-                self._look_timer.start(due_ms - _LEAD_MS - self._loop.now_ms())
+                self._presence_timer.start(due_ms - _LEAD_MS - self._loop.now_ms())
         wanted = any(it.listen for it in outcomes), any(it.grab for it in outcomes)
         if wanted != (self._listening, self._grab.wanted):
             self._listening, self._grab.wanted = wanted
             for source in self._inputs.values():
                 source.prompt_reads = _PROMPT_READS
             # Later, so that a wake's write comes first.
-            self._loop.post(self._look if self._listening else self._read_all)
+            self._loop.post(self._check_presence if self._listening else self._read_all)
 
     def close(self) -> None:
         self._denial.note(None)
-        for timer in (self._grab_timer, self._look_timer, self._open_timer, self._rescan_timer):
+        for timer in (self._grab_timer, self._presence_timer, self._open_timer, self._rescan_timer):
             timer.stop()
         while self._inputs:
             self._inputs.popitem()[1].close()
@@ -123,16 +127,16 @@ class Inputs:
             self._open_watch.close()
         self._end_watch()
         self._poll.close()
-        self._tell = lambda event: None  # A call may still be posted.
+        self._on_event = lambda event: None  # A call may still be posted.
 
-    def _open(self, abilities: Capabilities) -> None:
-        node = abilities.node
+    def _open(self, capabilities: Capabilities) -> None:
+        node = capabilities.node
         self._inputs[node] = source = _Input(
-            abilities, Timer(self._loop, partial(self._read, node))
+            capabilities, Timer(self._loop, partial(self._read, node))
         )
         for fd in source.fds:
             self._poll.register(fd, select.EPOLLONESHOT)
-        _log.info("watching %s (%s) for activity", node, abilities.name)
+        _log.info("watching %s (%s) for activity", node, capabilities.name)
         if self._open_watch:  # The folder goes with its last device, and takes the watch along.
             self._open_watch.close()
         self._open_watch = FileWatch(self._loop, [str(node.parent)], IS_OPENED, self._opened)
@@ -143,24 +147,24 @@ class Inputs:
         if self._listening:
             self._open_timer.start(_GRAB_AFTER_OPEN_MS)
 
-    def _look(self) -> None:
+    def _check_presence(self) -> None:
         """Before the light rests: is someone there, and would we hear them?"""
         self._read_all()
         now_ms, sources = self._loop.now_ms(), self._inputs.values()
         for since_ms in [it.screen.pressed_since_ms for it in sources if it.screen]:
             if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
-                self._tell(Activity(now_ms, since_ms))
+                self._on_event(Activity(now_ms, since_ms))
 
         # A key remapper grabs a keyboard too, but sends its keys again from a free one.
-        ears = [it for it in sources if it.screen] or [
-            it for it in sources if is_keyboard(it.abilities)
+        wakers = [it for it in sources if it.screen] or [
+            it for it in sources if is_keyboard(it.capabilities)
         ]
-        deaf = bool(ears) and all(it.is_grabbed_by_another() for it in ears)
-        if deaf and not self._deaf:
-            names = (f"{it.abilities.node} ({it.abilities.name})" for it in ears)
+        unheard = bool(wakers) and all(it.is_grabbed_by_another() for it in wakers)
+        if unheard and not self._unheard:
+            names = (f"{it.capabilities.node} ({it.capabilities.name})" for it in wakers)
             _log.warning(_GRABBED, ", ".join(names))
-        self._deaf = deaf
-        self._tell(Hold("grabbed", deaf))
+        self._unheard = unheard
+        self._on_event(Hold("grabbed", unheard))
 
     def _ready(self) -> None:
         ready = dict(self._poll.poll(0)).keys()
@@ -178,7 +182,7 @@ class Inputs:
         try:
             presses, movements = reader.presses.read(), reader.movements.read()
             if screen:
-                screen.look(presses, now_ms)
+                screen.track_contacts(presses, now_ms)
         except OSError as error:
             for fd in source.fds:
                 self._poll.unregister(fd)
@@ -189,7 +193,7 @@ class Inputs:
                 _log.warning("%s cannot be read, so it does not count: %s", node, error.strerror)
             return
         for activity in reader.activity_in(presses, movements):
-            self._tell(activity)
+            self._on_event(activity)
         if screen:
             if presses:
                 self._grab.touched(screen, now_ms)

@@ -18,10 +18,10 @@ _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 
 class Clock:
     def __init__(
-        self, nights: Sequence[NightConfig], loop: WatchingLoop, tell: EventHandler
+        self, nights: Sequence[NightConfig], loop: WatchingLoop, on_event: EventHandler
     ) -> None:
         self._nights = nights
-        self._tell = tell
+        self._on_event = on_event
         self._fd: int = libc.timerfd_create(time.CLOCK_REALTIME, os.O_NONBLOCK | os.O_CLOEXEC)
         if self._fd < 0:
             raise OSError(ctypes.get_errno(), "timerfd_create")
@@ -34,7 +34,7 @@ class Clock:
         time.tzset()
         periods, until_s = periods_at(self._nights, time.time())
         self._set_timer(math.ceil(until_s))
-        self._tell(Night(periods))
+        self._on_event(Night(periods))
 
     def close(self) -> None:
         self._end_watch()

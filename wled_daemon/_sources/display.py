@@ -13,9 +13,9 @@ _PATIENCE = 10  # Polls. At boot, the display's driver may come after the daemon
 
 
 class DisplayPoll:
-    def __init__(self, connector: str | None, loop: Loop, tell: EventHandler) -> None:
+    def __init__(self, connector: str | None, loop: Loop, on_event: EventHandler) -> None:
         self._connector = connector
-        self._tell = tell
+        self._on_event = on_event
         self._last_connected: set[str] = set()
         self._blanked = False
         self._misses = 0
@@ -38,7 +38,7 @@ class DisplayPoll:
             self._blanked |= not any(found[name].showing for name in gone)
         self._timer.start(_BLANKED_POLL_MS if self._blanked else _LIT_POLL_MS)
         if self._last_connected:
-            self._tell(Display(self._blanked))
+            self._on_event(Display(self._blanked))
             return
         self._misses += 1
         if self._misses == _PATIENCE:

@@ -41,17 +41,17 @@ _SHARE_OF_AXIS = 1 / 16
 class InputReader:
     """Every method raises OSError if the device has been unplugged."""
 
-    def __init__(self, abilities: Capabilities) -> None:
-        node, codes = abilities.node, [it for it in _POSITIONS if has(abilities.absolute, it)]
+    def __init__(self, capabilities: Capabilities) -> None:
+        node, codes = capabilities.node, [it for it in _POSITIONS if has(capabilities.absolute, it)]
         self.movements = InputDevice(node, {EV_REL: (REL_X, REL_Y), EV_ABS: codes})
         self._axes = {code: self.movements.axis(code) for code in codes}
         # A gamepad's cross of buttons is two axes with three values each.
         self._buttons = [code for code, (_, span) in self._axes.items() if 0 < span <= 2]
         # A panel with no other sign of a touch gives positions only while it is touched.
-        tells_of_touch = has(abilities.keys, BTN_TOUCH, BTN_LEFT) or has(
-            abilities.absolute, ABS_MT_TRACKING_ID
+        tells_of_touch = has(capabilities.keys, BTN_TOUCH, BTN_LEFT) or has(
+            capabilities.absolute, ABS_MT_TRACKING_ID
         )
-        if is_touchscreen(abilities) and not tells_of_touch:
+        if is_touchscreen(capabilities) and not tells_of_touch:
             self._buttons = codes
         self.presses = InputDevice(
             node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: (ABS_MT_TRACKING_ID, *self._buttons)}

@@ -74,6 +74,6 @@ class Keys:
     def _step(self, direction: int) -> bool:
         if not (light := self._backlights.lights.get(self._light)):
             return False
-        before = light.outcome.awake
-        light.tell(Key(direction * self._config.step_percent), asked=True)
-        return light.outcome.awake != before
+        before = light.outcome.awake_level
+        light.handle_event(Key(direction * self._config.step_percent), asked=True)
+        return light.outcome.awake_level != before

@@ -19,10 +19,10 @@ _CALM = 100  # Good readings in a row, after which the next trouble gets a warni
 
 
 class Sensor:
-    def __init__(self, name: str | None, loop: WatchingLoop, tell: EventHandler) -> None:
+    def __init__(self, name: str | None, loop: WatchingLoop, on_event: EventHandler) -> None:
         self._name = name
         self._loop = loop
-        self._tell = tell
+        self._on_event = on_event
         self._failures = self._good = 0
         self._closed = threading.Event()
         self._silence = Timer(loop, partial(self._fail, "the sensor does not answer", _FAILURES))
@@ -59,11 +59,11 @@ class Sensor:
         self._good += 1
         if self._good >= _CALM:
             self._failures = 0
-        self._tell(LuxReading(outcome, self._loop.now_ms()))
+        self._on_event(LuxReading(outcome, self._loop.now_ms()))
 
     def _fail(self, reason: str, weight: int) -> None:
         if self._failures < _FAILURES <= self._failures + weight:
             _log.warning("ambient: %s. Until that ends, the level stays as it is", reason)
         self._failures += weight
         self._good = 0
-        self._tell(LuxReading(None, self._loop.now_ms()))
+        self._on_event(LuxReading(None, self._loop.now_ms()))

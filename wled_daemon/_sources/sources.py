@@ -79,7 +79,7 @@ class Sources:
         self._follow_with_inputs()
 
     def inhibit(self, held: bool) -> None:
-        self._tell_wakeable(Hold("inhibitor", held))
+        self._send_to_wakeable(Hold("inhibitor", held))
 
     def watched(self, name: str) -> list[str]:
         """The input devices and the wake line that are open for this light."""
@@ -97,26 +97,29 @@ class Sources:
             ignored = config.idle.ignore if config.idle else ()
             yield ("inputs", ignored), partial(self._open_inputs, ignored)
         for name in self._backlights.lights:
-            tell, idle = partial(self._backlights.tell, name), config.idle_of(name)
+            on_event, idle = partial(self._backlights.handle_event, name), config.idle_of(name)
             if idle and idle.wake_line and not self._simulated:
                 line = idle.wake_line, idle.wake_line_active_low
-                yield ("line", name, line), partial(WakeLine, *line, loop, tell)
+                yield ("line", name, line), partial(WakeLine, *line, loop, on_event)
             if idle and idle.follow_display:
-                poll = partial(DisplayPoll, idle.connector, loop, tell)
+                poll = partial(DisplayPoll, idle.connector, loop, on_event)
                 yield ("display", name, idle.connector), poll
             if nights := config.nights_of(name):
                 from wled_daemon._sources.clock import Clock
 
-                yield ("clock", name, nights), partial(Clock, nights, loop, tell)
+                yield ("clock", name, nights), partial(Clock, nights, loop, on_event)
             if ambient := config.ambient_of(name):
                 from wled_daemon._sources.sensor import Sensor
 
-                yield ("sensor", name, ambient.sensor), partial(Sensor, ambient.sensor, loop, tell)
+                yield (
+                    ("sensor", name, ambient.sensor),
+                    partial(Sensor, ambient.sensor, loop, on_event),
+                )
 
     def _open_inputs(self, ignored: tuple[str, ...]) -> _Source:
         from wled_daemon._sources.activity import Inputs
 
-        self._inputs = Inputs(ignored, self._loop, self._tell_wakeable)
+        self._inputs = Inputs(ignored, self._loop, self._send_to_wakeable)
         return self._inputs
 
     def _close(self, key: Hashable) -> None:
@@ -125,9 +128,9 @@ class Sources:
         if source is self._inputs:
             self._inputs = None
 
-    def _tell_wakeable(self, event: Event) -> None:
+    def _send_to_wakeable(self, event: Event) -> None:
         for name in self.wakeable:
-            self._backlights.tell(name, event)
+            self._backlights.handle_event(name, event)
 
     def _follow_with_inputs(self) -> None:
         if self._inputs:

@@ -27,7 +27,7 @@ class Devices:
         self._lights: dict[str, Light] = {}  # Those that have a device.
         self._preferred: str | None = None
         self._sent: dict[str, Record] = {}
-        self._doorbell: WriteNotifier | None = None
+        self._notifier: WriteNotifier | None = None
         self._end_watch: Callable[[], None] = lambda: None
 
     def serves(self, name: str) -> bool:
@@ -40,12 +40,12 @@ class Devices:
 
         The devices of `awaited` lights stay as they are.
         """
-        if self._doorbell:
+        if self._notifier:
             return
         self._lights, self._sent, self._preferred = {}, {}, preferred
         try:
-            self._doorbell = WriteNotifier()
-            self._doorbell.rearm()
+            self._notifier = WriteNotifier()
+            self._notifier.rearm()
             found = {record.name: record for record in backlight_module.fetch()}
             for name in found.keys() - lights.keys() - set(awaited):
                 backlight_module.send(Record(name))
@@ -58,14 +58,14 @@ class Devices:
             if name in found:
                 _take_over(light, found[name])
             self._create(light)
-        self._end_watch = self._loop.on_urgent(self._doorbell.fd, self._rung)
+        self._end_watch = self._loop.on_urgent(self._notifier.fd, self._on_write)
 
     def pause(self) -> None:
         """Leave writes with the module until the next `connect`. Levels are still reported."""
-        if self._doorbell:
+        if self._notifier:
             self._end_watch()
-            self._doorbell.close()
-            self._doorbell, self._end_watch = None, lambda: None
+            self._notifier.close()
+            self._notifier, self._end_watch = None, lambda: None
 
     def report(self, light: Light) -> None:
         if self._lights.get(light.name) is not light:
@@ -85,10 +85,10 @@ class Devices:
         else:
             self._lights[light.name] = light
 
-    def _rung(self) -> None:
-        assert self._doorbell
+    def _on_write(self) -> None:
+        assert self._notifier
         try:
-            self._doorbell.rearm()
+            self._notifier.rearm()
             records = backlight_module.fetch()
         except OSError:
             self.pause()
@@ -98,7 +98,7 @@ class Devices:
         for record in records:
             if record.written and (light := self._lights.get(record.name)):
                 self._sent.pop(light.name, None)
-                light.tell(_write_in(record, light))
+                light.handle_event(_write_in(record, light))
                 self.report(light)
 
     def _record(self, light: Light) -> Record:
@@ -115,9 +115,9 @@ def _take_over(light: Light, found: Record) -> None:
     # Only a light that `bl_power` has turned off keeps its level in `brightness`.
     kept_level = found.brightness and not found.written & (Written.BRIGHTNESS | Written.EITHER)
     if found.bl_power and kept_level and not light.outcome.target:
-        light.tell(DeviceWrite(bl_power=found.bl_power))
+        light.handle_event(DeviceWrite(bl_power=found.bl_power))
     if found.written:
-        light.tell(_write_in(found, light))
+        light.handle_event(_write_in(found, light))
 
 
 def _write_in(record: Record, light: Light) -> DeviceWrite:

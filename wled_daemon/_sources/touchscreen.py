@@ -33,16 +33,18 @@ class Contact(NamedTuple):
 class Touchscreen:
     """Every method raises OSError if the device has been unplugged."""
 
-    def __init__(self, device: InputDevice, abilities: Capabilities) -> None:
+    def __init__(self, device: InputDevice, capabilities: Capabilities) -> None:
         self.down: dict[Contact, float] = {}  # Each with the time since when.
         self._device = device
         not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
         self._axes = [
             it
             for it in range(_LAST_MT_AXIS + 1)
-            if has(abilities.absolute, it) and it not in not_values
+            if has(capabilities.absolute, it) and it not in not_values
         ]
-        self._slots = device.axis(ABS_MT_SLOT)[1] + 1 if has(abilities.absolute, ABS_MT_SLOT) else 0
+        self._slots = (
+            device.axis(ABS_MT_SLOT)[1] + 1 if has(capabilities.absolute, ABS_MT_SLOT) else 0
+        )
         self._seen_by_others: tuple[set[Contact], _Values] | None = None  # While it is grabbed.
 
     @property
@@ -60,7 +62,7 @@ class Touchscreen:
         contacts = () if self._slots else (Contact(None, BTN_TOUCH), Contact(None, BTN_LEFT))
         return max((self.down[it] for it in contacts if it in self.down), default=None)
 
-    def look(self, events: list[InputEvent], now_ms: float) -> None:
+    def track_contacts(self, events: list[InputEvent], now_ms: float) -> None:
         """`events` are those since the last look."""
         for event in events:
             if event.type == EV_KEY and event.value == PRESS:

@@ -20,18 +20,18 @@ _PATIENCE_MS = 10_000  # At boot, its GPIO chip may come after the daemon.
 
 class WakeLine:
     def __init__(
-        self, name: LineName, active_low: bool, loop: WatchingLoop, tell: EventHandler
+        self, name: LineName, active_low: bool, loop: WatchingLoop, on_event: EventHandler
     ) -> None:
         self.name = name
         self._active_low = active_low
         self._loop = loop
-        self._tell = tell
+        self._on_event = on_event
         self._input: GpioInput | None = None
         self._obstacle = ""
         self._warning = Timer(loop, lambda: _log.warning("idle.wake_line: %s", self._obstacle))
         self._pause = Timer(loop, self._listen)
         self._poll = select.epoll()
-        self._end_watch = loop.on_readable(self._poll.fileno(), self._look)
+        self._end_watch = loop.on_readable(self._poll.fileno(), self._read)
 
     @property
     def claimed(self) -> bool:
@@ -53,7 +53,7 @@ class WakeLine:
         self._obstacle = ""
         self._warning.stop()
         self._poll.register(self._input.fd, select.EPOLLONESHOT)
-        self._look()
+        self._read()
 
     def close(self) -> None:
         self._warning.stop()
@@ -61,18 +61,18 @@ class WakeLine:
         self._end_watch()
         self._poll.close()
 
-    def _look(self) -> None:
+    def _read(self) -> None:
         assert self._input
         self._poll.poll(0)
         try:
-            began, active = self._input.look()
+            began, active = self._input.read()
             self._pause.start(_PAUSE_MS)
         except OSError:  # Its GPIO chip has gone away.
             began = active = False
             self._release()
         if began:
-            self._tell(Activity(self._loop.now_ms()))
-        self._tell(Hold("wake_line", active))
+            self._on_event(Activity(self._loop.now_ms()))
+        self._on_event(Hold("wake_line", active))
 
     def _listen(self) -> None:
         assert self._input

@@ -5,7 +5,7 @@ from functools import partial
 from wled_daemon._chips.chip import Timing
 from wled_daemon._chips.easyscale import frame
 from wled_daemon._chips.plan import Action, Burst, Duty, Fault, FoundPins, Frame, Select, Shutdown
-from wled_daemon._chips.waveform import Phase, Waveform, pulse_train, rest
+from wled_daemon._chips.waveform import Phase, Waveform, pulse_train, steady_phase
 from wled_daemon._loop.waiting import sleep_until
 from wled_daemon._result import Verification
 from wled_daemon._wire.board import Board
@@ -23,7 +23,7 @@ class Port:
         self.board = board
         self.is_pwm = isinstance(board.control, Pwm)
         self.histogram = Histogram(timing)
-        self.found = FoundPins(awake=board.control.high, sel=bool(board.sel and board.sel.high))
+        self.found = FoundPins(high=board.control.high, sel=bool(board.sel and board.sel.high))
         self._timing = timing
         self._tick = KernelTick()
         self.settled_ns = 0  # The chip has the last burst by then. Until then, nothing may move.
@@ -32,7 +32,7 @@ class Port:
     @property
     def quiet_ns(self) -> int:
         """How long the line must keep its level until the chip is at rest."""
-        return rest(self._timing, self.board.control.high).hold_ns
+        return steady_phase(self._timing, self.board.control.high).hold_ns
 
     def take_over(self) -> None:
         """Drive the pins at the levels found, until the chip is surely at rest."""
@@ -42,7 +42,7 @@ class Port:
         if sel:
             sel.take_over(sel.high)
         if isinstance(control, Pin):
-            control.take_over(control.high, rest(self._timing, control.high).hold_ns)
+            control.take_over(control.high, steady_phase(self._timing, control.high).hold_ns)
         elif not control.high:
             control.set_duty(0)
 
@@ -62,7 +62,7 @@ class Port:
                 pwm.set_duty(percent)
                 return "pwm"
             case Shutdown(), Pwm() as pwm:
-                pwm.set_duty(0, rest(self._timing, False).hold_ns)
+                pwm.set_duty(0, steady_phase(self._timing, False).hold_ns)
                 return "pwm"
             case Shutdown(), Pin() as pin:
                 return self._shut_down(pin)
@@ -77,7 +77,7 @@ class Port:
         quiet_ns = self.quiet_ns
         sent = loopback.counted(partial(self._emit, pin, waveform, self._pace_ns))
         sleep_until(self.settled_ns)
-        drive_high = partial(_hold, pin, rest(self._timing, True))
+        drive_high = partial(_hold, pin, steady_phase(self._timing, True))
         if sent.late_ns:
             return _late(sent, edge_lost=pin.high and loopback.recover_lost_edge(drive_high))
         confirmed = loopback.judge_burst(sent, quiet_ns, drive_high)
@@ -94,7 +94,7 @@ class Port:
     def _shut_down(self, pin: Pin) -> Verification | Fault:
         loopback = self.board.loopback
         was_high = bool(loopback and loopback.is_high())
-        _hold(pin, rest(self._timing, False))
+        _hold(pin, steady_phase(self._timing, False))
         confirmed = loopback.judge_shutdown(was_high) if loopback else None
         return _verdict(confirmed, "the line did not go low")
 

@@ -159,8 +159,8 @@ def test_the_second_node_of_a_panel_is_swallowed_too(pin, dark_panel):
 
 
 def test_an_accelerometer_with_a_knock_button_is_neither_activity_nor_grabbed(pin, dark_panel):
-    abilities = {e.EV_KEY: [e.BTN_TOUCH], e.EV_ABS: axes(4095, e.ABS_X, e.ABS_Y, e.ABS_Z)}
-    sensor = dark_panel(abilities, kind=Gadget)
+    capabilities = {e.EV_KEY: [e.BTN_TOUCH], e.EV_ABS: axes(4095, e.ABS_X, e.ABS_Y, e.ABS_Z)}
+    sensor = dark_panel(capabilities, kind=Gadget)
     sensor.report((e.EV_ABS, e.ABS_X, 3000), (e.EV_KEY, e.BTN_TOUCH, 1))
     settle(2)
     pin.assert_at(0)
@@ -255,8 +255,8 @@ def test_a_resistive_panel_that_is_stuck_down_still_wakes_when_the_point_moves(p
 
 
 def test_a_panel_that_reports_only_positions_wakes(pin, plug_in):
-    abilities = {e.EV_ABS: axes(1023, e.ABS_MT_POSITION_X, e.ABS_MT_POSITION_Y)}
-    screen = plug_in(abilities, [e.INPUT_PROP_DIRECT], kind=Gadget)
+    capabilities = {e.EV_ABS: axes(1023, e.ABS_MT_POSITION_X, e.ABS_MT_POSITION_Y)}
+    screen = plug_in(capabilities, [e.INPUT_PROP_DIRECT], kind=Gadget)
     configure(IDLE)
     settle(TO_DARK)
     pin.assert_at(0)

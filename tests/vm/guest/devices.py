@@ -12,8 +12,8 @@ _TRACKING_ID = e.EV_ABS, e.ABS_MT_TRACKING_ID
 
 
 class Gadget:
-    def __init__(self, abilities, properties=()):
-        self.uinput = UInput(abilities, name=type(self).__name__, input_props=list(properties))
+    def __init__(self, capabilities, properties=()):
+        self.uinput = UInput(capabilities, name=type(self).__name__, input_props=list(properties))
         self.node = self.uinput.device.path
         time.sleep(5)
 

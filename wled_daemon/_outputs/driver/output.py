@@ -82,13 +82,13 @@ class KernelOutput:
     def reachable(self, levels: Levels) -> Levels:
         return levels
 
-    def succeed(self, earlier: Output) -> None:
+    def inherit_from(self, earlier: Output) -> None:
         if isinstance(earlier, KernelOutput) and earlier._stuck:
             self._patience_ms = _PATIENCE_IF_STUCK_MS
 
     def watch(self, listener: OutputListener) -> None:
         self._listener = listener
-        self._tell([PowerFound(self._state.files.bl_power)])
+        self._notify_listener([PowerFound(self._state.files.bl_power)])
 
     def refresh(self) -> None:
         self._source.note_others()
@@ -101,8 +101,8 @@ class KernelOutput:
         if not (self._open and self._listener) or self._state.writing:
             return  # The end of our write brings a reading.
         if reading := self._read(brightness_written):
-            self._state, news = protocol.observe(self._state, reading, self._loop.now_ms())
-            self._tell(news)
+            self._state, observed = protocol.observe(self._state, reading, self._loop.now_ms())
+            self._notify_listener(observed)
         else:
             self._listener.rewrite()
 
@@ -164,8 +164,10 @@ class KernelOutput:
             return
         if ending is Ending.FAILED:
             self._fail(f"the driver of {name} refused level {self._level}: {cause}")
-        self._state, news = protocol.end_write(self._state, ending, reading, self._loop.now_ms())
-        self._tell(news)
+        self._state, observed = protocol.end_write(
+            self._state, ending, reading, self._loop.now_ms()
+        )
+        self._notify_listener(observed)
         if ending is Ending.FAILED:
             self._finish(self._result(_PAUSE_MS))
         elif self._state.goal and self._done:
@@ -212,9 +214,9 @@ class KernelOutput:
             blanked=state.blanked,
         )
 
-    def _tell(self, news: Observed) -> None:
-        if news and self._listener:
-            self._listener.changed_by_others(news, self._result())
+    def _notify_listener(self, observed: Observed) -> None:
+        if observed and self._listener:
+            self._listener.changed_by_others(observed, self._result())
 
     # The device.
 
@@ -252,7 +254,7 @@ class KernelOutput:
             self._state = protocol.lose_device(self._state)
             self._finish(self._result())
         else:
-            self._tell([PowerFound(self._state.files.bl_power)])
+            self._notify_listener([PowerFound(self._state.files.bl_power)])
             self._finish(None)
 
     def _on_bl_power(self, device: DriverDevice) -> None:

@@ -177,16 +177,16 @@ def observe(
         return state, []
     state = state._replace(files=new, goal=None)
 
-    news: Observed = []
+    observed: Observed = []
     if new.bl_power != old.bl_power:
         # It may be a write that is under way. Then its signal comes later, or it fails, and the
         # kernel takes it back with no signal.
         state = state._replace(power_due=False, reread_at_ms=now_ms + REPEAT_AFTER_MS)
     if reading.bl_power_written:
-        news.append(PowerWrite(new.bl_power))
+        observed.append(PowerWrite(new.bl_power))
         state = state._replace(raise_at_ms=now_ms + RAISE_AFTER_MS)
     elif new.bl_power != old.bl_power:
-        news.append(PowerFound(new.bl_power, lit=state.shown > 0))
+        observed.append(PowerFound(new.bl_power, lit=state.shown > 0))
     if new.brightness != old.brightness:
         state = state._replace(
             value_due=state.failed,  # That write has gone to the driver in place of ours.
@@ -195,8 +195,10 @@ def observe(
         )
     if new.brightness != old.brightness or reading.brightness_written:
         # Of two writes that are found together, a switch to off counts last.
-        news.insert(0 if new.bl_power else len(news), Overwrite(new.brightness, old.brightness))
-    return state, news
+        observed.insert(
+            0 if new.bl_power else len(observed), Overwrite(new.brightness, old.brightness)
+        )
+    return state, observed
 
 
 def lose_device(state: DeviceState) -> DeviceState:

@@ -78,10 +78,10 @@ class Loopback:
         """Make `alarm_fd` unreadable until the next `look` or write."""
         self._alarm.poll(0)
 
-    def look(self) -> bool:
+    def has_strayed(self) -> bool:
         """After an alarm: whether the line has moved by itself."""
         self._arm(False)
-        self._tally.look()
+        self._tally.read_events()
         self._arm(not self.strayed)
         return self.strayed
 
@@ -94,7 +94,7 @@ class Loopback:
         self._arm(False)
         self._trust.begin_write()
         for _ in range(_QUIET_TRIES):
-            self._tally.look()
+            self._tally.read_events()
             if time.monotonic_ns() >= self._tally.stray_ns + quiet_ns:
                 break
             sleep_until(self._tally.stray_ns + quiet_ns)
@@ -115,7 +115,7 @@ class Loopback:
     def begin_burst(self) -> bool:
         """Returns whether the kernel will count it."""
         self._listen(self._wanted and self._load.mode is not Mode.OFF)
-        self._tally.look()
+        self._tally.read_events()
         return self._interrupts
 
     def counted(self, send: Callable[[], Sent]) -> Sent:

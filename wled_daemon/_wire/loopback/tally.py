@@ -35,7 +35,7 @@ class Tally:
         self._caught_up = True  # False while edges of an earlier burst may still be counted.
         self._ours_until_ns = 0
 
-    def look(self) -> None:
+    def read_events(self) -> None:
         """Take in what has come since the last burst."""
         # One read holds the kernel's whole buffer, and a noisy input must not keep us here.
         if events := self._read(0):
