@@ -63,6 +63,7 @@ ON_A_DRIVERS_DEVICE = {
     "a step up from the dimmed value shows": [(DIM, 60), (70, 70)],
     "a saved dimmed value restores the choice": [(DIM, 60), (30, 9), (60, 200)],
     "also after a wake": [(SLEEP, 0), (10, 0), (TOUCH, 10), (0, 200)],
+    "but not for long": [(SLEEP, 0), (10, 0), (TOUCH, 10), *[(PAUSE, 10)] * 120, (0, 0), (ON, 10)],
     "a saved 0 wakes nothing": [(SLEEP, 0), (10, 0), (0, 0), (TOUCH, 200)],
     "nor on a blanked display": [(Display(True), 0), (10, 0), (0, 0), (Display(False), 200)],
     "nor does it turn the light on": [(SLEEP, 0), (10, 0), (OFF, 0), (0, 0), (ON, 200)],

@@ -159,6 +159,9 @@ def _at_time_0(state, now_ms):
     """It also drops what only differs in ways too fine for this ladder and this clock."""
     counts = state.settings.idle and not state.holds
     ambient, history = state.ambient, state.history
+    writes, readout = state.writes, state.writes.readout
+    if readout and readout.until_ms:  # It never runs out here; test_device.py has that.
+        readout = readout._replace(until_ms=60 * SECOND)
     if ambient.readings:
         ambient = ambient._replace(readings=((-120 * SECOND, ambient.readings[-1][1]),))
     return state._replace(
@@ -167,7 +170,7 @@ def _at_time_0(state, now_ms):
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
         asked_ms=0 if state.asked else -SECOND,  # The key that repeats was down before that.
         ambient=ambient,
-        writes=state.writes._replace(descent=None) if now_ms else state.writes,
+        writes=writes._replace(descent=None if now_ms else writes.descent, readout=readout),
         history=history and history._replace(steps=history.steps[-1:]),
     )
 

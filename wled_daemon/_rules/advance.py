@@ -14,7 +14,13 @@ from wled_daemon._config.settings import IdleConfig
 from wled_daemon._rules import fade, requests
 from wled_daemon._rules.ambient import Ambient
 from wled_daemon._rules.decide import base_level, caps_on, idle_times, shown_level
-from wled_daemon._rules.device import find_bl_power, overwrite, write_bl_power, write_device
+from wled_daemon._rules.device import (
+    find_bl_power,
+    overwrite,
+    time_readout,
+    write_bl_power,
+    write_device,
+)
 from wled_daemon._rules.events import (
     Activity,
     Ask,
@@ -64,6 +70,8 @@ def advance(state: State, event: Event, now_ms: float) -> State:
         after = after._replace(idle=idle)
     if after.bl_power and after.target:  # Another route has turned the light on.
         after = after._replace(bl_power=0)
+    if after.writes.readout:
+        after = time_readout(after, now_ms)
     if after.suspended:
         return without_fades(after)
 

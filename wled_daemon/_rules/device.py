@@ -41,6 +41,7 @@ from wled_daemon._rules.state import (
 )
 
 DESCENT_STEP_MS = 1_000  # A pause this long ends a descent.
+RESTORE_MS = 60_000  # For so long after a wake, a write of the dimmed value still restores.
 
 
 def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
@@ -79,6 +80,7 @@ def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
     That device differs from our own in two ways. The panel shows a write at once, so there is no
     fade. And the file reads the dimmed value in place of the choice, which `Readout` makes up for.
     """
+    state = time_readout(state, now_ms)
     readout = state.writes.readout
     if readout and write.value == readout.value:
         after = _restore_readout(state, readout.before, write, now_ms)
@@ -92,6 +94,20 @@ def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
         readout = _readout_after(state, write, now_ms)
         after = after._replace(writes=after.writes._replace(readout=readout))
     return _obeying_bl_power(after, now_ms)
+
+
+def time_readout(state: State, now_ms: float) -> State:
+    """Run the time for a restore while the panel is awake, and forget the readout after it."""
+    readout = state.writes.readout
+    if not readout:
+        return state
+    if readout.until_ms is not None and now_ms >= readout.until_ms:
+        readout = None
+    elif _is_hidden(decide(state, now_ms)):
+        readout = readout._replace(until_ms=None)
+    elif readout.until_ms is None:
+        readout = readout._replace(until_ms=now_ms + RESTORE_MS)
+    return state._replace(writes=state.writes._replace(readout=readout))
 
 
 def _obeying_bl_power(state: State, now_ms: float) -> State:

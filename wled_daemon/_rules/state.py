@@ -89,6 +89,7 @@ class Readout(NamedTuple):
 
     value: int
     before: Snapshot
+    until_ms: float | None = None  # Once the panel is awake, a restore has to come by then.
 
 
 class WriteHistory(NamedTuple):
