@@ -30,16 +30,17 @@ def still_names(text: str, old_text: str, backlight: str) -> bool:
 
 
 def _has_wiring(table: _Table, old: _Table) -> bool:
-    inverted = table.get("active_low", False)
-    if isinstance(inverted, bool) and inverted != old.get("active_low", False):
-        return False
     # A value under an unknown key may stand for a key that is missing: that is the typo.
     strays = [_spelling(value) for key, value in table.items() if key not in BACKLIGHT_KEYS]
-    return all(
-        _spelling(old[key]) in ([_spelling(table[key])] if key in table else strays)
-        for key in _NAMING_KEYS
-        if key in old
+
+    def has(key: str, value: object) -> bool:
+        return _spelling(value) in ([_spelling(table[key])] if key in table else strays)
+
+    inverted = _spelling(old.get("active_low", False))
+    same_polarity = has("active_low", inverted) or (
+        inverted == "false" and "active_low" not in table
     )
+    return same_polarity and all(has(key, old[key]) for key in _NAMING_KEYS if key in old)
 
 
 def _spelling(value: object) -> str:
