@@ -49,18 +49,25 @@ def test_a_file_with_a_mistake_still_names_the_chip_and_its_lines(text):
         OLD.replace("GPIO17", "GPIO4") + '[idle]\nwake_line = "GPIO17"\n',
         OLD.replace("GPIO17", "GPIO4") + OLD.replace("AAT3104-1", "AW9364"),
         OLD + 'line = "GPIO4"\n',
-        OLD + "active_low = true\n",
+        *(OLD + f"active_low = {it}\n" for it in ("true", "True", '"true"', "yes")),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_a_file_that_has_moved_or_dropped_one_does_not(text):
     assert not still_names(text, OLD, "panel")
+
+
+def test_an_inverted_line_must_still_be_inverted():
+    old = OLD + "active_low = true\n"
+    assert still_names(old.replace("active_low", "activ_low"), old, "panel")
+    assert not still_names(OLD, old, "panel")
 
 
 @pytest.fixture
 def run_again(bus, tmp_path):
     """Runs wled-daemon to its end on the folders of `service`, and returns its status and log."""
     bus.env["RUNTIME_DIRECTORY"] = str(bus.folder)
+    (tmp_path / "state").mkdir()
 
     def run(*flags):
         folders = "--config", tmp_path / "config.toml", "--state-dir", tmp_path / "state"
@@ -120,7 +127,6 @@ def test_a_refused_reload_is_not_kept(service):
 )
 def test_with_no_usable_copy_nothing_is_driven(run_again, tmp_path, damage):
     (tmp_path / "config.toml").write_text(OLD + TYPO)
-    (tmp_path / "state").mkdir()
     if damage is not None:
         (tmp_path / "state" / last_run.CONFIG_NAME).write_text(damage)
     status, log = run_again("--wait")
@@ -172,3 +178,10 @@ def test_with_a_bad_config_systemd_backlight_is_still_kept_away(service, backlig
         return main._drives(main._parser().parse_args(words), bus.folder)
 
     assert (drives("lcd"), drives("other")) == (True, False)
+
+
+def test_a_start_that_fails_with_no_light_ends_with_its_cause(run_again, bus, tmp_path):
+    (tmp_path / "config.toml").write_text("")
+    (bus.folder / "reload").mkdir()
+    status, log = run_again("--wait")
+    assert status == 1 and "reload cannot be made" in log

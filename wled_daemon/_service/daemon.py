@@ -89,7 +89,7 @@ class Daemon:
         self._loop.on_signal(signal.SIGHUP, self._begin_reload)
         for number in (signal.SIGTERM, signal.SIGINT):
             self._loop.on_signal(number, self._begin_stop)
-        self._tasks.add(self._start())
+        self._loop.post(lambda: self._tasks.add(self._start()))  # It may end the loop at once.
         self._loop.run()
 
         self._store.close()
