@@ -151,6 +151,25 @@ def test_a_failed_save_is_tried_again_ever_less_often_but_within_a_minute(state_
     assert len(tries_ms) < 30 and loop.idle
 
 
+def test_a_read_only_disk_or_a_late_folder_wakes_nobody(tmp_path, monkeypatch, caplog):
+    def read_only(path, saved):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    def is_idle_after_a_save():
+        loop.run(1001)
+        for saver in (it for it in threading.enumerate() if it.name == "saver"):
+            saver.join()
+        loop.run()
+        return loop.idle
+
+    monkeypatch.setattr(state_file, "write", read_only)
+    store = Store(tmp_path / "late", loop := VirtualLoop())
+    store.keep_file("other", "text")
+    assert is_idle_after_a_save() and not caplog.text
+    store.remember("panel", Memory(Choice(5)))
+    assert is_idle_after_a_save() and "Read-only" in caplog.text
+
+
 def test_the_file_is_read_whole_up_to_its_limit(state_path, caplog):
     def lights_of(count):
         return {f"light{n}": Memory(Choice(n + 1)) for n in range(count)}

@@ -1,5 +1,6 @@
 """Remembers each light's choice across restarts, with few writes: the disk may be an SD card."""
 
+import errno
 import logging
 import threading
 from contextlib import suppress
@@ -121,29 +122,31 @@ class Store:
     def _work(self, saved: state_file.Saved) -> None:
         """Save on the saver's thread, and have the main loop try again if that fails."""
         was_failing = self._failing
-        self._save(saved)
-        if self._failing:
+        error = self._save(saved)
+        if error and error.errno != errno.EROFS:  # Many kiosks are read-only for good.
             self._loop.post(self._retry.wait)
-        elif was_failing:
+        elif was_failing and not error:
             self._loop.post(self._retry.reset)
 
-    def _save(self, saved: state_file.Saved) -> None:
+    def _save(self, saved: state_file.Saved) -> OSError | None:
+        """Write whatever differs from the disk. Return the error if that fails."""
         if not self._path:
-            return
+            return None
         try:
             if saved != self._on_disk:
                 state_file.write(self._path, saved)
                 self._on_disk = saved
             for name, text in self._other_files.items():
-                if not _has_text(self._path.with_name(name), text):
-                    self._path.parent.mkdir(parents=True, exist_ok=True)
-                    write_whole(self._path.with_name(name), text.encode())
+                path = self._path.with_name(name)
+                if path.parent.is_dir() and not _has_text(path, text):  # A mount brings a save.
+                    write_whole(path, text.encode())
         except OSError as error:
             if not self._failing:
                 _log.warning("%s: the level cannot be saved: %s", self._path, error.strerror)
             self._failing = True
-        else:
-            self._failing = False
+            return error
+        self._failing = False
+        return None
 
     def _identify_folder(self) -> tuple[int, int] | None:
         with suppress(OSError):
