@@ -1,4 +1,4 @@
-"""GVariants for the calls and signals of every write. PyGObject's general way is far slower."""
+"""Builds and reads the GVariants of every call and signal. PyGObject's general way is slow."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -6,35 +6,26 @@ from typing import Any
 
 from gi.repository import GLib
 
-Variant = Any
+Variant = Any  # A GLib.Variant; PyGObject has no type annotations.
 
 _Variant = GLib.Variant
-_REMEMBERED, _LONGEST_TEXT = 256, 100
 _NOTHING_INVALIDATED = _Variant("as", [])
-
-
-_unpacked: dict[str, tuple[Any, ...]] = {}
+_CONSTRUCTORS = {"u": _Variant.new_uint32, "d": _Variant.new_double}  # By signature.
 
 
 def unpack(arguments: Variant) -> tuple[Any, ...]:
-    """Callers repeat themselves, and printing is the one way to read a GVariant in one call."""
-    text = arguments.print_(True)
-    if (values := _unpacked.get(text)) is None:
-        values = tuple(arguments.unpack())
-        if len(_unpacked) == _REMEMBERED:
-            _unpacked.clear()
-        if len(text) <= _LONGEST_TEXT:
-            _unpacked[text] = values
-    return values
+    """Return a call's arguments. A single whole number, such as a level, is quickest to print."""
+    text = arguments.print_(False)[1:-2]
+    return (int(text),) if text.isdecimal() else tuple(arguments.unpack())
 
 
 @lru_cache(maxsize=512)
 def level_reply(level: int) -> Variant:
-    return _Variant("(u)", (level,))
+    return _Variant.new_tuple(_Variant.new_uint32(level))
 
 
 def properties_changed(interface: str, changes: Iterable[tuple[str, str, Any]]) -> Variant:
-    """The signal's arguments, from (name, signature, value). There must be a change."""
+    """Return the arguments of PropertiesChanged, for one (name, signature, value) or more."""
     entries = [
         _entry(name, _counters(value))
         if signature == "a{st}"
@@ -47,7 +38,8 @@ def properties_changed(interface: str, changes: Iterable[tuple[str, str, Any]]) 
 
 @lru_cache(maxsize=512)
 def _property(name: str, signature: str, value: object) -> Variant:
-    return _entry(name, _Variant(signature, value))
+    new = _CONSTRUCTORS.get(signature)
+    return _entry(name, new(value) if new else _Variant(signature, value))
 
 
 def _entry(name: str, value: Variant) -> Variant:
