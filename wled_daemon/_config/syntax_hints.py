@@ -3,7 +3,7 @@
 import re
 import tomllib
 
-from wled_daemon._config.toml_scan import tokens
+from wled_daemon._config.toml_scan import code_tokens
 from wled_daemon._config.value_hints import LIST_FORM, value_advice
 
 _SHOWN = 80
@@ -42,7 +42,7 @@ def explain(text: str, complaint: str) -> str:
 def _statement_start(text: str, number: int) -> int:
     """The line on which the key or the table's name stands that reaches line `number`."""
     start, between = 1, True
-    for word, line, depth in tokens(text):
+    for word, line, depth in code_tokens(text):
         if line > number:
             break
         if word == "\n":
@@ -55,7 +55,7 @@ def _statement_start(text: str, number: int) -> int:
 def _code(line: str) -> str:
     """The line without its comment."""
     end = 0
-    for token in tokens(line):
+    for token in code_tokens(line):
         end = line.index(token.text, end) + len(token.text)
     return line[:end].strip()
 

@@ -14,10 +14,11 @@ _TOKEN = re.compile(
     | ' [^'\n]* '?
     | \# .*
     | [^\s"'\#\[\]{}=,.]+
-    | [^ \t]
+    | [\s\S]
     """,
     re.VERBOSE,
 )
+_NESTING = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class Token(NamedTuple):
@@ -28,15 +29,19 @@ class Token(NamedTuple):
     depth: int  # The brackets that are open after it.
 
 
-def tokens(text: str) -> Iterator[Token]:
-    """Without the comments."""
+def all_tokens(text: str) -> Iterator[Token]:
+    """Yield every token, with the comments and blanks. Joined, they give `text` again."""
     line, depth = 1, 0
     for match in _TOKEN.finditer(text):
         word = match[0]
-        depth = max(depth + (word in ("[", "{")) - (word in ("]", "}")), 0)
-        if not word.startswith("#"):
-            yield Token(word, line, depth)
+        depth = max(depth + _NESTING.get(word, 0), 0)
+        yield Token(word, line, depth)
         line += word.count("\n")
+
+
+def code_tokens(text: str) -> Iterator[Token]:
+    """Yield the tokens other than comments, spaces and tabs."""
+    return (token for token in all_tokens(text) if token.text[0] not in "# \t")
 
 
 def excess(text: str) -> str | None:
@@ -46,7 +51,7 @@ def excess(text: str) -> str | None:
     Python refuses to convert or print a number of thousands of digits.
     """
     dots = 0
-    for word, line, depth in tokens(text):
+    for word, line, depth in code_tokens(text):
         dots = 0 if word in ("\n", "=", ",") else dots + (word == ".")
         if dots >= _limits.TOML_DEPTH:
             return f"line {line}: a key has more parts than the limit of {_limits.TOML_DEPTH}"

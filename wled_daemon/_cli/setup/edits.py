@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from wled_daemon._cli.setup import toml_text
 from wled_daemon._cli.setup.toml_text import KeyPath, KeyValues, Statement, statements, write_value
+from wled_daemon._config.toml_scan import all_tokens
 
 
 def table_of(path: KeyPath) -> KeyPath:
@@ -50,7 +51,7 @@ def _is_same(written: str, value: object) -> bool:
 
 def rename_lights(text: str, names: Mapping[str, str]) -> str:
     """Wherever a key `light` has one of them."""
-    parts = toml_text.tokens(text)
+    parts = [token.text for token in all_tokens(text)]
     solid = [n for n, part in enumerate(parts) if part.strip()]
     for key, equals, value in zip(solid, solid[1:], solid[2:], strict=False):
         if (parts[key].strip("\"'"), parts[equals]) == ("light", "=") and parts[value][0] in "\"'":

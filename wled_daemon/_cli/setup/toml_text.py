@@ -4,21 +4,14 @@ It only finds where a statement ends; tomllib says what each one means. Debian 1
 help: it reorders tables, and drops the comments above a table together with the one before.
 """
 
-import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from wled_daemon._config.toml_scan import all_tokens
+
 KeyValues = Mapping[str, str | float | bool]
 KeyPath = tuple[str, ...]
-
-_TOKEN = re.compile(
-    r'''"""(?:\\.|[^\\])*?"{3,5}|"(?:\\.|[^"\\])*"'''  # Text with escapes,
-    r"|'''.*?'{3,5}|'[^']*'"  # text without,
-    r"|#[^\n]*|[\w-]+|.",  # a comment, a word, or any other character.
-    re.DOTALL,
-)
-_NESTING = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class Statement(NamedTuple):
@@ -46,7 +39,7 @@ class Statement(NamedTuple):
 def statements(text: str) -> Iterator[Statement]:
     header: KeyPath = ()
     for line in split(text.removesuffix("\n"), "\n"):
-        parts = tokens(line)
+        parts = [token.text for token in all_tokens(line)]
         code = "".join(parts[:-1] if parts and parts[-1].startswith("#") else parts).rstrip()
         key: KeyPath = ()
         if code.lstrip().startswith("["):
@@ -56,20 +49,14 @@ def statements(text: str) -> Iterator[Statement]:
         yield Statement(code, line.removeprefix(code), header, key)
 
 
-def tokens(text: str) -> list[str]:
-    return _TOKEN.findall(text)
-
-
 def split(text: str, separator: str) -> list[str]:
     """Where the separator is outside of all quotes, comments and brackets."""
     parts: list[list[str]] = [[]]
-    depth = 0
-    for token in tokens(text):
-        depth += _NESTING.get(token, 0)
-        if token == separator and not depth:
+    for token in all_tokens(text):
+        if token.text == separator and not token.depth:
             parts.append([])
         else:
-            parts[-1].append(token)
+            parts[-1].append(token.text)
     return ["".join(part) for part in parts]
 
 
