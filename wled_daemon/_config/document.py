@@ -25,8 +25,14 @@ def read_document(path: Path) -> Section:
 
 def read_text(path: Path) -> str:
     """Return the text of a config or chip file. Raises ConfigError."""
+    text, _ = read_with_encoding(path)
+    return _plain(text)
+
+
+def read_with_encoding(path: Path) -> tuple[str, str]:
+    """Return a file's text, with its own line ends, and its encoding. Raises ConfigError."""
     try:
-        text = _decode(_read(path))
+        return _decode(_read(path))
     except FileNotFoundError:
         raise ConfigError(
             f"{path}: no such file; create it with 'wledctl setup', or name another with --config"
@@ -35,7 +41,6 @@ def read_text(path: Path) -> str:
         raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
     except UnicodeDecodeError as error:
         raise ConfigError(f"{path}: damaged {error.encoding} text; save it as UTF-8") from None
-    return _plain(text)
 
 
 def _plain(text: str) -> str:
@@ -92,12 +97,15 @@ def wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes) -> tuple[str, str]:
+    """Return the text, and the encoding in which to write it back."""
     if encoding := wide_encoding(data):
-        return data.decode(encoding)
+        return data.decode(encoding), encoding
+    encoding = "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else "utf-8"
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
-        return data.decode()
+        return data.decode(), encoding
     except UnicodeDecodeError:
-        # Some 8-bit code page. Which one matters only to a device's name, and doctor checks those.
-        return data.decode("latin-1")
+        # The file is in some 8-bit code page, and Latin-1 writes any of them back unchanged. The
+        # true code page matters only to a device's name, and 'wledctl doctor' checks those.
+        return data.decode("latin-1"), "latin-1"

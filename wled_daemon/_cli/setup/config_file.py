@@ -4,12 +4,11 @@ import itertools
 import os
 import shutil
 import tempfile
-from codecs import BOM_UTF8
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from wled_daemon._config.document import read_document, wide_encoding
+from wled_daemon._config.document import parse_document, read_document, read_with_encoding
 from wled_daemon._errors import ConfigError
 from wled_daemon._files import sync, write_whole
 
@@ -30,16 +29,8 @@ class Style(NamedTuple):
 
 def read(path: Path) -> tuple[str, Style]:
     """Raises ConfigError unless the file is TOML."""
-    read_document(path)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
-    encoding = wide_encoding(data) or ("utf-8-sig" if data.startswith(BOM_UTF8) else "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:  # Whichever 8-bit code page it is, this gives the same bytes back.
-        text, encoding = data.removeprefix(BOM_UTF8).decode("latin-1"), "latin-1"
+    text, encoding = read_with_encoding(path)
+    parse_document(text, path)
     style = Style(encoding, "\r\n" if "\r\n" in text else "\n")
     return text.replace("\r\n", "\n").replace("\r", "\n"), style
 
