@@ -39,9 +39,9 @@ class Catalog:
                 return self._replaced(read_chip(read_document(path)))
         if folded in _built_in():
             return self._replaced(_built_in()[folded])
-        from wled_daemon._config.chip_hints import advice
+        from wled_daemon._config.name_hints import chip_advice
 
-        raise ConfigError(f"unknown chip {name[:60]!r}; {advice(name, self.chips())}")
+        raise ConfigError(f"unknown chip {name[:60]!r}; {chip_advice(name, self.chips())}")
 
     def _replaced(self, built_in: Chip) -> Chip:
         return self._own.get(built_in.name.casefold(), built_in)

@@ -44,7 +44,7 @@ class Section:
         """An unknown key is a typo, and the setting that was meant may protect the LEDs."""
         for key in self._values:
             if key not in known:
-                from wled_daemon._config.key_hints import key_advice
+                from wled_daemon._config.name_hints import key_advice
 
                 raise self.error(key, key_advice(key, known, self._homes))
 

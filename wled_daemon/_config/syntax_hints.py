@@ -3,12 +3,25 @@
 import re
 import tomllib
 
+from wled_daemon._config.number_hints import number_advice, takes_a_number
 from wled_daemon._config.toml_scan import code_tokens
-from wled_daemon._config.value_hints import LIST_FORM, value_advice
 
 _SHOWN = 80
 _LONGEST_LINE = 200  # That is worth a closer look.
 _AT_END = "(at end of document)"
+_TIME_KEYS = ("from", "to")
+_NAME_LISTS = ("days", "ignore", "aliases")
+_FLAGS = {
+    "true": "true",
+    "yes": "true",
+    "on": "true",
+    "false": "false",
+    "no": "false",
+    "off": "false",
+}
+_LIST_FORM = (
+    'a list has commas between its entries, which are numbers with no unit or text in "quotes"'
+)
 
 
 def explain(text: str, complaint: str) -> str:
@@ -29,7 +42,7 @@ def explain(text: str, complaint: str) -> str:
     elif complaint.startswith("Cannot "):
         advice = _repeated(lines, first)
     elif first < number:
-        advice = LIST_FORM
+        advice = _LIST_FORM
     elif not found and re.search(r"=\s*\[", line):
         advice = "its closing ] is missing"
     else:
@@ -96,7 +109,7 @@ def _line_advice(line: str) -> str | None:
     trimmed = value.rstrip(",; ")
     if trimmed != value and _is_toml(trimmed):
         return f"nothing follows a value; write {key} = {trimmed}"
-    return None if _is_toml(value) else value_advice(key, trimmed)
+    return None if _is_toml(value) else _value_advice(key, trimmed)
 
 
 def _is_toml(value: str) -> bool:
@@ -105,3 +118,55 @@ def _is_toml(value: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def _value_advice(key: str, value: str) -> str | None:
+    """`value` is not TOML, and has no comment behind it."""
+    before = f"{key} = "
+    key = key.rpartition(".")[2].casefold()
+    if not value:
+        return "the value is missing; write one after the =, or remove the line"
+    if re.search(r"^[^\"'\[{]*,\s*\w+\s*=", value):
+        return "each key needs a line of its own"
+    if key == "days" and re.search(r"\w(\s+|\s*-\s*)\w", value):
+        return f'name each day, as in {before}["sat", "sun"]'
+    if re.fullmatch(r"(\[[0-9., ]+\],\s*)+\[[0-9., ]+\]", value):
+        return f"the pairs need brackets around them all; write {before}[{value}]"
+    if key in _NAME_LISTS and (names := _names(value)):
+        return f'a list needs [brackets], and its text "quotes"; write {before}[{names}]'
+    if value.startswith("["):
+        return _LIST_FORM
+    if value.startswith(("'", '"')):
+        return _string_advice(value)
+    if takes_a_number(key):
+        return number_advice(key, value, before)
+    if value.startswith("{") or not _quotable(value):
+        return None
+    if key in _TIME_KEYS:
+        if re.fullmatch("[0-9]{1,2}(:[0-9]{2}){1,2}", value):
+            return f'a time needs "quotes"; write {before}"{value}"'
+        return f'a time is on the 24-hour clock and in "quotes", as in {before}"22:00"'
+    if value.casefold() in _FLAGS and key != "on_exit":
+        return (
+            f"TOML has only true and false, in lower case; write {before}{_FLAGS[value.casefold()]}"
+        )
+    return f'text needs "quotes"; write {before}"{value}"'
+
+
+def _string_advice(value: str) -> str:
+    if value.count(value[0]) % 2:
+        return f"the closing {value[0]} is missing"
+    if "\\" in value:
+        return "a backslash is special in \"double quotes\"; use 'single quotes'"
+    return "only a comment, which begins with #, may follow the value on its line"
+
+
+def _names(value: str) -> str | None:
+    """Such as `fri, sat` or `[fri, "sat"]`, with each name in quotes."""
+    inner = value.removeprefix("[").removesuffix("]")
+    names = [it.strip().strip("\"'") for it in inner.split(",") if it.strip()]
+    return ", ".join(f'"{it}"' for it in names) if all(map(_quotable, names)) else None
+
+
+def _quotable(text: str) -> bool:
+    return bool(re.fullmatch(r"[\w .:/@+-]+", text))

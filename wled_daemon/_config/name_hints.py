@@ -1,0 +1,89 @@
+"""Builds the advice for an unknown key or chip name. Imported only when there is an error."""
+
+import re
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+
+from wled_daemon._chips.chip import Chip
+from wled_daemon._config.number_hints import unit_of
+
+
+def key_advice(key: str, known: Collection[str], homes: Mapping[str, Collection[str]]) -> str:
+    """`homes` has all keys of the file by their table's header, and by "" those outside of any."""
+    own = next((home for home, keys in homes.items() if set(known) <= set(keys)), None)
+    listed = f"the keys here are {', '.join(known)}"
+    everywhere = {it for keys in homes.values() for it in keys}
+    word = key.casefold()
+    if len(longer := [it for it in known if it.endswith(f"_{word}")]) == 1 and word not in known:
+        meant = longer[0]
+    elif word in everywhere:
+        meant = word
+    elif nearest := get_close_matches(word, everywhere, 1, 0.85) or get_close_matches(word, known):
+        meant = nearest[0]
+    else:
+        return f"unknown key; {listed}"
+
+    if meant in known:
+        unit = unit_of(meant) if unit_of(meant) != unit_of(word) else None
+        return f"unknown key; did you mean {meant!r}{f', which is in {unit}' if unit else ''}?"
+    if meant == "enabled":
+        return "only [keys] has this key; any other table is on for as long as it is in the file"
+    places = [home for home, keys in homes.items() if meant in keys]
+    if own in places:
+        return f"unknown key for this protocol or unit; {listed}"
+    if table := next((home for home in homes if home.strip("[]").split(".")[0] == meant), None):
+        where = f"is a table of its own, written {table}"
+    else:
+        where = "belongs " + " or ".join(
+            f"under {home}" if home else "above the first table" for home in places
+        )
+    if meant == key:
+        alike = [it for it in known if unit_of(it) == unit_of(key) == "percent"]
+        return f"unknown key here; it {where}" + "".join(f", and {it} here" for it in alike)
+    return f"unknown key; did you mean {meant!r}, which {where}?"
+
+
+def chip_advice(name: str, chips: list[Chip]) -> str:
+    """It never picks a variant for the user: the wrong one gives wrong levels, and no error."""
+    by_name = {spelling: chip for chip in chips for spelling in (chip.name, *chip.aliases)}
+    same = [it for it in by_name if _bare(it) == _bare(name)]
+    if len(same) == 1:
+        return f"did you mean {same[0]!r}?"
+
+    part, suffix = _split(name)
+    # A part with other digits is another chip, however alike the names are.
+    parts = {it for it, _ in map(_split, by_name) if _digits(it) == _digits(part)}
+    nearest = get_close_matches(part, parts, n=1)
+    if not nearest:
+        return "'wledctl chips' lists the known ones"
+    family = [it for it in by_name if _split(it)[0] == nearest[0]]
+    variants: dict[Chip, str] = {}
+    for spelling in family:
+        variants.setdefault(by_name[spelling], spelling)
+    meant = [it for it in family if suffix and _split(it)[1] == suffix]
+    if len(meant) == 1 or len(variants) == 1:
+        return f"did you mean {(meant or family)[0]!r}?"
+
+    choices = " or ".join(
+        f"{spelling} ({chip.variant or f'{chip.protocol} protocol'})"
+        for chip, spelling in sorted(variants.items(), key=lambda it: it[1])
+    )
+    return (
+        f"did you mean {choices}? The wrong variant gives wrong levels, so read yours from the"
+        " order number on the parts list or the reel, or from the mark on the package"
+    )
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).upper()
+
+
+def _split(name: str) -> tuple[str, str]:
+    """AAT3104IJQ-1 is the part AAT3104, with the suffix IJQ1."""
+    number = re.search("[0-9]+", name)
+    end = number.end() if number else len(name)
+    return _bare(name[:end]), _bare(name[end:])
+
+
+def _digits(part: str) -> list[str]:
+    return sorted(filter(str.isdigit, part))
