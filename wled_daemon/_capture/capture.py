@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from wled_daemon._errors import WledError
 
+# The most signals in a capture. This limit and each format's own let any file be read in little
+# memory. docs/decode.md lists them all.
+MAX_SIGNALS = 10_000
+
 
 class Signal(NamedTuple):
     code: str  # What its changes are filed under. Two names of one signal have the same code.

@@ -14,10 +14,10 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
 
-from wled_daemon._capture import limits
-from wled_daemon._capture.capture import Capture, Signal, SignalChange
+from wled_daemon._capture.capture import MAX_SIGNALS, Capture, Signal, SignalChange
 from wled_daemon._errors import WledError
 
+_MAX_LINE_CHARACTERS = 1_000_000
 _TIME_TITLE = re.compile(r"time\s?[\[(]s[\])]", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}|(?=[.,][0-9]))(?:([.,])[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
@@ -38,8 +38,8 @@ class SaleaeCsv(Capture):
         self._lines = self._split(chunks)
         self._decimal_mark = ""
         self._delimiter, self._titles, self._time_column = self._read_header()
-        if len(self._titles) - 1 > limits.SIGNALS:
-            raise self.error(f"has more than {limits.SIGNALS:,} signals; export fewer")
+        if len(self._titles) - 1 > MAX_SIGNALS:
+            raise self.error(f"has more than {MAX_SIGNALS:,} signals; export fewer")
         self.signals = [
             Signal(str(column), title, title)
             for column, title in enumerate(self._titles)
@@ -71,9 +71,9 @@ class SaleaeCsv(Capture):
         rest = ""
         for chunk in chunks:
             lines = (rest + chunk).split("\n")
-            if len(lines[0]) > limits.LINE_CHARACTERS:
+            if len(lines[0]) > _MAX_LINE_CHARACTERS:
                 raise self.error(
-                    f"has a line of more than {limits.LINE_CHARACTERS:,} characters;"
+                    f"has a line of more than {_MAX_LINE_CHARACTERS:,} characters;"
                     " export fewer signals"
                 )
             rest = lines.pop()

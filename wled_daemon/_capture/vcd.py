@@ -4,9 +4,13 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 
-from wled_daemon._capture import limits
-from wled_daemon._capture.capture import Capture, Signal, SignalChange
+from wled_daemon._capture.capture import MAX_SIGNALS, Capture, Signal, SignalChange
 from wled_daemon._errors import WledError
+
+# The limits on a header, which keep its memory small.
+_MAX_VAR_LINES = 100_000  # A simulator declares one signal again in every scope that it reaches.
+_MAX_OPEN_SCOPES = 256
+_MAX_NAME_CHARACTERS = 10_000_000  # The length of all names together, each with its scopes.
 
 _LONGEST_WORD = 64 * 1024
 # So much is kept of one declaration: its first words, and the start of each.
@@ -119,9 +123,9 @@ class Vcd(Capture):
         raise self.error(f"is cut short inside {keyword[:20]!r}; export it again")
 
     def _open_scope(self, name: str) -> None:
-        if len(self._scopes) >= limits.OPEN_SCOPES:
+        if len(self._scopes) >= _MAX_OPEN_SCOPES:
             raise self.error(
-                f"has scopes more than {limits.OPEN_SCOPES} deep; dump only the chip's line"
+                f"has scopes more than {_MAX_OPEN_SCOPES} deep; dump only the chip's line"
             )
         self._count_characters(len(name))
         self._scopes.append(name)
@@ -131,10 +135,10 @@ class Vcd(Capture):
             raise self.error(f"has a $var that names no signal: {' '.join(words)[:60]!r}")
         kind, width, code = words[:3]
         self._codes.add(code)
-        if len(self._codes) > limits.SIGNALS:
-            raise self.error(f"has more than {limits.SIGNALS:,} signals; export fewer")
-        if len(self.signals) + len(self.buses) >= limits.VAR_LINES:
-            raise self.error(f"has more than {limits.VAR_LINES:,} $var lines; export fewer signals")
+        if len(self._codes) > MAX_SIGNALS:
+            raise self.error(f"has more than {MAX_SIGNALS:,} signals; export fewer")
+        if len(self.signals) + len(self.buses) >= _MAX_VAR_LINES:
+            raise self.error(f"has more than {_MAX_VAR_LINES:,} $var lines; export fewer signals")
         name = " ".join(words[3:])
         signal = Signal(code, name, ".".join((*self._scopes, name)), kind == "real")
         self._count_characters(len(code) + len(signal.path))
@@ -142,9 +146,9 @@ class Vcd(Capture):
 
     def _count_characters(self, count: int) -> None:
         self._name_characters += count
-        if self._name_characters > limits.NAME_CHARACTERS:
+        if self._name_characters > _MAX_NAME_CHARACTERS:
             raise self.error(
-                f"has more than {limits.NAME_CHARACTERS:,} characters in its names;"
+                f"has more than {_MAX_NAME_CHARACTERS:,} characters in its names;"
                 " export fewer signals"
             )
 
