@@ -13,8 +13,8 @@ from tests.support.service import PATIENCE_S
 from wled_daemon._capture import limits
 from wled_daemon._capture.decoder import Decoder
 from wled_daemon._capture.formats import read_capture
-from wled_daemon._capture.names import find_signal
 from wled_daemon._capture.sampling import find_sampling
+from wled_daemon._cli.decode.signals import find_signal
 from wled_daemon._config.load import load_config
 from wled_daemon._errors import WledError
 
