@@ -1,1 +1,1 @@
-"""Holds each light's state, and carries out what the rules decide. It never waits on the wire."""
+"""Holds each light's state, and carries out what the rules decide.  No write blocks it."""

@@ -1,4 +1,4 @@
-"""One output and its lights. One write is under way at a time; the next has the newest levels."""
+"""Connects one output, such as a chip, to the one or two lights that it drives."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -22,13 +22,17 @@ _log = logging.getLogger(__name__)
 
 _FIRST_BACKOFF_MS = 50
 _LONGEST_BACKOFF_MS = 5_000
-_LAST_WRITE_MS = 3_000  # For this long a stop tries its write again.
+_LAST_WRITE_MS = 3_000  # How long a stop keeps retrying its last write.
 
 _Waiters = list[tuple[Light, Reply]]
 
 
 class Backlight:
-    """It leaves the output alone until `start`. `first_state` gets a light's name and ladder."""
+    """Writes the levels of one output's lights, one write at a time, and retries failed writes.
+
+    Requests that arrive during a write are merged into the next. Nothing is written before `start`.
+    `first_state` is called with each light's name and ladder, and returns the state it starts in.
+    """
 
     def __init__(
         self,
@@ -55,14 +59,14 @@ class Backlight:
             Light(first_state(name, ladder), self, loop, store, observer)
             for name, ladder in zip(config.light_names, ladders, strict=True)
         ]
-        self.result = Result((0,) * len(self.lights), "timed")  # Of the last write.
+        self.result = Result((0,) * len(self.lights), "timed")  # The result of the last write.
 
-        self._paused = True  # No write may begin.
+        self._paused = True  # While this is set, no write begins.
         self._writing = False
-        self._due = False  # Another write is needed.
-        self._reset = False  # It is to trust nothing that is known of the hardware.
-        self._asked = False  # A request has led to it.
-        self._waiters: _Waiters = []  # They get its result.
+        self._due = False  # Whether another write is needed.
+        self._reset = False  # Whether the next write treats the hardware's state as unknown.
+        self._asked = False  # Whether a request has led to the next write.
+        self._waiters: _Waiters = []  # The callers that get the next write's result.
         self._when_written: list[Done] = []
         self._backoff = Backoff(loop, self._request, _FIRST_BACKOFF_MS, _LONGEST_BACKOFF_MS)
         self._pause = Timer(loop, self._write_if_due)
@@ -77,7 +81,8 @@ class Backlight:
         self._write_after(Start(), done)
 
     def suspend(self, suspended: bool, done: Done) -> None:
-        self._reset |= not suspended  # The chip may have lost its supply.
+        # Reset the chip at a resume, since it may have lost its supply.
+        self._reset |= not suspended
         self._write_after(Suspend(suspended), done)
 
     def close(self, done: Done, handed_over: bool = False) -> None:
@@ -121,6 +126,7 @@ class Backlight:
             raise Busy(f"{_limits.WAITING_CALLS} calls are waiting already; try again")
 
     def send(self, light: Light, reply: Reply | None, asked: bool) -> None:
+        """Schedule a write for a light that has changed. `reply` gets the level reached."""
         self._asked |= asked
         if reply:
             self._waiters.append((light, reply))
@@ -136,7 +142,8 @@ class Backlight:
         self.output.catch_up()
 
     def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
-        paused, self._paused = self._paused, True  # No write until the rules know it all.
+        # Hold back writes until the rules have had every one of these events.
+        paused, self._paused = self._paused, True
         for event in events:
             self.lights[0].handle_outside_event(event)
         self._paused = paused
@@ -152,6 +159,7 @@ class Backlight:
         self._observer.lost(reason)
 
     def _report_forced_levels(self) -> None:
+        """Tell each light if the chip's other light forces it above the level that it wants."""
         for light, level in zip(self.lights, self.output.reachable(self._wanted()), strict=True):
             forced_level = level if level != light.outcome.level else 0
             if forced_level != light.state.forced_level:
@@ -161,7 +169,7 @@ class Backlight:
         return tuple([light.outcome.level for light in self.lights])
 
     def _write_after(self, event: Event, done: Done) -> None:
-        """Tell all lights, end the flash, and make one write for all of that."""
+        """Give every light the event, end any flash, and then make one write."""
 
         def write() -> None:
             self._paused = False
@@ -224,18 +232,19 @@ class Backlight:
         self._write_if_due()
 
     def _report(self, result: Result) -> None:
-        """Tell the world what the output shows."""
+        """Update the lights from a write's result, and have the observer announce them."""
         self._back_off(result)
         self.result = result
         for light, level in zip(self.lights, result.levels, strict=True):
             light.level, light.failed, light.blanked = level, bool(result.error), result.blanked
             self._observer.prepare(light)
-        spin_until(result.settled_ns)  # Until then, nobody may hear of these levels.
+        # Wait until the chip has latched the levels, so that none is announced before it shows.
+        spin_until(result.settled_ns)
         for light in self.lights:
             self._observer.announce(light)
 
     def _back_off(self, result: Result) -> None:
-        """Keep trying after a failure, so that the screen does not stay dark."""
+        """Log the start and the end of a run of failures, and schedule a retry after each."""
         if not result.error:
             if self.result.error:
                 self._log(logging.INFO, "writes get through again")

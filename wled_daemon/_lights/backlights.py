@@ -1,4 +1,4 @@
-"""The running backlights, and how a config becomes them. A light's state outlives a reload."""
+"""Builds, starts and closes the backlights of a config."""
 
 import logging
 from functools import partial
@@ -20,20 +20,25 @@ _log = logging.getLogger(__name__)
 
 
 class Backlights:
+    """All running backlights. A light's state belongs to its name, and so outlives a reload."""
+
     def __init__(self, outputs: Outputs, store: Store, loop: Loop, observer: Observer) -> None:
         self.backlights: list[Backlight] = []
-        self.lights: dict[str, Light] = {}  # During a reload, closed ones too.
-        self.absent: dict[str, str] = {}  # The config's other lights: what each waits for, and why.
+        # The lights by name. During a reload, this also has those that have just been closed.
+        self.lights: dict[str, Light] = {}
+        # The lights whose hardware is missing, each with what it waits for and why.
+        self.absent: dict[str, str] = {}
         self._outputs = outputs
         self._store = store
         self._loop = loop
         self._observer = observer
         self._unstarted: list[Backlight] = []
-        self._latest: dict[str, Output] = {}  # By backlight, released ones too.
+        # The last output of each backlight, by the backlight's name, even if it has been released.
+        self._latest: dict[str, Output] = {}
         self._suspended = False
 
     def handle_event(self, name: str, event: Event) -> None:
-        if light := self.lights.get(name):  # A reload may have just removed it.
+        if light := self.lights.get(name):  # A reload may have just removed the light.
             light.handle_event(event)
 
     def check(self, config: Config) -> None:
@@ -47,7 +52,11 @@ class Backlights:
         yield [partial(self._close, backlight, staying) for backlight in leaving]
 
     def claim(self, config: Config, wait: bool) -> None:
-        """Take the outputs of all new backlights, or of none. With `wait`, those that are there."""
+        """Claim the outputs of the config's new backlights, and give every light its settings.
+
+        If an output is missing, this raises WledError and claims none. With `wait`, it claims
+        those that are there, and lists the others in `absent`.
+        """
         outputs, absent = self._outputs.claim(config, self._running(), wait)
         new = [it for it in config.backlights if it.name in outputs]
         self._unstarted += [self._build(config, it, outputs[it.name]) for it in new]
@@ -63,7 +72,7 @@ class Backlights:
                 )
 
     def start(self, config: Config, remark: str = "") -> Task:
-        """Drive what has just been claimed, and log each light's level with the remark."""
+        """Make the first write of each newly claimed backlight, and log its levels and `remark`."""
         if self.backlights:
             yield [partial(self._outputs.prepare, config)]
         starting, self._unstarted = self._unstarted, []
@@ -84,7 +93,7 @@ class Backlights:
                 )
 
     def refresh(self) -> None:
-        """Some device has come or gone."""
+        """Have each output look at its hardware again, since some device has come or gone."""
         for backlight in self.backlights:
             backlight.output.refresh()
 
@@ -93,12 +102,14 @@ class Backlights:
         yield [partial(backlight.suspend, suspended) for backlight in self.backlights]
 
     def take_up_saved(self) -> None:
-        """After a mount: go to the saved levels that it has brought."""
+        """Go to the saved levels, if a mount has just made the state file available."""
         if not self._store.read_if_mounted():
             return
         for backlight in self.backlights:
             for light in backlight.lights:
-                warm = light.state.chosen is not None  # Else it is lit, and is to stay so.
+                # A light with no choice yet is lit at its default, and a saved "off" must not
+                # darken it.
+                warm = light.state.chosen is not None
                 light.handle_event(
                     self._recall(light.name, warm, backlight.config, backlight.output)
                 )

@@ -1,4 +1,4 @@
-"""One dimmable output: it feeds events to the rules, and carries out what they decide."""
+"""Connects one light to the rules."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from wled_daemon._rules.decide import decide
 from wled_daemon._rules.events import Ask, Event, Request, Save, Tick
 from wled_daemon._rules.state import IdleStage, State
 
-# Called once the write has ended, with the level reached or the reason why there is none.
+# A caller's callback. It gets the level that the write has reached, or the reason for its failure.
 Reply = Callable[[int | RequestError], None]
 
 
@@ -20,7 +20,7 @@ class Owner(Protocol):
     """The backlight that the light is a part of."""
 
     closed: bool
-    shared: bool  # Other programs can write to its hardware.
+    shared: bool  # Whether other programs can write to the backlight's hardware.
 
     def admit(self) -> None: ...
     def catch_up(self) -> None: ...
@@ -28,34 +28,39 @@ class Owner(Protocol):
 
 
 class Observer(Protocol):
-    """Whoever shows the lights to the outside."""
+    """Receives the lights' changes, to pass them on to D-Bus and elsewhere."""
 
     def will_dim(self, light: "Light") -> None:
-        """The reasons for dimming have changed, and the write for that has yet to begin."""
+        """Called when a light's reasons for dimming have changed, before the write for that."""
 
     def prepare(self, light: "Light") -> None:
-        """Builds the D-Bus signals while the chip latches. `announce` sends them after that."""
+        """Build the light's D-Bus signals while the chip latches, for `announce` to send."""
 
     def announce(self, light: "Light") -> None:
-        """After every write, before its replies, and after every event that needs no write."""
+        """Publish the light's state.
+
+        Called after every write, before its callers are answered, and after every other event.
+        """
 
     def lost(self, reason: str) -> None:
-        """The pins can no longer be driven, so the chip's level is unknown for good."""
+        """Called when a chip's pins can no longer be driven, so its level is unknown for good."""
 
     def outdated(self) -> None:
-        """A backlight's hardware has other levels now, so it must be claimed anew."""
+        """Called when a backlight's hardware has another range, and must be claimed anew."""
 
 
 class Light:
+    """One dimmable light. It feeds events to the rules, and carries out what they decide."""
+
     def __init__(
         self, state: State, owner: Owner, loop: Loop, store: Store, observer: Observer
     ) -> None:
         self.name, self.ladder = state.settings.name, state.settings.ladder
         self.state = state
         self.outcome = decide(state, loop.now_ms())
-        self.level = 0  # Where the chip is.
-        self.failed = False  # The last write did not get it to where it should be.
-        self.blanked = False  # The kernel keeps it dark, whatever its level.
+        self.level = 0  # The level that the hardware shows.
+        self.failed = False  # Whether the last write has failed.
+        self.blanked = False  # Whether the kernel keeps the panel dark, as for a blanked display.
         self.shared = owner.shared
         self.requested_ms = -math.inf  # When another program last made a request.
         self._owner = owner
@@ -101,8 +106,8 @@ class Light:
             self._store.remember(self.name, outcome.memory)
         if outcome.dimming != before.dimming:
             self._observer.will_dim(self)
-        # The end of an easing needs a write too: replies are waiting for it. So does any request
-        # on shared hardware, which may have been reset behind its driver's back.
+        # A write is due if the level has moved, and at the end of an easing, which callers wait
+        # for. On shared hardware every request writes, since firmware may have reset the panel.
         moved = outcome.level != before.level or (before.easing and not outcome.easing)
         if reply or moved or (asked and self.shared):
             self._owner.send(self, reply, asked)
@@ -111,7 +116,7 @@ class Light:
 
 
 def _asks_for_a_level(request: Event) -> bool:
-    """Return whether a request says what is to be shown. Save and Dim may leave all as it is."""
+    """Return whether a request should write even if the level stays. Save and Dim need not."""
     match request:
         case Save() | Ask(IdleStage.DIMMED):
             return False

@@ -1,4 +1,4 @@
-"""The format of the saved state, and how it gets on and off the disk."""
+"""Reads and writes state.json, the file of saved levels."""
 
 import itertools
 import json
@@ -13,18 +13,21 @@ from wled_daemon._rules.state import Choice, Memory
 FORMAT = 1
 _VALUE_KEYS: dict[ValueUnit, str] = {"mA": "current_ma", "value": "driver_value"}
 
-_Entries = dict[str, dict[str, float]]  # By light.
+_Entries = dict[str, dict[str, float]]  # One JSON object for each light, by the light's name.
 
 
 class Saved(NamedTuple):
+    """The contents of the state file."""
+
     boot_id: str
     lights: dict[str, Memory]
-    modes: dict[str, str]  # By backlight: its planner's mode, if it has one.
-    from_earlier_boots: frozenset[str] = frozenset()  # The lights with no choice in that boot.
+    modes: dict[str, str]  # The mode of each backlight whose chip has one, such as a scale.
+    # The lights whose level was chosen before the boot that `boot_id` names.
+    from_earlier_boots: frozenset[str] = frozenset()
 
 
 def read(path: Path) -> Saved:
-    """Raises OSError, or ValueError if the file is damaged or of another format."""
+    """Read the state file. Raises OSError, or ValueError if it is damaged or of another format."""
     with path.open("rb") as file:
         data = file.read(_limits.STATE_BYTES + 1)
     if len(data) > _limits.STATE_BYTES:
@@ -65,6 +68,7 @@ def write(path: Path, saved: Saved) -> None:
 
 
 def set_aside(path: Path) -> Path:
+    """Rename a damaged state file so that it is kept, and return its new path."""
     names = (path.with_suffix(f".damaged-{n}") for n in itertools.count(1))
     return path.rename(next(name for name in names if not name.exists()))
 

@@ -18,7 +18,7 @@ _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 1_000, 30_000
 
 
 class Store:
-    """Without a folder it remembers only until the daemon exits."""
+    """Holds the lights' choices, and saves them in `folder`. Without one, nothing is saved."""
 
     def __init__(self, folder: Path | None, loop: WatchingLoop) -> None:
         self._path = folder and folder / "state.json"
@@ -30,10 +30,11 @@ class Store:
         self._saver: threading.Thread | None = None
         self._failing = False
         self._modes: dict[str, str] = {}
-        self._lights: dict[str, Memory] = {}  # Also those that are no longer configured.
-        self._told: set[str] = set()  # Those that this process has had news of.
+        # Each light's memory, also of lights that the config no longer has.
+        self._lights: dict[str, Memory] = {}
+        self._told: set[str] = set()  # The lights whose memory this process has changed.
         self._from_earlier_boots: set[str] = set()
-        self._other_files: dict[str, str] = {}  # Their texts, by name.
+        self._other_files: dict[str, str] = {}  # The text of each file from `keep_file`, by name.
         self._folder_id: tuple[int, int] | None = None
         self._on_disk = self._read()
 
@@ -42,7 +43,7 @@ class Store:
         return self._folder_id is not None
 
     def read_if_mounted(self) -> bool:
-        """After a mount, which may have brought the folder. Returns whether it has."""
+        """Read the state file if a mount has brought its folder. Return whether it has."""
         if self._identify_folder() in (None, self._folder_id):
             return False
         if self._saver:
@@ -52,9 +53,10 @@ class Store:
         return True
 
     def recall(self, name: str, warm: bool, restore: bool = True) -> Memory:
-        """`warm`: the pins are as this daemon or the last one left them, so off stays off.
+        """Return what is remembered of a light.
 
-        `restore`: whether a choice from an earlier boot counts.
+        A light that was off stays off only with `warm`, which means that the hardware is as a
+        daemon has left it. Without `restore`, a choice from an earlier boot does not count.
         """
         if name not in self._lights or (name in self._from_earlier_boots and not restore):
             return Memory()
@@ -70,7 +72,10 @@ class Store:
         self._changed()
 
     def convert(self, name: str, memory: Memory) -> None:
-        """Save a light's choice in the terms of its present output. That is no new choice."""
+        """Save a light's memory in the unit and range of its present output.
+
+        Unlike `remember`, this does not count as a choice made in this boot.
+        """
         if memory != self._lights.get(name):
             self._lights[name] = memory
             self._changed()
@@ -79,7 +84,7 @@ class Store:
         return name in self._from_earlier_boots
 
     def switch_mode(self, name: str, mode: str) -> bool:
-        """Remember a backlight's mode. Returns whether it was last driven in another."""
+        """Remember a backlight's mode. Return whether it was last driven in another mode."""
         if not mode:
             return False
         switched = self._modes.get(name, mode) != mode
@@ -89,8 +94,9 @@ class Store:
         return switched
 
     def keep_file(self, name: str, text: str) -> None:
-        """Have a further file with this text beside the state's, from the next save on."""
-        self._other_files = self._other_files | {name: text}  # The saver may be reading the old.
+        """Have each save also keep a file with this name and text beside the state file."""
+        # Replace the dict rather than change it, since the saver's thread may be reading it.
+        self._other_files = self._other_files | {name: text}
         self._changed()
 
     def close(self) -> None:
@@ -114,7 +120,7 @@ class Store:
         if wait_ms > 0 or (self._saver and self._saver.is_alive()):
             self._timer.start(max(wait_ms, 50))
             return
-        # An SD card can take seconds over an fsync, and calls must not wait for that.
+        # Save on a thread: an SD card can take seconds over an fsync, and calls must not wait.
         self._retry.stop()
         self._saver = threading.Thread(target=self._work, args=(self._snapshot(),), name="saver")
         self._saver.start()
@@ -123,7 +129,8 @@ class Store:
         """Save on the saver's thread, and have the main loop try again if that fails."""
         was_failing = self._failing
         error = self._save(saved)
-        if error and error.errno != errno.EROFS:  # Many kiosks are read-only for good.
+        # Retry, except on a read-only disk: many kiosks have one for good.
+        if error and error.errno != errno.EROFS:
             self._loop.post(self._retry.wait)
         elif was_failing and not error:
             self._loop.post(self._retry.reset)
@@ -138,7 +145,8 @@ class Store:
                 self._on_disk = saved
             for name, text in self._other_files.items():
                 path = self._path.with_name(name)
-                if path.parent.is_dir() and not _has_text(path, text):  # A mount brings a save.
+                # A folder that is still missing gets the file at the save that follows its mount.
+                if path.parent.is_dir() and not _has_text(path, text):
                     write_whole(path, text.encode())
         except OSError as error:
             if not self._failing:
@@ -156,7 +164,10 @@ class Store:
         return None
 
     def _read(self) -> state_file.Saved:
-        """Returns what the file means in this boot. What this process has been told is newer."""
+        """Load the file into the store, and return its contents as they apply in this boot.
+
+        A memory that this process has changed already is newer than the file's, and is kept.
+        """
         self._folder_id = self._identify_folder()
         saved = self._load()
         if saved.boot_id != self._boot_id:

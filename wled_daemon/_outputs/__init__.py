@@ -1,1 +1,1 @@
-"""What a backlight writes its levels to: a chip on our pins, or a kernel driver."""
+"""The outputs, to which a backlight writes its levels: a chip on our pins, or a kernel driver."""

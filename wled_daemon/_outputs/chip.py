@@ -1,4 +1,4 @@
-"""A chip on our own pins, as an Output."""
+"""Drives a chip on our own pins as an Output."""
 
 from contextlib import ExitStack
 from functools import partial
@@ -20,12 +20,14 @@ from wled_daemon._wire.pin import Pin
 from wled_daemon._wire.port import Port
 from wled_daemon._wire.writer import Writer
 
-# The main loop gets a write's result so long before the chip latches. It takes about that long to
-# wake up and to prepare its signals.
+# How long before the chip latches the main loop gets a write's result. The loop needs about that
+# long to wake up and to prepare its D-Bus signals.
 _HEAD_START_NS = 400_000
 
 
 class ChipOutput:
+    """The Output for one chip. Its writes run on the emitter, the real-time thread."""
+
     unit: ValueUnit = "mA"
     max_brightness = least_at_boot = 0
     shared = False
@@ -71,10 +73,10 @@ class ChipOutput:
             self._watches.callback(loop.on_readable(loopback.alarm_fd, self._noise.alarm))
 
     def refresh(self) -> None:
-        """A GPIO chip that goes away says so by itself."""
+        """Do nothing: `watch` already detects a GPIO chip that goes away."""
 
     def catch_up(self) -> None:
-        """Nobody else can drive our lines."""
+        """Do nothing: no other program can drive lines that we have claimed."""
 
     def write(self, order: Order, done: OrderDone) -> None:
         def written(result: Result | OSError) -> None:
@@ -105,12 +107,13 @@ class ChipOutput:
         self._emitter.submit(self.board.release, lambda _: done())
 
     def _write(self, order: Order, listen: bool) -> Result | OSError:
-        """The only method that runs on the emitter thread."""
+        """Write the order to the chip. Unlike the other methods, this runs on the emitter."""
         try:
             result = self._writer.write(order.levels, order.reset, listen)
         except OSError as error:
             return error
-        # While requests keep coming, the main loop has no time to spare for waiting.
+        # Return shortly before the chip latches, and let the main loop spin for the rest. In a
+        # flood of requests that loop has no time to spin, so wait here for the whole time.
         flooded = self._listener and self._listener.flooded
         sleep_until(result.settled_ns - (0 if flooded else _HEAD_START_NS))
         return result

@@ -1,4 +1,4 @@
-"""Pulses on EN_FL, kept short and apart because the flash current is rated for pulses only."""
+"""Fires a chip's camera flash, by a pulse on its pin EN_FL."""
 
 import math
 import os
@@ -9,25 +9,28 @@ from wled_daemon._errors import Busy, InvalidValue, RequestError, WriteFailed
 from wled_daemon._loop.loop import Done, Loop, Worker
 from wled_daemon._wire.pin import Pin
 
-# A 25% duty keeps the average of the AAT2803's pulsed 300 mA under its continuous 120 mA.
+# The rest after a pulse, as a multiple of the pulse's length. The 25% duty that this gives keeps
+# the average of the AAT2803's pulsed 300 mA under its continuous rating of 120 mA.
 _REST_FACTOR = 3
 _SHORTEST_REST_MS = 100
-# A sleeping thread wakes late, so the longest pulse is aimed this far short of its limit.
+# How far short of its limit the longest pulse is aimed, because a sleeping thread wakes late.
 _WAKE_MARGIN_MS = 2.0
 
 
 class Flash:
+    """One flash line. Its pulses are kept short and apart, since the LED is rated for no more."""
+
     def __init__(self, pin: Pin, max_ms: int, loop: Loop, worker: Worker) -> None:
         self._pin = pin
         self._max_ms = max_ms
         self._loop = loop
         self._worker = worker
-        self.ready_ms = -math.inf  # When the rest ends.
+        self.ready_ms = -math.inf  # The earliest time for the next pulse.
         self._cancel_fd: int | None = None
         self._when_low: list[Done] = []
 
     def fire(self, length_ms: int, reply: Callable[[RequestError | None], None]) -> None:
-        """Replies when the pulse has ended."""
+        """Begin a pulse, and call `reply` when it has ended. Raises RequestError if refused."""
         if not 1 <= length_ms <= self._max_ms:
             raise InvalidValue(
                 f"a flash lasts 1 to {self._max_ms} ms (flash_max_ms), not {length_ms}"

@@ -1,4 +1,4 @@
-"""Has the chip written again when its line moves by itself, but never so often as to strobe."""
+"""Repairs a chip's level after noise on its line, but never so often that the panel strobes."""
 
 import logging
 import math
@@ -12,9 +12,13 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-_SETTLE_MS = 20  # Noise seldom comes as one edge, and one repair can serve them all.
-_CREDIT = 4.0  # Repairs in quick succession. One more is earned in each second of listening.
-_CREDIT_AFTER_PAUSE = 1.0  # With less, a glitch every 2 s could lead from one pause to the next.
+# The wait from a glitch to its repair. Noise seldom comes as one edge, and one repair serves all.
+_SETTLE_MS = 20
+# How many repairs may come in quick succession. Each second of listening earns one more.
+_CREDIT = 4.0
+# How many repairs are allowed right after a pause in listening. With less, a glitch every 2 s
+# could lead from one pause to the next.
+_CREDIT_AFTER_PAUSE = 1.0
 _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS = 2_000, 64_000
 _WARNING_GAP_MS = 60_000
 
@@ -26,7 +30,10 @@ _PAUSED = (
 
 
 class NoiseWatch:
-    """`write` asks for a write, which is to `listen` as this says."""
+    """Watches a loopback for glitches, and calls `write` to have the level sent again.
+
+    Under constant noise it pauses: `listen` is False, and a write then turns the interrupt off.
+    """
 
     def __init__(
         self, name: str, loopback: "Loopback", loop: Loop, worker: Worker, write: Callable[[], None]
@@ -45,12 +52,12 @@ class NoiseWatch:
         self._closed = False
 
     def alarm(self) -> None:
-        """The loopback's `alarm_fd` is readable."""
+        """Check whether the line has moved by itself. Called when the loopback signals an edge."""
         self._loopback.silence()
         self._worker.submit(self._has_strayed, self._heard)
 
     def written(self, glitches: int, strayed: bool) -> None:
-        """After each write: how many there have been, and whether one came during the write."""
+        """Take the end of a write: the count of glitches so far, and whether one disturbed it."""
         if glitches > self._glitches:
             self._glitches = glitches
             self._warn(_REPAIRED if self.listen else _PAUSED)
@@ -63,7 +70,7 @@ class NoiseWatch:
     def _has_strayed(self) -> bool:
         try:
             return self._loopback.has_strayed()
-        except OSError:  # The GPIO chip is gone, which the daemon hears of by itself.
+        except OSError:  # The GPIO chip is gone. The output's own watch reports that.
             return False
 
     def _heard(self, strayed: bool) -> None:
@@ -78,7 +85,8 @@ class NoiseWatch:
             self._credit -= 1
             self._timer.start(_SETTLE_MS)
             return
-        # With the interrupt off, a floating input costs no CPU time and makes no burst late.
+        # There are too many glitches, so stop listening for a while. With the interrupt off, a
+        # floating input costs no CPU time and makes no burst late.
         self.listen = False
         self._write()
         self._timer.start(self._pause_ms)

@@ -1,4 +1,4 @@
-"""All that a backlight knows of what lies below it."""
+"""Defines the interface between a backlight and its output."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
@@ -14,81 +14,89 @@ from wled_daemon._simulation import Simulation
 
 
 class Order(NamedTuple):
-    """What an output is to show."""
+    """One request from a backlight to its output: the levels to show, and how to write them."""
 
     levels: Levels
-    reset: bool  # Trust nothing that is known of the hardware.
-    asked: bool  # A request to the daemon has led to it.
-    value: float  # The value that shows the first light's level.
-    switched_off: bool  # Another program keeps the first light off through `bl_power`.
+    reset: bool  # Whether to treat the hardware's state as unknown, and write everything.
+    asked: bool  # Whether a request to the daemon has led to this order, and not just time.
+    value: float  # The first light's level as a driver's value, or as a current.
+    switched_off: bool  # Whether another program keeps the first light off through `bl_power`.
 
 
-# Gets the end of an order: its result, an OSError if the hardware is gone for good, or None if the
-# order has been overtaken by events and must be decided anew.
+# The callback for the end of an order. It gets the result, or an OSError if the hardware is gone
+# for good, or None if another program has written meanwhile and the order must be decided anew.
 OrderDone = Callable[[Result | OSError | None], None]
 
 
 class OutputListener(Protocol):
-    """The backlight. It is called on the main loop."""
+    """The backlight, as its output sees it. The output calls these methods on the main loop."""
 
     @property
     def flooded(self) -> bool:
-        """Whether calls are queueing up. Only this may be read from another thread."""
+        """Whether D-Bus calls are queueing up. Unlike the methods, this is safe on any thread."""
 
     def rewrite(self) -> None:
-        """The hardware may no longer be at its levels."""
+        """Send a new order, because the hardware may no longer be at its levels."""
 
     def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
         """Take what other programs or the kernel have done, and what the hardware shows now."""
 
     def outdate(self) -> None:
-        """The hardware has other levels now, so the output must be claimed anew."""
+        """Have the output claimed anew, because its hardware has another range now."""
 
     def lose(self, reason: str) -> None:
-        """The hardware is gone for good."""
+        """Give up the output, because its hardware is gone for good."""
 
 
 class Output(Protocol):
-    """It changes nothing before its first write. The backlight makes one write at a time."""
+    """The hardware that shows a backlight's levels: a chip, or a kernel driver's device.
+
+    It changes nothing before its first write, and gets one write at a time.
+    """
 
     ladders: tuple[Table, ...]  # For each light, the value of each level.
     unit: ValueUnit
-    max_brightness: int  # The kernel driver's. It is 0 for a chip, whose values are currents.
-    least_at_boot: int  # A boot raises a saved value to this one.
-    warm: bool  # It was found as a daemon may have left it, so a light that was off stays off.
+    max_brightness: int  # The top of a kernel driver's range, or 0 for a chip.
+    least_at_boot: int  # The least value that a boot restores. A lower saved one is raised to it.
+    # Whether the hardware was found as a daemon may have left it. Then a saved "off" stays off.
+    warm: bool
     found_lit: bool
-    mode: str  # If it was last driven in another mode, the first write needs a reset.
-    shared: bool  # Other programs can write to it, through a device of its own.
-    after_failure: str  # What becomes of the light, for the log.
+    # The chip's mode, such as its current scale. After another mode, the first write needs a reset.
+    mode: str
+    shared: bool  # Whether other programs can write to the hardware too.
+    after_failure: str  # The log's sentence on what becomes of the light after a failed write.
     simulation: Simulation | None
 
     @property
     def realtime(self) -> bool: ...
 
     def reachable(self, levels: Levels) -> Levels:
-        """The levels that it can show in place of these."""
+        """Return the levels that would be shown for these. One light can force up the other."""
 
     def inherit_from(self, earlier: "Output") -> None:
-        """Take the place of an output that a reload has released."""
+        """Take over what must outlast a reload from the output that this one replaces."""
 
     def watch(self, listener: OutputListener) -> None:
-        """Before the first write."""
+        """Begin to report the hardware's changes to `listener`. Called before the first write."""
 
     def refresh(self) -> None:
-        """Some device has come or gone."""
+        """Look at the hardware again, since some device has come or gone."""
 
     def catch_up(self) -> None:
-        """Tell the listener of any change by others that it has yet to hear of. Never blocks."""
+        """Report to the listener what other programs have changed since the last look.
+
+        It never blocks.
+        """
 
     def write(self, order: Order, done: OrderDone) -> None:
         """Carry out an order. If that needs no write, `done` may be called at once."""
 
     def flash(self) -> Flash:
-        """Raises NotSupported if it has none."""
+        """Return the output's camera flash. Raises NotSupported if it has none."""
 
     def end_flash(self, done: Done) -> None: ...
 
     def unwatch(self) -> None:
-        """Before the last write."""
+        """Prepare for the last write, after which the output is released."""
 
     def release(self, done: Done) -> None: ...

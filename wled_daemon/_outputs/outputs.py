@@ -1,4 +1,4 @@
-"""From a backlight's settings to its Output. Nothing above this file knows the kinds."""
+"""Makes the right kind of Output from each backlight's settings."""
 
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
@@ -21,12 +21,17 @@ if TYPE_CHECKING:
 
 
 class Claim(NamedTuple):
-    outputs: dict[str, Output]  # By backlight.
-    absent: dict[str, str]  # What the others wait for, and why.
+    """What an attempt to claim the outputs has got, and what it has had to leave out."""
+
+    outputs: dict[str, Output]  # The claimed outputs, by their backlights' names.
+    absent: dict[str, str]  # For each backlight that was left out: what it waits for, and why.
 
 
 class Outputs:
-    """Each kind's code is imported only for a config that has it: gpiod, above all."""
+    """Checks and claims the hardware of a config, real or simulated.
+
+    Each kind's code is imported only for a config that has that kind. gpiod above all is slow.
+    """
 
     def __init__(
         self,
@@ -42,16 +47,17 @@ class Outputs:
         self._loop = loop
         self._emitter = emitter
         self._flashes: dict[ChipConfig, flash_note.LineAddress] = {}
-        self._sources: dict[str, DeviceSource] = {}  # By backlight.
+        self._sources: dict[str, DeviceSource] = {}  # Each kernel backlight's, by its name.
         if runtime_dir:
-            flash_note.remove(runtime_dir)  # It would be an earlier daemon's.
+            # Drop an earlier daemon's note of its flash lines, which this config may not have.
+            flash_note.remove(runtime_dir)
 
     def check(
         self, config: Config, running: Collection[OutputConfig], staying: Collection[OutputConfig]
     ) -> None:
-        """Raises WledError if an output is missing, or held by anyone but the `running` ones.
+        """Raise WledError if an output is missing, or held by anyone but the `running` outputs.
 
-        Those that are `staying` will not be claimed anew.
+        A kernel device that is `staying` is not checked, since it will not be claimed anew.
         """
         if config.chips:
             self._hardware.check(config, _chips(running))
@@ -60,12 +66,14 @@ class Outputs:
                 self._source(kernel).check(kernel)
 
     def claim(self, config: Config, running: Collection[OutputConfig], wait: bool) -> Claim:
-        """Take all that is not running, or raise WledError and take nothing. No level changes.
+        """Claim every output that is not running, or raise WledError and claim none.
 
-        With `wait`, what is missing is left out: each kernel device by itself, the chips together.
+        No level changes. With `wait`, what is missing is left out instead: each kernel device by
+        itself, and the chips all together.
         """
         claim = Claim({}, {})
-        hardware = self._hardware if config.chips else None  # Waiting would not bring gpiod.
+        # Import gpiod outside of the `try` below: if it is missing, waiting would not help.
+        hardware = self._hardware if config.chips else None
 
         def leave_out(configs: Sequence[OutputConfig], what: str, error: HardwareError) -> None:
             if not wait:
@@ -91,13 +99,14 @@ class Outputs:
         return claim
 
     def prepare(self, config: Config, done: Done) -> None:
-        """Before the first writes. Only pulses need real time."""
+        """Give the emitter real-time priority before the first writes, if there is a chip."""
         if config.chips:
             self._emitter.configure(config.realtime, done)
         else:
             done()
 
     def same_hardware(self, old: OutputConfig, new: OutputConfig) -> bool:
+        """Return whether two configs drive the same line, PWM channel or kernel device."""
         match old, new:
             case ChipConfig(wiring=first), ChipConfig(wiring=second):
                 return (first.line, first.pwm) == (second.line, second.pwm)

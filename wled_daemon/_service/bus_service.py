@@ -16,23 +16,26 @@ from wled_daemon._sources.logind import Logind
 
 
 class BusListener(Protocol):
-    """The daemon, as the bus sees it."""
+    """The daemon's methods that are called when something happens on the bus."""
 
     def bus_changed(self) -> None:
-        """The daemon has joined the bus, or has lost it and waits for the next."""
+        """Called when the daemon has joined the bus, or has lost it and waits for the next."""
 
     def lost(self, reason: str) -> None:
-        """The bus has gone away, and is not waited for."""
+        """Called when the bus has gone away and the daemon runs without --wait."""
 
     def begin_suspend(self, suspended: bool) -> None: ...
     def inhibit(self, held: bool) -> None: ...
 
 
 class BusService:
-    """The connection, the lights' objects, and logind. Calls wait until `export.release`."""
+    """Holds the connection to the bus, the lights' D-Bus objects, and the watch on logind.
+
+    Incoming calls are held back until `export.release`.
+    """
 
     def __init__(self, kind: str, wait: bool, loop: MainLoop, listener: BusListener) -> None:
-        """Without `wait`, raises BusError if there is no bus, or another daemon on it."""
+        """Set up the bus. Without `wait`, raise BusError if it is missing or has another daemon."""
         loop.use_glib()
         self.export = Export()
         self.export.hold()

@@ -1,4 +1,4 @@
-"""wled-daemon --check: a config in words."""
+"""Describes a config in words, for wled-daemon --check."""
 
 import time
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def _chip(chip: ChipConfig, curve: str) -> Iterator[str]:
 
 
 def _kernel(kernel: KernelConfig, curve: str, path: Path) -> Iterator[str]:
-    """Like a pin, the device need not be here. But only it can tell its levels."""
+    """Describe a kernel backlight. A missing device is no error, but its levels are not known."""
     try:
         name = find_name(kernel)
     except HardwareError as error:

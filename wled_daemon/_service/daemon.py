@@ -1,4 +1,4 @@
-"""The daemon's life: start, reload, suspend and stop."""
+"""Starts, reloads, suspends and stops the daemon."""
 
 import gc
 import logging
@@ -38,12 +38,15 @@ _NO_LIGHTS = "no backlight is configured; add one with 'wledctl setup'"
 
 
 class Daemon:
-    """It is also the lights' Observer, and passes their news on to D-Bus and to the sources."""
+    """Wires the backlights, the sources of events and the bus together, and runs them.
+
+    It is also the lights' Observer, and passes their changes on to D-Bus and to the sources.
+    """
 
     def __init__(self, config: Config, files: ConfigFiles, options: Options) -> None:
-        """Raises WledError for whatever stands in the way, with every pin untouched."""
+        """Claim the hardware. Raises WledError if that fails, with every pin untouched."""
         self._config = config
-        self._files = files  # What the config was made from.
+        self._files = files  # The texts that the running config was made from.
         self._options = options
         self._objects: dict[Light, LightObject] = {}
         self._tasks = TaskQueue()
@@ -71,25 +74,27 @@ class Daemon:
 
         self._claim(config, options.wait)
         if connection:
-            self._publish()  # The objects come with the name. Calls wait for the first writes.
+            # The objects must exist when the name appears. Calls wait for the first writes.
+            self._publish()
             connection.join(lambda: None)
 
     @cached_property
     def _bus(self) -> "BusService":
-        """The daemon's side of the bus. With --wait, nothing uses it before the first writes."""
+        """The BusService, made at its first use. With --wait, that is after the first writes."""
         from wled_daemon._service.bus_service import BusService
 
         return BusService(self._options.bus_kind, self._options.wait, self._loop, self)
 
     def run(self) -> None:
-        """Returns after SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
+        """Serve until SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
         sys.excepthook = self._crash
-        # The emitter needs the GIL between a fault and its repair; the default wait is 5 ms.
+        # Switch threads sooner than Python's 5 ms: the emitter needs the GIL to repair a burst.
         sys.setswitchinterval(0.0002)
         self._loop.on_signal(signal.SIGHUP, self._begin_reload)
         for number in (signal.SIGTERM, signal.SIGINT):
             self._loop.on_signal(number, self._begin_stop)
-        self._loop.post(lambda: self._tasks.add(self._start()))  # It may end the loop at once.
+        # Start from inside the loop, so that a start which fails at once can quit it.
+        self._loop.post(lambda: self._tasks.add(self._start()))
         self._loop.run()
 
         self._store.close()
@@ -132,7 +137,8 @@ class Daemon:
         _log_warnings(self._config)
         yield from self._drive()
         self._listen()
-        gc.freeze()  # The emitter is not to wait for a collection to walk all that is imported.
+        # Exempt all that is imported from garbage collection, which would stall the emitter.
+        gc.freeze()
         gc.enable()
         if self._failure:
             return
@@ -162,21 +168,25 @@ class Daemon:
         self._sources.configure(config)
 
     def _switch(self, config: Config, wait: bool) -> Task:
-        """Calls and writes to the lights' devices wait from here until `_drive`."""
+        """Close the backlights that `config` changes or drops, and claim its new ones.
+
+        D-Bus calls and writes to the lights' devices wait from here until `_drive`.
+        """
         self._bus.export.hold()
         self._sources.pause()
         yield from self._backlights.retire(config.backlights)
         self._claim(config, wait)
 
     def _claim_again(self) -> Task:
-        """For what has been missing, or has come back changed."""
+        """Try again to claim the hardware that has been missing, or has come back changed."""
         running, config = self._backlights.backlights, self._config
         if self._stopping or not (self._wait.cause or any(it.outdated for it in running)):
             return
         if not running:
-            with suppress(ConfigError):  # It may name a wrong line, and have been corrected.
+            # Read the config again: it may have named a wrong line, and been corrected since.
+            with suppress(ConfigError):
                 edited = check_files(files := read_files(config.path))
-                # An editor may have just emptied the file, to write it anew.
+                # Ignore a file with no backlight: an editor may be in the middle of saving it.
                 if edited.backlights and edited != config:
                     config, self._files = edited, files
                     _log_warnings(config)
@@ -189,7 +199,7 @@ class Daemon:
         yield from self._drive()
 
     def _drive(self) -> Task:
-        """Bring what has just been claimed to its level, and serve it."""
+        """Bring the newly claimed backlights to their levels, and begin to take their requests."""
         yield from self._backlights.start(self._config)
         if self._failure:
             return
@@ -200,13 +210,14 @@ class Daemon:
         self._publish()
         self._bus.logind.watch_inhibitors(bool(self._sources.wakeable))
         self._bus.export.release()
-        # While every light is missing, their devices stay, and keep their last write.
+        # Serve the keys and /sys/class/backlight, unless every light is missing. The lights'
+        # devices then stay as they are, and keep their last write.
         if self._backlights.lights or not self._wait.cause:
             self._sources.serve(self._config)
         self._show_status()
 
     def _note_config(self) -> None:
-        """Keep the config that now runs, for whoever has to light the panel in our place."""
+        """Save a copy of the running config, by which fail_lit.py can light the panel."""
         if self._files != self._noted:
             self._noted = self._files
             last_run.note_config(self._options.runtime_dir, self._files)
@@ -227,7 +238,7 @@ class Daemon:
         except WledError as error:
             refusal = f"reload refused, the old config stays: {error}"
             try:
-                # Take back whatever has been retired.
+                # Go back to the old config, and claim again whatever has been closed.
                 yield from self._switch(self._config, self._options.wait)
             except WledError as second_error:
                 self._fail(str(second_error))
@@ -249,14 +260,14 @@ class Daemon:
         if self._stopping:
             return
         if not suspended:
-            self._sources.refresh()  # The night may have begun or ended.
+            self._sources.refresh()  # A night period may have begun or ended in the suspend.
         yield from self._backlights.suspend(suspended)
         if suspended:
             self._bus.logind.allow_suspend()
 
     def _take_up_saved(self) -> Task:
         self._backlights.take_up_saved()
-        # The bus starts after the boot's mounts. Later ones need not wake the daemon.
+        # Stop watching mounts once the bus is up, since it starts after the boot's mounts.
         if self._mounts and self._store.has_folder and not self._bus.connection.trouble:
             self._mounts.close()
             self._mounts = None
@@ -291,13 +302,13 @@ class Daemon:
     def _fail(self, reason: str) -> None:
         """Stop in good order, but with a status that makes systemd start us again."""
         self._failure = self._failure or WledError(f"{reason}; exiting")
-        self._bus.export.hold()  # A level may no longer be true.
+        self._bus.export.hold()  # Answer no more calls, since a level may no longer be true.
         self._begin_stop()
 
     def _crash(
         self, kind: type[BaseException], error: BaseException, traceback: TracebackType | None
     ) -> None:
-        """PyGObject would print an exception from a callback and carry on."""
+        """Log an uncaught exception and end the loop. PyGObject would print it and carry on."""
         _log.critical("internal error", exc_info=(kind, error, traceback))
         self._failure = WledError("exiting after an internal error")
         self._loop.quit()

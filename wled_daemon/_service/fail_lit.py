@@ -28,7 +28,8 @@ from wled_daemon._wire.emitter import Emitter
 
 _log = logging.getLogger(__name__)
 
-_BOOT_PATIENCE_S = 20  # Early in a boot, /var, the drivers and udev have yet to come.
+# How long the first failed start of a boot waits for /var, the drivers and udev.
+_BOOT_PATIENCE_S = 20
 _RETRY_S = 0.1
 
 
@@ -74,7 +75,7 @@ def _is_still_named(backlight: BacklightConfig, old_text: str, path: Path) -> bo
         if still_names(read_text(path), old_text, backlight.name):
             return True
     except ConfigError:
-        pass  # A file that cannot be read names nothing.
+        pass  # A file that cannot be read counts as naming no pin.
     _log.warning("%s is not driven: %s no longer names its chip and pins", backlight.name, path)
     return False
 
@@ -99,7 +100,7 @@ class _Lighter:
         self._outputs = Outputs(options.simulate, None, self._runtime_dir, loop, Emitter(loop.post))
 
     def turn_on(self, names: Collection[str]) -> None:
-        """Take these lights as on. The saved state can be a second behind."""
+        """Mark these lights as on in the saved state, which can be a second behind the daemon."""
         for name in names:
             self._store.recall(name, warm=False)
 
@@ -107,7 +108,8 @@ class _Lighter:
         self, backlights: list[BacklightConfig], deadline_s: float, even_if_lit: bool
     ) -> None:
         """Light each backlight whose hardware is there by the deadline."""
-        # Chips come first, since a kernel driver can be stuck.
+        # The backlights still to light, each with its last error. Chips come first, since a
+        # kernel driver can be stuck.
         waiting = dict.fromkeys(sorted(backlights, key=lambda it: it.output.model == "kernel"), "")
         for _ in _tries(deadline_s):
             for backlight in list(waiting):
@@ -147,7 +149,7 @@ class _Lighter:
 
 
 class _Unobserved:
-    """The lights' Observer where there is no bus to tell."""
+    """An Observer that ignores the lights' changes, for a run with no bus to announce them on."""
 
     def will_dim(self, light: Light) -> None: ...
     def prepare(self, light: Light) -> None: ...

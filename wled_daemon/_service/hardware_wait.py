@@ -1,4 +1,4 @@
-"""With --wait: tries again and again to claim outputs that are missing, busy or not yet ours."""
+"""Waits for outputs that are missing, busy or not yet permitted, when the daemon has --wait."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -7,22 +7,25 @@ from wled_daemon._loop.loop import Backoff, Loop
 
 _log = logging.getLogger(__name__)
 
-# A new GPIO chip or backlight is heard of at once. A PWM chip, and a line that has become free,
-# are not.
+# The pauses between attempts. A new GPIO chip or backlight causes an attempt at once, but nothing
+# signals a new PWM chip, or a line that has become free.
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 50, 5_000
-_USUAL_MS = 10_000  # At boot, a driver or udev may take so long.
+# How long a wait goes unlogged, since at boot a driver or udev may well take that long.
+_USUAL_MS = 10_000
 
 
 class HardwareWait:
+    """Calls `try_again` at growing intervals while hardware is missing, and logs a long wait."""
+
     def __init__(self, loop: Loop, try_again: Callable[[], None]) -> None:
-        self.cause = ""  # What it waits for, and why.
+        self.cause = ""  # What is being waited for, and why. It is empty if nothing is.
         self._loop = loop
         self._retry = Backoff(loop, try_again, _FIRST_RETRY_MS, _LONGEST_RETRY_MS)
         self._late_ms = loop.now_ms() + _USUAL_MS
         self._logged = ""
 
     def note(self, causes: Iterable[str]) -> None:
-        """Takes what each attempt has left out."""
+        """Record what an attempt has left out, and schedule the next if anything is missing."""
         self.cause = ", and for ".join(dict.fromkeys(causes))
         if not self.cause:
             self._retry.stop()

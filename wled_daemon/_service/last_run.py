@@ -1,4 +1,4 @@
-"""What the daemon leaves behind, so that another process can light the panel in its place.
+"""Writes and reads the files by which another process can light the panel for the daemon.
 
 last-config.json   the config and the chip files that it last ran with. The runtime folder has
                    those of this boot, and the state folder those for the next.
@@ -28,6 +28,8 @@ _FAILED_NAME = "failed"
 
 
 class LastRun(NamedTuple):
+    """The last config that ran: its texts, and the settings in them."""
+
     files: ConfigFiles
     config: Config
 
@@ -43,7 +45,7 @@ def files_as_json(files: ConfigFiles) -> str:
 
 
 def note_config(runtime_dir: Path | None, files: ConfigFiles) -> None:
-    """Note the config that the lights have in this boot."""
+    """Write a copy of the running config to the runtime folder, if there is one."""
     if runtime_dir:
         try:
             write_whole(runtime_dir / CONFIG_NAME, files_as_json(files).encode())
@@ -84,14 +86,17 @@ def read(folder: Path | None) -> LastRun | None:
 
 
 class DimmedLights:
-    """Keeps the note of the lights that would stay dim or dark if the daemon died now."""
+    """Lists, in the file `dimmed`, the lights that would stay dim or dark if the daemon died."""
 
     def __init__(self, runtime_dir: Path | None) -> None:
         self._folder = runtime_dir
         self._names: list[str] = []
 
     def follow(self, light: Light) -> None:
-        """Call it before a write that dims the light, and after every write."""
+        """Add the light to the list or remove it, as its state now requires.
+
+        Call this before a write that dims the light, and after every write.
+        """
         outcome, noted = light.outcome, light.name in self._names
         if not (outcome.dimming or noted or light.failed):
             return
@@ -105,7 +110,7 @@ class DimmedLights:
             self.write()
 
     def write(self) -> None:
-        """Write the note in place, since a new file in that folder counts as a new device."""
+        """Write the list to its file, in place: a new file there would look like a hotplug."""
         if not self._folder:
             return
         data = "".join(f"{name}\n" for name in self._names).encode()
@@ -120,7 +125,7 @@ class DimmedLights:
 
 
 def take_dimmed(runtime_dir: Path) -> list[str]:
-    """Return the names in the note, and remove it."""
+    """Return the names of the lights that the file `dimmed` lists, and remove that file."""
     names = []
     with suppress(FileNotFoundError):
         names = (runtime_dir / _DIMMED_NAME).read_text(errors="replace").split()

@@ -47,7 +47,8 @@ def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
         supervisor.status(str(error))
         if not isinstance(error, ConfigError):
             return 1
-        # Without --wait it is a run by hand, perhaps beside the service, and touches nothing.
+        # Only the service, which has --wait, lights the panel despite a bad config. A run by hand
+        # may be beside the service, and must touch nothing.
         if options.wait and not arguments.check:
             from wled_daemon._service.fail_lit import light_despite_bad_config
 

@@ -1,7 +1,7 @@
 """Keeps asyncio, and with it ssl, out of the daemon's start.
 
 PyGObject imports it from version 3.50 on, only to ask whether an asyncio loop is running. On a
-small board that keeps the panel dark for most of a second. The daemon has no such loop, so a
+small board that delays the start by most of a second. The daemon has no such loop, so a
 placeholder can answer. Any other use of the placeholder imports the real module.
 """
 
@@ -11,14 +11,16 @@ from types import ModuleType
 
 
 class _Placeholder(ModuleType):
+    """Stands in for the module asyncio, and answers the few questions that PyGObject asks of it."""
+
     class InvalidStateError(Exception):
-        """PyGObject looks it up at once, but raises it only from a call that is awaited."""
+        """Stands in for asyncio's own. PyGObject imports it, but raises it only under `await`."""
 
     def _get_running_loop(self) -> None:
         return None
 
     def get_event_loop_policy(self) -> object:
-        """Like asyncio's default, this one knows nothing of GLib."""
+        """Return a dummy policy. Like asyncio's default, it is not one of GLib's."""
         return object()
 
     def __getattr__(self, name: str) -> object:

@@ -7,7 +7,7 @@ from wled_daemon._errors import one_line
 
 
 class _OneLine(logging.Formatter):
-    """Names and paths from a config stay text: they cannot start a log line of their own."""
+    """Escapes line breaks in a message, so that a name from a config cannot forge a log line."""
 
     def formatMessage(self, record: logging.LogRecord) -> str:
         return one_line(super().formatMessage(record))

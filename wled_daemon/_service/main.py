@@ -15,7 +15,8 @@ _SERVICES_STATE_DIR = Path("/var/lib/wled-daemon")
 
 
 def main() -> int:
-    gc.disable()  # Until the daemon runs: imports leave no garbage, but would cause many searches.
+    # Garbage collection during the imports would slow the start. The daemon enables it later.
+    gc.disable()
     print_anything()
     arguments = _parser().parse_args()
     runtime_dir = _folder("RUNTIME_DIRECTORY")
@@ -48,7 +49,7 @@ def main() -> int:
 
 
 def _drives(arguments: argparse.Namespace, runtime_dir: Path) -> bool:
-    """Return whether the service sets the device's level, which with a bad config it still does."""
+    """Return whether the service drives the device. If its config is bad, the last one counts."""
     from wled_daemon._config.load import load_config
     from wled_daemon._config.settings import DEFAULT_PATH
     from wled_daemon._outputs.driver.search import drives
@@ -71,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="wled-daemon",
         description="Drive single-wire white-LED chips and kernel backlights, over D-Bus.",
-        # Asking for the terminal's width would import shutil, and with it three compressors.
+        # Use a fixed width: asking the terminal would import shutil, and three compressors too.
         formatter_class=lambda prog: argparse.HelpFormatter(prog, width=80),
         allow_abbrev=False,
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 class Options(NamedTuple):
     bus_kind: str
-    wait: bool  # For the hardware, the bus and the state's folder, as early in a boot.
+    wait: bool  # Whether to wait for the hardware, the bus and the state's folder, as in a boot.
     simulate: bool
     state_dir: Path | None
     runtime_dir: Path | None

@@ -1,4 +1,7 @@
-"""wled-daemon --reload. A signal has no answer, and systemctl needs one to fail with."""
+"""Carries wled-daemon --reload to the running daemon, and its answer back, over a socket.
+
+SIGHUP would do to start a reload, but systemctl needs an answer to report a refusal.
+"""
 
 import socket
 from collections.abc import Callable
@@ -9,14 +12,15 @@ from pathlib import Path
 from wled_daemon._errors import WledError
 from wled_daemon._loop.loop import WatchingLoop
 
-ReloadReply = Callable[[str | None], None]  # Gets the reason for a refusal, if there is one.
+# The callback for the end of a reload. It gets the reason for a refusal, or None.
+ReloadReply = Callable[[str | None], None]
 
 _NAME = "reload"
 _ACCEPTED = "ok"
 
 
 def listen(folder: Path, loop: WatchingLoop, reload: Callable[[ReloadReply], None]) -> None:
-    """Each connection is a request. Only this user and root may connect."""
+    """Open the socket, and call `reload` for each connection. Only we and root may connect."""
     server, path = socket.socket(socket.AF_UNIX), folder / _NAME
     try:
         path.unlink(missing_ok=True)
@@ -29,7 +33,7 @@ def listen(folder: Path, loop: WatchingLoop, reload: Callable[[ReloadReply], Non
 
 
 def request(folder: Path) -> None:
-    """Returns when the daemon runs the new config, and else raises WledError."""
+    """Ask the daemon to reload, and wait until it has. Raises WledError if it refuses."""
     try:
         with socket.socket(socket.AF_UNIX) as connection:
             connection.connect(str(folder / _NAME))
@@ -43,5 +47,5 @@ def request(folder: Path) -> None:
 
 
 def _answer(connection: socket.socket, refusal: str | None) -> None:
-    with connection, suppress(OSError):  # The caller may have given up.
+    with connection, suppress(OSError):  # The client may have hung up already.
         connection.send((refusal or _ACCEPTED).encode(errors="replace"), socket.MSG_DONTWAIT)

@@ -1,4 +1,4 @@
-"""What the daemon tells systemd. Outside a service all of it does nothing."""
+"""Sends the daemon's notifications to systemd. Outside a service they do nothing."""
 
 import os
 import time
@@ -25,7 +25,10 @@ def stopping() -> None:
 
 
 def start_watchdog(loop: Loop, emitter: Worker) -> None:
-    """Each ping passes through the main loop and the emitter, so either being stuck stops them."""
+    """Begin to ping systemd's watchdog, if the unit has one.
+
+    Each ping passes through the main loop and the emitter, so the pings stop if either is stuck.
+    """
     timeout_us = os.environ.get("WATCHDOG_USEC", "")
     if not timeout_us.isdecimal() or os.environ.get("WATCHDOG_PID") not in (None, str(os.getpid())):
         return
@@ -39,7 +42,8 @@ def start_watchdog(loop: Loop, emitter: Worker) -> None:
 
 
 def _notify(message: str) -> None:
-    from systemd import daemon  # Only now, since it imports socket, which would delay the light.
+    # Imported this late because it brings in socket, which would delay the first write.
+    from systemd import daemon
 
-    with suppress(OSError):  # The light matters more than the report.
+    with suppress(OSError):  # A notification that fails must not end the daemon.
         daemon.notify(message)

@@ -20,10 +20,11 @@ class Search:
     def __init__(self, runtime_dir: Path | None) -> None:
         self.held: str | None = None  # The name of the device that was last opened.
         self._runtime_dir = runtime_dir
-        self._others: frozenset[str] = frozenset()  # Those that have been there beside it.
+        # The names of the other devices that have been there at the same time as the held one.
+        self._others: frozenset[str] = frozenset()
 
     def note_others(self) -> None:
-        """Remember the devices beside ours, so that none is later taken for ours renamed."""
+        """Remember the other devices, so that none is mistaken for ours under a new name."""
         if self.held in (names := backlight_class.foreign_devices()):
             self._others = frozenset(names) - {self.held}
 
@@ -37,7 +38,9 @@ class Search:
         self.held = device.name
         self.note_others()
         if self._runtime_dir:
-            with suppress(OSError):  # It only settles a doubt.
+            # Note the name for later processes. They need it only to choose between several
+            # devices, so a failure to write it is ignored.
+            with suppress(OSError):
                 _note(self._runtime_dir, config).write_text(device.name)
         return device, levels
 
@@ -64,7 +67,7 @@ class Search:
 
 
 def drives(config: Config, name: str, runtime_dir: Path) -> bool:
-    """Whether a light of the config comes to this device, or has it in the running daemon."""
+    """Return whether the config names this device, or its "auto" has had it in this boot."""
     for kernel in config.kernel_devices:
         try:
             if find_name(kernel) == name:

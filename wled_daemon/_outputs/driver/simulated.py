@@ -8,7 +8,7 @@ from wled_daemon._outputs.driver.protocol import File
 from wled_daemon._outputs.driver.thread import DriverDevice
 
 _NAME = "the simulated device"
-_MAX_BRIGHTNESS = 255  # Or max_value, if that is more.
+_MAX_BRIGHTNESS = 255  # The device's max_brightness, unless the config's max_value is higher.
 
 
 class SimulatedBacklight:
@@ -25,7 +25,7 @@ class SimulatedBacklight:
         return (self.files["brightness"],)
 
     def note_others(self) -> None:
-        """There are no other devices."""
+        """Do nothing: the simulation has no other devices."""
 
     def check(self, config: KernelConfig) -> None:
         _levels(config)
@@ -42,7 +42,7 @@ class _SimulatedDevice:
 
     def __init__(self, backlight: SimulatedBacklight) -> None:
         self._backlight = backlight
-        self.brightness_fd = os.eventfd(0)  # It is never signalled.
+        self.brightness_fd = os.eventfd(0)  # A descriptor for the thread to poll, never signalled.
 
     def read(self) -> tuple[int, int]:
         return self._backlight.files["brightness"], self._backlight.files["bl_power"]
@@ -52,7 +52,7 @@ class _SimulatedDevice:
         self._backlight.pulses += 1
 
     def wait_for_driver(self) -> None:
-        """A simulated write takes no time."""
+        """Return at once: a simulated write takes no time."""
 
     def bl_power_written(self) -> bool:
         return False

@@ -11,7 +11,7 @@ from typing import Protocol
 from wled_daemon._loop.loop import Done, WatchingLoop, guarded
 from wled_daemon._outputs.driver.protocol import Ending, File, Files, Write
 
-# Gets the end of a write on the main loop, with the cause if it has failed.
+# The callback for the end of a write, with the cause if it has failed. It runs on the main loop.
 WriteDone = Callable[[Ending, str | None], None]
 
 
@@ -40,7 +40,8 @@ class DriverThread:
         self._device = device
         self._loop = loop
         self._on_write = on_write
-        self._jobs: deque[tuple[Write, WriteDone] | None] = deque()  # None ends the thread.
+        # The writes to make, each with its callback. None ends the thread.
+        self._jobs: deque[tuple[Write, WriteDone] | None] = deque()
         self._job_fd = os.eventfd(0, os.EFD_SEMAPHORE)
         self._withdrawn = False
         work = partial(guarded, self._work, loop.post)
@@ -63,14 +64,16 @@ class DriverThread:
 
     def _work(self) -> None:
         device, poll = self._device, select.poll()
-        device.wait_for_driver()  # A file that has never been read counts as signalled.
+        # Clear the signal that sysfs gives for a file that has never been read.
+        device.wait_for_driver()
         poll.register(self._job_fd, select.POLLIN)
         poll.register(device.brightness_fd, select.POLLPRI)
         while True:
             ready = dict(poll.poll())
             if device.brightness_fd in ready:
                 device.wait_for_driver()
-                if not self._is_present():  # Its signal would never end.
+                # Stop polling a device that has gone, since it would be signalled for ever.
+                if not self._is_present():
                     poll.unregister(device.brightness_fd)
                 self._loop.post(self._on_write)
             if self._job_fd in ready:
@@ -85,7 +88,7 @@ class DriverThread:
     def _write(self, write: Write) -> tuple[Ending, str | None]:
         device = self._device
         try:
-            # Ours would otherwise queue up behind a write that is under way, and undo it.
+            # Let another program's write end first, or ours would queue behind it and undo it.
             device.wait_for_driver()
             if write.is_stale(Files(*device.read())) or self._withdrawn:
                 return Ending.WITHHELD, None
