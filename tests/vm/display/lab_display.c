@@ -14,6 +14,7 @@
 #include <linux/pwm.h>
 #include <linux/pwm_backlight.h>
 #include <linux/seq_file.h>
+#include <linux/version.h>
 
 #define PANELS 2
 #define LOG_SIZE 16384
@@ -74,7 +75,22 @@ static int update_status(struct backlight_device *backlight)
 	return -error;
 }
 
-static const struct backlight_ops ops = { .update_status = update_status };
+/* The panels are not the emulated graphics card's, so blanking that leaves them lit. */
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0)
+static bool controls(struct backlight_device *backlight, struct device *display)
+{
+	return false;
+}
+
+static const struct backlight_ops ops = { .update_status = update_status, .controls_device = controls };
+#else
+static int controls(struct backlight_device *backlight, struct fb_info *display)
+{
+	return 0;
+}
+
+static const struct backlight_ops ops = { .update_status = update_status, .check_fb = controls };
+#endif
 
 static int probe(struct platform_device *panel)
 {
