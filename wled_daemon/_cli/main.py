@@ -72,7 +72,7 @@ def main() -> int:
 
 
 def _parse(words: list[str]) -> tuple[Run, Arguments]:
-    parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.")
+    parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.", _format_help)
     parser.usage, parser.epilog = "wledctl [OPTION...] [COMMAND]", _overview()
     add_general_options(parser)
     count = parser.count_options(words)
@@ -101,6 +101,12 @@ def _checked(parser: Parser, words: list[str]) -> Arguments:
     if arguments.machine and arguments.json:
         parser.error("-m and --json exclude each other")
     return arguments
+
+
+def _format_help(parser: Parser) -> str:
+    from wled_daemon._cli.help import layout  # Only --help pays for importing argparse.
+
+    return layout(parser)
 
 
 def _overview() -> str:

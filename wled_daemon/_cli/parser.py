@@ -13,6 +13,7 @@ from wled_daemon._errors import one_line, suggest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any, NoReturn
 
 __all__ = ["Arguments", "BadValue", "Parser"]
@@ -66,7 +67,7 @@ class Argument:
 class Parser:
     """Options and operands may come in any order. Bad usage ends the program with status 2."""
 
-    def __init__(self, prog: str, description: str) -> None:
+    def __init__(self, prog: str, description: str, format_help: Callable[[Parser], str]) -> None:
         self.prog = prog
         self.description = description
         self.usage: str | None = None
@@ -74,6 +75,7 @@ class Parser:
         self.group: str | None = None  # The heading in the help for what is added next.
         self.arguments: list[tuple[str | None, Argument]] = []  # Each with its group.
         self._options: dict[str, Argument] = {}
+        self._format_help = format_help
         self._advice = ""
         self.add_argument("-h", "--help", action="help", help="show this help message and exit")
 
@@ -166,9 +168,7 @@ class Parser:
         except BadValue as error:
             self.error(f"argument {argument.label}: {error}")
         if argument.action == "help":
-            from wled_daemon._cli.help import layout
-
-            print(layout(self), end="", flush=True)
+            print(self._format_help(self), end="", flush=True)
             sys.exit(0)
         if argument.action == "version":
             print(argument.keywords["version"], flush=True)
