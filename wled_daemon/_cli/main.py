@@ -16,33 +16,28 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     Run = Callable[[Arguments], int | None]
+    AddFlags = Callable[[Parser], None]
 
-# By command: its module, the function that runs it, and its help. If the module has a function of
-# that name plus "_flags", it adds the command's own arguments to the parser. A brightness key
-# waits for this program, so only the one module gets imported.
+# Each command with its line in the help. `_import_command` has the functions that run them.
 COMMANDS = {
-    "info": ("control", "info", "show a light (the default command)"),
-    "list": ("control", "list_lights", "show every light"),
-    "get": ("control", "get", "print the level"),
-    "max": ("control", "maximum", "print the top level"),
-    "set": ("control", "set_value", "set the brightness"),
-    "on": ("control", "power", "turn on, at the last level"),
-    "off": ("control", "power", "turn off, keeping the level for later"),
-    "toggle": ("control", "power", "turn on or off"),
-    "dim": ("control", "rest", "dim now, as after some idle time"),
-    "sleep": ("control", "rest", "go dark, keeping the level for wake"),
-    "wake": ("control", "rest", "come back from dim or sleep"),
-    "watch": ("watch", "watch", "print a line now and at every change"),
-    "flash": ("control", "flash", "fire the flash"),
-    "chips": ("chips", "chips", "list the known chips, or show one chip's levels"),
-    "decode": ("decode.command", "decode", "show what a chip made of a logic analyser's capture"),
-    "setup": ("setup.command", "setup", "write the config and start the service"),
-    "doctor": ("doctor.command", "doctor", "look for what is wrong, and say how to fix it"),
-    "selftest": (
-        "selftest.command",
-        "selftest",
-        "sweep through the levels, and report how the writes went",
-    ),
+    "info": "show a light (the default command)",
+    "list": "show every light",
+    "get": "print the level",
+    "max": "print the top level",
+    "set": "set the brightness",
+    "on": "turn on, at the last level",
+    "off": "turn off, keeping the level for later",
+    "toggle": "turn on or off",
+    "dim": "dim now, as after some idle time",
+    "sleep": "go dark, keeping the level for wake",
+    "wake": "come back from dim or sleep",
+    "watch": "print a line now and at every change",
+    "flash": "fire the flash",
+    "chips": "list the known chips, or show one chip's levels",
+    "decode": "show what a chip made of a logic analyser's capture",
+    "setup": "write the config and start the service",
+    "doctor": "look for what is wrong, and say how to fix it",
+    "selftest": "sweep through the levels, and report how the writes went",
 }
 _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 
@@ -84,16 +79,66 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
         parser.error(f"unknown command {command!r}{f' ({hint})' if hint else ''}")
 
     # The same parser goes on as the command's own.
-    path, function, parser.description = COMMANDS[command]
+    parser.description = COMMANDS[command]
     parser.prog, parser.usage, parser.epilog = f"wledctl {command}", None, None
-    module = __import__(f"wled_daemon._cli.{path}", fromlist=[function])
-    if add_flags := getattr(module, f"{function}_flags", None):
+    run, add_flags = _import_command(command)
+    if add_flags:
         add_flags(parser)
     arguments = _checked(parser, [*options, *rest[1:]])
     arguments.command = command if rest else None
     if arguments.list and command != "list":
         parser.error(f"-l lists the lights, and does not go with {command}")
-    return getattr(module, function), arguments
+    return run, arguments
+
+
+def _import_command(command: str) -> tuple[Run, AddFlags | None]:
+    """Return the function that runs `command`, and the one that declares its own arguments.
+
+    Only that command's module is imported, because a brightness key waits for this program.
+    """
+    match command:
+        case "watch":
+            from wled_daemon._cli.watch import watch, watch_flags
+
+            return watch, watch_flags
+        case "chips":
+            from wled_daemon._cli.chips import chips, chips_flags
+
+            return chips, chips_flags
+        case "decode":
+            from wled_daemon._cli.decode.command import decode, decode_flags
+
+            return decode, decode_flags
+        case "setup":
+            from wled_daemon._cli.setup.command import setup, setup_flags
+
+            return setup, setup_flags
+        case "doctor":
+            from wled_daemon._cli.doctor.command import doctor, doctor_flags
+
+            return doctor, doctor_flags
+        case "selftest":
+            from wled_daemon._cli.selftest.command import selftest, selftest_flags
+
+            return selftest, selftest_flags
+
+    from wled_daemon._cli import control
+
+    light_commands: dict[str, tuple[Run, AddFlags | None]] = {
+        "info": (control.info, None),
+        "list": (control.list_lights, None),
+        "get": (control.get, None),
+        "max": (control.maximum, None),
+        "set": (control.set_value, control.set_value_flags),
+        "on": (control.power, control.power_flags),
+        "off": (control.power, control.power_flags),
+        "toggle": (control.power, control.power_flags),
+        "dim": (control.rest, None),
+        "sleep": (control.rest, None),
+        "wake": (control.rest, None),
+        "flash": (control.flash, control.flash_flags),
+    }
+    return light_commands[command]
 
 
 def _checked(parser: Parser, words: list[str]) -> Arguments:
@@ -111,5 +156,5 @@ def _format_help(parser: Parser) -> str:
 
 def _overview() -> str:
     shorts = {name: f", {short}" for short, name in _SHORT.items()}
-    lines = (f"  {name + shorts.get(name, ''):10}{it[2]}" for name, it in COMMANDS.items())
+    lines = (f"  {name + shorts.get(name, ''):10}{text}" for name, text in COMMANDS.items())
     return "\n".join(("commands:", *lines, "", "'wledctl COMMAND --help' shows its own options."))
