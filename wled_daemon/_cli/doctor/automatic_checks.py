@@ -3,7 +3,7 @@
 import os
 import time
 
-from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding, problem
+from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped, problem
 from wled_daemon._config.settings import Config, IdleConfig
 from wled_daemon._errors import HardwareError, suggest
 from wled_daemon._hardware import iio
@@ -12,7 +12,6 @@ from wled_daemon._linux.inputs import Capabilities, input_devices
 from wled_daemon._rules.night import periods_at
 from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count
 
-_NO_IDLE = Finding("skipped", "the config has no [idle]; it is optional")
 _HOLDERS = {
     "inhibitor": "an idle inhibitor ('systemd-inhibit --list' shows whose)",
     "wake_line": "the wake line, which is active",
@@ -21,15 +20,11 @@ _HOLDERS = {
 
 
 def idle(facts: Facts) -> Finding:
-    if not facts.config:
-        return NO_CONFIG
-    if not (config := _idle_table(facts.config)):
-        return _NO_IDLE
-    light = facts.lights.get(config.light or facts.config.light_names[0])
-    if not light:
-        return Finding("skipped", "needs the daemon to be running")
+    config = facts.require_config()
+    table = _require_idle(config)
+    light = facts.require_light(table.light or config.light_names[0])
 
-    counting = (it for it in input_devices() if not why_it_does_not_count(it, config.ignore))
+    counting = (it for it in input_devices() if not why_it_does_not_count(it, table.ignore))
     devices = {str(device.node): device for device in counting}
     watched = [f"{it} ({devices[it].name})" if it in devices else it for it in light["Watched"]]
     holders = " and ".join(_HOLDERS.get(it, it) for it in light["HeldBy"])
@@ -44,25 +39,22 @@ def idle(facts: Facts) -> Finding:
         if name not in light["Watched"] and user and user.obstacle(device.node, os.R_OK):
             fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
             return Finding("warning", f"user {user.name} cannot open {name}", fix)
-    if config.wake_line and str(config.wake_line) not in watched and not facts.simulated:
+    if table.wake_line and str(table.wake_line) not in watched and not facts.simulated:
         fix = "check that it exists and is free; the daemon's log has the cause"
-        return Finding("warning", f"the wake line {config.wake_line} is not watched", fix)
-    if missing := _missing_display(config):
+        return Finding("warning", f"the wake line {table.wake_line} is not watched", fix)
+    if missing := _missing_display(table):
         return missing
-    if not watched and (config.first_after_s or any(it.off_after_s for it in facts.config.night)):
+    if not watched and (table.first_after_s or any(it.off_after_s for it in config.night)):
         return Finding("warning", message, "plug in an input device, or only requests will wake it")
     return Finding("ok", message)
 
 
 def input_roles(facts: Facts) -> Finding:
-    if not facts.config:
-        return NO_CONFIG
-    if not (config := _idle_table(facts.config)):
-        return _NO_IDLE
+    table = _require_idle(facts.require_config())
     devices = list(input_devices())
-    roles = "; ".join(f"{it.node} ({it.name}) {_role(it, config)}" for it in devices)
+    roles = "; ".join(f"{it.node} ({it.name}) {_role(it, table)}" for it in devices)
     names = [device.name for device in devices]
-    for name in config.ignore:
+    for name in table.ignore:
         if name.casefold() not in map(str.casefold, names):
             fix = suggest(name, names, "correct it, unless that device is only unplugged")
             return Finding(
@@ -72,28 +64,26 @@ def input_roles(facts: Facts) -> Finding:
 
 
 def night(facts: Facts) -> Finding:
-    if not facts.config:
-        return NO_CONFIG
-    if not facts.config.night:
+    config = facts.require_config()
+    if not config.night:
         return Finding("skipped", "the config has no [night]; it is optional")
     now_s = time.time()
-    periods, until_s = periods_at(facts.config.night, now_s)
+    periods, until_s = periods_at(config.night, now_s)
     until = time.strftime(
         "%H:%M" if until_s - now_s < 86_400 else "%a %H:%M", time.localtime(until_s)
     )
     state = "night" if periods else "day"
-    several = periods and len(facts.config.night) > 1  # The next change need not end the night.
+    several = periods and len(config.night) > 1  # The next change need not end the night.
     rest = f"{state}, with the next change at" if several else f"{state} until"
     return Finding("ok", f"it is {time.strftime('%H:%M %Z')}, and {rest} {until}")
 
 
 def ambient(facts: Facts) -> Finding:
-    if not facts.config:
-        return NO_CONFIG
-    if not facts.config.ambient:
+    config = facts.require_config()
+    if not config.ambient:
         return Finding("skipped", "the config has no [ambient]; it is optional")
     try:
-        file = iio.find_sensor(facts.config.ambient.sensor)
+        file = iio.find_sensor(config.ambient.sensor)
         reading = iio.read_lux(file)
     except HardwareError as error:
         return problem(error)._replace(status="warning")
@@ -104,9 +94,12 @@ def ambient(facts: Facts) -> Finding:
     )
 
 
-def _idle_table(config: Config) -> IdleConfig | None:
-    """[idle], or what a night's off_after_s puts in its place."""
-    return config.idle or next(filter(None, map(config.idle_of, config.light_names)), None)
+def _require_idle(config: Config) -> IdleConfig:
+    """Return [idle], or the settings that a night's off_after_s implies. Else skips the check."""
+    table = config.idle or next(filter(None, map(config.idle_of, config.light_names)), None)
+    if not table:
+        raise Skipped("the config has no [idle]; it is optional")
+    return table
 
 
 def _role(device: Capabilities, config: IdleConfig) -> str:

@@ -11,7 +11,7 @@ from wled_daemon._cli.doctor import (
     kernel_checks,
     service_checks,
 )
-from wled_daemon._cli.doctor.findings import Facts, Finding, problem
+from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped, problem
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.style import paint
 from wled_daemon._config.settings import DEFAULT_PATH
@@ -71,6 +71,8 @@ def _run(check: Callable[[Facts], Finding], facts: Facts) -> Finding:
     """A check that cannot finish must not hide the others."""
     try:
         return check(facts)
+    except Skipped as skipped:
+        return skipped.finding
     except WledError as error:
         return problem(error)
     except OSError as error:

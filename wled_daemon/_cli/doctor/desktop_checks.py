@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon._cli.doctor import desktops, headers
-from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
+from wled_daemon._cli.doctor.findings import Facts, Finding
 from wled_daemon._config.settings import Config
 from wled_daemon._linux import backlight_module
 from wled_daemon._sources.keyboard import find_keyboards
@@ -24,9 +24,8 @@ _BINDING = re.compile(r"(MonBrightness|KEY_BRIGHTNESS)(Up|Down).*\n?.*wledctl", 
 
 
 def slider(facts: Facts) -> Finding:
-    if not facts.config:
-        return NO_CONFIG
-    lights = [name for chip in facts.config.chips for name in chip.light_names]
+    config = facts.require_config()
+    lights = [name for chip in config.chips for name in chip.light_names]
     if not lights:
         if not facts.kernel_devices:
             return Finding("skipped", "needs the device")
@@ -63,14 +62,12 @@ def _reached(devices: Iterable[Path]) -> Finding:
 
 
 def keys(facts: Facts) -> Finding:
-    if not facts.config:
-        return NO_CONFIG
-    config = facts.config.keys
-    name = config.light or facts.config.light_names[0]
+    config = facts.require_config()
+    name = config.keys.light or config.light_names[0]
     has_device = not facts.simulated and _has_device(name)
     device = _CLASS / name if has_device else facts.kernel_devices.get(name)
     ignored = _ignored_by_kwin() if device else None
-    if not reads_keys(config, facts.simulated, has_device):
+    if not reads_keys(config.keys, facts.simulated, has_device):
         if ignored:
             fix = f"set enabled = true under [keys], {_RELOAD}"
             return Finding("warning", f"{ignored}, so the keys do not reach the light", fix)
@@ -78,8 +75,8 @@ def keys(facts: Facts) -> Finding:
         return Finding("ok", f"left to the desktop, {how}")
 
     twice = "so each press steps twice"
-    takes_turns = config.enabled == "auto" and any(
-        it.name == name for it in facts.config.kernel_devices
+    takes_turns = config.keys.enabled == "auto" and any(
+        it.name == name for it in config.kernel_devices
     )
     if device and not ignored and not takes_turns:
         message = f"the daemon reads them, and a desktop will too through {device}, {twice}"
@@ -99,8 +96,7 @@ def keys(facts: Facts) -> Finding:
 
 def dimmers(facts: Facts) -> Finding:
     """Whether a desktop sets the level by itself where the daemon does too."""
-    if not (config := facts.config):
-        return NO_CONFIG
+    config = facts.require_config()
     name = config.keys.light or config.light_names[0]
     # By light: the other way to keep KWin off it.
     reached = dict.fromkeys(facts.kernel_devices, "")

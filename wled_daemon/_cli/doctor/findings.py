@@ -26,7 +26,12 @@ class Finding(NamedTuple):
     fix: str = ""
 
 
-NO_CONFIG = Finding("skipped", "needs the config")
+class Skipped(Exception):
+    """Raised by a guard to end a check that does not apply, or that lacks something it needs."""
+
+    def __init__(self, reason: str, fix: str = "") -> None:
+        super().__init__(reason)
+        self.finding = Finding("skipped", reason, fix)
 
 
 def problem(error: object, fix: str = "") -> Finding:
@@ -53,6 +58,18 @@ class Facts:
     def config(self) -> Config | None:
         """None unless it is valid and has a backlight."""
         return self.loaded if isinstance(self.loaded, Config) and self.loaded.backlights else None
+
+    def require_config(self, reason: str = "needs the config") -> Config:
+        """Return the config. Skips the check, with `reason`, if there is no usable one."""
+        if not self.config:
+            raise Skipped(reason)
+        return self.config
+
+    def require_light(self, name: str) -> Properties:
+        """Return the properties of a light. Skips the check if the daemon does not have it."""
+        if name not in self.lights:
+            raise Skipped("needs the daemon to be running")
+        return self.lights[name]
 
     @cached_property
     def unit(self) -> ServiceUnit | None:

@@ -5,26 +5,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wled_daemon._cli import output, pins
-from wled_daemon._cli.doctor.findings import Facts, Finding, problem
+from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped, problem
 from wled_daemon._cli.running import loopback_advice
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import HardwareError, WledError
 from wled_daemon._hardware import rights
 from wled_daemon._hardware.pwm_channels import find_channel
 
-_NO_CONFIG = Finding("skipped", "needs a config with a backlight")
-_NO_CHIP = Finding("skipped", "a kernel backlight needs none")
-_SIMULATED = Finding("skipped", "the daemon simulates its chips")
+_NO_CONFIG = "needs a config with a backlight"
 _USE_SUDO = Finding("skipped", "this user may not look", "run 'sudo wledctl doctor'")
 _SELFTEST = "run 'wledctl selftest'"
 _READ_WRITE = os.R_OK | os.W_OK
 
 
 def gpiod(facts: Facts) -> Finding:
-    if facts.config and not facts.config.chips:
-        return _NO_CHIP
-    if facts.simulated:
-        return _SIMULATED
+    if facts.config:  # gpiod can be checked without a config too.
+        _require_chips(facts)
+    _require_real_pins(facts)
     try:
         return Finding("ok", f"version {pins.gpiod_version()}")
     except HardwareError as error:
@@ -32,38 +29,30 @@ def gpiod(facts: Facts) -> Finding:
 
 
 def line(facts: Facts) -> Finding:
-    if not facts.config:
-        return _NO_CONFIG
-    if not facts.config.chips:
-        return _NO_CHIP
-    if facts.simulated:
-        return _SIMULATED
+    config = _require_chips(facts)
+    _require_real_pins(facts)
     try:
         pins.gpiod_version()
     except HardwareError:
         return Finding("skipped", "needs gpiod")
     running = bool(facts.lights or (facts.unit and facts.unit.active))
     try:
-        pins.check(facts.config, lambda _: running)
+        pins.check(config, lambda _: running)
     except WledError as error:
         if facts.chips_are_closed and str(error).startswith("no permission"):
             return _USE_SUDO
         return problem(error, f"correct {facts.path}")
-    names = [str(pin) for it in facts.config.chips for pin in it.wiring.pins.values()]
+    names = [str(pin) for it in config.chips for pin in it.wiring.pins.values()]
     return Finding("ok", f"{', '.join(names)}: present, and held by no other program")
 
 
 def wiring(facts: Facts) -> Finding:
-    if not facts.config:
-        return _NO_CONFIG
-    if not facts.config.chips:
-        return _NO_CHIP
-    if facts.simulated:
-        return _SIMULATED
+    config = _require_chips(facts)
+    _require_real_pins(facts)
     try:
-        cautions = [caution.partition("; ") for caution in pins.cautions(facts.config)]
+        cautions = [caution.partition("; ") for caution in pins.cautions(config)]
     except HardwareError:
-        return _USE_SUDO if facts.chips_are_closed else Finding("skipped", "needs the line")
+        return _line_not_found(facts)
     if not cautions:
         return Finding("ok", "no pin is known to belong to a device, or to light the LEDs at boot")
     causes, _, fixes = zip(*cautions, strict=True)
@@ -76,10 +65,8 @@ def permissions(facts: Facts) -> Finding:
     if not user:
         name = facts.unit and facts.unit.get("User")
         return problem(f"the service's user {name!r} does not exist", "run 'sudo systemd-sysusers'")
-    if not facts.config:
-        return _NO_CONFIG
-    if facts.simulated:
-        return _SIMULATED
+    config = facts.require_config(_NO_CONFIG)
+    _require_real_pins(facts)
 
     for file in (facts.path, *sorted(facts.path.parent.glob("chips/*.toml"))):
         if file.exists() and (obstacle := user.obstacle(file, os.R_OK)):
@@ -89,9 +76,9 @@ def permissions(facts: Facts) -> Finding:
                 f"run 'sudo chmod a+rX {obstacle}'",
             )
     try:
-        devices = dict(_devices(facts.config)) if facts.config.chips else {}
+        devices = dict(_devices(config)) if config.chips else {}
     except HardwareError:
-        return _USE_SUDO if facts.chips_are_closed else Finding("skipped", "needs the line")
+        return _line_not_found(facts)
     for folder in facts.kernel_devices.values():
         devices |= dict.fromkeys((folder / "brightness", folder / "bl_power"), _READ_WRITE)
     if not devices:
@@ -107,13 +94,10 @@ def permissions(facts: Facts) -> Finding:
 
 
 def real_time(facts: Facts) -> Finding:
-    if not facts.config:
-        return _NO_CONFIG
-    if not facts.config.chips:
-        return _NO_CHIP
-    if all(backlight.wiring.pwm for backlight in facts.config.chips):
+    config = _require_chips(facts)
+    if all(backlight.wiring.pwm for backlight in config.chips):
         return Finding("skipped", "PWM needs none")
-    priority = facts.config.realtime.priority
+    priority = config.realtime.priority
     if facts.unit:
         limit = facts.unit.get("LimitRTPRIOSoft")
         allowed = not limit.isdecimal() or int(limit) >= priority
@@ -143,19 +127,13 @@ def real_time(facts: Facts) -> Finding:
 
 def jumper(facts: Facts) -> Finding:
     """Only a write shows whether the jumper is there, so this goes by what the daemon has seen."""
-    if not facts.config:
-        return _NO_CONFIG
-    if not facts.config.chips:
-        return _NO_CHIP
-    if facts.simulated:
-        return _SIMULATED
-    looped = [backlight for backlight in facts.config.chips if backlight.wiring.loopback]
+    config = _require_chips(facts)
+    _require_real_pins(facts)
+    looped = [backlight for backlight in config.chips if backlight.wiring.loopback]
     if not looped:
         return Finding("skipped", "no loopback is configured; it is optional")
     for backlight in looped:
-        light, wiring = facts.lights.get(backlight.name), backlight.wiring
-        if not light:
-            return Finding("skipped", "needs the daemon to be running")
+        light, wiring = facts.require_light(backlight.name), backlight.wiring
         status = light["Loopback"]
         advice = loopback_advice(status, wiring)
         if status == "open":
@@ -170,6 +148,24 @@ def jumper(facts: Facts) -> Finding:
             return Finding("warning" if light["Powered"] else "skipped", message, _SELFTEST)
     names = ", ".join(str(backlight.wiring.loopback) for backlight in looped)
     return Finding("ok", f"the kernel confirmed the last write on {names}")
+
+
+def _require_chips(facts: Facts) -> Config:
+    """Return the config. Skips the check unless the config has a chip."""
+    config = facts.require_config(_NO_CONFIG)
+    if not config.chips:
+        raise Skipped("a kernel backlight needs none")
+    return config
+
+
+def _require_real_pins(facts: Facts) -> None:
+    if facts.simulated:
+        raise Skipped("the daemon simulates its chips")
+
+
+def _line_not_found(facts: Facts) -> Finding:
+    """Return the finding of a check that could not look up one of the config's pins."""
+    return _USE_SUDO if facts.chips_are_closed else Finding("skipped", "needs the line")
 
 
 def _devices(config: Config) -> Iterator[tuple[Path, int]]:

@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-from wled_daemon._cli.doctor.findings import NO_CONFIG, Facts, Finding
+from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped
+from wled_daemon._config.settings import Config
 from wled_daemon._linux import backlight_class
 from wled_daemon._outputs.driver.finding import find
 
@@ -17,11 +18,9 @@ _DROP_IN = f"{_TEMPLATE}.d/wled-daemon.conf"
 
 
 def device(facts: Facts) -> Finding:
-    if needless := _needless(facts):
-        return needless
-    assert facts.config
-    curves = {it.name: it.curve for it in facts.config.backlights}
-    found = {kernel.name: find(kernel) for kernel in facts.config.kernel_devices}
+    config = _require_kernel_backlight(facts)
+    curves = {it.name: it.curve for it in config.backlights}
+    found = {kernel.name: find(kernel) for kernel in config.kernel_devices}
     lines = []
     for light, (name, (values, top, _, on_off)) in found.items():
         folder = backlight_class.CLASS / name
@@ -39,8 +38,7 @@ def device(facts: Facts) -> Finding:
 
 def boot_level(facts: Facts) -> Finding:
     """Whether systemd-backlight leaves the level to the daemon."""
-    if needless := _needless(facts):
-        return needless
+    _require_kernel_backlight(facts)
     template, drop_in = _unit_file(_TEMPLATE), _unit_file(_DROP_IN)
     if not template or _is_masked(template):
         return Finding("ok", "there is no systemd-backlight to overwrite the level")
@@ -57,12 +55,14 @@ def boot_level(facts: Facts) -> Finding:
     )
 
 
-def _needless(facts: Facts) -> Finding | None:
-    if not facts.config:
-        return NO_CONFIG
-    if not facts.config.kernel_devices:
-        return Finding("skipped", "no light is a kernel backlight")
-    return Finding("skipped", "the daemon simulates its devices") if facts.simulated else None
+def _require_kernel_backlight(facts: Facts) -> Config:
+    """Return the config. Skips the check unless it has a kernel backlight that is not simulated."""
+    config = facts.require_config()
+    if not config.kernel_devices:
+        raise Skipped("no light is a kernel backlight")
+    if facts.simulated:
+        raise Skipped("the daemon simulates its devices")
+    return config
 
 
 def _unit_file(name: str) -> Path | None:
