@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.configs import toml, write_config
 from tests.support.service import NAME
-from wled_daemon._cli.doctor import headers
+from wled_daemon._cli.doctor.desktop_checks import _headers_advice_for
 from wled_daemon._hardware import rights
 
 PANEL = {"chip": "AAT3104-1", "line": "NO_SUCH_LINE"}
@@ -128,7 +128,7 @@ def test_it_does_not_start_the_daemon_as_other_commands_do(bus, tmp_path):
     ],
 )
 def test_the_advice_on_kernel_headers(release, machine, bits, image, words):
-    assert words in headers._advice(release, machine, bits, image and f"linux-image-{image}")
+    assert words in _headers_advice_for(release, machine, bits, image and f"linux-image-{image}")
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,13 @@
 
 import os
 import re
+import struct
+import subprocess
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from wled_daemon._cli.doctor import desktops, headers
+from wled_daemon._cli.doctor import desktops
 from wled_daemon._cli.doctor.findings import Facts, Finding
 from wled_daemon._config.settings import Config
 from wled_daemon._linux import backlight_module
@@ -36,7 +38,7 @@ def slider(facts: Facts) -> Finding:
         if not _LOADED_AT_BOOT.exists():
             return Finding("skipped", "desktops show none without the package wled-daemon-dkms")
         message = "the module wled-backlight is installed but not loaded"
-        return Finding("warning", message, headers.advice())
+        return Finding("warning", message, _headers_advice())
 
     user = facts.daemon_user
     if user and user.obstacle(backlight_module.NODE, os.R_OK | os.W_OK):
@@ -52,6 +54,33 @@ def slider(facts: Facts) -> Finding:
         fix = f"check that the service has 'DeviceAllow=char-misc rw', {_RELOAD}"
         return Finding("warning", f"there is no {_CLASS / name}", fix)
     return _reached([*(_CLASS / name for name in lights), *facts.kernel_devices.values()])
+
+
+def _headers_advice() -> str:
+    system = os.uname()
+    return _headers_advice_for(
+        system.release, system.machine, 8 * struct.calcsize("P"), _kernel_package(system.release)
+    )
+
+
+def _headers_advice_for(release: str, machine: str, bits: int, kernel_package: str) -> str:
+    if bits == 32 and machine == "aarch64":
+        return (
+            "a 32-bit system cannot build modules for its 64-bit kernel, so install the 64-bit"
+            " system, or on a Raspberry Pi 4 or older set arm_64bit=0 in config.txt and reboot"
+        )
+    package = f"linux-headers-{release}"
+    if kernel_package.startswith("linux-image-"):  # On Armbian, linux-image-current-sunxi64.
+        package = kernel_package.replace("image", "headers", 1).removesuffix("-unsigned")
+    return f"run 'sudo apt install {package}', then 'sudo modprobe wled-backlight'"
+
+
+def _kernel_package(release: str) -> str:
+    with suppress(OSError):
+        command = ("dpkg-query", "--search", f"*/modules/{release}/kernel")
+        found = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        return found.stdout.partition(":")[0].partition(",")[0]
+    return ""
 
 
 def _reached(devices: Iterable[Path]) -> Finding:
