@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -40,12 +41,26 @@ def venv(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def built(repository, tmp_path_factory):
+    """The folder with the source archive, and with the wheel that is built from that."""
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, repository)
+    return folder
+
+
+def test_the_source_archive_has_every_file_of_the_project(repository, built):
+    (archive,) = built.glob("*.tar.gz")
+    with tarfile.open(archive) as tar:
+        packed = {name.partition("/")[2] for name in tar.getnames()}
+    assert set(run("git", "ls-files", cwd=repository).splitlines()) - packed == {".gitignore"}
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_installed_daemon_runs(source, repository, venv, tmp_path, bus, start_daemon):
+def test_the_installed_daemon_runs(source, repository, built, venv, tmp_path, bus, start_daemon):
     requirement = f"git+file://{repository}"
-    if source == "wheel":  # By way of the source archive, so that one is checked too.
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
-        (requirement,) = tmp_path.glob("*.whl")
+    if source == "wheel":
+        (requirement,) = built.glob("*.whl")
     run(venv / "bin/pip", "uninstall", "--yes", "wled-daemon")
     run(venv / "bin/pip", "install", requirement)
 
