@@ -27,7 +27,8 @@ def test_the_first_write_comes_before_pygobject(start_daemon):
     assert (" gi\n" in before, " gi\n" in after) == (False, True)
 
 
-def test_asyncio_is_imported_only_when_it_is_used(bus):
+def test_the_placeholder_for_asyncio_gives_way_to_the_real_module(bus):
+    """tests/vm/pins/test_imports.py shows that the daemon never needs the real one."""
     code = """
 import sys
 from wled_daemon._service.lazy_asyncio import defer_asyncio
