@@ -36,7 +36,7 @@ class Capture(ABC):
         self.sample_ns = 0.0  # If the file says how fast it was sampled.
         self.is_trace = False  # Whether wled-daemon --trace wrote it.
         self.end_ns = 0  # The latest time so far.
-        self.ends_in_a_line = False  # Known only after the last change.
+        self.ends_mid_line = False  # Known only after the last change.
 
     @abstractmethod
     def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:

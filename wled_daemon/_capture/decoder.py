@@ -37,7 +37,7 @@ class Decoder:
         self._sel_known = circuit.sel != "line"
         self._shown: float | None = math.nan  # Nothing yet, which equals no current.
         self._shown_ns = -(2**63)
-        self._doubt_ns: int | None = None
+        self._uncertain_from_ns: int | None = None
 
     @property
     def unjudged(self) -> int:
@@ -75,7 +75,7 @@ class Decoder:
             if code != line.code:
                 self._select(model, at_ns, value)
                 continue
-            self._doubt_ns, unjudged = None, model.unjudged
+            self._uncertain_from_ns, unjudged = None, model.unjudged
             if value is None:
                 model.forget(at_ns)
             else:
@@ -83,10 +83,10 @@ class Decoder:
                 if not self.saw_an_edge:
                     self.saw_an_edge, level = level not in (None, value), value
             if (value is None and at_ns > first[0].at_ns) or model.unjudged > unjudged:
-                self._doubt_ns = at_ns
+                self._uncertain_from_ns = at_ns
             # The chip is lost from then on, which may be long before its next rest.
-            if self._doubt_ns is not None and model.currents[self._group] is None:
-                self._show(self._doubt_ns, model.currents)
+            if self._uncertain_from_ns is not None and model.currents[self._group] is None:
+                self._show(self._uncertain_from_ns, model.currents)
         model.finish(capture.end_ns)
         if faults:
             raise faults[0]
@@ -102,7 +102,7 @@ class Decoder:
 
     def _violation(self, at_ns: int, what: str) -> None:
         self._listener.violation(at_ns, what)
-        self._doubt_ns = at_ns
+        self._uncertain_from_ns = at_ns
 
     def _show(self, at_ns: int, currents: LedCurrents) -> None:
         ma = currents[self._group]

@@ -82,7 +82,7 @@ class SaleaeCsv(Capture):
                 yield line
         if rest.strip():
             self._line_number += 1
-            self.ends_in_a_line = True
+            self.ends_mid_line = True
             yield rest
 
     def _read_header(self) -> tuple[str, list[str], int]:
@@ -151,5 +151,5 @@ class SaleaeCsv(Capture):
         raise self._bad_line(f"{title} is {text[:20]!r}, not 0, 1 or X; {advice}")
 
     def _bad_line(self, why: str) -> WledError:
-        what = "is cut short" if self.ends_in_a_line else "cannot be read"
+        what = "is cut short" if self.ends_mid_line else "cannot be read"
         return self.error(f"{what} at line {self._line_number}: {why}")

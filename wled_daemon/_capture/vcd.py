@@ -79,7 +79,7 @@ class Vcd(Capture):
                     f"is damaged (a word of over {_LONGEST_WORD:,} characters); export it again"
                 )
         if rest:
-            self.ends_in_a_line = True
+            self.ends_mid_line = True
             yield rest
 
     def _read_header(self) -> Fraction:

@@ -17,7 +17,7 @@ from wled_daemon._chips.chip import (
 )
 from wled_daemon._chips.planners import PLANNERS
 from wled_daemon._config.chip_timing import TIMING_KEYS, read_timing
-from wled_daemon._config.section import Homes, Section
+from wled_daemon._config.section import Layout, Section
 
 FORMAT = 1
 
@@ -41,7 +41,7 @@ _TABLE_KEYS: dict[Protocol, tuple[str, ...]] = {
     "pwm": ("codes", "duty_percent"),
 }
 _CURRENT_KEYS = ("unit", "default_max_ma")
-_HOMES: Homes = {
+_LAYOUT: Layout = {
     "": (*_KEYS, *chain(*_PROTOCOL_KEYS.values())),
     "[timing]": TIMING_KEYS,
     "[current]": (*_CURRENT_KEYS, *chain(*_UNIT_KEYS.values(), *_TABLE_KEYS.values())),
@@ -49,7 +49,7 @@ _HOMES: Homes = {
 
 
 def read_chip(file: Section) -> Chip:
-    file = file.with_homes(_HOMES)
+    file = file.with_layout(_LAYOUT)
     if file.integer("format", 1, 1000) != FORMAT:
         raise file.error("format", f"this version of wled-daemon reads only format {FORMAT}")
     file.allow(_KEYS + _PROTOCOL_KEYS.get(str(file.raw("protocol", "")).strip().casefold(), ()))

@@ -26,7 +26,7 @@ def read_document(path: Path) -> Section:
 def read_text(path: Path) -> str:
     """Return the text of a config or chip file. Raises ConfigError."""
     text, _ = read_with_encoding(path)
-    return _plain(text)
+    return _normalised(text)
 
 
 def read_with_encoding(path: Path) -> tuple[str, str]:
@@ -43,17 +43,19 @@ def read_with_encoding(path: Path) -> tuple[str, str]:
         raise ConfigError(f"{path}: damaged {error.encoding} text; save it as UTF-8") from None
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     """Return the text with Unix line ends, and without the no-break spaces of a web page."""
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def parse_document(text: str, path: Path) -> Section:
-    text = _plain(text) + "\n"  # Without it, the parser names no line for an error on the last one.
+    text = (
+        _normalised(text) + "\n"
+    )  # Without it, the parser names no line for an error on the last one.
     if _may_break_a_limit(text):
-        from wled_daemon._config.toml_scan import excess
+        from wled_daemon._config.toml_scan import broken_limit
 
-        if reason := excess(text):
+        if reason := broken_limit(text):
             raise ConfigError(f"{path}: {reason}; check that this is the right file")
     try:
         return Section(tomllib.loads(text), path)

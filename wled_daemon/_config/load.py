@@ -11,7 +11,7 @@ from wled_daemon._config.catalog import Catalog, ChipFiles, read_chip_files
 from wled_daemon._config.document import parse_document, read_text
 from wled_daemon._config.names import read_light
 from wled_daemon._config.night_tables import NIGHT_KEYS, read_nights
-from wled_daemon._config.section import Homes, Section
+from wled_daemon._config.section import Layout, Section
 from wled_daemon._config.settings import (
     AmbientConfig,
     BacklightConfig,
@@ -22,7 +22,7 @@ from wled_daemon._config.settings import (
 )
 
 _ENABLED: tuple[Literal["auto", "true", "false"], ...] = ("auto", "true", "false")
-_HOMES: Homes = {
+_LAYOUT: Layout = {
     "": ("backlight", "realtime", "keys", "idle", "night", "ambient"),
     "[backlight.NAME]": BACKLIGHT_KEYS,
     "[realtime]": RealtimeConfig._fields,
@@ -55,7 +55,7 @@ def check_files(files: ConfigFiles) -> Config:
 
 
 def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
-    file = file.with_homes(_HOMES)
+    file = file.with_layout(_LAYOUT)
     _check_tables(file)
     backlights = _backlights(file, Catalog(file.path, chip_files))
     config = Config(file.path, backlights, _realtime(file.section("realtime")), KeysConfig())
@@ -75,9 +75,9 @@ def _check_tables(file: Section) -> None:
     for name in file.names():
         table = file.raw(name)
         is_light = isinstance(table, dict) and ("chip" in table or "kernel_device" in table)
-        if is_light and name not in _HOMES[""]:
+        if is_light and name not in _LAYOUT[""]:
             raise file.error(name, "unknown table; a light's is written as in [backlight.panel]")
-    file.allow(_HOMES[""])
+    file.allow(_LAYOUT[""])
 
 
 def _check_pins_differ(file: Section, config: Config) -> None:

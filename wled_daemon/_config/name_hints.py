@@ -8,11 +8,11 @@ from wled_daemon._chips.chip import Chip
 from wled_daemon._config.number_hints import unit_of
 
 
-def key_advice(key: str, known: Collection[str], homes: Mapping[str, Collection[str]]) -> str:
-    """`homes` has all keys of the file by their table's header, and by "" those outside of any."""
-    own = next((home for home, keys in homes.items() if set(known) <= set(keys)), None)
+def key_advice(key: str, known: Collection[str], layout: Mapping[str, Collection[str]]) -> str:
+    """`layout` has all keys of the file by their table's header, and by "" those outside of any."""
+    own = next((header for header, keys in layout.items() if set(known) <= set(keys)), None)
     listed = f"the keys here are {', '.join(known)}"
-    everywhere = {it for keys in homes.values() for it in keys}
+    everywhere = {it for keys in layout.values() for it in keys}
     word = key.casefold()
     if len(longer := [it for it in known if it.endswith(f"_{word}")]) == 1 and word not in known:
         meant = longer[0]
@@ -28,14 +28,16 @@ def key_advice(key: str, known: Collection[str], homes: Mapping[str, Collection[
         return f"unknown key; did you mean {meant!r}{f', which is in {unit}' if unit else ''}?"
     if meant == "enabled":
         return "only [keys] has this key; any other table is on for as long as it is in the file"
-    places = [home for home, keys in homes.items() if meant in keys]
+    places = [header for header, keys in layout.items() if meant in keys]
     if own in places:
         return f"unknown key for this protocol or unit; {listed}"
-    if table := next((home for home in homes if home.strip("[]").split(".")[0] == meant), None):
+    if table := next(
+        (header for header in layout if header.strip("[]").split(".")[0] == meant), None
+    ):
         where = f"is a table of its own, written {table}"
     else:
         where = "belongs " + " or ".join(
-            f"under {home}" if home else "above the first table" for home in places
+            f"under {header}" if header else "above the first table" for header in places
         )
     if meant == key:
         alike = [it for it in known if unit_of(it) == unit_of(key) == "percent"]

@@ -31,10 +31,10 @@ def still_names(text: str, old_text: str, backlight: str) -> bool:
 
 def _has_wiring(table: _Table, old: _Table) -> bool:
     # A value under an unknown key may stand for a key that is missing: that is the typo.
-    strays = [_spelling(value) for key, value in table.items() if key not in BACKLIGHT_KEYS]
+    unclaimed = [_spelling(value) for key, value in table.items() if key not in BACKLIGHT_KEYS]
 
     def has(key: str, value: object) -> bool:
-        return _spelling(value) in ([_spelling(table[key])] if key in table else strays)
+        return _spelling(value) in ([_spelling(table[key])] if key in table else unclaimed)
 
     inverted = _spelling(old.get("active_low", False))
     same_polarity = has("active_low", inverted) or (

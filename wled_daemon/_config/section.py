@@ -11,25 +11,25 @@ from wled_daemon._errors import ConfigError
 
 Word = TypeVar("Word", bound=str)
 # A file's keys, by the header of their table. Those outside of any table are under "".
-Homes = Mapping[str, Collection[str]]
+Layout = Mapping[str, Collection[str]]
 
-_NOTHING = ("0", "0.0", "-1", "inf", "false", "never", "none", "off", "")
+_WORDS_FOR_NONE = ("0", "0.0", "-1", "inf", "false", "never", "none", "off", "")
 
 
 class Section:
     """A getter without a default makes its key required."""
 
     def __init__(
-        self, values: dict[str, object], path: Path, name: str = "", homes: Homes | None = None
+        self, values: dict[str, object], path: Path, name: str = "", layout: Layout | None = None
     ) -> None:
         self._values = values
         self.path = path
         self._prefix = f"{name}." if name else ""
-        self._homes = homes or {}
+        self._layout = layout or {}
 
-    def with_homes(self, homes: Homes) -> "Section":
+    def with_layout(self, layout: Layout) -> "Section":
         """The whole file, able to tell where a misplaced key belongs."""
-        return Section(self._values, self.path, homes=homes)
+        return Section(self._values, self.path, layout=layout)
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
@@ -46,7 +46,7 @@ class Section:
             if key not in known:
                 from wled_daemon._config.name_hints import key_advice
 
-                raise self.error(key, key_advice(key, known, self._homes))
+                raise self.error(key, key_advice(key, known, self._layout))
 
     def raw(self, key: str, default: object = None) -> object:
         value = self._values.get(key, default)
@@ -59,7 +59,7 @@ class Section:
         value = self.raw(key, {})
         if not isinstance(value, dict):
             raise self._expected(key, f"a table, as in [{self._prefix}{key}]", value)
-        return Section(value, self.path, self._prefix + key, self._homes)
+        return Section(value, self.path, self._prefix + key, self._layout)
 
     def sections(self, key: str) -> list["Section"]:
         """One table, or those of an array of tables, which errors count from 1."""
@@ -69,7 +69,7 @@ class Section:
         if not isinstance(value, list) or not all(isinstance(it, dict) for it in value):
             raise self._expected(key, f"a table, as in [{key}] or [[{key}]]", value)
         return [
-            Section(it, self.path, f"{key}[{n}]", self._homes)
+            Section(it, self.path, f"{key}[{n}]", self._layout)
             for n, it in enumerate(value, start=1)
         ]
 
@@ -101,7 +101,7 @@ class Section:
         if key not in self:
             return None
         value = self.raw(key)
-        if absent and str(value).strip().casefold() in _NOTHING:
+        if absent and str(value).strip().casefold() in _WORDS_FOR_NONE:
             advice = f"for {absent}, leave the key out"
             raise self._expected(key, _number_from(low, high), value, advice)
         return self.number(key, low, high)

@@ -44,7 +44,7 @@ def code_tokens(text: str) -> Iterator[Token]:
     return (token for token in all_tokens(text) if token.text[0] not in "# \t")
 
 
-def excess(text: str) -> str | None:
+def broken_limit(text: str) -> str | None:
     """The first limit that the text breaks.
 
     tomllib's memory grows with the square of a key's parts, and its stack with the nesting. And

@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from wled_daemon._capture.decoder import Decoder
 from wled_daemon._capture.formats import read_capture
 from wled_daemon._chips.waveform import HOLD_NS
-from wled_daemon._cli.decode.report import Text, as_json
+from wled_daemon._cli.decode.report import TextReport, as_json
 from wled_daemon._cli.decode.signals import find_line, find_sel
 from wled_daemon._cli.decode.target import BOARD_KEYS, find_target
 from wled_daemon._cli.parser import Arguments, Parser
@@ -69,7 +69,7 @@ def decode(arguments: Arguments) -> None:
             raise WledError(f"the {circuit.chip.name} needs --sel low, --sel high or --sel-signal")
         sample_ns = 1e9 / arguments.sample_rate if arguments.sample_rate else 0
         inverted = bool(arguments.active_low) and not capture.is_trace  # That is the chip's view.
-        text = Text(arguments.machine)
+        text = TextReport(arguments.machine)
         with as_json() if arguments.json else nullcontext(text) as listener:
             decoder = Decoder(circuit, target.group, listener)
             decoder.run(capture, line, sel, sample_ns, inverted)
@@ -90,7 +90,7 @@ def decode(arguments: Arguments) -> None:
     if circuit.max_ma and decoder.peak_ma > circuit.max_ma:
         _note(f"{decoder.peak_ma:g} mA is above the LEDs' rating of {circuit.max_ma:g} mA")
     _note_sampling(decoder)
-    if capture.ends_in_a_line:
+    if capture.ends_mid_line:
         _note(f"{capture.name} may be cut short, since its last line has no end")
 
 

@@ -10,7 +10,7 @@ from tempfile import SpooledTemporaryFile
 from wled_daemon._capture.decoder import DecodeListener
 
 
-class Text:
+class TextReport:
     def __init__(self, machine: bool) -> None:
         self._violations = 0
         self._machine = machine
@@ -34,7 +34,7 @@ class Text:
         print(count.get(self._violations, f"{self._violations} violations."))
 
 
-class _Json:
+class _JsonReport:
     """Prints the changes as they come. The violations follow them, so those wait in a file."""
 
     def __init__(self, waiting: SpooledTemporaryFile[str]) -> None:
@@ -58,7 +58,7 @@ def as_json() -> Iterator[DecodeListener]:
     with SpooledTemporaryFile(64 * 1024, "w+") as waiting:
         sys.stdout.write('{"changes": [')
         try:
-            yield _Json(waiting)
+            yield _JsonReport(waiting)
         finally:
             sys.stdout.write('], "violations": [')
             waiting.seek(0)

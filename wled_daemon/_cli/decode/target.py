@@ -15,8 +15,8 @@ from wled_daemon._config.settings import DEFAULT_PATH, Config
 from wled_daemon._errors import ConfigError, WledError, suggest
 
 # The config keys that are flags here, beside --chip: those that only some chips have, and the rest.
-_OWN_KEYS = ("rset_ohms", "ballast_ohms", "full_scale_ma", "sel", "sub")
-BOARD_KEYS = (*_OWN_KEYS, "max_current_ma")
+_CHIP_SPECIFIC_KEYS = ("rset_ohms", "ballast_ohms", "full_scale_ma", "sel", "sub")
+BOARD_KEYS = (*_CHIP_SPECIFIC_KEYS, "max_current_ma")
 
 _USE_CHIP = "name the chip with --chip, or a config with --config"
 
@@ -70,7 +70,7 @@ def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> T
     except ConfigError as error:
         raise ConfigError(f"--chip: {error}") from None
     for key in keys:
-        if key in _OWN_KEYS and key not in chip_keys(chip):
+        if key in _CHIP_SPECIFIC_KEYS and key not in chip_keys(chip):
             raise WledError(f"{flag(key)}: the {chip.name} has no use for it; leave it out")
 
     # A table needs pins, and a cap that leaves a level. A capture needs neither.

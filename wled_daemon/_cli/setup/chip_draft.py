@@ -13,7 +13,7 @@ from wled_daemon._config.settings import Config, PwmName, Wiring
 from wled_daemon._errors import HardwareError, WledError, one_line
 from wled_daemon._hardware import pwm_channels
 
-_BASES: dict[Basis | None, str] = {
+_BASIS_WORDS: dict[Basis | None, str] = {
     "datasheet": "from a datasheet",
     "drivers": "from other drivers",
     "inferred": "inferred",
@@ -28,7 +28,7 @@ class ChipDraft(Draft):
         chip = self._chip()
         self._check_flags(chip)
         if chip.pwm:
-            offer = pwm_channels.on_offer() if self._site.is_here else "as in 1f00098000.pwm:0"
+            offer = pwm_channels.on_offer() if self._site.is_local else "as in 1f00098000.pwm:0"
             self._require("pwm", f"PWM channel on EN/PWM ({offer}):", chip, f"--pwm ({offer})")
         else:
             self._require("line", "GPIO line on EN/SET, as in GPIO17:", chip)
@@ -53,7 +53,7 @@ class ChipDraft(Draft):
     def remark(self) -> str:
         chip = self._chip()
         source = f" Source: {chip.source}." if chip.source else ""
-        remark = f"The {chip.name}'s figures are {_BASES[chip.basis]}.{source}"
+        remark = f"The {chip.name}'s figures are {_BASIS_WORDS[chip.basis]}.{source}"
         if chip.resistor:
             (output,) = self._parsed(self._keys).chips
             remark += f" The top level is {planner_for(output.circuit).ladders[0][-1]:g} mA."
@@ -72,7 +72,7 @@ class ChipDraft(Draft):
             raise HardwareError(str(error).replace("use --simulate", "use --no-check")) from None
 
     def _caution(self, config: Config) -> None:
-        cautions = list(pins.cautions(config)) if self._site.is_here else []
+        cautions = list(pins.cautions(config)) if self._site.is_local else []
         for caution in cautions:
             prompt.tell(one_line(f"Warning: {caution}."))
         if cautions and self._asked and not prompt.confirm("Use these pins anyway?"):
@@ -82,7 +82,7 @@ class ChipDraft(Draft):
         catalog = Catalog(self._site.path)
         if "chip" not in self._keys:
             self._need_terminal("--chip or --kernel-device")
-            for basis, meaning in _BASES.items():
+            for basis, meaning in _BASIS_WORDS.items():
                 if names := ", ".join(it.name for it in catalog.chips() if it.basis == basis):
                     text = f"Chips whose figures are {meaning}: {names}."
                     prompt.tell(textwrap.fill(text, 80, break_on_hyphens=False))
@@ -93,13 +93,13 @@ class ChipDraft(Draft):
 
     def _check_flags(self, chip: Chip) -> None:
         """Before any question, where a bad flag would be blamed on every answer."""
-        config = self._parsed(self._filled(self._keys, chip))
+        config = self._parsed(self._with_placeholders(self._keys, chip))
         (backlight,), (output,) = config.backlights, config.chips
         for key, pin in output.wiring.pins.items():
             if key in self._keys:
                 alone = Wiring(pwm=pin) if isinstance(pin, PwmName) else Wiring(line=pin)
                 only = backlight._replace(output=output._replace(wiring=alone))
-                self._check_if_here(config._replace(backlights=(only,)))
+                self._check_if_local(config._replace(backlights=(only,)))
 
     def _require(self, key: str, question: str, chip: Chip, missing: str = "") -> None:
         if key not in self._keys:
@@ -117,18 +117,18 @@ class ChipDraft(Draft):
     def _try(self, answer: Answers, chip: Chip) -> None:
         if not all(answer.values()):
             raise WledError("this is required; Ctrl-C stops")
-        self._check_answer(self._filled(self._keys | answer, chip))
+        self._check_answer(self._with_placeholders(self._keys | answer, chip))
 
-    def _filled(self, keys: Answers, chip: Chip) -> Answers:
+    def _with_placeholders(self, keys: Answers, chip: Chip) -> Answers:
         """With stand-ins for what is yet to be asked, so that the rest can be checked."""
-        stand_ins: Answers = {"pwm": "?:0"} if chip.pwm else {"line": "?"}
+        placeholders: Answers = {"pwm": "?:0"} if chip.pwm else {"line": "?"}
         if self._lacks_sel(chip, keys):
-            stand_ins["sel"] = "low"
+            placeholders["sel"] = "low"
         if key := chip.required_key:  # One that gives currents under any rating and any cap.
-            stand_ins[key] = "1e7" if chip.resistor else "0.001"
+            placeholders[key] = "1e7" if chip.resistor else "0.001"
             if key not in keys:
                 keys = keys | {"min_current_ma": "0"}
-        return stand_ins | keys
+        return placeholders | keys
 
     @staticmethod
     def _lacks_sel(chip: Chip, keys: Answers) -> bool:

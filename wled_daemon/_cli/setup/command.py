@@ -11,7 +11,7 @@ from wled_daemon._cli.setup import config_file, merge
 from wled_daemon._cli.setup.chip_draft import ChipDraft
 from wled_daemon._cli.setup.draft import Answers, Draft, Site
 from wled_daemon._cli.setup.flags import FLAGS, NEGATED, flag
-from wled_daemon._cli.setup.kernel_draft import KernelDraft, chip_keys
+from wled_daemon._cli.setup.kernel_draft import KernelDraft, chip_only_keys
 from wled_daemon._config.kernel_table import KERNEL_KEYS
 from wled_daemon._config.load import load_config
 from wled_daemon._config.settings import DEFAULT_PATH, Config
@@ -88,12 +88,12 @@ def _load(path: Path) -> Config | None:
 
 def _draft(site: Site, name: str, keys: Answers) -> Draft:
     """Of the kind that the flags are for. If they suit both, the user chooses."""
-    if chip_keys(keys) and keys.keys() & KERNEL_KEYS == {"min_value"}:
+    if chip_only_keys(keys) and keys.keys() & KERNEL_KEYS == {"min_value"}:
         # It is also the long form of -n, which every command accepts.
         prompt.tell("Warning: --min-value does nothing for a chip; use --min-current-ma.")
         keys = {key: it for key, it in keys.items() if key != "min_value"}
     kernel = KernelDraft(site, name, keys)
-    if keys.keys() & KERNEL_KEYS or (not chip_keys(keys) and kernel.offer()):
+    if keys.keys() & KERNEL_KEYS or (not chip_only_keys(keys) and kernel.offer()):
         return kernel
     return ChipDraft(site, name, keys)
 

@@ -13,7 +13,7 @@ from wled_daemon._errors import ConfigError
 from wled_daemon._files import sync, write_whole
 
 
-class Style(NamedTuple):
+class FileStyle(NamedTuple):
     """How an editor has saved a file."""
 
     encoding: str = "utf-8"
@@ -27,11 +27,11 @@ class Style(NamedTuple):
             return text.encode()
 
 
-def read(path: Path) -> tuple[str, Style]:
+def read(path: Path) -> tuple[str, FileStyle]:
     """Raises ConfigError unless the file is TOML."""
     text, encoding = read_with_encoding(path)
     parse_document(text, path)
-    style = Style(encoding, "\r\n" if "\r\n" in text else "\n")
+    style = FileStyle(encoding, "\r\n" if "\r\n" in text else "\n")
     return text.replace("\r\n", "\n").replace("\r", "\n"), style
 
 
@@ -63,14 +63,14 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
         with ExitStack() as on_error:
             if backup := _back_up(target) if back_up else None:
                 on_error.callback(backup.unlink)
-            write_whole(target, data, _new_draft(target.parent))
+            write_whole(target, data, _new_temp_file(target.parent))
             on_error.pop_all()
     except OSError as error:
         raise _unwritable(path, error) from None
     return backup
 
 
-def _new_draft(folder: Path) -> Path:
+def _new_temp_file(folder: Path) -> Path:
     """Create an empty file that all may read, under a name that no file of the user's has."""
     descriptor, name = tempfile.mkstemp(dir=folder, prefix=".wledctl-")
     os.fchmod(descriptor, 0o644)

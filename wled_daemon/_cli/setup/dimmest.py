@@ -16,12 +16,12 @@ from wled_daemon._cli.undo import Signals
 from wled_daemon._errors import HardwareError
 from wled_daemon._linux import backlight_class
 
-_MOMENT_S = 2
+_TRIAL_S = 2
 _CANDIDATES = 15  # Halving them takes four questions.
 _BY_HAND = "set it with --min-value"
 
 
-class _Overruled(Exception):
+class _ValueChangedError(Exception):
     """The panel has not stayed at a trial value, so the answer would be about another."""
 
 
@@ -30,7 +30,7 @@ def offer(device: str, top: int, stop_service: bool) -> int | None:
     if not os.access(backlight_class.CLASS / device / "brightness", os.W_OK):
         prompt.tell("With sudo, setup can also find the dimmest readable value.")
         return None
-    prompt.tell(f"Low values are black on many panels. Each trial takes {_MOMENT_S} seconds.")
+    prompt.tell(f"Low values are black on many panels. Each trial takes {_TRIAL_S} seconds.")
     if not prompt.confirm("Find the dimmest readable value by eye?", "yes"):
         return None
 
@@ -39,9 +39,9 @@ def offer(device: str, top: int, stop_service: bool) -> int | None:
         {round(top ** (n / _CANDIDATES)) for n in range(_CANDIDATES)} - {top}
     )
     try:
-        with _borrowed(device, top, stop_service) as bright:
+        with _lit_for_trials(device, top, stop_service) as bright:
             first = bisect_left(values, True, key=lambda it: _is_readable(device, it, bright))
-    except _Overruled as cause:
+    except _ValueChangedError as cause:
         prompt.tell(f"Warning: {cause}.")
         return None
     if first == len(values):
@@ -51,7 +51,7 @@ def offer(device: str, top: int, stop_service: bool) -> int | None:
 
 
 @contextmanager
-def _borrowed(device: str, top: int, stop_service: bool) -> Iterator[int]:
+def _lit_for_trials(device: str, top: int, stop_service: bool) -> Iterator[int]:
     """Lights the panel at a bright value, which it gives. Afterwards all is as it was."""
     with ExitStack() as undo, Signals().undoing(undo.close):
         value, power = _read(device, "brightness"), _read(device, "bl_power")
@@ -83,13 +83,13 @@ def _show(device: str, value: int, bright: int) -> None:
     blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTSTP])
     try:
         _write(device, "brightness", value)
-        time.sleep(_MOMENT_S)
+        time.sleep(_TRIAL_S)
         shown = _read(device, "brightness")
         _write(device, "brightness", bright)
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
     if shown != value:
-        raise _Overruled(
+        raise _ValueChangedError(
             f"a wled-daemon or a desktop has changed {value} to {shown}, so there is no minimum;"
             f" stop that program and run setup again, or {_BY_HAND}"
         )

@@ -23,7 +23,7 @@ class Site(NamedTuple):
 
     path: Path
     old: Config | None  # What that file says now, if it loads.
-    is_here: bool  # The hardware is on this machine, and may be looked at.
+    is_local: bool  # The hardware is on this machine, and may be looked at.
     service_runs: bool  # The service reads that file, and is running.
 
 
@@ -81,12 +81,12 @@ class Draft(ABC):
 
     def _checked(self, keys: Answers) -> Config:
         config = self._parsed(keys)
-        self._check_if_here(config)
+        self._check_if_local(config)
         return config
 
-    def _check_if_here(self, config: Config) -> None:
+    def _check_if_local(self, config: Config) -> None:
         try:
-            if self._site.is_here:
+            if self._site.is_local:
                 self._check_hardware(config)
         except WledError as error:
             raise WledError(self.in_flags(error)) from None

@@ -52,8 +52,8 @@ def _is_same(written: str, value: object) -> bool:
 def rename_lights(text: str, names: Mapping[str, str]) -> str:
     """Wherever a key `light` has one of them."""
     parts = [token.text for token in all_tokens(text)]
-    solid = [n for n, part in enumerate(parts) if part.strip()]
-    for key, equals, value in zip(solid, solid[1:], solid[2:], strict=False):
+    non_blank = [n for n, part in enumerate(parts) if part.strip()]
+    for key, equals, value in zip(non_blank, non_blank[1:], non_blank[2:], strict=False):
         if (parts[key].strip("\"'"), parts[equals]) == ("light", "=") and parts[value][0] in "\"'":
             old = str(toml_text.read_value(parts[value])).strip()
             if names.get(old, old) != old:

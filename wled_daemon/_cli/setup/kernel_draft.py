@@ -11,7 +11,7 @@ from wled_daemon._linux import backlight_class
 from wled_daemon._outputs.driver.finding import find
 
 
-def chip_keys(keys: Answers) -> list[str]:
+def chip_only_keys(keys: Answers) -> list[str]:
     """Those of them that only a chip has."""
     return [key for key in keys if key not in (*KERNEL_KEYS, *BacklightConfig._fields)]
 
@@ -21,7 +21,7 @@ class KernelDraft(Draft):
 
     def offer(self) -> bool:
         """Whether the user takes one of this machine's devices, rather than a chip."""
-        if not (self._site.is_here and prompt.possible()):
+        if not (self._site.is_local and prompt.possible()):
             return False
         if not (names := backlight_class.foreign_devices()):
             return False
@@ -32,7 +32,7 @@ class KernelDraft(Draft):
         return bool(device)
 
     def complete(self) -> Config:
-        if (keys := chip_keys(self._keys)) and "kernel_device" in self._keys:
+        if (keys := chip_only_keys(self._keys)) and "kernel_device" in self._keys:
             raise WledError(f"{flag(keys[0])} is for a chip, and does not go with --kernel-device")
         if "kernel_device" not in self._keys and (keys or not self.offer()):
             raise WledError("--min-value and --max-value need --kernel-device")
@@ -42,7 +42,7 @@ class KernelDraft(Draft):
         return self._checked(self._keys)
 
     def remark(self) -> str:
-        if not self._site.is_here:
+        if not self._site.is_local:
             return "The kernel device has not been looked at."
         name, (values, *_) = find(self._parsed(self._keys).kernel_devices[0])
         if len(values) == 2:

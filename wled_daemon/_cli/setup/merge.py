@@ -79,7 +79,7 @@ def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyVal
         return next(iter(lights))
     for other, table in lights.items():
         alone: Tables = {("backlight", other): table}
-        if not _fault(path, alone) and _fault(path, alone | {("backlight", name): keys}):
+        if not _load_error(path, alone) and _load_error(path, alone | {("backlight", name): keys}):
             return other
     return None
 
@@ -88,8 +88,10 @@ def _refused(path: Path, tables: Tables, ours: KeyPath) -> Iterator[tuple[KeyPat
     """Those that would keep the daemon from starting. Lights go first, as others name them."""
     good = {ours}
     for table in sorted(tables, key=len, reverse=True):
-        if fault := _fault(path, {it: tables[it] for it in tables if it in good or it == table}):
-            yield table, fault
+        if error := _load_error(
+            path, {it: tables[it] for it in tables if it in good or it == table}
+        ):
+            yield table, error
         else:
             good.add(table)
 
@@ -100,7 +102,7 @@ def _tables(file: Section) -> Tables:
     return tables | {(name,): file.raw(name) for name in file.names() if name != "backlight"}
 
 
-def _fault(path: Path, tables: Tables) -> str | None:
+def _load_error(path: Path, tables: Tables) -> str | None:
     values = {it[0]: table for it, table in tables.items() if not it[1:]}
     values["backlight"] = {it[1]: table for it, table in tables.items() if it[1:]}
     try:
