@@ -34,7 +34,7 @@ def read_timing(file: Section, protocol: Protocol) -> Timing:
 
 def _pulses(timing: Section, latches: bool) -> Timing:
     ns = partial(_ns, timing)
-    latch_keys = ("high_max_us", "latch_us") * latches
+    latch_keys = ("high_max_us", "latch_us") if latches else ()
     timing.allow(("phase_min_us", "first_high_min_us", "low_max_us", "off_us", *latch_keys))
     low_max_ns = ns("low_max_us", _SHORTEST_LIMIT_US)
     high_max_ns = ns("high_max_us", _SHORTEST_LIMIT_US) if latches else 0
@@ -66,7 +66,12 @@ def _frames(timing: Section, address: int) -> Timing:
         low_max_ns=round(1000 * long_max_us),
         first_high_min_ns=first_high_ns,
         frames=Frames(
-            address, round(1000 * short_max_us), bit_min_ns, entry_low_ns, window_ns, wait_ns
+            address=address,
+            short_max_ns=round(1000 * short_max_us),
+            bit_min_ns=bit_min_ns,
+            entry_low_min_ns=entry_low_ns,
+            entry_window_ns=window_ns,
+            entry_wait_ns=wait_ns,
         ),
     )
 

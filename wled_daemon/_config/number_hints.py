@@ -63,7 +63,8 @@ def number_advice(key: str, written: str, before: str = "") -> str:
     factor = unit.factors.get(word.replace(" ", "")) if unit else None
     readings = _readings(digits.strip())
     if not readings or (word and not factor):
-        return f"{where}; {'convert the value to that, and ' * bool(unit)}write only the number"
+        convert = "convert the value to that, and " if unit else ""
+        return f"{where}; {convert}write only the number"
 
     if word:
         cause = f"{where}, and takes no unit"

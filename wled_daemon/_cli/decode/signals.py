@@ -69,7 +69,7 @@ def find_signal(capture: Capture, name: str | None, flag: str) -> Signal:
     names = names if len(set(names)) == len(names) else [it.path for it in among]
     names = [it[:200] for it in names[:_MOST_COMPARED]]
     typed = [shlex.quote(it) if " " in it else it for it in names[:_MOST_LISTED]]
-    listed = ", ".join(typed) + ", …" * (len(names) > _MOST_LISTED)
+    listed = ", ".join(typed) + (", …" if len(names) > _MOST_LISTED else "")
     choose = f"name one of {listed} with {flag}"
     if found:
         raise capture.error(f"has several signals; {choose}")

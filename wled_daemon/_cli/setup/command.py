@@ -48,7 +48,12 @@ def setup(arguments: Arguments) -> None:
         raise WledError(f"only root may write {path} and start the service; run this with sudo")
     service = unit.find() if for_system else None
     occupied = config_file.has_settings(path)
-    site = Site(path, _load(path), arguments.check, bool(service and service.active))
+    site = Site(
+        path=path,
+        old=_load(path),
+        is_local=arguments.check,
+        service_runs=bool(service and service.active),
+    )
 
     given = {key: getattr(arguments, _dest(key)) for key in (*FLAGS, *NEGATED)}
     draft = _draft(site, name, {key: it for key, it in given.items() if it is not None})
@@ -122,8 +127,9 @@ def _start(arguments: Arguments, config: Config, draft: Draft) -> list[Propertie
         raise WledError(draft.write_failure)
     for light in lights:
         _say(arguments, output.summary(light))
+    is_default = arguments.name == config.light_names[0]
     # With sudo, since the user may be outside the group 'video', or have joined it only just now.
-    wledctl = "sudo wledctl" + f" -d {arguments.name}" * (arguments.name != config.light_names[0])
+    wledctl = "sudo wledctl" if is_default else f"sudo wledctl -d {arguments.name}"
     if ours["Powered"]:
         advice = f"Try '{wledctl} set 30%'. If the panel is dark, run 'sudo wledctl doctor'."
     else:

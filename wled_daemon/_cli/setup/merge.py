@@ -70,7 +70,13 @@ def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
     if kept := [_label(it) for it in tables if it != ours and it not in refused]:
         change += f" and keep {', '.join(kept)}"
     losses = tuple(f"{_label(it)} becomes a comment: {why}" for it, why in refused.items())
-    return Merge(data, check_config(parse_document(text, path)), change, losses, dropped)
+    return Merge(
+        data=data,
+        config=check_config(parse_document(text, path)),
+        change=change,
+        losses=losses,
+        dropped=dropped,
+    )
 
 
 def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyValues) -> str | None:
