@@ -1,1 +1,1 @@
-"""Reads a logic analyser's capture, and works out what a chip made of it."""
+"""Reads a logic analyser's capture, and works out how a chip responded to the waveform."""

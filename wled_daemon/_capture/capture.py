@@ -1,4 +1,4 @@
-"""A capture as the decoder sees it, whatever the format of its file."""
+"""Defines the interface through which the decoder reads a capture of any file format."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
@@ -13,34 +13,46 @@ MAX_SIGNALS = 10_000
 
 
 class Signal(NamedTuple):
-    code: str  # What its changes are filed under. Two names of one signal have the same code.
+    """One recorded channel of a capture."""
+
+    code: str  # The signal's identifier in the file. Two names of one signal share a code.
     name: str
     path: str  # The name with its scopes, as in top.dut.en.
-    real: bool = False  # Its values are numbers, not levels.
+    real: bool = False  # True if the values are real numbers rather than logic levels.
 
 
 class SignalChange(NamedTuple):
+    """A new value of the signal with this `code`, from the time `at_ns` on."""
+
     at_ns: int
     code: str
     value: int | None  # None if the line was undriven, or was not recorded.
 
 
 class Capture(ABC):
-    """A format reads its header at once, and the rest as a stream. A fault raises WledError."""
+    """The base class of the readers for each file format.
+
+    A reader parses the header in its constructor, and the rest as a stream in `changes`. Both raise
+    WledError for a damaged file.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.signals: list[Signal] = []  # Those of one bit, and real numbers.
-        self.buses: list[Signal] = []  # Those of several bits, which cannot be decoded.
+        self.signals: list[Signal] = []  # The one-bit signals and the real-valued ones.
+        self.buses: list[Signal] = []  # The signals of several bits, which cannot be decoded.
         self.tick_ns = Fraction(1)  # The unit in which the file counts time.
-        self.sample_ns = 0.0  # If the file says how fast it was sampled.
-        self.is_trace = False  # Whether wled-daemon --trace wrote it.
-        self.end_ns = 0  # The latest time so far.
-        self.ends_mid_line = False  # Known only after the last change.
+        self.sample_ns = 0.0  # The sample period that the file states, or 0.
+        self.is_trace = False  # Whether 'wled-daemon --trace' wrote the file.
+        self.end_ns = 0  # The latest time that has been read so far.
+        # Whether the last line lacks its line end. Valid only after all changes have been read.
+        self.ends_mid_line = False
 
     @abstractmethod
     def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:
-        """Of these signals, in order of time. What came before a fault is given first."""
+        """Yield the changes of the signals with these codes, in order of time.
+
+        If the file is damaged, all changes before the damage are yielded before the error.
+        """
 
     def error(self, text: str) -> WledError:
         return WledError(f"{self.name} {text}")

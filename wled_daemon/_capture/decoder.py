@@ -14,34 +14,41 @@ from wled_daemon._sim.duty_meter import DutyMeter
 from wled_daemon._sim.model import LedCurrents, Model
 from wled_daemon._sim.models import model_for
 
-_LOOK_AHEAD = 1000  # Changes from which to tell the sample rate.
+_LOOK_AHEAD = 1000  # The number of changes that are read first, to estimate the sample rate.
 
 
 class DecodeListener(Protocol):
+    """Receives a decoder's results: each change of the LED current, and each timing violation."""
+
     def change(self, at_ns: int, current_ma: float | None) -> None: ...
     def violation(self, at_ns: int, what: str) -> None: ...
 
 
 class Decoder:
-    """`group` is 0 for the chip's main light, and 1 for its second."""
+    """Feeds a capture to a chip's model, and reports currents and violations to a listener.
+
+    `group` selects the LEDs to report: 0 for the chip's main light, and 1 for its second.
+    """
 
     def __init__(self, circuit: Circuit, group: int, listener: DecodeListener) -> None:
         self.sampling = Sampling(0, "edges")
         self.saw_an_edge = False
         self.knew_a_current = False
-        self.peak_ma = 0.0  # The highest current at which the chip came to rest.
+        self.peak_ma = 0.0  # The highest current at which the chip has settled.
         self._circuit = circuit
         self._group = group
         self._listener = listener
         self._model = model_for(circuit)
         self._sel_known = circuit.sel != "line"
-        self._shown: float | None = math.nan  # Nothing yet, which equals no current.
+        # The last reported current. It starts as NaN, which differs from every first report.
+        self._shown: float | None = math.nan
         self._shown_ns = -(2**63)
+        # The time from which the latest change has put the chip's state in doubt, if it has.
         self._uncertain_from_ns: int | None = None
 
     @property
     def unjudged(self) -> int:
-        """The phases that were sampled too coarsely."""
+        """The number of phases that were sampled too coarsely to check against their limits."""
         return self._model.unjudged
 
     def run(
@@ -52,9 +59,10 @@ class Decoder:
         sample_ns: float = 0,
         inverted: bool = False,
     ) -> None:
-        """Without `sample_ns`, the file has to show how fast it was sampled.
+        """Decode the whole capture, with `line` as the chip's input and `sel` as its SEL pin.
 
-        `inverted`: the chip saw the opposite of `line`.
+        `sample_ns` is the sample period, or 0 to work it out from the file. `inverted` means that
+        the chip saw the opposite of `line`.
         """
         if self._circuit.chip.pwm and not line.real:
             self._model = DutyMeter(self._model, self._circuit.chip.pwm)
@@ -84,7 +92,8 @@ class Decoder:
                     self.saw_an_edge, level = level not in (None, value), value
             if (value is None and at_ns > first[0].at_ns) or model.unjudged > unjudged:
                 self._uncertain_from_ns = at_ns
-            # The chip is lost from then on, which may be long before its next rest.
+            # Report an unknown current from the moment when it became unknown. The model itself
+            # reports only when the chip next settles, which may be much later.
             if self._uncertain_from_ns is not None and model.currents[self._group] is None:
                 self._show(self._uncertain_from_ns, model.currents)
         model.finish(capture.end_ns)
@@ -92,6 +101,7 @@ class Decoder:
             raise faults[0]
 
     def _select(self, model: Model, at_ns: int, level: int | None) -> None:
+        """Pass a change of SEL to the model, and report the current if SEL is lost or regained."""
         assert isinstance(model, AbsoluteModel)
         model.advance(at_ns)
         was_known, self._sel_known = self._sel_known, level is not None
@@ -105,6 +115,7 @@ class Decoder:
         self._uncertain_from_ns = at_ns
 
     def _show(self, at_ns: int, currents: LedCurrents) -> None:
+        """Report the group's current to the listener, if it differs from the last report."""
         ma = currents[self._group]
         if ma and not self._sel_known:
             ma = None
@@ -118,7 +129,10 @@ class Decoder:
 def _until_fault(
     changes: Iterable[SignalChange], faults: list[WledError]
 ) -> Iterator[SignalChange]:
-    """So that all that came before a fault in the file is decoded first."""
+    """Yield changes until the file turns out to be damaged, and add that error to `faults`.
+
+    The caller can thus decode everything before the damage, and raise the error afterwards.
+    """
     try:
         yield from changes
     except WledError as error:
@@ -126,7 +140,8 @@ def _until_fault(
 
 
 def _inverted(changes: Iterable[SignalChange], line: Signal) -> Iterator[SignalChange]:
-    top = 100 if line.real else 1  # A real number is a duty in percent.
+    """Yield the changes with the values of `line` inverted."""
+    top = 100 if line.real else 1  # A real-valued signal is a PWM duty cycle in percent.
     for at_ns, code, value in changes:
         yield SignalChange(
             at_ns, code, value if value is None or code != line.code else top - value

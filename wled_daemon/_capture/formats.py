@@ -1,4 +1,4 @@
-"""Tells a capture's encoding and format from how it begins. The file's name does not matter."""
+"""Detects a capture's encoding and format from its first bytes, not from the file's name."""
 
 import io
 import re
@@ -13,7 +13,7 @@ from wled_daemon._errors import WledError
 
 _CHUNK = 64 * 1024
 _EXPORT = "export the capture as VCD, or from Logic 2 as raw data in CSV"
-# By a pattern for their start: files that are taken for a capture, and what to do with them.
+# The advice for files that users mistake for a readable capture, by a pattern for the file's start.
 _OTHER_FILES = {
     "PK\x03\x04": "it is a ZIP archive; export a .sal file from Logic 2 as CSV, or convert a .sr"
     " file with 'sigrok-cli -i FILE.sr -O vcd'",
@@ -26,6 +26,7 @@ _OTHER_FILES = {
 
 
 def read_capture(file: io.BufferedReader, name: str) -> Capture:
+    """Return a reader for the file's format. Raises WledError, which calls the file `name`."""
     chunks = _text(file, name)
     start = next((chunk for chunk in chunks if not chunk.isspace()), "")
     if not start:
@@ -38,7 +39,7 @@ def read_capture(file: io.BufferedReader, name: str) -> Capture:
 
 
 def _text(file: io.BufferedReader, name: str) -> Iterator[str]:
-    """In chunks, with every kind of line end as a line feed."""
+    """Yield the file's text in chunks, with every kind of line end turned into a line feed."""
     try:
         encoding = wide_encoding(file.peek(4)) or "utf-8-sig"
         text = io.TextIOWrapper(file, encoding, errors="replace")

@@ -22,11 +22,12 @@ _TIME_TITLE = re.compile(r"time\s?[\[(]s[\])]", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}|(?=[.,][0-9]))(?:([.,])[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
 _DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
-_LEVELS = {"0": 0, "1": 1, "X": None, "x": None, "0.0": 0, "1.0": 1}  # pandas adds the point.
+# The logic levels by their spellings. pandas writes 0.0 and 1.0 when it saves the file again.
+_LEVELS = {"0": 0, "1": 1, "X": None, "x": None, "0.0": 0, "1.0": 1}
 
 
 class SaleaeCsv(Capture):
-    """A signal's code is the index of its column."""
+    """Reads a capture in Saleae's CSV format. A signal's code is the index of its column."""
 
     @staticmethod
     def recognises(start: str) -> bool:
@@ -43,7 +44,7 @@ class SaleaeCsv(Capture):
         self.signals = [
             Signal(str(column), title, title)
             for column, title in enumerate(self._titles)
-            if title and column != self._time_column  # Row numbers come without a title.
+            if title and column != self._time_column  # An untitled column holds row numbers.
         ]
 
     def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:
@@ -68,6 +69,7 @@ class SaleaeCsv(Capture):
             raise self.error("is cut short before its first row; export it again")
 
     def _split(self, chunks: Iterable[str]) -> Iterator[str]:
+        """Yield the text line by line, and count the lines for error messages."""
         rest = ""
         for chunk in chunks:
             lines = (rest + chunk).split("\n")
@@ -86,7 +88,10 @@ class SaleaeCsv(Capture):
             yield rest
 
     def _read_header(self) -> tuple[str, list[str], int]:
-        """The delimiter, the columns' titles, and which of them is the time. Skips a preamble."""
+        """Return the delimiter, the column titles and the index of the time column.
+
+        Any lines before the header are skipped.
+        """
         for line in self._lines:
             if not _TIME_TITLE.search(line):
                 continue
@@ -104,7 +109,7 @@ class SaleaeCsv(Capture):
         raise self.error("has no header such as 'Time [s],Channel 0'; export it again as CSV")
 
     def _rows(self) -> Iterator[list[str]]:
-        """Those that are not empty, each with a field for every title."""
+        """Yield the fields of each row that is not blank. Each has a field for every title."""
         width, blank = len(self._titles), f' \t\xa0"{self._delimiter}'
         for line in self._lines:
             if not line.strip(blank):
@@ -122,12 +127,13 @@ class SaleaeCsv(Capture):
     def _fields(self, line: str, delimiter: str) -> list[str]:
         if '"' not in line:
             return line.split(delimiter)
-        try:  # Line by line, so that an open quote cannot swallow the rows after it.
+        try:  # Parse each line alone, so that an unclosed quote cannot take in the next rows.
             return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise self._bad_line(f"{error}; export it again") from None
 
     def _time(self, text: str) -> int:
+        """Convert a time in seconds, with a decimal point or a decimal comma, to ns."""
         text = text.replace("\N{MINUS SIGN}", "-")  # As spreadsheets write it in some locales.
         number = _NUMBER.fullmatch(text)
         if not number:
@@ -135,7 +141,7 @@ class SaleaeCsv(Capture):
                 raise self.error("has dates for times; export it without ISO 8601 timestamps")
             raise self._bad_line(f"{text[:30]!r} is no time in seconds; export it again")
         if (mark := number[1]) and mark != self._decimal_mark:
-            if self._decimal_mark:  # Then one of the two may group thousands.
+            if self._decimal_mark:  # With two marks in use, one may be a thousands separator.
                 raise self._bad_line(
                     f"{text[:30]!r} has another decimal mark than the times before it;"
                     " use the file as it was exported"

@@ -1,4 +1,4 @@
-"""Works out how exact a capture's times are."""
+"""Works out a capture's sample period, which limits how exact its times are."""
 
 import math
 from collections.abc import Sequence
@@ -7,18 +7,24 @@ from typing import Literal, NamedTuple
 
 from wled_daemon._capture.capture import Capture, SignalChange
 
-# Analysers' usual rates whose period is no whole number of ns, so that their times are rounded.
+# Common sample rates whose period is not a whole number of ns. Times at these rates are rounded.
 _UNEVEN_MHZ = (3, 6, 12, 16, 24, 32, 48)
 
 
 class Sampling(NamedTuple):
-    period_ns: float
-    source: Literal["stated", "edges", "timescale"]  # What showed it.
-    grid_ns: int = 0  # Unless it was stated: the longest period that the edges allow.
+    """A capture's sample period, and how it was found."""
+
+    period_ns: float  # The time between two samples.
+    source: Literal["stated", "edges", "timescale"]  # Where `period_ns` comes from.
+    grid_ns: int = 0  # The longest period that fits the edges' times, or 0 if one was stated.
 
 
 def find_sampling(capture: Capture, edges: Sequence[SignalChange], stated_ns: float) -> Sampling:
-    """`edges` are the first of one signal. `stated_ns` is the user's word, or 0."""
+    """Return the sample period: the stated one, or else an estimate from the edges.
+
+    `edges` are the first changes of one signal. `stated_ns` is the period that the user gave, or 0.
+    The result is never finer than the file's unit of time.
+    """
     if period_ns := stated_ns or capture.sample_ns:
         sampling = Sampling(period_ns, "stated")
     else:
@@ -30,10 +36,11 @@ def find_sampling(capture: Capture, edges: Sequence[SignalChange], stated_ns: fl
 
 
 def _grid_ns(edges: Sequence[SignalChange]) -> float:
-    """The sample period, or 0 if it does not show.
+    """Estimate the sample period from the edges' times. Return 0 if they do not show it.
 
-    Sampled edges lie on a grid, and phases that should be equal differ by one step of it. A
-    waveform that was written in round numbers has the grid alone.
+    Sampled edges lie on a grid, and phases that should be equally long differ by one step of it.
+    Both signs are required, because a waveform that was generated from round numbers lies on a grid
+    too.
     """
     phases = {(a.value, b.at_ns - a.at_ns) for a, b in pairwise(edges[1:])}
     whole_ns = math.gcd(*(length_ns for _, length_ns in phases))

@@ -13,21 +13,26 @@ _MAX_OPEN_SCOPES = 256
 _MAX_NAME_CHARACTERS = 10_000_000  # The length of all names together, each with its scopes.
 
 _LONGEST_WORD = 64 * 1024
-# So much is kept of one declaration: its first words, and the start of each.
+# The most words that are kept of one declaration, and the most characters of each word.
 _MOST_WORDS, _MOST_LETTERS = 200, 1000
-_UNITS_NS = {"s": 9, "ms": 6, "us": 3, "µs": 3, "ns": 0, "ps": -3, "fs": -6}  # As powers of ten.
+# The length of each time unit in ns, as a power of ten.
+_UNITS_NS = {"s": 9, "ms": 6, "us": 3, "µs": 3, "ns": 0, "ps": -3, "fs": -6}
 _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
-# After x and z come VHDL's weak and unset values, which GTKWave passes on.
+# The logic level of each value letter, or None if it is unknown. Beside VCD's 0, 1, x and z, these
+# are VHDL's weak and unset values, which GTKWave passes on.
 _LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1, **dict.fromkeys("xzuw-")}
 _LEVELS |= {letter.upper(): level for letter, level in _LEVELS.items()}
 _DUMPS = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")
-# Any other comment that names a frequency may be about anything.
+# The comment in which sigrok states the sample rate. A frequency in any other comment is ignored,
+# since it may be about anything.
 _SIGROK_RATE = re.compile(
     r"Acquisition with [0-9]+/[0-9]+ (?:channels|probes) at ([0-9]{1,12}\.?[0-9]*) ?([kMG]?)Hz"
 )
 
 
 class Vcd(Capture):
+    """Reads a capture in the Value Change Dump format."""
+
     @staticmethod
     def recognises(start: str) -> bool:
         return start.lstrip().startswith(("$", "META "))
@@ -35,13 +40,13 @@ class Vcd(Capture):
     def __init__(self, chunks: Iterable[str], name: str) -> None:
         super().__init__(name)
         self._codes: set[str] = set()
-        self._scopes: list[str] = []  # Those that are open.
+        self._scopes: list[str] = []  # The names of the open scopes, outermost first.
         self._name_characters = 0
         self._words = self._split(chunks)
         self.tick_ns = self._read_header()
 
     def changes(self, codes: Collection[str]) -> Iterator[SignalChange]:
-        """Of these signals. What came before a fault in the file is given first."""
+        """Yield the changes of the signals with these codes, up to any damage in the file."""
         ticks, scale, divisor = None, self.tick_ns.numerator, self.tick_ns.denominator
         for word in self._words:
             kind, value = word[0], None
@@ -56,7 +61,8 @@ class Vcd(Capture):
                     self._declaration(word)
                 continue
             if kind in _LEVELS:
-                # A space is not allowed between a value and its signal, but some writers add one.
+                # Accept a space between the value and the signal's code. VCD forbids it, but some
+                # programs write one.
                 code, value = word[1:] or next(self._words, ""), _LEVELS[kind]
             elif kind in "bBrRsS":
                 code = next(self._words, "")
@@ -69,6 +75,7 @@ class Vcd(Capture):
                 raise self._damaged(f"{word[:20]!r} is no change of a signal")
 
     def _split(self, chunks: Iterable[str]) -> Iterator[str]:
+        """Yield the text word by word, joining any word that spans two chunks."""
         rest = ""
         for chunk in chunks:
             words = (rest + chunk).split()
@@ -83,9 +90,10 @@ class Vcd(Capture):
             yield rest
 
     def _read_header(self) -> Fraction:
+        """Read the declarations up to $enddefinitions, and return the unit of time in ns."""
         tick_ns, began = None, False
         for word in self._words:
-            if word == "META" and not began:  # sigrok-cli can print such a line first.
+            if word == "META" and not began:  # sigrok-cli can print META lines before the header.
                 key, value = next(self._words, ""), next(self._words, "")
                 if key == "samplerate:" and value.isdecimal() and float(value):
                     self.sample_ns = 1e9 / float(value)
@@ -113,7 +121,7 @@ class Vcd(Capture):
         raise self.error("is cut short before its first value; export it again")
 
     def _declaration(self, keyword: str) -> list[str]:
-        """Its words, up to $end."""
+        """Read the rest of the declaration that `keyword` began, and return its words."""
         words: list[str] = []
         for word in self._words:
             if word == "$end":
@@ -131,6 +139,7 @@ class Vcd(Capture):
         self._scopes.append(name)
 
     def _declare(self, words: list[str]) -> None:
+        """Add the signal that a $var declares. `words` are its type, width, code and name."""
         if len(words) < 4:
             raise self.error(f"has a $var that names no signal: {' '.join(words)[:60]!r}")
         kind, width, code = words[:3]
@@ -165,6 +174,7 @@ class Vcd(Capture):
             raise self._damaged(f"{word[:20]!r} is no time") from None
 
     def _wide_value(self, word: str) -> int | None:
+        """Return a vector's last bit or a real number's rounded value, or None if unknown."""
         if word[0] in "bB":
             return _LEVELS.get(word[-1])
         try:

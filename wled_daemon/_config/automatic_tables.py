@@ -1,4 +1,4 @@
-"""Checks the tables [idle] and [ambient]."""
+"""Reads and checks the config's tables [idle] and [ambient]."""
 
 import re
 from itertools import pairwise
@@ -50,6 +50,7 @@ def read_ambient(table: Section, light_names: list[str]) -> AmbientConfig:
 
 
 def _display(table: Section) -> bool | str:
+    """Read `follow_display`, which is true, false or the name of a display connector."""
     value = table.raw("follow_display", False)
     if not isinstance(value, str) or value.strip().casefold() in ("true", "false"):
         return table.flag("follow_display")
@@ -73,6 +74,7 @@ def _ignore(table: Section) -> tuple[str, ...]:
 
 
 def _curve(table: Section) -> LuxCurve:
+    """Read the [lux, percent] pairs of [ambient], which must be in order of rising lux."""
     value = table.raw("curve")
     if isinstance(value, str) and value.strip().casefold() in CURVES:
         raise table.error("curve", f"{value!r} belongs under [backlight.NAME]; here it {_PAIRS}")

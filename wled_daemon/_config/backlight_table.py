@@ -1,4 +1,4 @@
-"""Checks one [backlight.NAME] table against its chip, or as a kernel backlight."""
+"""Reads and checks one [backlight.NAME] table, for a chip or for a kernel backlight."""
 
 from typing import Literal
 
@@ -41,7 +41,8 @@ BACKLIGHT_KEYS = (*_EVERY_CHIPS_KEYS, *_LIGHT_KEYS, *_CHIP_KEYS, *KERNEL_KEYS)
 _STRAPS: tuple[Sel, ...] = ("low", "high")
 _ON_EXIT: tuple[Literal["keep", "off"], ...] = ("keep", "off")
 _DEFAULT_PWM_HZ = 25_000
-# What a chip's currents may depend on, for whoever has to supply it.
+# The board values that a chip's currents may depend on. Each has a description, which errors and
+# the questions of 'wledctl setup' show to the user.
 BOARD_VALUES = {
     "rset_ohms": "the resistor on RSET, in ohms",
     "ballast_ohms": "the resistor on FB that senses the LED current, in ohms",
@@ -50,7 +51,7 @@ BOARD_VALUES = {
 
 
 def chip_keys(chip: Chip) -> tuple[str, ...]:
-    """The keys that this chip has a use for, beyond those of every chip."""
+    """Return the config keys that this chip takes in addition to those that every chip takes."""
     return (
         *(_PWM_KEYS if chip.pwm else _PULSE_KEYS),
         *(_SEL_KEYS if chip.has_sel else ()),
@@ -116,6 +117,7 @@ def _read_chip(name: str, table: Section, catalog: Catalog) -> ChipConfig:
 
 
 def _circuit(table: Section, chip: Chip) -> Circuit:
+    """Read the keys that decide the LED currents, and refuse values that the chip cannot drive."""
     if (key := chip.required_key) and key not in table:
         raise table.error(key, f"is required for the {chip.name}; it is {BOARD_VALUES[key]}")
     resistor = chip.resistor
@@ -149,6 +151,7 @@ def _circuit(table: Section, chip: Chip) -> Circuit:
 
 
 def _sel(table: Section, chip: Chip) -> Sel:
+    """Return how the SEL pin is wired: strapped "low" or "high", or to a GPIO "line"."""
     if not chip.has_sel:
         return "low"
     if ("sel" in table) == ("sel_line" in table):

@@ -1,4 +1,4 @@
-"""The built-in chips, and the user's own from chips/ beside the config file."""
+"""Finds chips by name: the built-in ones, and the user's own in chips/ beside the config file."""
 
 from functools import cache
 from pathlib import Path
@@ -15,10 +15,14 @@ ChipFiles = tuple[tuple[str, str], ...]  # The name and the text of each chip fi
 
 
 class Catalog:
-    """A user's chip wins over a built-in one of its name, so a new built-in breaks no setup."""
+    """All chips that a config can name.
+
+    A user's chip replaces a built-in chip of the same name, so that adding a built-in chip breaks
+    no existing setup.
+    """
 
     def __init__(self, config_path: Path | None = None, files: ChipFiles | None = None) -> None:
-        """`files` stand in for those beside the config file."""
+        """Load the user's chips from `files` if given, or else from chips/ beside the config."""
         self._own = {}
         if config_path:
             files = read_chip_files(config_path) if files is None else files
@@ -30,10 +34,12 @@ class Catalog:
         return sorted(found, key=lambda chip: chip.name)
 
     def find(self, name: str) -> Chip:
+        """Return the chip with this name or alias, in any letter case. Raises ConfigError."""
         folded = name.casefold()
         if folded in self._own:
             return self._own[folded]
-        # Reading every built-in file would take a tenth of the daemon's start.
+        # Try the built-in file of that name first. Reading all of them would take a tenth of the
+        # daemon's start-up time.
         for path in _BUILT_IN.iterdir():
             if path.name == f"{folded}.toml":
                 return self._replaced(read_chip(read_document(path)))
@@ -44,6 +50,7 @@ class Catalog:
         raise ConfigError(f"unknown chip {name[:60]!r}; {chip_advice(name, self.chips())}")
 
     def _replaced(self, built_in: Chip) -> Chip:
+        """Return the user's chip of the same name if there is one, or else `built_in`."""
         return self._own.get(built_in.name.casefold(), built_in)
 
 

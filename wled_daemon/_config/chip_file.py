@@ -93,6 +93,7 @@ def _optional(current: Section, key: str, high: float = _MAX_ENTRY) -> float | N
 
 
 def _resistor(current: Section, unit: str, tables: Currents) -> Resistor | None:
+    """Return the board resistor that sets the chip's currents, or None if there is none."""
     if unit == "ratio" or (unit == "mA" and not any(key in current for key in _UNIT_KEYS[unit])):
         return None
     key = "ballast_ohms" if unit == "mV" else "rset_ohms"
@@ -116,6 +117,7 @@ def _lowest_code(current: Section, codes: Table) -> int:
 
 
 def _table(current: Section, key: str, length: int | None = None) -> Table:
+    """Read a list of currents, of which at least one must be above 0."""
     table = current.numbers(key, 0, _MAX_ENTRY)
     if length is not None and len(table) != length:
         raise current.error(key, f"must have {length} entries, not {len(table)}")
@@ -127,6 +129,7 @@ def _table(current: Section, key: str, length: int | None = None) -> Table:
 
 
 def _counted_tables(current: Section) -> Currents:
+    """Read the tables of one current per code, which every protocol but "addressed" uses."""
     codes = _table(current, "codes")
     sel_high = _table(current, "sel_high", len(codes)) if "sel_high" in current else ()
     if sel_high and not all(0 < low <= high for low, high in zip(codes, sel_high, strict=True)):
@@ -138,6 +141,7 @@ def _counted_tables(current: Section) -> Currents:
 
 
 def _addressed_tables(current: Section) -> Currents:
+    """Read the "addressed" protocol's tables: its scales, and the low currents below them."""
     scales = current.number_rows("scales", 0, _MAX_ENTRY)
     if not 0 < len(scales) < DATA_MAX:
         raise current.error("scales", f"must hold 1 to {DATA_MAX - 1} scales")
@@ -158,6 +162,7 @@ def _addressed_tables(current: Section) -> Currents:
 
 
 def _pwm(timing: Section, current: Section, codes: Table) -> PwmLimits:
+    """Read a PWM chip's duty cycles, one for each code, and its range of frequencies."""
     duties = current.numbers("duty_percent", 1, 100)
     if len(duties) < 2 or not all(a < b for a, b in pairwise(duties)) or any(d % 1 for d in duties):
         raise current.error("duty_percent", "must be two or more whole numbers, ascending")

@@ -1,13 +1,15 @@
-"""Reads a chip file's [timing], refusing limits that the emitter could not keep."""
+"""Reads a chip file's [timing] table, and refuses limits that the emitter could not meet."""
 
 from functools import partial
 
 from wled_daemon._chips.chip import Frames, Protocol, Timing
 from wled_daemon._config.section import Section
 
-_SHORTEST_LIMIT_US = 20  # The emitter cannot hold its phases and still meet a tighter deadline.
+# The lowest maximum that a chip file may set for the length of a phase. The emitter could not hold
+# each phase for its usual time and still stay below a lower one.
+_SHORTEST_LIMIT_US = 20
 _FRAME_KEYS = ("short_max_us", "long_max_us", "bit_min_us", "entry_low_min_us", "entry_window_us")
-# Of all protocols.
+# The keys that [timing] can have, for all protocols together.
 TIMING_KEYS = (
     "phase_min_us",
     "first_high_min_us",
@@ -33,6 +35,10 @@ def read_timing(file: Section, protocol: Protocol) -> Timing:
 
 
 def _pulses(timing: Section, latches: bool) -> Timing:
+    """Read the timing of a chip that counts pulses.
+
+    `latches` is true if the chip applies the count only after the line has stayed high.
+    """
     ns = partial(_ns, timing)
     latch_keys = ("high_max_us", "latch_us") if latches else ()
     timing.allow(("phase_min_us", "first_high_min_us", "low_max_us", "off_us", *latch_keys))
@@ -49,13 +55,15 @@ def _pulses(timing: Section, latches: bool) -> Timing:
 
 
 def _frames(timing: Section, address: int) -> Timing:
+    """Read the timing of a chip that receives EasyScale frames."""
     ns = partial(_ns, timing)
     timing.allow(("phase_min_us", "first_high_min_us", "entry_wait_us", "off_us", *_FRAME_KEYS))
     long_max_us = ns("long_max_us", 3 * _SHORTEST_LIMIT_US) / 1000
     short_max_us = ns("short_max_us", _SHORTEST_LIMIT_US, long_max_us / 2) / 1000
     first_high_ns = ns("first_high_min_us", 0, 10_000)
     entry_low_ns = ns("entry_low_min_us", 2 * _SHORTEST_LIMIT_US, 10_000)
-    # The emitter lets the entry's low run to twice its minimum.
+    # The entry sequence must fit into its window, and the emitter lets the sequence's low phase
+    # last up to twice its minimum.
     needed_ns = max(first_high_ns + entry_low_ns, 2 * entry_low_ns)
     window_ns = ns("entry_window_us", needed_ns / 1000 + 2 * _SHORTEST_LIMIT_US)
     bit_min_ns = ns("bit_min_us", 0, short_max_us)
@@ -79,5 +87,5 @@ def _frames(timing: Section, address: int) -> Timing:
 def _ns(
     timing: Section, key: str, low: float, high: float = 100_000, default: float | None = None
 ) -> int:
-    """The bounds are in µs, as the file is."""
+    """Read a time and return it in ns. The key, `low`, `high` and `default` are all in µs."""
     return round(1000 * timing.number(key, low, high, default))

@@ -1,4 +1,4 @@
-"""Reads a TOML file however an editor saved it."""
+"""Reads a TOML file, whatever encoding and line ends an editor saved it with."""
 
 import codecs
 import os
@@ -10,7 +10,8 @@ from wled_daemon import _limits
 from wled_daemon._config.section import Section
 from wled_daemon._errors import ConfigError
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+# The encodings by their byte order marks. UTF-32 is listed first, because its little-endian mark
+# begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -49,9 +50,9 @@ def _normalised(text: str) -> str:
 
 
 def parse_document(text: str, path: Path) -> Section:
-    text = (
-        _normalised(text) + "\n"
-    )  # Without it, the parser names no line for an error on the last one.
+    """Parse TOML text and return its top-level table. Raises ConfigError, which names `path`."""
+    # Add a final newline. Without one, tomllib gives no line number for an error on the last line.
+    text = _normalised(text) + "\n"
     if _may_break_a_limit(text):
         from wled_daemon._config.toml_scan import broken_limit
 
@@ -66,7 +67,10 @@ def parse_document(text: str, path: Path) -> Section:
 
 
 def _may_break_a_limit(text: str) -> bool:
-    """False for a usual file, so that the daemon's start does not pay for the scan."""
+    """Return whether the text needs the full scan for TOML that is too deep or too long.
+
+    This quick test is False for a usual file, so the daemon starts without the scan.
+    """
     return text.count("[") + text.count("{") > _limits.TOML_DEPTH or any(
         line.count(".") >= _limits.TOML_DEPTH or len(line) > _limits.TOML_WORD
         for line in text.split("\n")
@@ -74,7 +78,8 @@ def _may_break_a_limit(text: str) -> bool:
 
 
 def _read(path: Path) -> bytes:
-    # O_NONBLOCK: opening a FIFO must not hang the daemon.
+    """Return the bytes of a regular file. Raises ConfigError if it is not one, or too large."""
+    # Open with O_NONBLOCK, so that the daemon does not hang if the path is a FIFO.
     with open(path, "rb", opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK)) as file:
         if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             raise ConfigError(f"{path}: not a regular file")
@@ -85,7 +90,10 @@ def _read(path: Path) -> bytes:
 
 
 def wide_encoding(start: bytes) -> str | None:
-    """The UTF-16 or UTF-32 of a file that begins like this, and with an ASCII character."""
+    """Return the UTF-16 or UTF-32 encoding that a file's first bytes show, or None.
+
+    A file without a byte order mark is recognised only if its first character is ASCII.
+    """
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding

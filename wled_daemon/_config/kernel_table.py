@@ -1,4 +1,4 @@
-"""Checks the keys of a [backlight.NAME] table that has `kernel_device`."""
+"""Reads and checks the keys of a [backlight.NAME] table that has `kernel_device`."""
 
 from wled_daemon import _limits
 from wled_daemon._config.section import Section

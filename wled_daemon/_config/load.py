@@ -1,4 +1,4 @@
-"""Checks a whole config file."""
+"""Loads a whole config file, and checks the rules that span several of its tables."""
 
 import re
 from pathlib import Path
@@ -34,7 +34,7 @@ _LAYOUT: Layout = {
 
 
 class ConfigFiles(NamedTuple):
-    """The texts that a config is made from."""
+    """The unchecked texts of a config file and of the user's chip files."""
 
     path: Path
     text: str
@@ -55,6 +55,10 @@ def check_files(files: ConfigFiles) -> Config:
 
 
 def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
+    """Check a parsed config file and return its settings. Raises ConfigError.
+
+    The user's chips come from `chip_files` if given, or else from chips/ beside the file.
+    """
     file = file.with_layout(_LAYOUT)
     _check_tables(file)
     backlights = _backlights(file, Catalog(file.path, chip_files))
@@ -72,6 +76,7 @@ def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
 
 
 def _check_tables(file: Section) -> None:
+    """Refuse unknown top-level names, with a hint if one looks like a backlight's table."""
     for name in file.names():
         table = file.raw(name)
         is_light = isinstance(table, dict) and ("chip" in table or "kernel_device" in table)
@@ -114,7 +119,7 @@ def _backlights(file: Section, catalog: Catalog) -> tuple[BacklightConfig, ...]:
     backlights = []
     lights: list[str] = []
     for name in tables.names():
-        # A light's name becomes part of a D-Bus path and of a path in /sys.
+        # Names are restricted because each becomes part of a D-Bus path and of a path in /sys.
         if not re.fullmatch("[A-Za-z0-9_]{1,27}", name):
             raise tables.error(name, "a name has 1 to 27 letters, digits and underscores")
         if name == "default" and lights:

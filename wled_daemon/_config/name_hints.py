@@ -9,7 +9,11 @@ from wled_daemon._config.number_hints import unit_of
 
 
 def key_advice(key: str, known: Collection[str], layout: Mapping[str, Collection[str]]) -> str:
-    """`layout` has all keys of the file by their table's header, and by "" those outside of any."""
+    """Return the error text for an unknown key, with the likely spelling or the right table.
+
+    `known` holds the keys that the key's own table takes. `layout` holds all keys of this kind of
+    file by their table's header, with the top-level keys under "".
+    """
     own = next((header for header, keys in layout.items() if set(known) <= set(keys)), None)
     listed = f"the keys here are {', '.join(known)}"
     everywhere = {it for keys in layout.values() for it in keys}
@@ -46,14 +50,19 @@ def key_advice(key: str, known: Collection[str], layout: Mapping[str, Collection
 
 
 def chip_advice(name: str, chips: list[Chip]) -> str:
-    """It never picks a variant for the user: the wrong one gives wrong levels, and no error."""
+    """Return advice for an unknown chip name, with the known names that may have been meant.
+
+    If the name fits several variants of a part, all are listed and none is picked: the wrong
+    variant gives wrong levels, and no error.
+    """
     by_name = {spelling: chip for chip in chips for spelling in (chip.name, *chip.aliases)}
     same = [it for it in by_name if _bare(it) == _bare(name)]
     if len(same) == 1:
         return f"did you mean {same[0]!r}?"
 
     part, suffix = _split(name)
-    # A part with other digits is another chip, however alike the names are.
+    # Suggest only parts with the same digits. Other digits mean another chip, however alike the
+    # names are.
     parts = {it for it, _ in map(_split, by_name) if _digits(it) == _digits(part)}
     nearest = get_close_matches(part, parts, n=1)
     if not nearest:
@@ -77,11 +86,12 @@ def chip_advice(name: str, chips: list[Chip]) -> str:
 
 
 def _bare(name: str) -> str:
+    """Return the name in upper case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", name).upper()
 
 
 def _split(name: str) -> tuple[str, str]:
-    """AAT3104IJQ-1 is the part AAT3104, with the suffix IJQ1."""
+    """Split a chip's name into part and suffix: AAT3104IJQ-1 gives AAT3104 and IJQ1."""
     number = re.search("[0-9]+", name)
     end = number.end() if number else len(name)
     return _bare(name[:end]), _bare(name[end:])

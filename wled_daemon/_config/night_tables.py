@@ -1,4 +1,4 @@
-"""Checks the table [night], or the tables [[night]]."""
+"""Reads and checks the config's night periods: one [night] table, or several [[night]]."""
 
 import datetime
 import re
@@ -11,6 +11,7 @@ from wled_daemon._errors import suggest
 
 NIGHT_KEYS = ("light", "from", "to", "days", "max_percent", "off_after_s")
 
+# The weekdays' numbers, by their full names and by their first three letters.
 _DAYS = {name[:length]: n for n, name in enumerate(WEEKDAYS) for length in (3, len(name))}
 _DAYS_FORM = 'as in ["fri", "sat"]'
 
@@ -42,6 +43,7 @@ def _night(table: Section, light_names: list[str]) -> NightConfig:
 
 
 def _time_of_day(table: Section, key: str) -> int:
+    """Read a time from 00:00 to 24:00, and return it in seconds after midnight."""
     value = table.raw(key)
     text = value.isoformat("seconds") if isinstance(value, datetime.time) else str(value).strip()
     if match := re.fullmatch("([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?", text):
@@ -52,6 +54,7 @@ def _time_of_day(table: Section, key: str) -> int:
 
 
 def _days(table: Section) -> frozenset[int]:
+    """Read the key `days`, and return the weekdays' numbers. Monday is 0."""
     names = table.raw("days")
     if not isinstance(names, list) or not names or not all(isinstance(it, str) for it in names):
         raise table.error("days", f"must be a list of days, {_DAYS_FORM}; leave it out for all")

@@ -1,15 +1,22 @@
-"""What a number with a unit or a comma stands for. It is only ever shown, never used."""
+"""Builds the advice for a malformed number, such as one with a unit or a comma.
+
+The number that was probably meant is only shown in the error, and never used as a setting. This
+module is imported only when there is an error.
+"""
 
 import re
 from typing import NamedTuple
 
 
 class _Unit(NamedTuple):
+    """The unit that a config key is in, with the factors that convert other units to it."""
+
     name: str
-    factors: dict[str, float]  # By what people write behind a number, in lower case.
+    factors: dict[str, float]  # The factor for each suffix of a number, in lower case.
 
 
 def _spellings(**words: float) -> dict[str, float]:
+    """Return the factors by each word's singular and plural."""
     return {it: factor for word, factor in words.items() for it in (word, f"{word}s")}
 
 
@@ -26,7 +33,7 @@ _OHMS = {
     for prefix, factor in (("", 1.0), ("k", 1000.0))
     for word in ("", "r", "\u03c9", "ohm", "ohms")
 }
-# By the last word of a key.
+# The units of config keys, by the key's last word, such as the "ms" of `fade_ms`.
 _UNITS = {
     "s": _Unit("seconds", _SECONDS),
     "ms": _Unit("milliseconds", {word: 1000 * it for word, it in _SECONDS.items()}),
@@ -38,6 +45,7 @@ _UNITS = {
     "percent": _Unit("percent", {"%": 1, "percent": 1}),
     "value": _Unit("the driver's own units", {}),
 }
+# The keys that take a number with no unit.
 _COUNTS = ("priority", "cpu", "format", "address", "rset_gain", "lowest_code")
 
 
@@ -46,17 +54,20 @@ def takes_a_number(key: str) -> bool:
 
 
 def unit_of(key: str) -> str | None:
-    """Such as "seconds"."""
+    """Return the name of the unit that a key ends in, such as "seconds" for `off_after_s`."""
     unit = _UNITS.get(key.rpartition("_")[2]) if "_" in key else None
     return unit.name if unit else None
 
 
 def number_advice(key: str, written: str, before: str = "") -> str:
-    """The cause, then the fix, with `before` in front of each number that it proposes."""
+    """Return why `written` is not a valid number for `key`, and what to write instead.
+
+    `before` is put in front of each number that the advice proposes.
+    """
     unit = _UNITS.get(key.rpartition("_")[2])
     where = f"this key is in {unit.name}" if unit else "this key is a plain number"
     text = written.strip().casefold()
-    if unit and unit.factors is _OHMS:  # As on a schematic: 3k9, 4R7, R47.
+    if unit and unit.factors is _OHMS:  # Understand a schematic's forms: 3k9, 4R7 and R47.
         text = re.sub(r"^([0-9]+)([kr])([0-9]+)$", r"\1.\3\2", text)
         text = re.sub(r"^r([0-9]+)$", r"0.\1r", text)
     digits, word = re.split(r"(?=[^0-9.,\s]|$)", text, maxsplit=1)
@@ -77,7 +88,10 @@ def number_advice(key: str, written: str, before: str = "") -> str:
 
 
 def _readings(digits: str) -> list[float]:
-    """Both for 14,300, whose comma may be a decimal one, or may set off the thousands."""
+    """Return the numbers that `digits` may mean.
+
+    "14,300" gives two, because its comma may be a thousands separator or a decimal comma.
+    """
     readings = []
     if re.fullmatch(r"[1-9][0-9]{0,2}([,\s][0-9]{3})+", digits):
         readings.append(float(re.sub(r"[,\s]", "", digits)))

@@ -1,7 +1,8 @@
 """Finds out whether a config that does not load still names a chip and its pins.
 
-The file may not even be valid TOML. So each line is read by itself, and one that makes no sense is
-left out. In doubt the answer is no, since a pin that the file has dropped may be rewired.
+The file may not even be valid TOML, so each line is parsed by itself, and a line that makes no
+sense is skipped. When in doubt the answer is no, because a pin that the file no longer names may
+have been rewired.
 """
 
 import re
@@ -16,21 +17,23 @@ from wled_daemon._config.backlight_table import BACKLIGHT_KEYS
 _Table = dict[str, Any]
 
 _NAMING_KEYS = ("chip", "line", "loopback", "sel_line", "flash_line", "pwm")
-_AMBIGUOUS = object()  # The value of a key that a table has twice, with different values.
+_AMBIGUOUS = object()  # Replaces the value of a key that is set twice, to different values.
 _LOOSE_PAIR = re.compile(r"""\s*([\w.-]+)\s*[=:]\s*["'“”]*([^"'“”#]*)""")
 
 
 def still_names(text: str, old_text: str, backlight: str) -> bool:
-    """Return whether a table of `text` has the chip and every pin that a backlight had.
+    """Return whether any table of `text` names the chip and all pins that `backlight` had.
 
-    `old_text` is a config that loads. The table may have been renamed since.
+    `old_text` is the earlier config, which loads. The table may have been renamed since.
     """
     old = tomllib.loads(old_text)["backlight"][backlight]
     return any(_has_wiring(table, old) for table in _tables(text))
 
 
 def _has_wiring(table: _Table, old: _Table) -> bool:
-    # A value under an unknown key may stand for a key that is missing: that is the typo.
+    """Return whether `table` has the same chip, pins and polarity as the table `old`."""
+    # Collect the values of unknown keys. A key that seems to be missing may only be misspelt, and
+    # then its value is among these.
     unclaimed = [_spelling(value) for key, value in table.items() if key not in BACKLIGHT_KEYS]
 
     def has(key: str, value: object) -> bool:
@@ -48,7 +51,7 @@ def _spelling(value: object) -> str:
 
 
 def _tables(text: str) -> Iterator[_Table]:
-    """Yield what stands under each header, and every table within that."""
+    """Yield the keys under each table header as one table, and every table nested in it."""
     for section in re.split(r"(?m)^[ \t]*\[.*$", text):
         table: _Table = {}
         for line in section.split("\n"):
@@ -57,12 +60,13 @@ def _tables(text: str) -> Iterator[_Table]:
 
 
 def _read_line(line: str) -> _Table:
+    """Parse one line leniently. Return an empty table if it makes no sense."""
     too_complex = line.count(".") + line.count("{") >= _limits.TOML_DEPTH
     if too_complex or len(line) > _limits.TOML_WORD:
         return {}
     with suppress(ValueError, RecursionError):
         return tomllib.loads(line)
-    if pair := _LOOSE_PAIR.match(line):  # Its quotes are missing, or of the wrong kind.
+    if pair := _LOOSE_PAIR.match(line):  # Accept a value with missing or wrong quotes.
         *outer, key = pair[1].split(".")
         table: _Table = {key: pair[2]}
         for name in reversed(outer):
@@ -72,6 +76,7 @@ def _read_line(line: str) -> _Table:
 
 
 def _merge(table: _Table, more: _Table) -> None:
+    """Add the keys of `more` to `table`. A key with two different values becomes ambiguous."""
     for key, value in more.items():
         if isinstance(value, dict) and isinstance(table.get(key), dict):
             _merge(table[key], value)

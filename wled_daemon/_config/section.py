@@ -1,4 +1,4 @@
-"""Typed access to one TOML table, with errors that name the file, the key and the reason."""
+"""Gives typed access to one TOML table, with errors that name the file, key and reason."""
 
 import datetime
 import math
@@ -10,14 +10,18 @@ from wled_daemon import _limits
 from wled_daemon._errors import ConfigError
 
 Word = TypeVar("Word", bound=str)
-# A file's keys, by the header of their table. Those outside of any table are under "".
+# All keys that a kind of file can have, by the header of their table. Top-level keys are under "".
 Layout = Mapping[str, Collection[str]]
 
+# The values that users write to switch an optional setting off.
 _WORDS_FOR_NONE = ("0", "0.0", "-1", "inf", "false", "never", "none", "off", "")
 
 
 class Section:
-    """A getter without a default makes its key required."""
+    """One table of a TOML file, with getters that check each value and raise ConfigError.
+
+    A getter whose `default` is None makes its key required.
+    """
 
     def __init__(
         self, values: dict[str, object], path: Path, name: str = "", layout: Layout | None = None
@@ -28,7 +32,7 @@ class Section:
         self._layout = layout or {}
 
     def with_layout(self, layout: Layout) -> "Section":
-        """The whole file, able to tell where a misplaced key belongs."""
+        """Return this top-level table with a layout, so errors can say where a key belongs."""
         return Section(self._values, self.path, layout=layout)
 
     def __contains__(self, key: str) -> bool:
@@ -41,7 +45,10 @@ class Section:
         return ConfigError(f"{self.path}: {self._prefix}{key[:80]}: {reason}")
 
     def allow(self, known: Collection[str]) -> None:
-        """An unknown key is a typo, and the setting that was meant may protect the LEDs."""
+        """Raise ConfigError if the table has a key that is not in `known`.
+
+        An unknown key is never ignored: it may be a misspelt setting that protects the LEDs.
+        """
         for key in self._values:
             if key not in known:
                 from wled_daemon._config.name_hints import key_advice
@@ -49,20 +56,24 @@ class Section:
                 raise self.error(key, key_advice(key, known, self._layout))
 
     def raw(self, key: str, default: object = None) -> object:
+        """Return a key's value without checking its type."""
         value = self._values.get(key, default)
         if value is None:
             raise self.error(key, "is required")
         return value
 
     def section(self, key: str) -> "Section":
-        """A table, empty if it is absent."""
+        """Return the table under `key`, or an empty table if the key is absent."""
         value = self.raw(key, {})
         if not isinstance(value, dict):
             raise self._expected(key, f"a table, as in [{self._prefix}{key}]", value)
         return Section(value, self.path, self._prefix + key, self._layout)
 
     def sections(self, key: str) -> list["Section"]:
-        """One table, or those of an array of tables, which errors count from 1."""
+        """Return the tables under `key`, which may be one [table] or an [[array]] of tables.
+
+        Errors number the tables of an array from 1.
+        """
         value = self.raw(key, [])
         if isinstance(value, dict):
             return [self.section(key)]
@@ -97,7 +108,11 @@ class Section:
         return self._number(key, self.raw(key, default), low, high)
 
     def optional_number(self, key: str, low: float, high: float, absent: str = "") -> float | None:
-        """`absent` is what leaving the key out means, for whoever writes 0 or "never" for that."""
+        """Return a number from `low` to `high`, or None if the key is absent.
+
+        `absent` says what leaving the key out means. If it is given, the error for a value such as
+        0 or "never" tells the user to leave the key out instead.
+        """
         if key not in self:
             return None
         value = self.raw(key)
@@ -150,9 +165,10 @@ class Section:
         return number
 
     def _expected(self, key: str, expected: str, value: object, advice: str = "") -> ConfigError:
+        """Return an error of the form "must be EXPECTED, not VALUE; ADVICE"."""
         try:
             shown = str(value).lower() if isinstance(value, bool) else repr(value)[:60]
-        except RecursionError:  # Tables within tables, too deep to print.
+        except RecursionError:  # The value is nested too deeply to print.
             shown = "that"
         return self.error(key, f"must be {expected}, not {shown}" + (advice and f"; {advice}"))
 

@@ -1,4 +1,4 @@
-"""The config, once it has been checked."""
+"""Defines the types that hold a checked config. docs/config.md describes the keys."""
 
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -13,7 +13,11 @@ EVERY_DAY = frozenset(range(7))
 
 
 class LineName(NamedTuple):
-    """A GPIO line: by its name, or by its chip's label or path and its offset."""
+    """A GPIO line as the config names it.
+
+    Without `offset`, `name` is the line's own name. With it, `name` is the label or the path of the
+    GPIO chip.
+    """
 
     name: str
     offset: int | None = None
@@ -31,6 +35,8 @@ class PwmName(NamedTuple):
 
 
 class Wiring(NamedTuple):
+    """The GPIO lines and the PWM channel that a chip is connected to."""
+
     line: LineName | None = None
     loopback: LineName | None = None
     sel_line: LineName | None = None
@@ -41,18 +47,19 @@ class Wiring(NamedTuple):
 
     @property
     def lines(self) -> dict[str, LineName]:
-        """The GPIO lines in use, by their keys."""
+        """The GPIO lines in use, by their config keys."""
         return {key: line for key, line in self._asdict().items() if isinstance(line, LineName)}
 
     @property
     def pins(self) -> dict[str, LineName | PwmName]:
+        """The GPIO lines and the PWM channel in use, by their config keys."""
         return {**self.lines, "pwm": self.pwm} if self.pwm else dict(self.lines)
 
 
 class ChipConfig(NamedTuple):
-    """A chip that the daemon drives itself."""
+    """The settings of a chip that the daemon drives itself."""
 
-    name: str  # The backlight's.
+    name: str  # The NAME of its [backlight.NAME] table.
     circuit: Circuit
     wiring: Wiring
     flash_max_ms: int = 250
@@ -67,11 +74,12 @@ class ChipConfig(NamedTuple):
 
 
 class KernelConfig(NamedTuple):
-    """A device in /sys/class/backlight, whose driver does the rest."""
+    """The settings of a backlight that a kernel driver runs, in /sys/class/backlight."""
 
-    name: str  # The backlight's.
-    device: str | None = None  # None for the only one that is not ours.
-    min_value: int | None = None  # Unlike 1, None keeps a boot from starting nearly black.
+    name: str  # The NAME of its [backlight.NAME] table.
+    device: str | None = None  # The device's name. None is "auto": the only one that is not ours.
+    # The dimmest lit value. None means 1, but also keeps a boot from starting nearly black.
+    min_value: int | None = None
     max_value: int | None = None
 
     @property
@@ -87,6 +95,8 @@ OutputConfig = ChipConfig | KernelConfig
 
 
 class BacklightConfig(NamedTuple):
+    """One [backlight.NAME] table: its output, and the settings that every kind of output has."""
+
     output: OutputConfig
     curve: str = "linear"
     default_percent: float = 50
@@ -105,29 +115,36 @@ class BacklightConfig(NamedTuple):
 
 
 class RealtimeConfig(NamedTuple):
+    """The [realtime] table: the priority and the CPU of the thread that sends the bursts."""
+
     priority: int = 40
     cpu: int | None = None
 
 
 class KeysConfig(NamedTuple):
+    """The [keys] table, which sets up the brightness keys."""
+
     enabled: Literal["auto", "true", "false"] = "auto"
     light: str | None = None
     step_percent: float = 5
 
 
 class IdleConfig(NamedTuple):
+    """The [idle] table: when a light dims and turns off without input, and what wakes it."""
+
     light: str | None = None
     dim_after_s: float | None = None
     dim_percent: float = 30
     off_after_s: float | None = None
     swallow_touch: bool | Literal["dimmed"] = True
     wake_line: LineName | None = None
-    follow_display: bool | str = False  # Or a connector's name.
+    follow_display: bool | str = False  # True, False, or the name of the connector to follow.
     ignore: tuple[str, ...] = ()
     wake_line_active_low: bool = False
 
     @property
     def first_after_s(self) -> float | None:
+        """The idle time after which the light first dims or turns off, or None for never."""
         return self.dim_after_s or self.off_after_s
 
     @property
@@ -136,24 +153,30 @@ class IdleConfig(NamedTuple):
 
 
 class NightConfig(NamedTuple):
+    """One [night] table: a period in which a light is capped, or turns off when idle."""
+
     light: str | None
-    from_s: int  # After midnight, on the local clock.
-    to_s: int  # If it is less, on the next day.
+    from_s: int  # The start, in seconds after midnight on the local clock.
+    to_s: int  # The end, in the same unit. If it is less than `from_s`, it is on the next day.
     max_percent: float | None
     off_after_s: float | None = None
-    days: frozenset[int] = EVERY_DAY  # On which it begins. Monday is 0.
+    days: frozenset[int] = EVERY_DAY  # The weekdays on which the period begins. Monday is 0.
 
 
-LuxCurve = tuple[tuple[float, float], ...]  # Lux, ascending, and percent.
+LuxCurve = tuple[tuple[float, float], ...]  # (lux, percent) pairs, in order of rising lux.
 
 
 class AmbientConfig(NamedTuple):
+    """The [ambient] table, which lets a light sensor choose a light's level."""
+
     light: str | None = None
     sensor: str | None = None
     curve: LuxCurve = ((1, 5), (10, 20), (100, 45), (1000, 100))
 
 
 class Config(NamedTuple):
+    """A whole config file, after it has been checked."""
+
     path: Path
     backlights: tuple[BacklightConfig, ...]
     realtime: RealtimeConfig
@@ -175,17 +198,21 @@ class Config(NamedTuple):
         return [name for backlight in self.backlights for name in backlight.light_names]
 
     def only(self, backlight: BacklightConfig) -> "Config":
-        """Return a config with this backlight and its nights, and no other rule."""
+        """Return a config with only this backlight and its night periods."""
         names = backlight.light_names
         nights = [it._replace(light=name) for name in names for it in self.nights_of(name)]
         return Config(self.path, (backlight,), self.realtime, KeysConfig(), night=tuple(nights))
 
     def light_of(self, table: KeysConfig | IdleConfig | NightConfig | AmbientConfig) -> str | None:
-        """The light that the table acts on, if the config has any."""
+        """Return the name of the light that `table` acts on, or None if there are no lights."""
         return table.light or next(iter(self.light_names), None)
 
     def idle_of(self, light: str) -> IdleConfig | None:
-        """A night with `off_after_s` watches input as an empty [idle] does."""
+        """Return a light's idle settings, or None if it has none.
+
+        A light without [idle] gets the defaults if one of its night periods has `off_after_s`,
+        because input must then be watched too.
+        """
         if self.idle and self.light_of(self.idle) == light:
             return self.idle
         return IdleConfig(light) if any(it.off_after_s for it in self.nights_of(light)) else None

@@ -1,4 +1,7 @@
-"""Turns the TOML parser's complaint into the line, the cause and the fix."""
+"""Turns the TOML parser's error into the faulty line, the cause and the fix.
+
+This module is imported only when there is an error.
+"""
 
 import re
 import tomllib
@@ -6,8 +9,8 @@ import tomllib
 from wled_daemon._config.number_hints import number_advice, takes_a_number
 from wled_daemon._config.toml_scan import code_tokens
 
-_SHOWN = 80
-_LONGEST_LINE = 200  # That is worth a closer look.
+_SHOWN = 80  # The most characters of a line that an error quotes.
+_LONGEST_LINE = 200  # The longest line that is examined for a specific mistake.
 _AT_END = "(at end of document)"
 _TIME_KEYS = ("from", "to")
 _NAME_LISTS = ("days", "ignore", "aliases")
@@ -25,7 +28,11 @@ _LIST_FORM = (
 
 
 def explain(text: str, complaint: str) -> str:
-    """`text` ends with a newline, so the parser names a line unless something is left open."""
+    """Return the parser's error, `complaint`, with the faulty line and advice on fixing it.
+
+    `text` must end with a newline. The parser then names a line in every error, except when a
+    bracket or a string is never closed.
+    """
     lines = text.split("\n")
     found = re.search(r"\(at line ([0-9]+), column [0-9]+\)$", complaint)
     number = int(found[1]) if found else len(lines)
@@ -47,13 +54,16 @@ def explain(text: str, complaint: str) -> str:
         advice = "its closing ] is missing"
     else:
         advice = _line_advice(line) if len(line) <= _LONGEST_LINE else None
-    if len(complaint) > 2 * _SHOWN:  # It can quote a key.
+    if len(complaint) > 2 * _SHOWN:  # The parser's error can quote a key of any length.
         complaint = f"{complaint[:_SHOWN]}...{complaint[-_SHOWN:]}"
     return f"{complaint}: {line[:_SHOWN]!r}" + (f"; {advice}" if advice else "")
 
 
 def _statement_start(text: str, number: int) -> int:
-    """The line on which the key or the table's name stands that reaches line `number`."""
+    """Return the number of the first line of the statement that line `number` is part of.
+
+    A statement is a table header, or a key with its value, which can span several lines.
+    """
     start, between = 1, True
     for word, line, depth in code_tokens(text):
         if line > number:
@@ -66,7 +76,7 @@ def _statement_start(text: str, number: int) -> int:
 
 
 def _code(line: str) -> str:
-    """The line without its comment."""
+    """Return the line without its comment."""
     end = 0
     for token in code_tokens(line):
         end = line.index(token.text, end) + len(token.text)
@@ -74,8 +84,10 @@ def _code(line: str) -> str:
 
 
 def _repeated(lines: list[str], number: int) -> str | None:
+    """Return advice for line `number`, which defines a key or a table for the second time."""
+
     def subject(line: str) -> str:
-        """Such as `[night` for a table of either kind, or `curve` for a key."""
+        """Return what a line defines: `curve` for a key, or `[night` for [night] or [[night]]."""
         return re.sub(r"""[\s"'\]]|(?<=\[)\[""", "", _code(line).partition("=")[0])
 
     name = subject(lines[number - 1])
@@ -93,6 +105,7 @@ def _repeated(lines: list[str], number: int) -> str | None:
 
 
 def _line_advice(line: str) -> str | None:
+    """Return advice for a single line that is not valid TOML, or None if there is none."""
     code = _code(line)
     if code.startswith((";", "//")):
         return "a comment begins with #"
@@ -121,7 +134,10 @@ def _is_toml(value: str) -> bool:
 
 
 def _value_advice(key: str, value: str) -> str | None:
-    """`value` is not TOML, and has no comment behind it."""
+    """Return why the value in `key = value` is not TOML, and how to write it, if known.
+
+    `value` must be invalid TOML, with its comment already removed.
+    """
     before = f"{key} = "
     key = key.rpartition(".")[2].casefold()
     if not value:
@@ -154,6 +170,7 @@ def _value_advice(key: str, value: str) -> str | None:
 
 
 def _string_advice(value: str) -> str:
+    """Return advice for an invalid value that begins with a quote."""
     if value.count(value[0]) % 2:
         return f"the closing {value[0]} is missing"
     if "\\" in value:
@@ -162,7 +179,10 @@ def _string_advice(value: str) -> str:
 
 
 def _names(value: str) -> str | None:
-    """Such as `fri, sat` or `[fri, "sat"]`, with each name in quotes."""
+    """Return the names in a list such as `fri, sat` or `[fri, "sat"]`, each in quotes.
+
+    Return None if any entry is not a plain name.
+    """
     inner = value.removeprefix("[").removesuffix("]")
     names = [it.strip().strip("\"'") for it in inner.split(",") if it.strip()]
     return ", ".join(f'"{it}"' for it in names) if all(map(_quotable, names)) else None

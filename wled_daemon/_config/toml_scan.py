@@ -1,4 +1,8 @@
-"""A walk over TOML text that needs no parser, and takes time in proportion to its length."""
+"""Splits TOML text into tokens, even if it is invalid, in time proportional to its length.
+
+The tokens serve to check limits before parsing, to explain syntax errors, and to edit a config in
+'wledctl setup'.
+"""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +10,9 @@ from typing import NamedTuple
 
 from wled_daemon import _limits
 
+# The alternatives, in order: the two kinds of multi-line string, the two kinds of one-line string,
+# a comment, an unquoted word, and any other character. A string matches even if it is never closed,
+# so that no text is scanned again and again.
 _TOKEN = re.compile(
     r"""
       "{3} (?: \\[\s\S] | [^\\] )*? (?: "{3,5} | \\?\Z )
@@ -22,11 +29,11 @@ _NESTING = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class Token(NamedTuple):
-    """A string, a word without quotes, or a single mark such as a bracket or a line's end."""
+    """A string, a comment, an unquoted word, or one character such as a bracket or a newline."""
 
     text: str
-    line: int  # Where it begins, from 1.
-    depth: int  # The brackets that are open after it.
+    line: int  # The line on which the token begins, counted from 1.
+    depth: int  # The number of brackets that are open after the token.
 
 
 def all_tokens(text: str) -> Iterator[Token]:
@@ -45,10 +52,11 @@ def code_tokens(text: str) -> Iterator[Token]:
 
 
 def broken_limit(text: str) -> str | None:
-    """The first limit that the text breaks.
+    """Return the error text for the first limit that the text breaks, or None.
 
-    tomllib's memory grows with the square of a key's parts, and its stack with the nesting. And
-    Python refuses to convert or print a number of thousands of digits.
+    The limits protect the parser. tomllib's memory grows with the square of the number of parts in
+    a dotted key, and its stack grows with the nesting. Python also refuses to convert or print a
+    number of thousands of digits.
     """
     dots = 0
     for word, line, depth in code_tokens(text):

@@ -1,4 +1,4 @@
-"""What is probably a mistake in a config that loads."""
+"""Finds probable mistakes in a config that loads."""
 
 from wled_daemon import _limits
 from wled_daemon._chips.chip import Circuit
@@ -7,7 +7,7 @@ from wled_daemon._config.settings import Config
 
 
 def warnings(config: Config) -> list[str]:
-    """Each is one line: the key, the cause, then the fix."""
+    """Return the config's warnings. Each is one line with the key, the cause and the fix."""
     return [
         f"backlight.{chip.name}.{warning}"
         for chip in config.chips
@@ -16,6 +16,7 @@ def warnings(config: Config) -> list[str]:
 
 
 def _full_scale(circuit: Circuit) -> str | None:
+    """Return a warning if the board's full-scale current is outside the chip's usual range."""
     chip = circuit.chip
     if not chip.resistor and not chip.full_scale:
         return None

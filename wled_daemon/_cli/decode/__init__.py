@@ -1,1 +1,4 @@
-"""wledctl decode: what a chip made of a captured waveform. It needs no daemon."""
+"""Implements 'wledctl decode', which shows how a chip responded to a captured waveform.
+
+The command needs no daemon.
+"""

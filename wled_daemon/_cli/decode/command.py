@@ -1,4 +1,4 @@
-"""The command's flags, and its course from the file to the report."""
+"""Defines the flags of 'wledctl decode', and runs it from opening the file to the report."""
 
 import io
 import sys
@@ -17,8 +17,8 @@ from wled_daemon._cli.values import parse_rate
 from wled_daemon._errors import WledError, one_line
 from wled_daemon._sim.model import us
 
-_ADVISED_SAMPLE_NS = 100  # 10 MHz.
-# Where the help of 'wledctl setup' would mislead.
+_ADVISED_SAMPLE_NS = 100  # The sample period at 10 MHz, the rate that the notes advise.
+# The help for those flags shared with 'wledctl setup' whose help there would mislead here.
 _HELP = {
     "max_current_ma": "the LEDs' rating per channel; warn if the capture goes above it",
     "active_low": f"{FLAGS['active_low'][1]}, and the capture was taken before it",
@@ -49,6 +49,7 @@ def decode_flags(parser: Parser) -> None:
 
 
 def _add_key(parser: Parser, key: str) -> None:
+    """Add the flag that 'wledctl setup' has for the config key `key`."""
     value, text = FLAGS[key]
     text = _HELP.get(key, text)
     if value:
@@ -58,6 +59,7 @@ def _add_key(parser: Parser, key: str) -> None:
 
 
 def decode(arguments: Arguments) -> None:
+    """Print the currents and timing violations in a capture, and notes on any doubts."""
     target = find_target(arguments)
     circuit = target.circuit
     with _opened(arguments.file) as file:
@@ -68,7 +70,8 @@ def decode(arguments: Arguments) -> None:
         if lacks_sel and arguments.chip:
             raise WledError(f"the {circuit.chip.name} needs --sel low, --sel high or --sel-signal")
         sample_ns = 1e9 / arguments.sample_rate if arguments.sample_rate else 0
-        inverted = bool(arguments.active_low) and not capture.is_trace  # That is the chip's view.
+        # The daemon's own trace is never inverted, because it records the levels that the chip saw.
+        inverted = bool(arguments.active_low) and not capture.is_trace
         text = TextReport(arguments.machine)
         with as_json() if arguments.json else nullcontext(text) as listener:
             decoder = Decoder(circuit, target.group, listener)
@@ -95,6 +98,7 @@ def decode(arguments: Arguments) -> None:
 
 
 def _note_sampling(decoder: Decoder) -> None:
+    """Print a note if the capture may have been sampled too slowly."""
     period_ns, source, _ = decoder.sampling
     if decoder.unjudged:
         if source == "timescale":
@@ -118,6 +122,7 @@ def _note_sampling(decoder: Decoder) -> None:
 
 @contextmanager
 def _opened(name: str) -> Iterator[io.BufferedReader]:
+    """Open the named file, or standard input for "-". Raises WledError."""
     try:
         file = open(0 if name == "-" else name, "rb")  # noqa: PTH123, SIM115
     except IsADirectoryError:

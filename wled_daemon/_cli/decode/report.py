@@ -11,6 +11,8 @@ from wled_daemon._capture.decoder import DecodeListener
 
 
 class TextReport:
+    """Prints one line for each result: in columns, or comma-separated if `machine` is true."""
+
     def __init__(self, machine: bool) -> None:
         self._violations = 0
         self._machine = machine
@@ -28,6 +30,7 @@ class TextReport:
         print(line.format(at_ns / 1e9, what))
 
     def sum_up(self, saw_an_edge: bool) -> None:
+        """Print the number of violations, unless the output is for a machine."""
         if self._machine:
             return
         count = {0: "No violations." if saw_an_edge else "No edges to check.", 1: "1 violation."}
@@ -35,7 +38,10 @@ class TextReport:
 
 
 class _JsonReport:
-    """Prints the changes as they come. The violations follow them, so those wait in a file."""
+    """Prints each change of current as JSON at once, and collects the violations.
+
+    The violations come after all changes in the document, so they wait in a temporary file.
+    """
 
     def __init__(self, waiting: SpooledTemporaryFile[str]) -> None:
         self._waiting = waiting
@@ -54,7 +60,10 @@ class _JsonReport:
 
 @contextmanager
 def as_json() -> Iterator[DecodeListener]:
-    """One whole document, also for the part of a file that came before a fault."""
+    """Yield a listener that prints the results as one JSON document.
+
+    The document is completed even if decoding stops early at damage in the file.
+    """
     with SpooledTemporaryFile(64 * 1024, "w+") as waiting:
         sys.stdout.write('{"changes": [')
         try:

@@ -1,4 +1,7 @@
-"""Which signals of a capture are the chip's. In the daemon's own trace, their names tell."""
+"""Finds the signals of a capture that are the chip's pins.
+
+The user names them with flags. In the daemon's own trace they are also found by their names.
+"""
 
 import re
 import shlex
@@ -9,13 +12,13 @@ from wled_daemon._capture.capture import Capture, Signal
 from wled_daemon._cli.decode.target import Target
 from wled_daemon._errors import WledError, suggest
 
-_MOST_LISTED = 16
-_MOST_COMPARED = 1000  # With a misspelt name, which is slow.
+_MOST_LISTED = 16  # The most signal names that an error lists.
+_MOST_COMPARED = 1000  # The most names that are compared with a misspelt one, as that is slow.
 _BIT_RANGE = re.compile(r"\[[0-9]+(:[0-9]+)?\]$")
 
 
 def find_line(capture: Capture, target: Target, name: str | None) -> Signal:
-    """The signal on EN/SET, or on EN/PWM."""
+    """Return the signal on the chip's EN/SET or EN/PWM pin. `name` is the value of --signal."""
     pwm = target.circuit.chip.pwm
     traced = _traced(capture, target.backlight, "_duty" if pwm else "_en_set")
     line = traced if traced and name is None else find_signal(capture, name, "--signal")
@@ -25,6 +28,7 @@ def find_line(capture: Capture, target: Target, name: str | None) -> Signal:
 
 
 def find_sel(capture: Capture, target: Target, line: Signal, name: str | None) -> Signal | None:
+    """Return the signal on the chip's SEL pin, or None if SEL has no line or no known signal."""
     chip = target.circuit.chip
     if target.circuit.sel != "line":
         if name:
@@ -44,7 +48,11 @@ def find_sel(capture: Capture, target: Target, line: Signal, name: str | None) -
 
 
 def _traced(capture: Capture, backlight: str | None, ending: str) -> Signal | None:
-    """The only signal that is named as --trace names this pin, of this backlight or of any."""
+    """Return the signal that 'wled-daemon --trace' would name `backlight` plus `ending`.
+
+    Without `backlight`, any name with that ending matches. Return None unless exactly one signal
+    matches.
+    """
     found = {
         it.code: it
         for it in capture.signals
@@ -55,7 +63,10 @@ def _traced(capture: Capture, backlight: str | None, ending: str) -> Signal | No
 
 
 def find_signal(capture: Capture, name: str | None, flag: str) -> Signal:
-    """The signal of this name, or else the only one. `flag` is how a user names it."""
+    """Return the signal called `name`, or the capture's only signal if `name` is None.
+
+    Raises WledError otherwise. `flag` is the option that the error tells the user to give.
+    """
     signals = _numbered(capture.signals)
     found = signals if name is None else _matching(signals, name)
     if len({it.code for it in found}) == 1:
@@ -77,7 +88,10 @@ def find_signal(capture: Capture, name: str | None, flag: str) -> Signal:
 
 
 def _numbered(signals: Sequence[Signal]) -> list[Signal]:
-    """Signals that share a path get the paths en#1, en#2 and so on, so that each can be named."""
+    """Return the signals with unique paths, so that the user can name each one.
+
+    Signals that share a path, such as en, get the paths en#1, en#2 and so on.
+    """
     distinct = {(it.path, it.code): it for it in signals}.values()
     total = Counter(it.path for it in distinct)
     so_far: Counter[str] = Counter()
@@ -90,7 +104,10 @@ def _numbered(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def _matching(signals: Sequence[Signal], name: str) -> list[Signal]:
-    """The closest matches. A whole path comes first, so that it always names one signal."""
+    """Return the signals that match `name` best: exactly, or else by a looser spelling.
+
+    A match of the whole path wins over a partial one, so that a path always names one signal.
+    """
     for spelt in (str, _loosely, _without_range):
         wanted = name if spelt is str else _loosely(name)
         if found := [it for it in signals if spelt(it.path) == wanted] or [
@@ -103,7 +120,7 @@ def _matching(signals: Sequence[Signal], name: str) -> list[Signal]:
 
 
 def _loosely(name: str) -> str:
-    """Without case, Verilog's escapes, or the space before a bit range."""
+    """Return the name in lower case, without Verilog's escapes or a space before a bit range."""
     return name.strip().casefold().replace("\\", "").replace(" [", "[")
 
 

@@ -1,4 +1,4 @@
-"""The chip that a capture is decoded for: from --chip and its flags, or from a config."""
+"""Finds the chip to decode a capture for: from --chip and its flags, or from a config."""
 
 import re
 from pathlib import Path
@@ -14,7 +14,8 @@ from wled_daemon._config.section import Section
 from wled_daemon._config.settings import DEFAULT_PATH, Config
 from wled_daemon._errors import ConfigError, WledError, suggest
 
-# The config keys that are flags here, beside --chip: those that only some chips have, and the rest.
+# The config keys that 'wledctl decode' takes as flags together with --chip. Only some chips have
+# the chip-specific ones.
 _CHIP_SPECIFIC_KEYS = ("rset_ohms", "ballast_ohms", "full_scale_ma", "sel", "sub")
 BOARD_KEYS = (*_CHIP_SPECIFIC_KEYS, "max_current_ma")
 
@@ -22,8 +23,10 @@ _USE_CHIP = "name the chip with --chip, or a config with --config"
 
 
 class Target(NamedTuple):
+    """The chip, with its board values, and the group of LEDs that a capture is decoded for."""
+
     circuit: Circuit
-    backlight: str | None  # Its name, if it has one. A trace's signals are named after it.
+    backlight: str | None  # The backlight's name, if known. A trace's signals are named after it.
     group: int  # 0 for the chip's main light, and 1 for its second.
 
 
@@ -40,6 +43,7 @@ def find_target(arguments: Arguments) -> Target:
 
 
 def from_config(config: Config, light: str) -> Target:
+    """Return the target for one of a config's lights. Raises WledError unless it is on a chip."""
     names = config.light_names
     if not names:
         raise WledError(f"{config.path} names no backlight, and so no chip; {_USE_CHIP}")
@@ -58,12 +62,15 @@ def from_config(config: Config, light: str) -> Target:
 def _is_absent(path: Path) -> bool:
     try:
         return not path.exists()
-    except OSError:  # Reading it will name the cause.
+    except OSError:  # Treat the file as present, so that loading it reports the cause.
         return False
 
 
 def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> Target:
-    """The flags are checked as the table that 'wledctl setup' would make of them."""
+    """Return the target that --chip and the board's flags describe.
+
+    The flags are checked as the config table that 'wledctl setup' would make of them.
+    """
     catalog = Catalog(path)
     try:
         chip = catalog.find(name.strip())
@@ -73,7 +80,8 @@ def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> T
         if key in _CHIP_SPECIFIC_KEYS and key not in chip_keys(chip):
             raise WledError(f"{flag(key)}: the {chip.name} has no use for it; leave it out")
 
-    # A table needs pins, and a cap that leaves a level. A capture needs neither.
+    # Fill in placeholder pins and a very high current limit. The config check requires pins, and
+    # a limit that leaves a lit level, but decoding needs neither.
     table: dict[str, object] = {"chip": name, "max_current_ma": 1e5}
     table |= {"pwm": "?:0"} if chip.pwm else {"line": "?"}
     if chip.has_sel and "sel" not in keys:

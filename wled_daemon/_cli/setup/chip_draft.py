@@ -1,4 +1,4 @@
-"""What 'wledctl setup' asks and checks for a chip on a pin."""
+"""Asks and checks what 'wledctl setup' needs to know about a chip on a pin."""
 
 import textwrap
 
@@ -22,6 +22,8 @@ _BASIS_WORDS: dict[Basis | None, str] = {
 
 
 class ChipDraft(Draft):
+    """Collects the config keys of a chip that the daemon is to drive itself."""
+
     write_failure = "no write gets through to the chip; 'sudo wledctl selftest' shows the timing"
 
     def complete(self) -> Config:
@@ -57,14 +59,16 @@ class ChipDraft(Draft):
         if chip.resistor:
             (output,) = self._parsed(self._keys).chips
             remark += f" The top level is {planner_for(output.circuit).ladders[0][-1]:g} mA."
-        # Where the bare part number is a variant too, it gets no error that lists the others.
+        # Mention the part's other variants. If the bare part number is itself a valid chip name,
+        # the user has seen no error that lists them.
         for other in Catalog(self._site.path).chips():
             if other.name.startswith(f"{chip.name}-") and other.variant:
                 remark += f" If yours is the {other.name} ({other.variant}), name that instead."
         return remark
 
     def _check_hardware(self, config: Config) -> None:
-        # The service may still be running a config older than the file.
+        # Accept a busy line if the old config names it. If the service runs, accept any busy line,
+        # since the service may still be running a config older than the file.
         replaced = pins.identities(self._site.old) if self._site.old else set()
         try:
             pins.check(config, lambda line: self._site.service_runs or line in replaced)
@@ -72,6 +76,7 @@ class ChipDraft(Draft):
             raise HardwareError(str(error).replace("use --simulate", "use --no-check")) from None
 
     def _caution(self, config: Config) -> None:
+        """Print any warnings about the chosen pins. In a dialogue, ask whether to go on."""
         cautions = list(pins.cautions(config)) if self._site.is_local else []
         for caution in cautions:
             prompt.tell(one_line(f"Warning: {caution}."))
@@ -79,6 +84,7 @@ class ChipDraft(Draft):
             raise WledError(f"{self._site.path} is left as it was")
 
     def _chip(self) -> Chip:
+        """Return the chip, and ask for its name if no flag gave it."""
         catalog = Catalog(self._site.path)
         if "chip" not in self._keys:
             self._need_terminal("--chip or --kernel-device")
@@ -92,7 +98,10 @@ class ChipDraft(Draft):
         return chip
 
     def _check_flags(self, chip: Chip) -> None:
-        """Before any question, where a bad flag would be blamed on every answer."""
+        """Check the keys that flags gave, and raise WledError for a bad one.
+
+        Call this before the questions, or the error of a bad flag would reject every answer.
+        """
         config = self._parsed(self._with_placeholders(self._keys, chip))
         (backlight,), (output,) = config.backlights, config.chips
         for key, pin in output.wiring.pins.items():
@@ -102,11 +111,17 @@ class ChipDraft(Draft):
                 self._check_if_local(config._replace(backlights=(only,)))
 
     def _require(self, key: str, question: str, chip: Chip, missing: str = "") -> None:
+        """Ask for a required key, unless a flag gave it.
+
+        `missing` is what the error asks for if there is no terminal. The default is the key's flag.
+        """
         if key not in self._keys:
             self._need_terminal(missing or flag(key))
             self._keys[key] = prompt.ask(question, lambda it: self._try({key: it}, chip))
 
     def _offer(self, key: str, question: str, chip: Chip) -> None:
+        """Ask for an optional key, unless a flag gave it. An empty answer leaves it out."""
+
         def check(answer: str) -> None:
             if answer:
                 self._try({key: answer}, chip)
@@ -115,16 +130,18 @@ class ChipDraft(Draft):
             self._keys[key] = answer
 
     def _try(self, answer: Answers, chip: Chip) -> None:
+        """Raise WledError if an answer is empty, or is invalid together with the keys so far."""
         if not all(answer.values()):
             raise WledError("this is required; Ctrl-C stops")
         self._check_answer(self._with_placeholders(self._keys | answer, chip))
 
     def _with_placeholders(self, keys: Answers, chip: Chip) -> Answers:
-        """With stand-ins for what is yet to be asked, so that the rest can be checked."""
+        """Return `keys` with placeholders for missing required keys, so the rest can be checked."""
         placeholders: Answers = {"pwm": "?:0"} if chip.pwm else {"line": "?"}
         if self._lacks_sel(chip, keys):
             placeholders["sel"] = "low"
-        if key := chip.required_key:  # One that gives currents under any rating and any cap.
+        if key := chip.required_key:
+            # Choose a board value whose currents are below any rating and any current limit.
             placeholders[key] = "1e7" if chip.resistor else "0.001"
             if key not in keys:
                 keys = keys | {"min_current_ma": "0"}
@@ -136,5 +153,6 @@ class ChipDraft(Draft):
 
 
 def _sel(answer: str) -> Answers:
+    """Return the config key for an answer about SEL: `sel` for a level, or else `sel_line`."""
     strapped = answer.casefold() in ("low", "high")
     return {"sel": answer.casefold()} if strapped else {"sel_line": answer}

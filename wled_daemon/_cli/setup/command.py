@@ -1,4 +1,4 @@
-"""wledctl setup: from a chip on a pin, or a kernel driver's backlight, to a lit panel."""
+"""Defines the flags of 'wledctl setup', and runs it from the questions to a lit panel."""
 
 import os
 import shlex
@@ -35,11 +35,15 @@ def setup_flags(parser: Parser) -> None:
 
 
 def _dest(key: str) -> str:
-    """Apart from those of the general options, where -n has min_value."""
+    """Return the attribute of the parsed arguments that holds a config key's flag.
+
+    The prefix avoids a clash with the general options, where -n is stored as `min_value`.
+    """
     return f"key_{key}"
 
 
 def setup(arguments: Arguments) -> None:
+    """Write one backlight into the config. For the system's config, also start the service."""
     path, name = Path(arguments.config or DEFAULT_PATH), arguments.name
     if arguments.light not in ("default", name):
         prompt.tell(one_line(f"Warning: the light is named {name}; -d has no effect, --name has."))
@@ -92,9 +96,12 @@ def _load(path: Path) -> Config | None:
 
 
 def _draft(site: Site, name: str, keys: Answers) -> Draft:
-    """Of the kind that the flags are for. If they suit both, the user chooses."""
+    """Return a chip's or a kernel backlight's draft, whichever the flags are for.
+
+    If the flags suit both kinds, the user is offered this machine's kernel backlights first.
+    """
     if chip_only_keys(keys) and keys.keys() & KERNEL_KEYS == {"min_value"}:
-        # It is also the long form of -n, which every command accepts.
+        # Only warn, because --min-value is also the long form of -n, which every command accepts.
         prompt.tell("Warning: --min-value does nothing for a chip; use --min-current-ma.")
         keys = {key: it for key, it in keys.items() if key != "min_value"}
     kernel = KernelDraft(site, name, keys)
@@ -104,6 +111,10 @@ def _draft(site: Site, name: str, keys: Answers) -> Draft:
 
 
 def _confirm_replacing(site: Site, new: merge.Merge, force: bool) -> None:
+    """Warn of what the old config will lose, and raise WledError unless the user agrees.
+
+    `force` counts as agreement.
+    """
     lights = ", ".join(site.old.light_names) if site.old else ""
     holds = f"{site.path} has settings already{f' (for {lights})' if lights else ''}"
     if not force and not prompt.possible():
@@ -119,6 +130,7 @@ def _confirm_replacing(site: Site, new: merge.Merge, force: bool) -> None:
 
 
 def _start(arguments: Arguments, config: Config, draft: Draft) -> list[Properties]:
+    """Enable and restart the service, print the state of its lights, and return them."""
     unit.enable_and_restart()
     client = Client("system", arguments.name, may_start=False)
     lights, ours = client.lights(), client.properties()
@@ -128,7 +140,7 @@ def _start(arguments: Arguments, config: Config, draft: Draft) -> list[Propertie
     for light in lights:
         _say(arguments, output.summary(light))
     is_default = arguments.name == config.light_names[0]
-    # With sudo, since the user may be outside the group 'video', or have joined it only just now.
+    # Suggest sudo, since the user may be outside the group 'video', or have only just joined it.
     wledctl = "sudo wledctl" if is_default else f"sudo wledctl -d {arguments.name}"
     if ours["Powered"]:
         advice = f"Try '{wledctl} set 30%'. If the panel is dark, run 'sudo wledctl doctor'."

@@ -1,4 +1,4 @@
-"""Reads and writes a config file, and keeps the one that it replaces."""
+"""Reads and writes the config file for 'wledctl setup', and backs up the one it replaces."""
 
 import itertools
 import os
@@ -14,12 +14,13 @@ from wled_daemon._files import sync, write_whole
 
 
 class FileStyle(NamedTuple):
-    """How an editor has saved a file."""
+    """The encoding and the line ends that a file was saved with."""
 
     encoding: str = "utf-8"
     newline: str = "\n"
 
     def encode(self, text: str) -> bytes:
+        """Return the text's bytes in this style, or in UTF-8 if the encoding lacks a character."""
         text = text.replace("\n", self.newline)
         try:
             return text.encode(self.encoding)
@@ -28,7 +29,7 @@ class FileStyle(NamedTuple):
 
 
 def read(path: Path) -> tuple[str, FileStyle]:
-    """Raises ConfigError unless the file is TOML."""
+    """Return a file's text with Unix line ends, and its style. Raises ConfigError if not TOML."""
     text, encoding = read_with_encoding(path)
     parse_document(text, path)
     style = FileStyle(encoding, "\r\n" if "\r\n" in text else "\n")
@@ -36,7 +37,7 @@ def read(path: Path) -> tuple[str, FileStyle]:
 
 
 def has_settings(path: Path) -> bool:
-    """A file that cannot be understood may hold any."""
+    """Return whether the file holds any settings. A file that cannot be parsed is assumed to."""
     try:
         if not path.exists():
             return False
@@ -51,10 +52,14 @@ def has_settings(path: Path) -> bool:
 
 
 def write(path: Path, data: bytes, back_up: bool) -> Path | None:
-    """Returns the backup. After a power cut the old file or the new one is there whole."""
+    """Replace the file with `data`, and return the path of the backup if one was made.
+
+    The write is atomic: after a power cut, either the old file or the new one is there whole.
+    """
     try:
-        target = Path(os.path.realpath(path))  # A link stays a link.
-        # The daemon reads the file as a user of its own, whatever the caller's umask.
+        target = Path(os.path.realpath(path))  # Write to a symlink's target, and keep the link.
+        # Make new folders readable by all, whatever the caller's umask, because the daemon reads
+        # the file as a user of its own.
         umask = os.umask(0o022)
         try:
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Finds a kernel backlight's dimmest readable value by eye.
+"""Finds a kernel backlight's dimmest readable value, by showing values and asking the user.
 
 The user may be reading the questions on that very panel. So a value is shown only for a moment, and
 the panel is bright whenever an answer is awaited.
@@ -17,16 +17,20 @@ from wled_daemon._errors import HardwareError
 from wled_daemon._linux import backlight_class
 
 _TRIAL_S = 2
-_CANDIDATES = 15  # Halving them takes four questions.
+_CANDIDATES = 15  # The number of values to choose from. A binary search takes four questions.
 _BY_HAND = "set it with --min-value"
 
 
 class _ValueChangedError(Exception):
-    """The panel has not stayed at a trial value, so the answer would be about another."""
+    """Another program changed a trial value, so the user's answer would be about the wrong one."""
 
 
 def offer(device: str, top: int, stop_service: bool) -> int | None:
-    """None if none was found. A daemon would raise each trial value to its own min_value."""
+    """Offer the search, and return the dimmest readable value, or None if none was found.
+
+    `top` is the highest value to use. `stop_service` stops the daemon during the search, since it
+    would raise each trial value to its own `min_value`.
+    """
     if not os.access(backlight_class.CLASS / device / "brightness", os.W_OK):
         prompt.tell("With sudo, setup can also find the dimmest readable value.")
         return None
@@ -34,7 +38,7 @@ def offer(device: str, top: int, stop_service: bool) -> int | None:
     if not prompt.confirm("Find the dimmest readable value by eye?", "yes"):
         return None
 
-    # The eye sees ratios, so each is the same factor above the last.
+    # Space the candidates by a constant factor, because the eye perceives ratios of brightness.
     values: list[int] = sorted(
         {round(top ** (n / _CANDIDATES)) for n in range(_CANDIDATES)} - {top}
     )
@@ -52,7 +56,7 @@ def offer(device: str, top: int, stop_service: bool) -> int | None:
 
 @contextmanager
 def _lit_for_trials(device: str, top: int, stop_service: bool) -> Iterator[int]:
-    """Lights the panel at a bright value, which it gives. Afterwards all is as it was."""
+    """Light the panel brightly, and yield that value. Restore the panel and the service on exit."""
     with ExitStack() as undo, Signals().undoing(undo.close):
         value, power = _read(device, "brightness"), _read(device, "bl_power")
         if stop_service:
@@ -79,7 +83,8 @@ def _is_readable(device: str, value: int, bright: int) -> bool:
 
 
 def _show(device: str, value: int, bright: int) -> None:
-    # Ctrl-Z has to wait until the panel is bright again.
+    """Show `value` for one trial, and then return to `bright`."""
+    # Block Ctrl-Z until the panel is bright again.
     blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTSTP])
     try:
         _write(device, "brightness", value)

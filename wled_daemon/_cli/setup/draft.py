@@ -1,4 +1,4 @@
-"""The backlight that 'wledctl setup' is to write: from its flags, and from questions."""
+"""Collects the keys of the backlight that 'wledctl setup' writes, from flags and questions."""
 
 import re
 from abc import ABC, abstractmethod
@@ -15,22 +15,22 @@ from wled_daemon._errors import ConfigError, WledError
 
 _NUMBER_ENDINGS = ("_hz", "_ms", "_ohms", "_ma", "_percent", "_value")
 
-Answers = dict[str, str | bool]
+Answers = dict[str, str | bool]  # Config keys with their values, as flags or the user gave them.
 
 
 class Site(NamedTuple):
-    """Where the backlight is to run."""
+    """The config file, machine and service that the new backlight is set up for."""
 
-    path: Path
-    old: Config | None  # What that file says now, if it loads.
-    is_local: bool  # The hardware is on this machine, and may be looked at.
-    service_runs: bool  # The service reads that file, and is running.
+    path: Path  # The config file to write.
+    old: Config | None  # The file's present config, or None if it is absent or does not load.
+    is_local: bool  # Whether the hardware is on this machine, and so can be checked.
+    service_runs: bool  # Whether the systemd service reads this file and is running.
 
 
 class Draft(ABC):
-    """What the kinds of backlight have in common."""
+    """A [backlight.NAME] table that is being filled in. Each kind of backlight has a subclass."""
 
-    write_failure: str  # The cause and the fix, should the daemon's first write fail.
+    write_failure: str  # The error to show, with cause and fix, if the daemon's first write fails.
 
     def __init__(self, site: Site, name: str, keys: Answers) -> None:
         self._site = site
@@ -40,18 +40,21 @@ class Draft(ABC):
 
     @abstractmethod
     def complete(self) -> Config:
-        """Ask for what is missing. Whoever is asked anything is offered the options too."""
+        """Ask for any missing required keys, and return the checked config.
+
+        The optional keys are offered only to a user who had to be asked something anyway.
+        """
 
     @abstractmethod
     def remark(self) -> str:
-        """What the user should know about this hardware. Only after `complete`."""
+        """Return a note for the user about this hardware. Call `complete` first."""
 
     @abstractmethod
     def _check_hardware(self, config: Config) -> None:
-        """Raises WledError for a config that this machine cannot run."""
+        """Raise WledError if this machine's hardware cannot run the config."""
 
     def table(self) -> KeyValues:
-        """Only after `complete`."""
+        """Return the keys and values to write into the config file. Call `complete` first."""
         return {
             key: float(self._keys[key]) if key.endswith(_NUMBER_ENDINGS) else self._keys[key]
             for key in (*FLAGS, *NEGATED)
@@ -59,7 +62,10 @@ class Draft(ABC):
         }
 
     def in_flags(self, message: object) -> str:
-        """The user wrote flags, and there is no file yet."""
+        """Return a config error or warning with its keys replaced by the matching flags.
+
+        The user gave flags, so a message about a file that is not yet written would confuse them.
+        """
         table, path = f"backlight.{self._name}", self._site.path
         text = str(message).replace(f"{path}: {table}:", "--name:")
         text = text.replace(f"{path}: {table}.", f"{table}.")
@@ -67,6 +73,7 @@ class Draft(ABC):
         return re.sub(rf"{re.escape(table)}\.(\w+)", lambda it: flag(it[1]), text)
 
     def _need_terminal(self, missing: str) -> None:
+        """Record that a question follows. With no terminal, raise WledError naming `missing`."""
         if not prompt.possible():
             raise WledError(
                 f"setup needs {missing}, and has no terminal to ask on; see 'wledctl setup --help'"
@@ -74,12 +81,14 @@ class Draft(ABC):
         self._asked = True
 
     def _parsed(self, keys: Answers) -> Config:
+        """Return the config that `keys` make, without checking the hardware."""
         try:
             return check_config(Section({"backlight": {self._name: keys}}, self._site.path))
         except ConfigError as error:
             raise ConfigError(self.in_flags(error)) from None
 
     def _checked(self, keys: Answers) -> Config:
+        """Return the config that `keys` make, checked against the hardware too if it is local."""
         config = self._parsed(keys)
         self._check_if_local(config)
         return config
@@ -92,6 +101,7 @@ class Draft(ABC):
             raise WledError(self.in_flags(error)) from None
 
     def _check_answer(self, keys: Answers) -> None:
+        """Check `keys` after a typed answer. The error names no flag, since the user gave none."""
         try:
             self._checked(keys)
         except WledError as error:

@@ -1,4 +1,4 @@
-"""Changes to a config's text that leave every other line as it is."""
+"""Edits a config's text, and leaves all other lines and comments as they are."""
 
 from collections.abc import Collection, Iterator, Mapping
 
@@ -8,15 +8,20 @@ from wled_daemon._config.toml_scan import all_tokens
 
 
 def table_of(path: KeyPath) -> KeyPath:
-    """Such as ("idle",) or ("backlight", "panel")."""
+    """Return the config table that a key path is in, such as ("idle",) or ("backlight", "a")."""
     return path[: 2 if path[:1] == ("backlight",) else 1]
 
 
 def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> str:
-    """In the place of the light `replaced`, since the first is the default. Else at the end."""
+    """Return the text with a table [backlight.`name`] that holds `keys`.
+
+    The table takes the place of the light `replaced`, because the order matters: the first light is
+    the default. If there is no such light, the table is added at the end.
+    """
     lines = list(statements("".join(_one_light_a_line(text))))
     old = [n for n, it in enumerate(lines) if it.path[:2] == ("backlight", replaced)]
-    comments = {  # One about a value that changes would now be wrong.
+    # Keep a key's trailing comment only if its value stays the same, or it would now be wrong.
+    comments = {
         it.path[2]: it.comment
         for it in (lines[n] for n in old)
         if it.key and len(it.path) == 3 and _is_same(it.value, keys.get(it.path[2]))
@@ -29,12 +34,15 @@ def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> st
     for n in old:
         texts[n] = ""
     first = lines[old[0]]
-    if first.key:  # A header here would take in the keys that follow.
+    if first.key:
+        # The old light has no header of its own, so write dotted keys. A new header here would
+        # take in the unrelated keys that follow.
         prefix = ".".join(("backlight", name)[len(first.header) :])
         texts[old[0]] = "".join(f"{prefix}.{row}" for row in rows.values())
         return "".join(texts)
 
-    # A key that was there keeps its place, below the comments about it.
+    # Write each key that the old table had in its old place, below the comments about it. New keys
+    # follow the last of them.
     texts[last := old[0]] = f"[backlight.{name}]{first.comment}\n"
     for n in old:
         if len(first.header) == 2 and lines[n].header == first.header and lines[n].key:
@@ -44,13 +52,13 @@ def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> st
 
 
 def _is_same(written: str, value: object) -> bool:
-    """A line's number is short for its name."""
+    """Return whether the TOML text `written` means `value`. Line 17 is the same as GPIO17."""
     old = toml_text.read_value(written)
     return old == value or str(old).removeprefix("GPIO") == str(value).removeprefix("GPIO")
 
 
 def rename_lights(text: str, names: Mapping[str, str]) -> str:
-    """Wherever a key `light` has one of them."""
+    """Return the text with each `light = "OLD"` changed to the name that `names` maps OLD to."""
     parts = [token.text for token in all_tokens(text)]
     non_blank = [n for n, part in enumerate(parts) if part.strip()]
     for key, equals, value in zip(non_blank, non_blank[1:], non_blank[2:], strict=False):
@@ -62,6 +70,8 @@ def rename_lights(text: str, names: Mapping[str, str]) -> str:
 
 
 def comment_out(text: str, tables: Collection[KeyPath]) -> str:
+    """Return the text with every line of these tables turned into a comment."""
+
     def shown(statement: Statement) -> str:
         if table_of(statement.path) not in tables:
             return statement.text
@@ -71,7 +81,10 @@ def comment_out(text: str, tables: Collection[KeyPath]) -> str:
 
 
 def _one_light_a_line(text: str) -> Iterator[str]:
-    """`backlight = {a = ..., b = ...}` becomes `backlight.a = ...` and `backlight.b = ...`."""
+    """Yield the text's statements, with an inline table of lights split into one line each.
+
+    `backlight = {a = ..., b = ...}` becomes `backlight.a = ...` and `backlight.b = ...`.
+    """
     for statement in statements(text):
         if statement.path != ("backlight",) or not statement.value.startswith("{"):
             yield statement.text

@@ -1,6 +1,6 @@
-"""The config keys that 'wledctl setup' takes as flags."""
+"""Lists the config keys that 'wledctl setup' takes as flags."""
 
-# By key: the name of its value, or None for a switch, and its help.
+# Each config key's flag: the placeholder for its value (None for a switch), and its help text.
 FLAGS = {
     "chip": ("CHIP", "as in AAT3104-1; 'wledctl chips' lists them"),
     "line": ("LINE", "the GPIO line on EN/SET: a name such as GPIO17, or CHIP:OFFSET"),
@@ -36,4 +36,5 @@ NEGATED = {
 
 
 def flag(key: str) -> str:
+    """Return the flag for a config key, such as --fade-ms for `fade_ms`."""
     return f"--{key.replace('_', '-')}"

@@ -1,4 +1,4 @@
-"""What 'wledctl setup' asks and checks for a kernel driver's backlight."""
+"""Asks and checks what 'wledctl setup' needs to know about a kernel driver's backlight."""
 
 from wled_daemon._cli import prompt
 from wled_daemon._cli.setup import dimmest
@@ -12,20 +12,23 @@ from wled_daemon._outputs.driver.finding import find
 
 
 def chip_only_keys(keys: Answers) -> list[str]:
-    """Those of them that only a chip has."""
+    """Return those of `keys` that apply only to a chip, and not to a kernel backlight."""
     return [key for key in keys if key not in (*KERNEL_KEYS, *BacklightConfig._fields)]
 
 
 class KernelDraft(Draft):
+    """Collects the config keys of a backlight that a kernel driver runs."""
+
     write_failure = "the kernel's driver refuses every write; check the display's cable"
 
     def offer(self) -> bool:
-        """Whether the user takes one of this machine's devices, rather than a chip."""
+        """Offer this machine's kernel backlights, and return whether the user chose one."""
         if not (self._site.is_local and prompt.possible()):
             return False
         if not (names := backlight_class.foreign_devices()):
             return False
-        self._parsed(self._keys | {"kernel_device": "auto"})  # A bad flag comes before questions.
+        # Report a bad flag before asking any question.
+        self._parsed(self._keys | {"kernel_device": "auto"})
         self._asked = True
         if device := self._choose(names):
             self._keys["kernel_device"] = device
@@ -53,10 +56,12 @@ class KernelDraft(Draft):
         find(config.kernel_devices[0])
 
     def _choose(self, names: list[str]) -> str:
+        """Ask which device to use. Return its name, "auto" for the only one, or "" for none."""
         if len(names) == 1:
             prompt.tell(one_line(f"Found the kernel backlight {names[0]}."))
             wanted = prompt.confirm("Use it, rather than a chip on a GPIO line?", "yes")
-            return "auto" if wanted else ""  # A device's name can change with the kernel.
+            # Prefer "auto" to the device's name, which can change with a kernel update.
+            return "auto" if wanted else ""
 
         def device(answer: str) -> str:
             if not answer or answer in names:
@@ -72,6 +77,7 @@ class KernelDraft(Draft):
         return device(prompt.ask("Which one (Enter for a chip on a GPIO line)?", device))
 
     def _offer_minimum(self, kernel: KernelConfig) -> None:
+        """Offer to find the dimmest readable value by eye, and store it as `min_value`."""
         name, (values, *_) = find(kernel)
         old = self._site.old
         service_drives = self._site.service_runs and bool(old and old.kernel_devices)

@@ -1,4 +1,4 @@
-"""Fits the new backlight into the config that is there: what is replaced, and what is kept."""
+"""Merges the new backlight into an existing config, and decides what is replaced or kept."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -22,20 +22,26 @@ Tables = dict[KeyPath, object]
 
 
 class Merge(NamedTuple):
-    data: bytes  # The new file.
-    config: Config  # As the daemon will read it.
-    change: str = ""  # In words that follow "to", as in "replace [backlight.a] and keep [idle]".
-    losses: tuple[str, ...] = ()  # Which settings end, besides the replaced light's, and why.
+    """The config file that setup is about to write, and how it differs from the old one."""
+
+    data: bytes  # The contents of the new file.
+    config: Config  # The settings that the daemon will read from `data`.
+    change: str = ""  # The change in words for the user: "replace [backlight.a] and keep [idle]".
+    losses: tuple[str, ...] = ()  # A message for each other table that is lost, with the reason.
     dropped: tuple[str, ...] = ()  # The replaced light's keys that were not given again.
 
 
 def fresh(path: Path, name: str, keys: KeyValues) -> Merge:
+    """Return a new config file that holds only this backlight."""
     text = edits.put_light(_HEADER, name, keys, None)
     return Merge(text.encode(), check_config(parse_document(text, path)))
 
 
 def merged(path: Path, name: str, keys: KeyValues) -> Merge:
-    """The result always loads: a file that cannot be understood is replaced as a whole."""
+    """Return the config file at `path` with this backlight added or replaced.
+
+    The result always loads: a file that cannot be understood is replaced as a whole.
+    """
     try:
         return _merged(path, name, keys)
     except ConfigError as error:
@@ -80,7 +86,11 @@ def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
 
 
 def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyValues) -> str | None:
-    """The only light, or else the one that has the same pin or device."""
+    """Return the name of the existing light that the new one replaces, or None.
+
+    A config's only light is always replaced. Among several, it is the one that conflicts with the
+    new light, as by using the same pin or device.
+    """
     if len(lights) == 1:
         return next(iter(lights))
     for other, table in lights.items():
@@ -91,7 +101,10 @@ def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyVal
 
 
 def _refused(path: Path, tables: Tables, ours: KeyPath) -> Iterator[tuple[KeyPath, str]]:
-    """Those that would keep the daemon from starting. Lights go first, as others name them."""
+    """Yield each table that would keep the daemon from starting, with the reason.
+
+    `ours` is the new light's table. Lights are checked first, because other tables name them.
+    """
     good = {ours}
     for table in sorted(tables, key=len, reverse=True):
         if error := _load_error(
@@ -103,12 +116,14 @@ def _refused(path: Path, tables: Tables, ours: KeyPath) -> Iterator[tuple[KeyPat
 
 
 def _tables(file: Section) -> Tables:
+    """Return the file's tables by their key paths, with each light as a table of its own."""
     lights = file.section("backlight")
     tables: Tables = {("backlight", name): lights.raw(name) for name in lights.names()}
     return tables | {(name,): file.raw(name) for name in file.names() if name != "backlight"}
 
 
 def _load_error(path: Path, tables: Tables) -> str | None:
+    """Return why a config of just these tables would not load, or None if it would."""
     values = {it[0]: table for it, table in tables.items() if not it[1:]}
     values["backlight"] = {it[1]: table for it, table in tables.items() if it[1:]}
     try:

@@ -1,7 +1,8 @@
-"""Cuts valid TOML into its statements, and writes new ones.
+"""Splits valid TOML into its statements, and writes values as TOML.
 
-It only finds where a statement ends; tomllib says what each one means. Debian 12's tomlkit is no
-help: it reorders tables, and drops the comments above a table together with the one before.
+This module only finds where a statement ends, and tomllib says what each one means. Debian 12's
+tomlkit cannot do the job: it reorders tables, and drops the comments above a table when the table
+before it is removed.
 """
 
 import tomllib
@@ -11,15 +12,15 @@ from typing import NamedTuple
 from wled_daemon._config.toml_scan import all_tokens
 
 KeyValues = Mapping[str, str | float | bool]
-KeyPath = tuple[str, ...]
+KeyPath = tuple[str, ...]  # The parts of a dotted name, such as ("backlight", "panel", "chip").
 
 
 class Statement(NamedTuple):
-    """A header, a key with its value, or a line with neither."""
+    """One statement of TOML: a table header, a key with its value, or a line with neither."""
 
-    code: str
-    comment: str  # The rest of its last line, without the line break.
-    header: KeyPath  # The one that it stands under, or is.
+    code: str  # The statement's text, without its trailing comment.
+    comment: str  # The rest of the statement's last line, without the line break.
+    header: KeyPath  # The table that the statement is in, or that it opens if it is a header.
     key: KeyPath = ()
 
     @property
@@ -28,11 +29,12 @@ class Statement(NamedTuple):
 
     @property
     def path(self) -> KeyPath:
+        """The full key path: the header's parts, then the key's. Empty for a line with neither."""
         return self.header + self.key if self.code else ()
 
     @property
     def value(self) -> str:
-        """As it is written."""
+        """The text after the equals sign, as it is written in the file."""
         return "=".join(split(self.code, "=")[1:]).strip()
 
 
@@ -50,7 +52,7 @@ def statements(text: str) -> Iterator[Statement]:
 
 
 def split(text: str, separator: str) -> list[str]:
-    """Where the separator is outside of all quotes, comments and brackets."""
+    """Split the text at each `separator` that is outside all quotes, comments and brackets."""
     parts: list[list[str]] = [[]]
     for token in all_tokens(text):
         if token.text == separator and not token.depth:
@@ -79,6 +81,7 @@ def _escaped(character: str) -> str:
 
 
 def _path(code: str) -> KeyPath:
+    """Return the parts of the dotted name in a table header or in a `key = value` line."""
     path: list[str] = []
     inner: object = _loads(code)
     while isinstance(inner, dict) and inner:
@@ -88,4 +91,5 @@ def _path(code: str) -> KeyPath:
 
 
 def _loads(code: str) -> dict[str, object]:
-    return tomllib.loads(code.replace("\xa0", " "))  # As the config's loader does.
+    # Treat no-break spaces as spaces, as the config's loader does.
+    return tomllib.loads(code.replace("\xa0", " "))
