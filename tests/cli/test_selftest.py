@@ -12,7 +12,8 @@ from tests.support.configs import toml
 from tests.support.datasheets import AAT1231_LOW, AAT3103_2, AAT3104_1, AAT3104_2
 from tests.support.terminal import Terminal
 from wled_daemon._chips.chip import Circuit
-from wled_daemon._cli.selftest import bench, histogram
+from wled_daemon._cli.selftest import bench
+from wled_daemon._cli.selftest.report import draw_histogram
 from wled_daemon._config.catalog import Catalog
 from wled_daemon._errors import WledError
 
@@ -203,7 +204,7 @@ def test_the_bench_levels_keep_to_every_cap_under_both_readings(chip, table):
 
 def test_the_histogram_puts_late_phases_below_the_limit():
     counts = [400, *[0] * 13, 1, 2, *[0] * 4, 3]
-    rows = [" ".join(row.replace("-", "").split()) for row in histogram.draw(counts, 75)]
+    rows = [" ".join(row.replace("-", "").split()) for row in draw_histogram(counts, 75)]
     assert rows == [
         f"0 to 5 400 {'#' * 40}",
         "5 to 70 0",
