@@ -42,13 +42,16 @@ class Client:
 
     def properties(self) -> Properties:
         light = self._call(self.path, names.PROPERTIES, "GetAll", "s", names.INTERFACE)
-        return self._complete(light)
+        return self._require_newer_properties(light)
 
     def lights(self, allow_none: bool = False) -> list[Properties]:
         objects = self._call(names.ROOT, names.OBJECT_MANAGER, "GetManagedObjects", "")
         if not objects and not allow_none:
             raise WledError("the daemon has no backlight; add one with 'wledctl setup'")
-        return [self._complete(interfaces[names.INTERFACE]) for interfaces in objects.values()]
+        return [
+            self._require_newer_properties(interfaces[names.INTERFACE])
+            for interfaces in objects.values()
+        ]
 
     def absence(self, light: str) -> Unavailable | None:
         """What the daemon waits for, if that is why `lights` lacks this one."""
@@ -68,7 +71,7 @@ class Client:
         except CallError as error:
             raise self._explain(error, path) from None
 
-    def _complete(self, light: Properties) -> Properties:
+    def _require_newer_properties(self, light: Properties) -> Properties:
         if not light.keys() >= _NEWER_PROPERTIES:
             raise self._outdated()
         return light

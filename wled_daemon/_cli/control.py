@@ -65,7 +65,7 @@ def power(arguments: Arguments) -> None:
     _adjust(arguments, (arguments.command, 0))
 
 
-def rest(arguments: Arguments) -> None:
+def set_idle_stage(arguments: Arguments) -> None:
     client = _client(arguments)
     client.call(arguments.command.title())
     if not arguments.quiet:

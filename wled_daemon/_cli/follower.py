@@ -55,7 +55,7 @@ class Follower:
         except _Stopped:
             pass
         except CallError:
-            self._lose(error := BusError("the bus has gone away"))
+            self._report_gone(error := BusError("the bus has gone away"))
             raise error from None
         finally:
             _disregard_signals()
@@ -86,7 +86,7 @@ class Follower:
         bus_fd = bus.fileno()
         self._poll.register(bus_fd, select.POLLIN)
         if self._wait:
-            self._look()
+            self._refresh()
         else:
             self._update(self._client.properties())
         while True:
@@ -101,15 +101,15 @@ class Follower:
                     if any(fd != bus_fd for fd, _ in self._poll.poll()):
                         return
                 case _:
-                    self._look()
+                    self._refresh()
 
-    def _look(self) -> None:
+    def _refresh(self) -> None:
         try:
             light = self._client.properties()
         except WledError as error:
             if not self._wait and not isinstance(error, BusError | Unavailable):
                 raise
-            self._lose(error)  # It will be back.
+            self._report_gone(error)  # It will be back.
         else:
             self._update(light)
 
@@ -118,7 +118,7 @@ class Follower:
         if any(before.get(name) != self._light[name] for name in self._view.watched):
             self._view.update(self._light)
 
-    def _lose(self, error: WledError) -> None:
+    def _report_gone(self, error: WledError) -> None:
         if self._wait and not self._told_gone:
             self._light, self._told_gone = {}, True
             self._view.gone(error)

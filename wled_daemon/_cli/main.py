@@ -73,7 +73,7 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
     _add_general_options(parser)
     count = parser.count_options(words)
     options, rest = words[:count], words[count:]
-    general = _checked(parser, options)
+    general = _parse_and_check(parser, options)
     command = _SHORT.get(rest[0], rest[0]) if rest else "list" if general.list else "info"
     if command not in COMMANDS:
         hint = suggest(command, COMMANDS, "")
@@ -85,7 +85,7 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
     run, add_flags = _import_command(command)
     if add_flags:
         add_flags(parser)
-    arguments = _checked(parser, [*options, *rest[1:]])
+    arguments = _parse_and_check(parser, [*options, *rest[1:]])
     arguments.command = command if rest else None
     if arguments.list and command != "list":
         parser.error(f"-l lists the lights, and does not go with {command}")
@@ -134,9 +134,9 @@ def _import_command(command: str) -> tuple[Run, AddFlags | None]:
         "on": (control.power, control.power_flags),
         "off": (control.power, control.power_flags),
         "toggle": (control.power, control.power_flags),
-        "dim": (control.rest, None),
-        "sleep": (control.rest, None),
-        "wake": (control.rest, None),
+        "dim": (control.set_idle_stage, None),
+        "sleep": (control.set_idle_stage, None),
+        "wake": (control.set_idle_stage, None),
         "flash": (control.flash, control.flash_flags),
     }
     return light_commands[command]
@@ -183,7 +183,7 @@ def _add_general_options(parser: Parser) -> None:
     parser.group = None
 
 
-def _checked(parser: Parser, words: list[str]) -> Arguments:
+def _parse_and_check(parser: Parser, words: list[str]) -> Arguments:
     arguments = parser.parse(words)
     if arguments.machine and arguments.json:
         parser.error("-m and --json exclude each other")

@@ -31,7 +31,7 @@ def slider(facts: Facts) -> Finding:
     if not lights:
         if not facts.kernel_devices:
             return Finding("skipped", "needs the device")
-        return _reached(facts.kernel_devices.values())
+        return _slider_finding(facts.kernel_devices.values())
     if facts.simulated or facts.bus_kind == "session":
         return Finding("skipped", "only real pins on the system bus get a backlight device")
     if not backlight_module.NODE.exists():
@@ -53,7 +53,7 @@ def slider(facts: Facts) -> Finding:
             return Finding("skipped", "needs the service")
         fix = f"check that the service has 'DeviceAllow=char-misc rw', {_RELOAD}"
         return Finding("warning", f"there is no {_CLASS / name}", fix)
-    return _reached([*(_CLASS / name for name in lights), *facts.kernel_devices.values()])
+    return _slider_finding([*(_CLASS / name for name in lights), *facts.kernel_devices.values()])
 
 
 def _headers_advice() -> str:
@@ -83,7 +83,7 @@ def _kernel_package(release: str) -> str:
     return ""
 
 
-def _reached(devices: Iterable[Path]) -> Finding:
+def _slider_finding(devices: Iterable[Path]) -> Finding:
     if ignored := _ignored_by_kwin():
         fix = "use the brightness keys or wledctl"
         return Finding("warning", f"{ignored}, so KDE's slider does not reach the light", fix)
@@ -154,7 +154,7 @@ def _clashes(config: Config, name: str, other_fix: str) -> Iterator[tuple[str, s
 
 def _ignored_by_kwin() -> str | None:
     """Why KWin leaves the backlight device alone, if it does."""
-    displays = " or ".join(desktops.beyond_kwin())
+    displays = " or ".join(desktops.displays_kwin_ignores())
     return f"KWin does not count {displays} as built in" if displays else None
 
 

@@ -34,7 +34,7 @@ def kwin_runs() -> bool:
     return any(_users_of("kwin_wayland"))
 
 
-def beyond_kwin() -> list[str]:
+def displays_kwin_ignores() -> list[str]:
     """The displays, if KWin runs and gives none of them a backlight device."""
     names = [name.partition("-")[2] for name in drm.connected()]
     return names if kwin_runs() and not any(it.startswith(_KWIN_BUILT_IN) for it in names) else []

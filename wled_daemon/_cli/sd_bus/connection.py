@@ -60,7 +60,7 @@ class Connection:
         deadline = time.monotonic() + _TIMEOUT_S
         try:
             while lib.sd_bus_is_ready(self._bus) <= 0:
-                self._work_or_wait(deadline)
+                self._process_or_wait(deadline)
         except CallError as error:
             raise BusError.no_bus(kind, error.message) from None
 
@@ -107,7 +107,7 @@ class Connection:
 
     def next_signal(self) -> Signal | None:
         """None means that it is time to wait for `fileno()` to be readable. Raises Closed."""
-        while not self._signals and self._work():
+        while not self._signals and self._process():
             pass
         return self._signals.pop(0) if self._signals else None
 
@@ -121,18 +121,18 @@ class Connection:
         self._answer = None
         deadline = time.monotonic() + _TIMEOUT_S
         while self._answer is None:
-            self._work_or_wait(deadline)
+            self._process_or_wait(deadline)
         return self._answer
 
-    def _work_or_wait(self, deadline: float) -> None:
-        if self._work():
+    def _process_or_wait(self, deadline: float) -> None:
+        if self._process():
             return
         left_us = int((deadline - time.monotonic()) * 1e6)
         if left_us <= 0:
             raise CallError("", "Timeout was reached")
-        lib.sd_bus_wait(self._bus, c_uint64(left_us))  # If the bus has gone, _work() finds out.
+        lib.sd_bus_wait(self._bus, c_uint64(left_us))  # If the bus has gone, _process() finds out.
 
-    def _work(self) -> bool:
+    def _process(self) -> bool:
         """Lets sd-bus take one step. False if it had nothing to do."""
         message = c_void_p()
         result: int = lib.sd_bus_process(self._bus, byref(message))

@@ -23,12 +23,12 @@ class Pair(NamedTuple):
     first_ma: float
     second_ma: float
     second_edges: int
-    counted_on_ma: float  # What the second write gives on a chip that counts on.
+    cumulative_ma: float  # What the second write gives on a chip that counts on.
     wraps: bool
 
     @property
     def ratio(self) -> float:
-        return max(self.second_ma / self.counted_on_ma, self.counted_on_ma / self.second_ma)
+        return max(self.second_ma / self.cumulative_ma, self.cumulative_ma / self.second_ma)
 
 
 def applies(circuit: Circuit) -> bool:
@@ -48,9 +48,9 @@ def choose_pair(circuit: Circuit) -> Pair:
     pairs = []
     for first, second in product(edges, repeat=2):
         total = edges[first] + edges[second]
-        counted_on = table[(total - 1) % len(table)]
-        if first != second and counted_on in edges:
-            pairs.append(Pair(first, second, edges[second], counted_on, total > len(table)))
+        cumulative = table[(total - 1) % len(table)]
+        if first != second and cumulative in edges:
+            pairs.append(Pair(first, second, edges[second], cumulative, total > len(table)))
     if not (visible := [pair for pair in pairs if pair.ratio >= _VISIBLE_RATIO]):
         raise WledError(
             f"no two levels up to {circuit.cap_ma:g} mA show how the chip counts;"
@@ -63,7 +63,7 @@ def choose_pair(circuit: Circuit) -> Pair:
 def run(client: Client, pair: Pair) -> Counting:
     prompt.tell(
         f"The chip is set to {pair.first_ma:g} mA, and from there to {pair.second_ma:g} mA."
-        f" If it counts on from its\nlast code, it shows {pair.counted_on_ma:g} mA instead,"
+        f" If it counts on from its\nlast code, it shows {pair.cumulative_ma:g} mA instead,"
         " until a reset puts it right."
     )
     answer = "repeat"

@@ -30,8 +30,8 @@ class Sweep:
 def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -> Sweep:
     """`progress` gets the share that is done, and a remark."""
     first = light = client.properties()
-    rungs = _rungs(light)
-    levels = [*rungs[:-1], *rungs[:0:-1]]
+    rising = _levels_to_test(light)
+    levels = [*rising[:-1], *rising[:0:-1]]
     result = Sweep()
     for step in range(rounds * len(levels)):
         level = levels[step % len(levels)]
@@ -59,7 +59,7 @@ def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -
     return result
 
 
-def _rungs(light: Properties) -> list[int]:
+def _levels_to_test(light: Properties) -> list[int]:
     """Each level of a chip has a burst of its own. To a kernel driver, all are alike."""
     top = light["MaxBrightness"]
     if not is_kernel(light):
