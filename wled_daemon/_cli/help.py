@@ -13,7 +13,8 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
         if not action.option_strings or action.nargs != "?":
             return super()._format_action_invocation(action)
         forms = (
-            f"{it}[{'=' * it.startswith('--')}{action.metavar}]" for it in action.option_strings
+            f"{it}[{'=' if it.startswith('--') else ''}{action.metavar}]"
+            for it in action.option_strings
         )
         return ", ".join(forms)
 

@@ -158,7 +158,7 @@ class Parser:
         if name not in self._options:
             known = [it for it in self._options if len(it) > 2 and it[:3] == name[:3]]
             early = len(name) > 2 and " " not in self.prog
-            hint = suggest(name, known, "a command's own options go after it" * early)
+            hint = suggest(name, known, "a command's own options go after it" if early else "")
             self.error(f"unknown option {name!r}{f' ({hint})' if hint else ''}")
         return self._options[name]
 

@@ -21,4 +21,4 @@ def paint(text: str, colour: str) -> str:
 def bar(share: float, width: int, stream: TextIO) -> str:
     """Any share above 0 shows."""
     block = "█" if is_terminal(stream) and stream.encoding.lower() == "utf-8" else "#"
-    return (block * max(round(share * width), share > 0)).ljust(width)
+    return (block * max(round(share * width), 1 if share > 0 else 0)).ljust(width)

@@ -50,7 +50,14 @@ def choose_pair(circuit: Circuit) -> Pair:
         total = edges[first] + edges[second]
         cumulative = table[(total - 1) % len(table)]
         if first != second and cumulative in edges:
-            pairs.append(Pair(first, second, edges[second], cumulative, total > len(table)))
+            pair = Pair(
+                first_ma=first,
+                second_ma=second,
+                second_edges=edges[second],
+                cumulative_ma=cumulative,
+                wraps=total > len(table),
+            )
+            pairs.append(pair)
     if not (visible := [pair for pair in pairs if pair.ratio >= _VISIBLE_RATIO]):
         raise WledError(
             f"no two levels up to {circuit.cap_ma:g} mA show how the chip counts;"

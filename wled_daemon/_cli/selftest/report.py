@@ -36,7 +36,7 @@ class Subject(NamedTuple):
 def title(light: Properties) -> str:
     untouched = "no device is written to" if output.is_kernel(light) else "no pin moves"
     simulated = f", simulated: {untouched}" if light["Simulated"] else ""
-    levels = f"{light['MaxBrightness']} level{'s' * (light['MaxBrightness'] > 1)}"
+    levels = f"{light['MaxBrightness']} level{'s' if light['MaxBrightness'] > 1 else ''}"
     return f"{light['Name']}: {light['Chip']}, {levels}{simulated}"
 
 
