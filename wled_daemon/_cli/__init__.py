@@ -1,6 +1,6 @@
-"""wledctl.
+"""The command-line client, wledctl.
 
-A brightness key waits for this program, and on a small board most of its time goes into imports.
-So what `set` and `get` import does without `re`, `typing`, `collections` and `argparse`. Those
-files set TYPE_CHECKING themselves, which mypy understands.
+A brightness key waits for this program, and on a small board most of its time goes into imports. So
+the modules that `set` and `get` need do not import `re`, `typing`, `collections` or `argparse`.
+They define TYPE_CHECKING themselves instead of importing it, which mypy understands.
 """

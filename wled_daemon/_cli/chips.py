@@ -1,4 +1,4 @@
-"""wledctl chips: the chips that a config can name. It needs no daemon."""
+"""wledctl chips: lists the chips that a config can name. The command needs no daemon."""
 
 import re
 from pathlib import Path
@@ -34,7 +34,7 @@ def chips(arguments: Arguments) -> None:
             continue
         line = "{:12}{:10}{:3} levels, {:g} to {:g} mA".format(*figures)
         example = f"; mA depend on {chip.required_key}" if chip.required_key else ""
-        # The others are order codes, such as AAT3104IJQ-1-T1.
+        # Show only the aliases that are part numbers, not order codes such as AAT3104IJQ-1-T1.
         parts = [it for it in chip.aliases if re.fullmatch("[A-Z]+[0-9]+[A-Z]?", it)]
         also = f"; also for {', '.join(parts)}" if parts else ""
         timing = f"; timing: {chip.timing_basis}" if chip.timing_basis != chip.basis else ""
@@ -46,11 +46,16 @@ def chips(arguments: Arguments) -> None:
 
 
 def _levels(chip: Chip) -> Table:
-    """The first light's ladder with the default or example resistor and cap, and SEL on a line."""
+    """Return the current in mA at each level of the chip's first light.
+
+    The figures assume the default or example resistor and current cap, and SEL wired to a GPIO
+    line.
+    """
     return planner_for(Circuit(chip, sel="line" if chip.has_sel else "low")).ladders[0]
 
 
 def _record(chip: Chip) -> dict[str, object]:
+    """Return the chip's entry for --json."""
     return {
         "name": chip.name,
         "aliases": chip.aliases,

@@ -10,10 +10,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-Properties = dict[str, "Any"]
+Properties = dict[str, "Any"]  # A light's D-Bus properties, by name.
 
 _DBUS_ERROR = "org.freedesktop.DBus.Error."
-_NEWER_PROPERTIES = {"Loopback", "Dimming", "Lux", "Watched", "HeldBy"}  # Version 0.1.0 lacks them.
+# The properties that wledctl needs and that a daemon of version 0.1.0 lacks.
+_NEWER_PROPERTIES = {"Loopback", "Dimming", "Lux", "Watched", "HeldBy"}
 
 
 class AccessDenied(BusError):
@@ -21,8 +22,10 @@ class AccessDenied(BusError):
 
 
 class Client:
+    """Calls the daemon about one light. Every failure is raised as a WledError with a fix."""
+
     def __init__(self, bus_kind: str, light: str = "default", may_start: bool = True) -> None:
-        """`may_start`: whether a call may have the bus start the daemon."""
+        """Connect to the bus. With `may_start`, a call may make the bus start the daemon."""
         self.bus = Connection(bus_kind)
         self.light = light
         self._bus_kind = bus_kind
@@ -30,14 +33,17 @@ class Client:
 
     @property
     def path(self) -> str:
+        """The light's D-Bus object path. Raises WledError if no light can have that name."""
         if not (self.light.isascii() and self.light.replace("_", "a").isalnum()):
             raise self._no_such_light()
         return names.light_path(self.light)
 
     def call(self, method: str, signature: str = "", *arguments: object) -> Any:
+        """Call a method of the light, and return its result."""
         return self._call(self.path, names.INTERFACE, method, signature, *arguments)
 
     def get(self, name: str) -> Any:
+        """Return one D-Bus property of the light."""
         return self._call(self.path, names.PROPERTIES, "Get", "ss", names.INTERFACE, name)
 
     def properties(self) -> Properties:
@@ -45,6 +51,7 @@ class Client:
         return self._require_newer_properties(light)
 
     def lights(self, allow_none: bool = False) -> list[Properties]:
+        """Return the properties of every light. No lights is an error unless `allow_none`."""
         objects = self._call(names.ROOT, names.OBJECT_MANAGER, "GetManagedObjects", "")
         if not objects and not allow_none:
             raise WledError("the daemon has no backlight; add one with 'wledctl setup'")
@@ -54,7 +61,10 @@ class Client:
         ]
 
     def absence(self, light: str) -> Unavailable | None:
-        """What the daemon waits for, if that is why `lights` lacks this one."""
+        """Return the error that names the hardware which `light` is waiting for, or None.
+
+        A light that waits for its hardware is missing from `lights()`.
+        """
         try:
             self._call(names.light_path(light), names.PROPERTIES, "GetAll", "s", names.INTERFACE)
         except WledError as error:
@@ -72,27 +82,31 @@ class Client:
             raise self._explain(error, path) from None
 
     def _require_newer_properties(self, light: Properties) -> Properties:
+        """Return `light`. Raises WledError if it lacks properties, as an outdated daemon's does."""
         if not light.keys() >= _NEWER_PROPERTIES:
             raise self._outdated()
         return light
 
     def _explain(self, error: CallError, path: str) -> WledError:
+        """Turn a D-Bus error into a WledError that gives the cause and the fix."""
         if error.name == f"{names.ERROR_PREFIX}Unavailable":
             return Unavailable(error.message)
         if error.name.startswith(names.ERROR_PREFIX):
-            # Adjust's options are ours, not the user's. Version 0.2.0 lacks `wake`.
+            # An unknown option of Adjust means an outdated daemon, because wledctl chooses the
+            # options, not the user. Version 0.2.0 lacks `wake`.
             unknown_option = error.message.startswith("there is no option ")
             return self._outdated() if unknown_option else RequestError(error.message)
         kind = error.name.removeprefix(_DBUS_ERROR)
         if kind in ("UnknownObject", "UnknownMethod") and path != names.ROOT:
-            return self._no_such_light()  # Its look at the lights shows up an older daemon.
+            return self._no_such_light()  # Listing the lights also detects an outdated daemon.
         if kind == "AccessDenied":
             return AccessDenied(
                 "only root and the group 'video' may change the backlight; join it with"
                 " 'sudo usermod -aG video $USER', then log in again"
             )
         system = self._bus_kind == "system"
-        # How dbus-daemon reports a start that has failed, and how dbus-broker does.
+        # A failed start is reported as Spawn.* or TimedOut by dbus-daemon, and as NameHasNoOwner
+        # by dbus-broker.
         not_started = kind.startswith(("Spawn.", "TimedOut", "NameHasNoOwner"))
         if system and self._may_start and not_started and (cause := _why_it_failed()):
             return BusError(f"wled-daemon cannot start: {cause}")
@@ -115,6 +129,7 @@ class Client:
 
 
 def _why_it_failed() -> str | None:
+    """Return why the systemd service has failed, or None if it has not."""
     from wled_daemon._cli import unit
 
     service = unit.find()

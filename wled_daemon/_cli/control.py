@@ -10,7 +10,7 @@ from wled_daemon._errors import one_line
 
 
 def save_and_restore(arguments: Arguments) -> None:
-    """-s and -r, which come before any command."""
+    """Carry out -s (save) and -r (restore), which take effect before any command."""
     if arguments.save:
         _client(arguments).call("Save")
     if arguments.restore:
@@ -18,6 +18,7 @@ def save_and_restore(arguments: Arguments) -> None:
 
 
 def info(arguments: Arguments) -> None:
+    """Print a light's details. After -s or -r with no command, print only its summary."""
     if not arguments.command and (arguments.save or arguments.restore):
         _report(arguments, _client(arguments))
     else:
@@ -62,10 +63,12 @@ def power_flags(parser: Parser) -> None:
 
 
 def power(arguments: Arguments) -> None:
+    """Run `on`, `off` or `toggle`. The D-Bus method Adjust takes the command's name as its kind."""
     _adjust(arguments, (arguments.command, 0))
 
 
 def set_idle_stage(arguments: Arguments) -> None:
+    """Run `dim`, `sleep` or `wake`, by calling the D-Bus method of the same name."""
     client = _client(arguments)
     client.call(arguments.command.title())
     if not arguments.quiet:
@@ -85,6 +88,7 @@ def flash(arguments: Arguments) -> None:
 
 
 def _adjust(arguments: Arguments, value: Value, wake: bool = True) -> None:
+    """Call the D-Bus method Adjust with the command line's options, and print the new level."""
     given = {
         "fade_ms": arguments.fade,
         "min_level": arguments.min_value,

@@ -15,24 +15,29 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class View(Protocol):
-    watched: tuple[str, ...]
+    """Shows the changes that a Follower reports, as lines of text or as notifications."""
+
+    watched: tuple[str, ...]  # The names of the properties whose changes the view wants.
 
     def update(self, light: Properties) -> None:
-        """One of the watched properties has changed."""
+        """Take the light's new properties. Called when one of the watched ones has changed."""
 
     def gone(self, error: WledError) -> None:
-        """The light cannot be reached."""
+        """Report that the light cannot be reached, because of `error`."""
 
     def flush(self) -> None:
-        """There are no more changes for now."""
+        """Show any change that was held back. Called when no more signals are waiting."""
 
 
 class _Stopped(BaseException):
-    """By SIGINT or SIGTERM."""
+    """Raised by the handler of SIGINT and SIGTERM, to end `Follower.run`."""
 
 
 class Follower:
-    """With `wait`, the light need not be there, and the view is told whenever it is not."""
+    """Listens to a light's D-Bus signals, and passes each change to a view.
+
+    With `wait`, the light need not exist yet, and the view is told each time that it goes away.
+    """
 
     def __init__(self, client: Client, view: View, wait: bool) -> None:
         self._client = client
@@ -43,11 +48,14 @@ class Follower:
         self._poll = select.poll()
 
     def end_with_reader(self, fd: int) -> None:
-        """A pipe shows that its reader has gone without a write to it."""
+        """Make `run` return when the reader of the pipe `fd` closes it.
+
+        poll() reports that as POLLERR, so it is noticed without a write to the pipe.
+        """
         self._poll.register(fd, select.POLLERR)
 
     def run(self) -> None:
-        """Returns after SIGINT or SIGTERM."""
+        """Follow the light until SIGINT or SIGTERM, or until the output's reader has gone."""
         try:
             self._stop_on_signals()
             self._subscribe()
@@ -65,7 +73,7 @@ class Follower:
             _disregard_signals()
             raise _Stopped
 
-        # Without the pipe, a signal that comes just before poll() would not end it.
+        # A wakeup pipe makes poll() return even for a signal that arrives just before the call.
         reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
         signal.set_wakeup_fd(writer)
         self._poll.register(reader, select.POLLIN)
@@ -78,7 +86,7 @@ class Follower:
         bus.subscribe(sender=BUS_NAME, member="NameOwnerChanged", arg0=names.NAME)
         if self._wait:
             bus.subscribe(sender=names.NAME, interface=names.OBJECT_MANAGER)
-        else:  # After a restart, the light's hardware may come later than the daemon.
+        else:  # A restarted daemon may add the light late, when its hardware has appeared.
             bus.subscribe(sender=names.NAME, member="InterfacesAdded", arg0path=self._client.path)
 
     def _follow(self) -> None:
@@ -92,10 +100,10 @@ class Follower:
         while True:
             match bus.next_signal():
                 case "PropertiesChanged", [_, dict(changes), _]:
-                    if self._light:  # Else a look at all properties is to come.
+                    if self._light:  # While the light is gone, wait for the next full refresh.
                         self._update(changes)
                 case "NameOwnerChanged", [_, _, ""] if not self._wait:
-                    pass  # A look would start the daemon that somebody has just stopped.
+                    pass  # The daemon was stopped, and a refresh would start it again.
                 case None:
                     self._view.flush()
                     if any(fd != bus_fd for fd, _ in self._poll.poll()):
@@ -104,27 +112,30 @@ class Follower:
                     self._refresh()
 
     def _refresh(self) -> None:
+        """Read all of the light's properties again, or report that it cannot be reached."""
         try:
             light = self._client.properties()
         except WledError as error:
             if not self._wait and not isinstance(error, BusError | Unavailable):
                 raise
-            self._report_gone(error)  # It will be back.
+            self._report_gone(error)  # Keep following: the light may come back.
         else:
             self._update(light)
 
     def _update(self, changes: Properties) -> None:
+        """Merge `changes` into the known properties, and tell the view if it watches any."""
         before, self._light, self._told_gone = self._light, self._light | changes, False
         if any(before.get(name) != self._light[name] for name in self._view.watched):
             self._view.update(self._light)
 
     def _report_gone(self, error: WledError) -> None:
+        """With `wait`, tell the view that the light has gone, once for each absence."""
         if self._wait and not self._told_gone:
             self._light, self._told_gone = {}, True
             self._view.gone(error)
 
 
 def _disregard_signals() -> None:
-    """The program is ending anyway."""
+    """Ignore any further SIGINT or SIGTERM, because the program is already ending."""
     for number in _SIGNALS:
         signal.signal(number, lambda *_: None)

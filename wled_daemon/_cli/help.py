@@ -20,6 +20,7 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
 
 
 def layout(parser: Parser) -> str:
+    """Return the text of --help, by declaring the same arguments to an argparse parser."""
     page = argparse.ArgumentParser(
         parser.prog,
         parser.usage,
@@ -36,7 +37,8 @@ def layout(parser: Parser) -> str:
         else:
             add(*argument.names, **argument.keywords | ({"nargs": "?"} if argument.implied else {}))
     text = page.format_help()
-    for _, argument in parser.arguments:  # The same in the usage line.
+    # Join each optional value to its option in the usage line too: [-n[LEVEL]], not [-n [LEVEL]].
+    for _, argument in parser.arguments:
         if argument.implied:
             value = f"[{argument.keywords['metavar']}]"
             text = text.replace(f"[{argument.names[0]} {value}]", f"[{argument.names[0]}{value}]")

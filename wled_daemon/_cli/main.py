@@ -44,8 +44,10 @@ _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 
 
 def main() -> int:
+    """Run the command in sys.argv, and return the exit status."""
     print_anything()
-    gc.disable()  # Imports leave no garbage, and searching them for some takes longer than a call.
+    # Garbage collection during the imports would find nothing, and take longer than a D-Bus call.
+    gc.disable()
     try:
         run, arguments = _parse(sys.argv[1:])
         gc.freeze()
@@ -60,7 +62,8 @@ def main() -> int:
         print(f"wledctl: {one_line(str(error))}", file=sys.stderr)
         return 1
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
+        # Point stdout at /dev/null, or Python's flush at exit would hit the broken pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:
         return 130
@@ -68,6 +71,7 @@ def main() -> int:
 
 
 def _parse(words: list[str]) -> tuple[Run, Arguments]:
+    """Return the function of the command that `words` name, and the arguments to call it with."""
     parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.", _format_help)
     parser.usage, parser.epilog = "wledctl [OPTION...] [COMMAND]", _overview()
     _add_general_options(parser)
@@ -79,7 +83,7 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
         hint = suggest(command, COMMANDS, "")
         parser.error(f"unknown command {command!r}{f' ({hint})' if hint else ''}")
 
-    # The same parser goes on as the command's own.
+    # Reuse the parser for the command, so that the general options may also follow its name.
     parser.description = COMMANDS[command]
     parser.prog, parser.usage, parser.epilog = f"wledctl {command}", None, None
     run, add_flags = _import_command(command)
@@ -143,6 +147,7 @@ def _import_command(command: str) -> tuple[Run, AddFlags | None]:
 
 
 def _add_general_options(parser: Parser) -> None:
+    """Declare the options that every command takes."""
     add = parser.add_argument
 
     def switch(*names: str, **keywords: str) -> None:
@@ -184,6 +189,7 @@ def _add_general_options(parser: Parser) -> None:
 
 
 def _parse_and_check(parser: Parser, words: list[str]) -> Arguments:
+    """Parse `words`, and refuse -m together with --json."""
     arguments = parser.parse(words)
     if arguments.machine and arguments.json:
         parser.error("-m and --json exclude each other")
@@ -197,6 +203,7 @@ def _format_help(parser: Parser) -> str:
 
 
 def _overview() -> str:
+    """Return the list of commands that ends the text of 'wledctl --help'."""
     shorts = {name: f", {short}" for short, name in _SHORT.items()}
     lines = (f"  {name + shorts.get(name, ''):10}{text}" for name, text in COMMANDS.items())
     return "\n".join(("commands:", *lines, "", "'wledctl COMMAND --help' shows its own options."))

@@ -1,4 +1,4 @@
-"""wledctl watch --notify: the level on screen, in one notification that is kept up to date."""
+"""wledctl watch --notify: shows the level in one desktop notification, and keeps it up to date."""
 
 import sys
 
@@ -14,17 +14,23 @@ _SHOWN_MS = 1_500
 
 
 class News:
-    """Tells the changes that somebody asked for from those of dimming and of the light sensor."""
+    """Decides which changes of a light deserve a notification.
+
+    A change that somebody asked for does. One made by dimming or by the light sensor does not.
+    """
 
     WATCHED = ("Brightness", "Target", "Dimming", "Lux")
 
     def __init__(self) -> None:
         self._last: Properties = {}
-        self._automatic = False
+        self._automatic = False  # Whether dimming or the sensor caused the latest change.
 
     def __call__(self, light: Properties) -> bool:
+        """Return whether the light's new properties should be shown."""
         if light["Target"] and not light["Brightness"]:
-            return False  # Dark for a suspend or a repair, which is no news when the level returns.
+            # The light is dark for a suspend or a repair. Keep the last properties, so that the
+            # level's return does not count as a change either.
+            return False
         last, self._last = self._last or light, light
         changed = {name for name in self.WATCHED if light[name] != last[name]}
         if "Target" in changed:
@@ -35,26 +41,30 @@ class News:
 
 
 class Notifier:
-    """Of the changes that come while the notification server is busy, it shows the newest."""
+    """The view that shows the level as a desktop notification.
+
+    Of the changes that arrive while the notification server is busy, only the newest is shown.
+    """
 
     watched: tuple[str, ...] = News.WATCHED
 
     def __init__(self) -> None:
         self._bus = Connection("session")
         self._is_news = News()
-        self._due: Properties | None = None
+        self._due: Properties | None = None  # The change that `flush` is to show.
         self._failing = False
-        self._id = 0
-        self._server: str | None = None  # The one that gave out that number.
+        self._id = 0  # The ID of the notification to replace, or 0 for a new one.
+        self._server: str | None = None  # The bus name of the server that issued `_id`.
 
     def update(self, light: Properties) -> None:
         if self._is_news(light):
             self._due = light
 
     def gone(self, error: WledError) -> None:
-        """That is no news on screen."""
+        """Do nothing, because a missing light is not worth a notification."""
 
     def flush(self) -> None:
+        """Show the newest change, if there is one. A run of failures is reported only once."""
         if not self._due:
             return
         light, self._due = self._due, None
@@ -73,13 +83,13 @@ class Notifier:
     def _show(self, light: Properties) -> None:
         server = self._bus.owner(_NAME)
         if server != self._server:
-            self._id = 0  # Another server may have given that number to someone else.
+            self._id = 0  # On a new server, the old ID may be another program's notification.
         percent = output.whole_percent(light)
         title = f"Brightness {percent}%" if percent else "Backlight off"
         hints = {
-            "value": ("i", percent),  # Drawn as a bar.
-            "transient": ("b", True),  # Kept out of the history.
+            "value": ("i", percent),  # The server draws this hint as a bar.
+            "transient": ("b", True),  # The server keeps the notification out of its history.
         }
         arguments = ("wledctl", self._id, _ICON, title, light["Name"], (), hints, _SHOWN_MS)
         self._id = self._bus.call(_NAME, _PATH, _NAME, "Notify", "susssasa{sv}i", arguments)
-        self._server = server or self._bus.owner(_NAME)  # The call may have started it.
+        self._server = server or self._bus.owner(_NAME)  # The call may have started the server.

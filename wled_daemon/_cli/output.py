@@ -1,4 +1,4 @@
-"""How a light is printed: for people, as brightnessctl's line (-m), or as JSON."""
+"""Prints a light: as text for people, as brightnessctl's line (-m), or as JSON."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+# What each value of the property Verification says about the last write.
 _VERIFICATIONS = {
     "kernel": "the kernel counted the edges on the loopback",
     "timed": "every phase was in time by the emitter's clock",
@@ -20,6 +21,7 @@ _VERIFICATIONS = {
 
 
 def show(arguments: Arguments, light: Properties, for_people: Callable[[Properties], str]) -> None:
+    """Print a light in the format that the options ask for. `for_people` makes the plain text."""
     light = as_asked(arguments, light)
     if arguments.json:
         print_json(as_record(light))
@@ -28,7 +30,7 @@ def show(arguments: Arguments, light: Properties, for_people: Callable[[Properti
 
 
 def as_asked(arguments: Arguments, light: Properties) -> Properties:
-    """With the percent that -e makes of its level."""
+    """Return the light's properties, with Percent recomputed for the exponent if -e was given."""
     if not arguments.exponent:
         return light
     from wled_daemon._chips.ladder import Ladder
@@ -38,13 +40,16 @@ def as_asked(arguments: Arguments, light: Properties) -> Properties:
 
 
 def print_json(value: object) -> None:
-    import json  # Most runs do without, and a brightness key waits for this command to start.
+    import json  # Imported late: most runs print no JSON, and the import would slow their start.
 
     print(json.dumps(value), flush=True)
 
 
 def as_record(light: Properties) -> dict[str, object]:
-    """The D-Bus properties, with MaxBrightness as max_brightness."""
+    """Return the D-Bus properties for JSON output, with names such as max_brightness.
+
+    The properties whose changes the daemon does not signal are left out.
+    """
     return {
         "".join(f"_{c.lower()}" if c.isupper() else c for c in name)[1:]: value
         for name, value in light.items()
@@ -53,16 +58,20 @@ def as_record(light: Properties) -> dict[str, object]:
 
 
 def whole_percent(light: Properties) -> int:
-    """Only a light that is off reads 0, since a script may set this figure again."""
+    """Return the light's percent as a whole number, which is 0 only if the light is off.
+
+    A script may set this figure again, and a dim light that read 0 would then go off.
+    """
     return max(int(light["Percent"] + 0.5), int(light["Brightness"] > 0))
 
 
 def is_kernel(light: Properties) -> bool:
-    """Whether it is a kernel driver's backlight."""
+    """Return whether the light is a kernel driver's backlight, which reports a negative Current."""
     return bool(light["Current"] < 0)
 
 
 def machine_line(light: Properties) -> str:
+    """Return the comma-separated line that 'brightnessctl -m' would print."""
     return "{Name},backlight,{Brightness},{0}%,{MaxBrightness}".format(
         whole_percent(light), **light
     )
@@ -73,10 +82,11 @@ def summary(light: Properties) -> str:
 
 
 def details(light: Properties) -> str:
+    """Return the text of 'wledctl info'."""
     counts = light["Statistics"]
     rows = {
         "Level": _level(light),
-        "Value": light.get("DriverValue", -1),  # Version 0.3.0 lacks it.
+        "Value": light.get("DriverValue", -1),  # A daemon of version 0.3.0 lacks DriverValue.
         "Curve": light["Curve"],
         "Last write": f"{light['Verification']}: {_VERIFICATIONS.get(light['Verification'], '')}",
         "Real time": "yes" if light["Realtime"] else "no",
@@ -84,7 +94,8 @@ def details(light: Properties) -> str:
     }
     if rows["Value"] < 0:
         del rows["Value"]
-    if is_kernel(light):  # Its driver needs no real time, and a failure changes nothing.
+    # A kernel driver needs no real time, and a failed write to it does not turn the light off.
+    if is_kernel(light):
         del rows["Real time"]
         if light["Verification"] == "failed":
             rows["Last write"] = "failed: the level is not known until a retry works"

@@ -1,7 +1,8 @@
 """Parses a command line as brightnessctl does.
 
-argparse cannot: it takes -10% for an option, and the 5 in `-n 5` for a value. It is also slow to
-import. Arguments are declared with its keywords, though, and it lays out the help.
+argparse cannot do that: it takes -10% for an option, and the 5 in `-n 5` for the option's value. It
+is also slow to import. Arguments are still declared with argparse's keywords, so that argparse can
+lay out the help.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Arguments", "BadValue", "Parser"]
 
-# By action: what a switch stores, and what there is without it.
+# For each `action` of a switch: the value if the switch is given, and the value if it is not.
 _SWITCHES: dict[str, tuple[object, object]] = {
     "store_true": (True, False),
     "store_false": (False, True),
@@ -26,14 +27,17 @@ _SWITCHES: dict[str, tuple[object, object]] = {
 
 
 class BadValue(Exception):
-    """Raised by an argument's `type`."""
+    """An argument's value is invalid. Raised by the function that is given as its `type`."""
 
 
 class Argument:
-    """An option or an operand. Beyond argparse's keywords, there are:
+    """An option or an operand, declared with argparse's keywords and two more.
 
-    implied: the value of an option that is given alone. Another has to be joined to it.
-    negation: a second name for a switch, which stores False. Without either, it is None.
+    `implied` is the value of an option that is given alone, such as -n. Any other value has to be
+    joined to the option, as in -n2.
+
+    `negation` is a second name for a switch, such as --no-bench, which stores False. If neither
+    name is given, the value is None.
     """
 
     def __init__(self, names: tuple[str, ...], keywords: dict[str, Any]) -> None:
@@ -44,13 +48,16 @@ class Argument:
         self.is_option = names[0].startswith("-")
         self.label: str = "/".join(self.names) if self.is_option else keywords["metavar"]
         self.dest: str = keywords.get("dest", names[-1].lstrip("-").replace("-", "_"))
-        self.action: str | None = keywords.get("action")  # None if it takes a value.
+        self.action: str | None = keywords.get("action")  # None unless it is a switch.
         self.const, self.default = _SWITCHES.get(
             self.action or "", (keywords.get("const"), keywords.get("default"))
         )
 
     def value_of(self, name: str, text: str | None) -> object:
-        """`name` is as it was typed."""
+        """Return the value to store for this argument. Raises BadValue.
+
+        `name` is the option as it was typed, and `text` the value given with it, if any.
+        """
         if self.action:
             if text is not None:
                 raise BadValue(f"ignored explicit argument {text!r}")
@@ -65,22 +72,22 @@ class Argument:
 
 
 class Parser:
-    """Options and operands may come in any order. Bad usage ends the program with status 2."""
+    """Parses options and operands, in any order. Bad usage ends the program with status 2."""
 
     def __init__(self, prog: str, description: str, format_help: Callable[[Parser], str]) -> None:
         self.prog = prog
         self.description = description
         self.usage: str | None = None
         self.epilog: str | None = None
-        self.group: str | None = None  # The heading in the help for what is added next.
-        self.arguments: list[tuple[str | None, Argument]] = []  # Each with its group.
+        self.group: str | None = None  # The help's heading for the arguments that are added next.
+        self.arguments: list[tuple[str | None, Argument]] = []  # Pairs of heading and argument.
         self._options: dict[str, Argument] = {}
         self._format_help = format_help
-        self._advice = ""
+        self._advice = ""  # A hint to append to a usage error.
         self.add_argument("-h", "--help", action="help", help="show this help message and exit")
 
     def add_argument(self, *names: str, **keywords: Any) -> None:
-        """An option takes its names away from earlier ones."""
+        """Declare an option or an operand. An earlier option loses any name that is reused."""
         argument = Argument(names, keywords)
         for _, earlier in self.arguments:
             earlier.names = tuple(name for name in earlier.names if name not in argument.names)
@@ -89,12 +96,13 @@ class Parser:
             self._options |= dict.fromkeys(argument.names, argument)
 
     def error(self, message: str) -> NoReturn:
+        """Print a usage error, and exit with status 2."""
         line = one_line(message + self._advice)
         print(f"wledctl: {line}; see '{self.prog} --help'", file=sys.stderr)
         sys.exit(2)
 
     def count_options(self, words: list[str]) -> int:
-        """How many words come before the first operand."""
+        """Return how many words come before the first operand."""
         rest = list(words)
         while rest and _is_option(rest[0]):
             self._take_options(rest)
@@ -126,7 +134,11 @@ class Parser:
         return Arguments(**values)
 
     def _take_options(self, rest: list[str]) -> list[tuple[str, str | None]]:
-        """Takes a word such as --fade=1s or -qn2 from `rest`, and the next if that is its value."""
+        """Remove the first word from `rest`, and return its options, each with its value's text.
+
+        A word such as --fade=1s has one option, and -qn2 has two. The next word is removed too if
+        it is an option's value.
+        """
         word = rest.pop(0)
         if word.startswith("--"):
             name, equals, text = word.partition("=")
@@ -143,7 +155,10 @@ class Parser:
         return options
 
     def _take_value(self, name: str, rest: list[str]) -> str | None:
-        """For an option that has none joined to it."""
+        """Return the value of an option that has none joined to it, or None if it is missing.
+
+        The value is the option's implied one, or else the next word, which is removed from `rest`.
+        """
         if implied := self._options[name].implied:
             if rest and rest[0] and not rest[0].strip("0123456789."):
                 joined = f"{name}={rest[0]}" if name.startswith("--") else name + rest[0]
@@ -155,6 +170,7 @@ class Parser:
         return None if text == "--" or (_is_option(text) and " " not in text) else text
 
     def _find(self, name: str) -> Argument:
+        """Return the option called `name`, or exit with a usage error that suggests another."""
         if name not in self._options:
             known = [it for it in self._options if len(it) > 2 and it[:3] == name[:3]]
             early = len(name) > 2 and " " not in self.prog
@@ -163,6 +179,7 @@ class Parser:
         return self._options[name]
 
     def _evaluate(self, argument: Argument, name: str, text: str | None) -> object:
+        """Return the argument's value. For --help and --version, print the text and exit."""
         try:
             value = argument.value_of(name, text)
         except BadValue as error:
@@ -177,4 +194,5 @@ class Parser:
 
 
 def _is_option(word: str) -> bool:
+    """Return whether `word` is an option, and not a negative value such as -10%."""
     return len(word) > 1 and word[0] == "-" and word[1] not in "0123456789." and word != "--"

@@ -1,4 +1,4 @@
-"""Looks at the pins of a config without claiming any. gpiod is imported only when it is needed."""
+"""Checks the pins of a config without claiming any. gpiod is imported only when it is needed."""
 
 import importlib
 from collections.abc import Callable, Iterator
@@ -9,16 +9,16 @@ from wled_daemon._errors import HardwareError
 
 
 def gpiod_version() -> str:
-    """Raises HardwareError if the daemon cannot use it."""
+    """Return the version of gpiod. Raises HardwareError if it is missing or unusable."""
     importlib.import_module("wled_daemon._hardware.gpio_lines")
     return str(importlib.import_module("gpiod").__version__)
 
 
 def check(config: Config, is_ours: Callable[[str], bool]) -> None:
-    """Raises WledError if the daemon would refuse a pin.
+    """Check the config's pins, and raise WledError if the daemon would refuse one.
 
-    `is_ours` gets the identity of each line that some wled-daemon holds, and says whether that is
-    the one which the config is for.
+    `is_ours` is called with the identity of each line that some wled-daemon holds. It returns
+    whether the holder is the daemon that this config is for, in which case the line counts as free.
     """
     from wled_daemon._hardware.gpio_lines import CONSUMER, find_line
     from wled_daemon._wire.hardware import RealHardware
@@ -36,7 +36,7 @@ def check(config: Config, is_ours: Callable[[str], bool]) -> None:
 
 
 def cautions(config: Config) -> Iterator[str]:
-    """What may be wrong with lines that the daemon would take: each a cause, then a fix."""
+    """Yield a warning, as 'cause; fix', for each line that is usable but may be a bad choice."""
     from wled_daemon._hardware import raspberry_pi
     from wled_daemon._hardware.gpio_lines import find_line
 
@@ -47,7 +47,8 @@ def cautions(config: Config) -> Iterator[str]:
             if caution := line.caution():
                 yield caution
             if key != "sel_line" and raspberry_pi.is_pi(line.chip_label):
-                # The loopback is on the same wire, so its pull counts as well.
+                # A pin's pull resistor can light the LEDs during the boot. The loopback pin is
+                # checked too, because it is on the same wire as the control line.
                 flash = key == "flash_line"
                 if hazard := raspberry_pi.boot_hazard(line.offset, wiring.active_low and not flash):
                     what = "the flash is on" if flash else "the LEDs run at full scale"
@@ -55,7 +56,7 @@ def cautions(config: Config) -> Iterator[str]:
 
 
 def identities(config: Config) -> set[str]:
-    """Of the config's lines that exist."""
+    """Return the identity of each of the config's GPIO lines that exists on this machine."""
     from wled_daemon._hardware.gpio_lines import find_line
 
     found = set()

@@ -1,4 +1,4 @@
-"""Questions on the terminal. They go to stderr, so that stdout can be kept."""
+"""Asks questions on the terminal. They go to stderr, so that stdout can be redirected."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -7,6 +7,7 @@ from wled_daemon._errors import WledError, one_line
 
 
 def possible() -> bool:
+    """Return whether there is a terminal to ask on."""
     return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
 
 
@@ -15,7 +16,7 @@ def tell(text: str) -> None:
 
 
 def ask(question: str, check: Callable[[str], object]) -> str:
-    """Asks until `check` raises no WledError."""
+    """Return the answer to `question`, asking again while `check` raises WledError for it."""
     while True:
         print(f"{question} ", end="", file=sys.stderr, flush=True)
         line = b""
@@ -36,7 +37,7 @@ def ask(question: str, check: Callable[[str], object]) -> str:
 
 
 def choose(question: str, choices: Sequence[str], default: str = "") -> str:
-    """The beginning of a choice is enough."""
+    """Ask for one of `choices`, and return it. The user may type just its beginning."""
 
     def chosen(answer: str) -> str:
         start = answer.casefold() or default

@@ -1,4 +1,4 @@
-"""Relates a config file to the lights that the daemon has."""
+"""Matches the lights of the running daemon with the backlights of a config file."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -21,7 +21,10 @@ _LOOPBACK_ADVICE = {
 
 
 def backlight_of(light: Properties, config: Config) -> OutputConfig | None:
-    """None if the light is not as the file describes it, as far as D-Bus shows."""
+    """Return the config of the output that `light` belongs to.
+
+    Returns None if no backlight in the config has the light's name, chip, curve and levels.
+    """
     seen = light["Name"], light["Chip"], light["Curve"], tuple(light["Levels"])
     for backlight in config.backlights:
         ladders = _ladders(backlight.output, light)
@@ -32,17 +35,19 @@ def backlight_of(light: Properties, config: Config) -> OutputConfig | None:
 
 
 def loopback_advice(status: str, wiring: Wiring) -> str | None:
-    """The cause and the fix for a value of the property Loopback, if it needs any."""
+    """Return the cause and the fix for a value of the property Loopback, or None if it is fine."""
     advice = _LOOPBACK_ADVICE.get(status)
     return advice and advice.format(line=wiring.line, loopback=wiring.loopback)
 
 
 def _ladders(output: OutputConfig, light: Properties) -> Sequence[Sequence[float]]:
+    """Return the ladder (the current or driver value at each level) of each light of `output`."""
     if isinstance(output, ChipConfig):
         return planner_for(output.circuit).ladders
     with suppress(HardwareError):
         if not light["Simulated"]:
             return [find(output).levels.values]
-    with suppress(HardwareError):  # With no device to look at, the daemon's top has to do.
+    # With no device to read max_brightness from, use the highest value that the daemon reports.
+    with suppress(HardwareError):
         return [driver_levels(output, "", int(light["Levels"][-1])).values]
     return []

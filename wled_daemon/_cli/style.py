@@ -12,13 +12,13 @@ def is_terminal(stream: TextIO) -> bool:
 
 
 def paint(text: str, colour: str) -> str:
-    """For stdout."""
+    """Return `text` in colour if stdout is a terminal and NO_COLOR is not set."""
     if not is_terminal(sys.stdout) or os.environ.get("NO_COLOR"):
         return text
     return f"\x1b[{_CODES[colour]}m{text}\x1b[0m"
 
 
 def bar(share: float, width: int, stream: TextIO) -> str:
-    """Any share above 0 shows."""
+    """Return a bar that fills `share` of `width` columns, and at least one unless `share` is 0."""
     block = "█" if is_terminal(stream) and stream.encoding.lower() == "utf-8" else "#"
     return (block * max(round(share * width), 1 if share > 0 else 0)).ljust(width)

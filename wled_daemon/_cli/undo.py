@@ -9,7 +9,10 @@ _SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
 
 
 class Signals:
-    """The first one ends the command, at a moment when the light can be put back."""
+    """Catches the signals that end a command, and delays them until the light can be put back.
+
+    Signals are held from the start. Once they are released, the first one raises SystemExit.
+    """
 
     def __init__(self) -> None:
         self._received = 0
@@ -19,9 +22,11 @@ class Signals:
                 signal.signal(number, self._receive)
 
     def hold(self) -> None:
+        """Only record any signal from now on, until `release`."""
         self._held = True
 
     def release(self) -> None:
+        """Let signals end the command again. Raises SystemExit if one has already arrived."""
         self._held = bool(self._received)
         if self._received:
             raise SystemExit(128 + self._received)
@@ -33,7 +38,7 @@ class Signals:
 
     @contextmanager
     def undoing(self, undo: Callable[[], None]) -> Iterator[None]:
-        """Signals can end the block, but not the `undo` that follows it."""
+        """Run the `with` block, which a signal can interrupt, and then `undo`, which none can."""
         try:
             try:
                 self.release()

@@ -1,4 +1,4 @@
-"""wled-daemon.service, through systemctl."""
+"""Queries and controls wled-daemon.service through systemctl."""
 
 import os
 import subprocess
@@ -26,7 +26,7 @@ _SHOWN = (
 
 
 class ServiceUnit(NamedTuple):
-    """What systemd says about the service."""
+    """The properties that 'systemctl show' reports for the service."""
 
     properties: dict[str, str]
 
@@ -39,7 +39,10 @@ class ServiceUnit(NamedTuple):
 
     @property
     def cause(self) -> str:
-        """Why it is not running. The daemon's last words are its status text."""
+        """The reason why the service is not running.
+
+        A daemon that exits with an error leaves its message as the unit's status text.
+        """
         status = self.get("StatusText")
         if self.get("Result") == "exit-code" and status:
             return status
@@ -47,11 +50,12 @@ class ServiceUnit(NamedTuple):
 
 
 def reads(config: Path) -> bool:
+    """Return whether `config` is the file that the service reads."""
     return os.path.realpath(config) == os.path.realpath(DEFAULT_PATH)
 
 
 def find() -> ServiceUnit | None:
-    """None where systemd does not run, or lacks the unit."""
+    """Return the service's properties, or None if systemd is not running or lacks the unit."""
     if not Path("/run/systemd/system").is_dir():
         return None
     shown = _systemctl("show", f"--property={','.join(_SHOWN)}").stdout
@@ -60,7 +64,10 @@ def find() -> ServiceUnit | None:
 
 
 def enable_and_restart() -> None:
-    """Returns when the daemon is ready, whether it was stopped, failed or running."""
+    """Enable and restart the service, and return when the daemon is ready.
+
+    The service may be stopped, failed or running beforehand.
+    """
     enabled = _systemctl("enable")
     if enabled.returncode:
         fix = "sudo systemctl unmask wled-daemon" if "masked" in enabled.stderr else JOURNAL
@@ -75,7 +82,7 @@ def stop() -> None:
 
 
 def restart() -> None:
-    _systemctl("reset-failed")  # Earlier failures may have used up the start limit.
+    _systemctl("reset-failed")  # Earlier failures may have used up systemd's start limit.
     started = _systemctl("restart")
     if started.returncode:
         unit = find()

@@ -1,4 +1,4 @@
-"""The forms of values, durations and other arguments on the command line."""
+"""Parses brightness values, durations and other arguments. A bad one raises BadValue."""
 
 from wled_daemon._cli.parser import BadValue
 
@@ -12,6 +12,7 @@ _HZ = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
 def parse_value(text: str) -> Value:
+    """Return the kind and the amount of a brightness such as 7, 50%, 12mA, +1, 10%- or max."""
     word = text.strip().lower()
     if word in ("min", "max"):
         return ("level", 1) if word == "min" else ("percent", 100)
@@ -48,6 +49,7 @@ def parse_exponent(text: str) -> float:
 
 
 def parse_class(text: str) -> str:
+    """Check the value of brightnessctl's --class, of which only 'backlight' is supported."""
     if text != "backlight":
         raise BadValue(
             f"wled-daemon has only the class 'backlight'; use brightnessctl for {text!r}"
@@ -56,7 +58,7 @@ def parse_class(text: str) -> str:
 
 
 def parse_duration(text: str) -> int:
-    """In ms."""
+    """Return a duration such as 300ms or 1.5s in milliseconds."""
     number, unit = _number_and_unit(text.strip().lower())
     if number and unit in _MS and (length_ms := round(float(number) * _MS[unit])) < 2**32:
         return length_ms
@@ -64,7 +66,7 @@ def parse_duration(text: str) -> int:
 
 
 def parse_rate(text: str) -> float:
-    """In Hz."""
+    """Return a sample rate such as 24MHz in Hz."""
     number, unit = _number_and_unit(text.strip().lower().removesuffix("hz"))
     if number and unit in _HZ and float(number):
         return float(number) * _HZ[unit]
@@ -72,7 +74,10 @@ def parse_rate(text: str) -> float:
 
 
 def _number_and_unit(word: str) -> tuple[str, str]:
-    """The number is empty unless it is a decimal one, with at most 9 digits before the point."""
+    """Split a word such as 1.5s into its number and its unit.
+
+    The number is returned empty unless it is a decimal one with at most 9 digits before the point.
+    """
     unit = word.lstrip("0123456789.")
     number = word.removesuffix(unit)
     whole, _, fraction = number.partition(".")

@@ -1,4 +1,4 @@
-"""wledctl watch: a line now, and one for each change."""
+"""wledctl watch: prints a light's state at once, and again at each change."""
 
 import sys
 
@@ -9,6 +9,7 @@ from wled_daemon._cli.notify import Notifier
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._errors import WledError, one_line
 
+# The properties whose change prints a new line.
 _SHOWN = ("Name", "Brightness", "MaxBrightness", "Percent", "Current", "Verification", "Dimming")
 
 
@@ -28,7 +29,10 @@ def watch(arguments: Arguments) -> None:
 
 
 class _Lines:
-    """Its JSON also has the keys that a custom module of Waybar reads."""
+    """The view that prints one line for each change.
+
+    With --json, a line also has the keys that a custom module of the status bar Waybar reads.
+    """
 
     watched: tuple[str, ...] = _SHOWN
 
@@ -52,12 +56,12 @@ class _Lines:
         output.print_json(output.as_record(light) | bar)
 
     def flush(self) -> None:
-        """Each line has gone out at once."""
+        """Do nothing, because `update` has already flushed each line."""
 
     def gone(self, error: WledError) -> None:
         line = one_line(f"{self._name}: unavailable ({str(error).partition('; ')[0]})")
         if self._arguments.json:
-            import html  # Waybar reads a tooltip as markup.
+            import html  # The tooltip needs escaping, because Waybar reads it as markup.
 
             bar = {"text": "n/a", "percentage": 0, "tooltip": html.escape(line, quote=False)}
             output.print_json({"name": self._name, **bar, "class": "unavailable"})

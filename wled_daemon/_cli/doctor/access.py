@@ -1,4 +1,4 @@
-"""Whether another user may open a file, worked out without becoming that user."""
+"""Works out whether another user may open a file, without becoming that user."""
 
 import grp
 import os
@@ -14,18 +14,26 @@ _USER, _OWNING_GROUP, _GROUP = 0x02, 0x04, 0x08
 
 
 class Account(NamedTuple):
+    """A user and their groups, as the kernel sees them when it checks file permissions."""
+
     name: str
     uid: int
     gids: frozenset[int]
 
     def obstacle(self, path: Path, wanted: int) -> Path | None:
-        """The file or folder that denies `wanted`, which is made of os.R_OK and its like."""
+        """Return the file or parent folder that denies this user access to `path`, or None.
+
+        `wanted` is a combination of os.R_OK, os.W_OK and os.X_OK.
+        """
         path = path.resolve()
         needs = [*((folder, os.X_OK) for folder in reversed(path.parents)), (path, wanted)]
         return next((part for part, bits in needs if self.uid and not self._may(part, bits)), None)
 
     def _may(self, path: Path, wanted: int) -> bool:
-        """The algorithm of acl(5). With an ACL, the mode's group bits are its mask."""
+        """Return whether this user has the `wanted` access to `path` itself, as acl(5) decides.
+
+        If the file has an ACL, the group bits of its mode are the ACL's mask.
+        """
         status = path.stat()
         if status.st_uid == self.uid:
             return status.st_mode >> 6 & wanted == wanted
@@ -42,7 +50,10 @@ class Account(NamedTuple):
 
 
 def account(name: str, more_groups: Iterable[str] = ()) -> Account | None:
-    """As the user would be after logging in. None if there is no such user."""
+    """Return a user's account, with the groups that a new login would get plus `more_groups`.
+
+    Returns None if there is no such user.
+    """
     try:
         user = pwd.getpwuid(int(name)) if name.isdecimal() else pwd.getpwnam(name)
     except KeyError:
@@ -53,7 +64,7 @@ def account(name: str, more_groups: Iterable[str] = ()) -> Account | None:
 
 
 def caller() -> Account:
-    """With the groups of this session."""
+    """Return the account of this process, with the groups that its session has now."""
     uid = os.geteuid()
     known = account(str(uid))
     return Account(
@@ -68,6 +79,7 @@ def group_id(name: str) -> int | None:
 
 
 def _acl(path: Path) -> list[tuple[int, int, int]]:
+    """Return the entries of a file's ACL as (tag, permission bits, user or group ID), if any."""
     try:
         data = os.getxattr(path, "system.posix_acl_access")
     except OSError:

@@ -1,4 +1,7 @@
-"""The checks of 'wledctl doctor' on automatic brightness. The light works without it."""
+"""The checks of 'wledctl doctor' on automatic brightness.
+
+The light works without automatic brightness, so a fault here is only a warning.
+"""
 
 import os
 import time
@@ -12,6 +15,7 @@ from wled_daemon._linux.inputs import Capabilities, input_devices
 from wled_daemon._rules.night import periods_at
 from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count
 
+# The wording for each value of the property HeldBy, which lists what holds off idle dimming.
 _HOLDERS = {
     "inhibitor": "an idle inhibitor ('systemd-inhibit --list' shows whose)",
     "wake_line": "the wake line, which is active",
@@ -20,6 +24,7 @@ _HOLDERS = {
 
 
 def idle(facts: Facts) -> Finding:
+    """Check that the daemon can see user activity, and report what holds off idle dimming."""
     config = facts.require_config()
     table = _require_idle(config)
     light = facts.require_light(table.light or config.light_names[0])
@@ -50,6 +55,7 @@ def idle(facts: Facts) -> Finding:
 
 
 def input_roles(facts: Facts) -> Finding:
+    """Report how the daemon treats each input device, and warn of unknown names in `ignore`."""
     table = _require_idle(facts.require_config())
     devices = list(input_devices())
     roles = "; ".join(f"{it.node} ({it.name}) {_role(it, table)}" for it in devices)
@@ -64,6 +70,7 @@ def input_roles(facts: Facts) -> Finding:
 
 
 def night(facts: Facts) -> Finding:
+    """Report whether it is night now, and the time of the next change."""
     config = facts.require_config()
     if not config.night:
         return Finding("skipped", "the config has no [night]; it is optional")
@@ -73,12 +80,14 @@ def night(facts: Facts) -> Finding:
         "%H:%M" if until_s - now_s < 86_400 else "%a %H:%M", time.localtime(until_s)
     )
     state = "night" if periods else "day"
-    several = periods and len(config.night) > 1  # The next change need not end the night.
+    # With several night periods, the next change need not be the end of the night.
+    several = periods and len(config.night) > 1
     rest = f"{state}, with the next change at" if several else f"{state} until"
     return Finding("ok", f"it is {time.strftime('%H:%M %Z')}, and {rest} {until}")
 
 
 def ambient(facts: Facts) -> Finding:
+    """Check that the light sensor can be read, and report its reading."""
     config = facts.require_config()
     if not config.ambient:
         return Finding("skipped", "the config has no [ambient]; it is optional")
@@ -103,6 +112,7 @@ def _require_idle(config: Config) -> IdleConfig:
 
 
 def _role(device: Capabilities, config: IdleConfig) -> str:
+    """Say whether the device's input counts as activity, and if its waking touch is swallowed."""
     if why := why_it_does_not_count(device, config.ignore):
         return f"does not count, as {why}, and is not swallowed"
     swallowed = config.swallow_touch and is_touchscreen(device)
@@ -110,6 +120,7 @@ def _role(device: Capabilities, config: IdleConfig) -> str:
 
 
 def _missing_display(config: IdleConfig) -> Finding | None:
+    """Return a warning if follow_display is set and that display is not connected."""
     if not config.follow_display or drm.connected(config.connector):
         return None
     known = ", ".join(name.partition("-")[2] for name in drm.connected())

@@ -1,4 +1,4 @@
-"""wledctl doctor: each thing that can be wrong, with its fix. It changes nothing."""
+"""wledctl doctor: runs every check, and prints each finding with its fix. Nothing is changed."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -17,7 +17,8 @@ from wled_daemon._cli.style import paint
 from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import WledError, one_line
 
-# By name, with causes before their effects. The names are in the JSON, so they stay.
+# The checks by name, in the order of the report: causes come before their effects. The names
+# appear in the JSON output, so they must not change.
 CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "config": service_checks.config,
     "gpiod": hardware_checks.gpiod,
@@ -68,7 +69,7 @@ def doctor(arguments: Arguments) -> int:
 
 
 def _run(check: Callable[[Facts], Finding], facts: Facts) -> Finding:
-    """A check that cannot finish must not hide the others."""
+    """Return the check's finding. An error becomes a finding too, so the other checks still run."""
     try:
         return check(facts)
     except Skipped as skipped:

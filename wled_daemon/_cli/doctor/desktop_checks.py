@@ -1,4 +1,7 @@
-"""The checks of 'wledctl doctor' on what a desktop does with the light, which works without."""
+"""The checks of 'wledctl doctor' on how a desktop reaches the light.
+
+The light works without a desktop, so a fault here is only a warning.
+"""
 
 import os
 import re
@@ -21,11 +24,12 @@ _RELOAD = "then run 'sudo systemctl reload wled-daemon'"
 
 _COMPOSITOR_CONFIGS = ("sway/config", "sway/config.d/*", "labwc/rc.xml", "wayfire.ini")
 _COMMENT = re.compile(r"(?s:<!--.*?-->)|^\s*#.*", re.MULTILINE)
-# The key, and wledctl on that line (sway) or the next (labwc, wayfire).
+# Matches a brightness key with wledctl on the same line (sway) or the next (labwc, wayfire).
 _BINDING = re.compile(r"(MonBrightness|KEY_BRIGHTNESS)(Up|Down).*\n?.*wledctl", re.IGNORECASE)
 
 
 def slider(facts: Facts) -> Finding:
+    """Check that each light has a device in /sys/class/backlight, for a desktop's slider."""
     config = facts.require_config()
     lights = [name for chip in config.chips for name in chip.light_names]
     if not lights:
@@ -57,6 +61,7 @@ def slider(facts: Facts) -> Finding:
 
 
 def _headers_advice() -> str:
+    """Return how to get the running kernel's headers, which the module needs to be built."""
     system = os.uname()
     return _headers_advice_for(
         system.release, system.machine, 8 * struct.calcsize("P"), _kernel_package(system.release)
@@ -64,18 +69,24 @@ def _headers_advice() -> str:
 
 
 def _headers_advice_for(release: str, machine: str, bits: int, kernel_package: str) -> str:
+    """Return the advice on kernel headers for a system whose programs have `bits` bits.
+
+    The headers' package is not always named after the kernel's release, so its name is derived from
+    `kernel_package` where possible.
+    """
     if bits == 32 and machine == "aarch64":
         return (
             "a 32-bit system cannot build modules for its 64-bit kernel, so install the 64-bit"
             " system, or on a Raspberry Pi 4 or older set arm_64bit=0 in config.txt and reboot"
         )
     package = f"linux-headers-{release}"
-    if kernel_package.startswith("linux-image-"):  # On Armbian, linux-image-current-sunxi64.
+    if kernel_package.startswith("linux-image-"):  # Such as Armbian's linux-image-current-sunxi64.
         package = kernel_package.replace("image", "headers", 1).removesuffix("-unsigned")
     return f"run 'sudo apt install {package}', then 'sudo modprobe wled-backlight'"
 
 
 def _kernel_package(release: str) -> str:
+    """Return the name of the Debian package that installed the kernel `release`, or ''."""
     with suppress(OSError):
         command = ("dpkg-query", "--search", f"*/modules/{release}/kernel")
         found = subprocess.run(command, capture_output=True, text=True, errors="replace")
@@ -84,6 +95,7 @@ def _kernel_package(release: str) -> str:
 
 
 def _slider_finding(devices: Iterable[Path]) -> Finding:
+    """Return the slider check's finding when all devices exist: ok, unless KWin ignores them."""
     if ignored := _ignored_by_kwin():
         fix = "use the brightness keys or wledctl"
         return Finding("warning", f"{ignored}, so KDE's slider does not reach the light", fix)
@@ -91,6 +103,7 @@ def _slider_finding(devices: Iterable[Path]) -> Finding:
 
 
 def keys(facts: Facts) -> Finding:
+    """Check that the brightness keys are handled once: by the daemon or by the desktop."""
     config = facts.require_config()
     name = config.keys.light or config.light_names[0]
     has_device = not facts.simulated and _has_device(name)
@@ -124,10 +137,11 @@ def keys(facts: Facts) -> Finding:
 
 
 def dimmers(facts: Facts) -> Finding:
-    """Whether a desktop sets the level by itself where the daemon does too."""
+    """Warn if both a desktop and the daemon change the level automatically."""
     config = facts.require_config()
     name = config.keys.light or config.light_names[0]
-    # By light: the other way to keep KWin off it.
+    # The lights that a desktop can reach, each with the text of a second fix for a clash with KWin.
+    # Only a device of our own module has one: removing the module's package.
     reached = dict.fromkeys(facts.kernel_devices, "")
     if not facts.simulated and _has_device(name):
         reached[name] = ", or the package wled-daemon-dkms"
@@ -141,7 +155,7 @@ def dimmers(facts: Facts) -> Finding:
 
 
 def _clashes(config: Config, name: str, other_fix: str) -> Iterator[tuple[str, str]]:
-    """Each with its fix."""
+    """Yield each way in which a desktop competes with the daemon for a light, with its fix."""
     tables = {"[night]": config.nights_of(name), "[ambient]": config.ambient_of(name)}
     if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
         clash = f"KWin writes its own level at login, which overrides {overridden}"
@@ -153,17 +167,21 @@ def _clashes(config: Config, name: str, other_fix: str) -> Iterator[tuple[str, s
 
 
 def _ignored_by_kwin() -> str | None:
-    """Why KWin leaves the backlight device alone, if it does."""
+    """Return why KWin (KDE's compositor) ignores the backlight device, or None if it does not."""
     displays = " or ".join(desktops.displays_kwin_ignores())
     return f"KWin does not count {displays} as built in" if displays else None
 
 
 def _has_device(name: str) -> bool:
+    """Return whether our kernel module provides a backlight device for the light `name`."""
     return (backlight_module.SYSFS / "backlight" / name).exists()
 
 
 def _file_with_bindings() -> Path | None:
-    """Among the compositor configs of whoever asks, through sudo too."""
+    """Return the caller's compositor config that binds the brightness keys to wledctl, or None.
+
+    Under sudo, the caller is the user who ran sudo.
+    """
     home = os.path.expanduser(f"~{os.environ.get('SUDO_USER', '')}")  # noqa: PTH111 (never raises)
     folder = Path(os.environ.get("XDG_CONFIG_HOME") or f"{home}/.config")
     for pattern in _COMPOSITOR_CONFIGS:

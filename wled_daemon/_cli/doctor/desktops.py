@@ -1,4 +1,4 @@
-"""Which desktop is running, for any user, and what it does to a backlight device."""
+"""Finds the desktops that any user is running, and what they do to a backlight device."""
 
 import configparser
 import os
@@ -15,18 +15,18 @@ from wled_daemon._linux import drm
 PROCESSES = Path("/proc")
 POWER_SUPPLIES = Path("/sys/class/power_supply")
 
-_KWIN_BUILT_IN = ("LVDS", "eDP", "DSI")
+_KWIN_BUILT_IN = ("LVDS", "eDP", "DSI")  # The connector types that KWin counts as built in.
 _XFCE_SETTINGS = ".config/xfce4/xfconf/xfce-perchannel-xml/xfce4-power-manager.xml"
-_XFCE_NEVER = 9  # As the seconds after which to dim.
+_XFCE_NEVER = 9  # The delay in seconds before dimming that Xfce takes to mean "never".
 _GNOME_SETTING = ("org.gnome.settings-daemon.plugins.power", "idle-dim")
 
 
 class Dimmer(NamedTuple):
-    """A desktop's power manager, which lowers the backlight when nobody is there."""
+    """A desktop's power manager, which dims the backlight when the user is idle."""
 
     desktop: str
-    process: str  # The kernel keeps 15 characters of a name.
-    is_on: Callable[[pwd.struct_passwd], bool]
+    process: str  # The name in /proc/PID/comm, which the kernel cuts to 15 characters.
+    is_on: Callable[[pwd.struct_passwd], bool]  # Whether a user's settings have dimming on.
     how_to_stop: str
 
 
@@ -35,26 +35,34 @@ def kwin_runs() -> bool:
 
 
 def displays_kwin_ignores() -> list[str]:
-    """The displays, if KWin runs and gives none of them a backlight device."""
+    """Return the connected displays if KWin runs and counts none as built in, else an empty list.
+
+    KWin uses a backlight device only for a built-in display.
+    """
     names = [name.partition("-")[2] for name in drm.connected()]
     return names if kwin_runs() and not any(it.startswith(_KWIN_BUILT_IN) for it in names) else []
 
 
 def active_dimmer() -> Dimmer | None:
-    """Settings that cannot be read count as the desktop's defaults."""
+    """Return a running power manager that is set to dim the backlight, or None.
+
+    Settings that cannot be read count as the desktop's defaults.
+    """
     return next((it for it in _DIMMERS if any(map(it.is_on, _users_of(it.process)))), None)
 
 
 def _users_of(process: str) -> Iterator[pwd.struct_passwd]:
+    """Yield the user of each running process that is named `process`."""
     for file in PROCESSES.glob("[0-9]*/comm"):
         with suppress(OSError, KeyError):
             if file.read_text(errors="replace").strip() == process:
-                # Not the file's owner, which is root if the program has capabilities, as KWin has.
+                # Use the owner of /proc/PID. The files in it belong to root if the program has
+                # capabilities, as KWin does.
                 yield pwd.getpwuid(file.parent.stat().st_uid)
 
 
 def _has_battery() -> bool:
-    """One that powers the system, unlike a mouse's."""
+    """Return whether a battery powers the system. A peripheral's, such as a mouse's, does not."""
     for file in POWER_SUPPLIES.glob("*/uevent"):
         with suppress(OSError):
             lines = file.read_text(errors="replace").splitlines()
@@ -64,7 +72,8 @@ def _has_battery() -> bool:
 
 
 def _gnome_dims(user: pwd.struct_passwd) -> bool:
-    # As that user, if we may: reading a setting can create files in their runtime folder.
+    # Run gsettings as the desktop's user, because reading a setting can create files in their
+    # runtime folder. If we cannot become that user, assume GNOME's default, which is to dim.
     is_root = os.geteuid() == 0
     if not is_root and os.geteuid() != user.pw_uid:
         return True

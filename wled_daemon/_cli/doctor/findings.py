@@ -1,4 +1,4 @@
-"""What a check of 'wledctl doctor' is given, and what it returns."""
+"""The facts that a check of 'wledctl doctor' is given, and the finding that it returns."""
 
 import os
 from contextlib import suppress
@@ -19,7 +19,11 @@ from wled_daemon._outputs.driver.finding import find_name
 
 
 class Finding(NamedTuple):
-    """Only a problem makes the command fail. A skipped check says why it cannot tell."""
+    """The result of one check.
+
+    Only the status "problem" makes the command fail. A skipped check's message says why it was
+    skipped.
+    """
 
     status: Literal["ok", "skipped", "warning", "problem"]
     message: str
@@ -35,13 +39,16 @@ class Skipped(Exception):
 
 
 def problem(error: object, fix: str = "") -> Finding:
-    """From a line of the usual form: the cause, a semicolon, the fix. `fix` is the fallback."""
+    """Return a problem from an error of the form 'cause; fix'. `fix` is used if it has none."""
     cause, _, own_fix = str(error).partition("; ")
     return Finding("problem", cause, own_fix or fix)
 
 
 class Facts:
-    """Each is looked up once, when a check first needs it. None starts the daemon."""
+    """What the checks know about the config, the service and the running daemon.
+
+    Each fact is looked up once, when a check first needs it. No look-up starts the daemon.
+    """
 
     def __init__(self, path: Path, bus_kind: str) -> None:
         self.path = path
@@ -49,6 +56,7 @@ class Facts:
 
     @cached_property
     def loaded(self) -> Config | WledError:
+        """The config, or the error from loading it."""
         try:
             return load_config(self.path)
         except WledError as error:
@@ -56,7 +64,7 @@ class Facts:
 
     @property
     def config(self) -> Config | None:
-        """None unless it is valid and has a backlight."""
+        """The config if it is valid and has a backlight, else None."""
         return self.loaded if isinstance(self.loaded, Config) and self.loaded.backlights else None
 
     def require_config(self, reason: str = "needs the config") -> Config:
@@ -73,12 +81,15 @@ class Facts:
 
     @cached_property
     def unit(self) -> ServiceUnit | None:
-        """The service, if it is installed and this config and bus are its own."""
+        """The systemd service, if it is installed and uses this config and this bus."""
         return unit.find() if self.bus_kind == "system" and unit.reads(self.path) else None
 
     @cached_property
     def daemon_user(self) -> access.Account | None:
-        """The service's, or else whoever asks. None if the service's does not exist."""
+        """The account that the daemon runs as: the service's user, or with no service the caller.
+
+        None means that the service's user does not exist.
+        """
         if not self.unit:
             return access.caller()
         groups = self.unit.get("SupplementaryGroups").split()
@@ -86,6 +97,7 @@ class Facts:
 
     @cached_property
     def client(self) -> Client | WledError:
+        """A client of the daemon, or the error from connecting to the bus."""
         try:
             return Client(self.bus_kind, may_start=False)
         except WledError as error:
@@ -93,11 +105,12 @@ class Facts:
 
     @cached_property
     def on_bus(self) -> bool:
+        """Whether a daemon owns its name on the bus."""
         return isinstance(self.client, Client) and bool(self.client.bus.owner(NAME))
 
     @cached_property
     def answer(self) -> list[Properties] | WledError:
-        """The daemon's lights."""
+        """The properties of the daemon's lights, or the error from asking for them."""
         if isinstance(self.client, WledError):
             return self.client
         try:
@@ -107,11 +120,12 @@ class Facts:
 
     @property
     def lights(self) -> dict[str, Properties]:
+        """The properties of the daemon's lights by name. Empty if the daemon did not answer."""
         return {} if isinstance(self.answer, WledError) else {it["Name"]: it for it in self.answer}
 
     @cached_property
     def kernel_devices(self) -> dict[str, Path]:
-        """By light, the folders in /sys/class/backlight that are there."""
+        """The folder in /sys/class/backlight of each kernel backlight that exists, by light."""
         found = {}
         for kernel in self.config.kernel_devices if self.config and not self.simulated else ():
             with suppress(HardwareError):
@@ -124,6 +138,6 @@ class Facts:
 
     @property
     def chips_are_closed(self) -> bool:
-        """Whether this user is kept from looking at the GPIO lines."""
+        """Whether the caller lacks the permission to open some /dev/gpiochip*."""
         chips = Path("/dev").glob("gpiochip*")
         return not all(os.access(chip, os.R_OK | os.W_OK) for chip in chips)

@@ -1,4 +1,4 @@
-"""The checks of 'wledctl doctor' on the way from the daemon to the pin."""
+"""The checks of 'wledctl doctor' on what the daemon needs to drive a chip's pins."""
 
 import os
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ _READ_WRITE = os.R_OK | os.W_OK
 
 
 def gpiod(facts: Facts) -> Finding:
+    """Check that a usable version of gpiod is installed."""
     if facts.config:  # gpiod can be checked without a config too.
         _require_chips(facts)
     _require_real_pins(facts)
@@ -29,6 +30,7 @@ def gpiod(facts: Facts) -> Finding:
 
 
 def line(facts: Facts) -> Finding:
+    """Check that the config's pins exist, and that no other program holds them."""
     config = _require_chips(facts)
     _require_real_pins(facts)
     try:
@@ -47,6 +49,7 @@ def line(facts: Facts) -> Finding:
 
 
 def wiring(facts: Facts) -> Finding:
+    """Warn of pins that belong to another device, or that light the LEDs during the boot."""
     config = _require_chips(facts)
     _require_real_pins(facts)
     try:
@@ -60,7 +63,7 @@ def wiring(facts: Facts) -> Finding:
 
 
 def permissions(facts: Facts) -> Finding:
-    """Of the user that runs the daemon: the service's, or else whoever asks."""
+    """Check that the daemon's user can read the config and open the devices that it names."""
     user = facts.daemon_user
     if not user:
         name = facts.unit and facts.unit.get("User")
@@ -94,6 +97,7 @@ def permissions(facts: Facts) -> Finding:
 
 
 def real_time(facts: Facts) -> Finding:
+    """Check that the thread which sends the bursts gets real-time priority, or would get it."""
     config = _require_chips(facts)
     if all(backlight.wiring.pwm for backlight in config.chips):
         return Finding("skipped", "PWM needs none")
@@ -126,7 +130,10 @@ def real_time(facts: Facts) -> Finding:
 
 
 def jumper(facts: Facts) -> Finding:
-    """Only a write shows whether the jumper is there, so this goes by what the daemon has seen."""
+    """Check the loopback jumper, through which the kernel counts the edges of each write.
+
+    Only a write shows whether the jumper is there, so the check uses what the daemon has seen.
+    """
     config = _require_chips(facts)
     _require_real_pins(facts)
     looped = [backlight for backlight in config.chips if backlight.wiring.loopback]
@@ -169,7 +176,7 @@ def _line_not_found(facts: Facts) -> Finding:
 
 
 def _devices(config: Config) -> Iterator[tuple[Path, int]]:
-    """The files that the daemon opens for its pins, each with the access that it needs."""
+    """Yield each file that the daemon opens for its pins, with the access that it needs."""
     from wled_daemon._hardware.gpio_lines import find_line
 
     for backlight in config.chips:

@@ -8,7 +8,7 @@ from wled_daemon._config.settings import Config
 from wled_daemon._linux import backlight_class
 from wled_daemon._outputs.driver.finding import find
 
-# Where systemd looks for units, the strongest first.
+# The folders in which systemd looks for units. An earlier one overrides a later one.
 UNIT_FOLDERS = tuple(
     Path(root, "systemd/system") for root in ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
 )
@@ -18,6 +18,7 @@ _DROP_IN = f"{_TEMPLATE}.d/wled-daemon.conf"
 
 
 def device(facts: Facts) -> Finding:
+    """Check that each kernel backlight exists, is not blanked, and suits its configured curve."""
     config = _require_kernel_backlight(facts)
     curves = {it.name: it.curve for it in config.backlights}
     found = {kernel.name: find(kernel) for kernel in config.kernel_devices}
@@ -37,7 +38,7 @@ def device(facts: Facts) -> Finding:
 
 
 def boot_level(facts: Facts) -> Finding:
-    """Whether systemd-backlight leaves the level to the daemon."""
+    """Check that systemd-backlight does not overwrite the daemon's level at boot."""
     _require_kernel_backlight(facts)
     template, drop_in = _unit_file(_TEMPLATE), _unit_file(_DROP_IN)
     if not template or _is_masked(template):
@@ -66,9 +67,10 @@ def _require_kernel_backlight(facts: Facts) -> Config:
 
 
 def _unit_file(name: str) -> Path | None:
+    """Return the unit file or drop-in called `name` that systemd would use, or None."""
     return next((it / name for it in UNIT_FOLDERS if os.path.lexists(it / name)), None)
 
 
 def _is_masked(file: Path) -> bool:
-    """Empty, or a link to /dev/null."""
+    """Return whether a unit file is masked, that is, empty or a link to /dev/null."""
     return not file.stat().st_size

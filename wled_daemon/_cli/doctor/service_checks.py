@@ -1,4 +1,4 @@
-"""The checks of 'wledctl doctor' on the way from the user to the daemon."""
+"""The checks of 'wledctl doctor' on the config, the service, and the user's access to the bus."""
 
 import os
 from pathlib import Path
@@ -18,6 +18,7 @@ _SESSION = Finding("skipped", "the session bus needs none")
 
 
 def config(facts: Facts) -> Finding:
+    """Check that the config loads, names a backlight, and causes no warning."""
     if isinstance(facts.loaded, WledError):
         unreadable = "Permission denied" in str(facts.loaded)
         fix = f"run 'sudo chmod -R a+rX {facts.path.parent}'" if unreadable else "correct the file"
@@ -33,6 +34,7 @@ def config(facts: Facts) -> Finding:
 
 
 def video_group(facts: Facts) -> Finding:
+    """Check that the user is in the group 'video', which may change the backlight."""
     if facts.bus_kind == "session":
         return _SESSION
     caller = access.caller()
@@ -51,6 +53,7 @@ def video_group(facts: Facts) -> Finding:
 
 
 def bus_policy(facts: Facts) -> Finding:
+    """Check that the system bus has a policy that lets the daemon own its name and be read."""
     if isinstance(facts.client, WledError):
         return problem(facts.client)
     if facts.bus_kind == "session":
@@ -77,6 +80,7 @@ def bus_policy(facts: Facts) -> Finding:
 
 
 def service(facts: Facts) -> Finding:
+    """Check that the daemon is running, has the config's lights, and can write to them."""
     if facts.unit and not facts.unit.active and not facts.on_bus:
         return _not_running(facts.unit)
     if isinstance(facts.client, WledError):
@@ -127,6 +131,7 @@ def service(facts: Facts) -> Finding:
 
 
 def _not_running(service: unit.ServiceUnit) -> Finding:
+    """Return the problem of a service that is masked, stopped or failed."""
     if service.get("LoadState") == "masked":
         fix = "run 'sudo systemctl unmask wled-daemon', then start it"
         return Finding("problem", f"{unit.NAME} is masked", fix)

@@ -1,1 +1,4 @@
-"""A D-Bus client: libsystemd's sd-bus, through ctypes. It knows nothing of the daemon."""
+"""A general D-Bus client, which calls libsystemd's sd-bus through ctypes.
+
+Nothing in this folder is specific to the daemon.
+"""

@@ -1,4 +1,4 @@
-"""Turns Python values into the arguments of a message, and back.
+"""Turns Python values into the arguments of a D-Bus message, and back.
 
 An array is a list, or a dict if it has keys. A variant is written from (signature, value), and read
 as its value alone.
@@ -31,6 +31,7 @@ _TEXTS = ("s", "o", "g")
 
 
 def write(message: c_void_p, signature: str, values: Iterable[Any]) -> None:
+    """Append `values` to the message, as the types in the D-Bus `signature`."""
     for kind, value in zip(_complete_types(signature), values, strict=True):
         if kind in _NUMBERS:
             check(lib.sd_bus_message_append_basic(message, ord(kind), byref(_NUMBERS[kind](value))))
@@ -46,7 +47,7 @@ def write(message: c_void_p, signature: str, values: Iterable[Any]) -> None:
 
 
 def read(message: c_void_p) -> list[Any]:
-    """Up to the end of the message, or of the container that has been entered."""
+    """Return the values up to the end of the message, or of the container that has been entered."""
     values = []
     kind, contents = c_char(), c_char_p()
     while check(lib.sd_bus_message_peek_type(message, byref(kind), byref(contents))):
@@ -55,7 +56,7 @@ def read(message: c_void_p) -> list[Any]:
 
 
 def _complete_types(signature: str) -> Iterator[str]:
-    """'sda{sv}' has 's', 'd' and 'a{sv}'."""
+    """Split a D-Bus signature into its complete types: 'sda{sv}' gives 's', 'd' and 'a{sv}'."""
     start = depth = 0
     for end, code in enumerate(signature, start=1):
         depth += (code in "({") - (code in ")}")
@@ -65,6 +66,7 @@ def _complete_types(signature: str) -> Iterator[str]:
 
 
 def _write_container(message: c_void_p, kind: str, contents: str, rows: list[Any]) -> None:
+    """Append an array, variant, struct or dict entry. Each row has the signature `contents`."""
     check(lib.sd_bus_message_open_container(message, ord(kind), contents.encode()))
     for row in rows:
         write(message, contents, row)
@@ -72,6 +74,7 @@ def _write_container(message: c_void_p, kind: str, contents: str, rows: list[Any
 
 
 def _read_one(message: c_void_p, kind: str, contents: str) -> Any:
+    """Read the next value, of type `kind`. `contents` is a container's signature, or else empty."""
     if not contents:
         cell = c_char_p() if kind in _TEXTS else _NUMBERS.get(kind, ctypes.c_int)()
         check(lib.sd_bus_message_read_basic(message, ord(kind), byref(cell)))
@@ -86,7 +89,7 @@ def _read_one(message: c_void_p, kind: str, contents: str) -> Any:
 
 
 def _read_numbers(message: c_void_p, kind: str) -> Any:
-    """A whole array in one call."""
+    """Read a whole array of numbers with one call into sd-bus."""
     first, size = ctypes.POINTER(_NUMBERS[kind])(), c_size_t()
     check(lib.sd_bus_message_read_array(message, ord(kind), byref(first), byref(size)))
     return first[: size.value // ctypes.sizeof(_NUMBERS[kind])]

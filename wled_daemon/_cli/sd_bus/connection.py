@@ -1,4 +1,4 @@
-"""A connection to a bus: method calls, and signals."""
+"""A connection to a D-Bus bus, which calls methods and receives signals."""
 
 from __future__ import annotations
 
@@ -16,16 +16,16 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    Signal = tuple[str, list[Any]]  # Its name, and its arguments.
+    Signal = tuple[str, list[Any]]  # A D-Bus signal's name and arguments.
 
 BUS_NAME = "org.freedesktop.DBus"
 
-_TIMEOUT_S = 25  # As is usual on D-Bus.
+_TIMEOUT_S = 25  # The time to wait for an answer, which is the usual one on D-Bus.
 _METHOD_CALL, _METHOD_RETURN, _METHOD_ERROR, _SIGNAL = 1, 2, 3, 4
 
 
 class CallError(Exception):
-    """`name` is the D-Bus error's. It is empty if no answer came."""
+    """A method call has failed. `name` is the D-Bus error's name, or empty if no answer came."""
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(f"{name}: {message}" if name else message)
@@ -34,18 +34,21 @@ class CallError(Exception):
 
 
 class Closed(CallError):
+    """The connection to the bus has been lost."""
+
     def __init__(self) -> None:
         super().__init__("", "The connection is closed")
 
 
 class Connection:
-    """It lasts until the process ends.
+    """A connection to the system or session bus, which stays open until the process ends.
 
-    It waits for an answer in a loop of its own. In sd_bus_call(), Python could not handle Ctrl-C.
+    A call waits for its answer in a Python loop, because inside sd_bus_call() Python could not
+    handle Ctrl-C.
     """
 
     def __init__(self, kind: str) -> None:
-        """`kind` is "system" or "session"."""
+        """Connect to the bus of `kind`, "system" or "session". Raises BusError."""
         self._bus = c_void_p()
         self._subscribed = False
         self._signals: list[Signal] = []
@@ -74,7 +77,7 @@ class Connection:
         arguments: Iterable[object] = (),
         may_start: bool = True,
     ) -> Any:
-        """Returns the first value of the answer, if it has one. Raises CallError."""
+        """Call a method, and return the first value of its answer, if any. Raises CallError."""
         message = c_void_p()
         address = [part.encode() for part in (destination, path, interface, method)]
         try:
@@ -93,20 +96,23 @@ class Connection:
         return answer[0] if answer else None
 
     def owner(self, name: str) -> str | None:
-        """The unique name of whoever has this one."""
+        """Return the unique bus name of the owner of `name`, or None if it has no owner."""
         try:
             return str(self._ask_bus("GetNameOwner", name))
         except CallError:
             return None
 
     def subscribe(self, **rule: str) -> None:
-        """The keys are those of a D-Bus match rule."""
+        """Subscribe to the signals that match `rule`, whose keys are a D-Bus match rule's."""
         self._subscribed = True
         keys = "".join(f",{key}='{value}'" for key, value in rule.items())
         self._ask_bus("AddMatch", f"type='signal'{keys}")
 
     def next_signal(self) -> Signal | None:
-        """None means that it is time to wait for `fileno()` to be readable. Raises Closed."""
+        """Return the next signal that has arrived, without blocking. Raises Closed.
+
+        Returns None if there is none. The caller should then wait for `fileno()` to be readable.
+        """
         while not self._signals and self._process():
             pass
         return self._signals.pop(0) if self._signals else None
@@ -130,10 +136,11 @@ class Connection:
         left_us = int((deadline - time.monotonic()) * 1e6)
         if left_us <= 0:
             raise CallError("", "Timeout was reached")
-        lib.sd_bus_wait(self._bus, c_uint64(left_us))  # If the bus has gone, _process() finds out.
+        # An error here is ignored: if the bus has gone, the next _process() raises Closed.
+        lib.sd_bus_wait(self._bus, c_uint64(left_us))
 
     def _process(self) -> bool:
-        """Lets sd-bus take one step. False if it had nothing to do."""
+        """Let sd-bus take one step, and handle any message. Return False if it had no work."""
         message = c_void_p()
         result: int = lib.sd_bus_process(self._bus, byref(message))
         if result < 0:
@@ -146,18 +153,21 @@ class Connection:
         return result > 0
 
     def _receive(self, message: c_void_p) -> None:
+        """Handle an incoming message: refuse a call, queue a signal, or store our answer."""
         kind, serial = c_uint8(), c_uint64()
         check(lib.sd_bus_message_get_type(message, byref(kind)))
-        if kind.value == _METHOD_CALL:  # As from `busctl tree`, which would wait for an answer.
+        if kind.value == _METHOD_CALL:
+            # Refuse the call, or a caller such as `busctl tree` would wait for an answer.
             lib.sd_bus_reply_method_errno(message, errno.EOPNOTSUPP, None)
         elif kind.value == _SIGNAL:
-            # One that is addressed to us has passed no match rule, and may come from anybody.
+            # Accept only broadcasts. A signal addressed to us has passed no match rule, and may
+            # come from anybody.
             if self._subscribed and not lib.sd_bus_message_get_destination(message):
                 name = lib.sd_bus_message_get_member(message).decode()
                 self._signals.append((name, body.read(message)))
         elif kind.value in (_METHOD_RETURN, _METHOD_ERROR):
             check(lib.sd_bus_message_get_reply_cookie(message, byref(serial)))
-            if serial.value == self._awaited.value:  # Else its caller has given up.
+            if serial.value == self._awaited.value:  # Drop late answers to earlier calls.
                 failed = kind.value == _METHOD_ERROR
                 self._answer = _error_in(message) if failed else body.read(message)
 

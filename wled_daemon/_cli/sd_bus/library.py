@@ -1,7 +1,8 @@
-"""Calls into libsystemd.
+"""Loads libsystemd for calls through ctypes.
 
 ctypes passes a Python int as a C int, and bytes as a pointer to char. Every other argument must be
-a ctypes object of the C type's size. No variadic function is used: some ABIs treat those apart.
+a ctypes object of the C type's size. No variadic function is used, because some ABIs pass their
+arguments differently.
 """
 
 import os
@@ -14,14 +15,16 @@ try:
 except OSError as error:
     raise BusError(f"libsystemd cannot be loaded ({error}); install libsystemd0") from None
 
-# All others that are used return an int, or a pointer that is of no interest.
+# Declare the functions that return a pointer which we read. All others that are used return an
+# int, which is ctypes' default, or a pointer that is ignored.
 lib.sd_bus_message_get_destination.restype = c_char_p
 lib.sd_bus_message_get_member.restype = c_char_p
-lib.sd_bus_message_get_error.restype = POINTER(c_char_p)  # It begins with a name and a message.
+# The struct sd_bus_error begins with two strings: the error's name and its message.
+lib.sd_bus_message_get_error.restype = POINTER(c_char_p)
 
 
 def check(result: int) -> int:
-    """sd-bus returns a failure as a negative errno."""
+    """Return the result of an sd-bus function. Raises OSError if it is a negative errno."""
     if result < 0:
         raise OSError(-result, os.strerror(-result))
     return result

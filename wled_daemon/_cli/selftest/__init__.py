@@ -1,1 +1,1 @@
-"""wledctl selftest."""
+"""wledctl selftest, which sweeps a light through its levels and reports how the writes went."""

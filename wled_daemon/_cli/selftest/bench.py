@@ -1,8 +1,9 @@
-"""The bench test: after a latch, do N edges select code N, or count on from the old code?
+"""The bench test, which finds out how a chip counts the edges of a burst.
 
-The chip cannot be read back, so a person has to look. A code is sent on top of another, and then
-once more from a reset, which is right under either reading. The brightness changes at that reset
-only if the chip counted on.
+After a latch, N edges either select code N (absolute counting), or add N to the previous code
+(cumulative counting). The chip cannot be read back, so a person has to watch the panel. A code is
+sent on top of another, and then once more after a reset, which gives the right current either way.
+The brightness changes at that reset only if the chip counts cumulatively.
 """
 
 from itertools import product
@@ -15,34 +16,43 @@ from wled_daemon._errors import WledError
 
 Counting = Literal["absolute", "cumulative", "unknown"]
 
-_VISIBLE_RATIO = 1.5
+_VISIBLE_RATIO = 1.5  # The least factor between two currents that counts as easy to see.
 _ATTEMPTS = 20
 
 
 class Pair(NamedTuple):
+    """The two currents that the bench test writes, one after the other."""
+
     first_ma: float
     second_ma: float
     second_edges: int
-    cumulative_ma: float  # What the second write gives on a chip that counts on.
-    wraps: bool
+    cumulative_ma: float  # The current to expect if pulses add to the previous code.
+    wraps: bool  # Whether the two writes' edges add up to more than the chip's last code.
 
     @property
     def ratio(self) -> float:
+        """The factor between the currents that the two ways of counting would end at."""
         return max(self.second_ma / self.cumulative_ma, self.cumulative_ma / self.second_ma)
 
 
 def applies(circuit: Circuit) -> bool:
+    """Return whether the bench test suits the chip, which must be meant to count absolutely."""
     return circuit.chip.protocol == "absolute"
 
 
 def choose_pair(circuit: Circuit) -> Pair:
-    """Two writes that keep to the cap under either reading. Raises WledError if none can tell."""
+    """Return the two writes that best show how the chip counts.
+
+    Both stay within the current cap whichever way it counts. Raises WledError if no pair can show
+    it.
+    """
     if circuit.reset_first:
         raise WledError(
             "reset_first is set, which is right however the chip counts, and hides how it does;"
             " to learn whether you can do without its blink, remove it, reload, and test again"
         )
-    # A SEL line stays low for as long as the levels are in that table.
+    # Use the table for SEL low unless SEL is tied high. If a GPIO line drives SEL, it stays low
+    # for as long as the levels are in that table.
     table = circuit.currents.sel_high if circuit.sel == "high" else circuit.currents.codes
     edges = {ma: table.index(ma) + 1 for ma in table if 0 < ma <= circuit.cap_ma}
     pairs = []
@@ -63,11 +73,12 @@ def choose_pair(circuit: Circuit) -> Pair:
             f"no two levels up to {circuit.cap_ma:g} mA show how the chip counts;"
             " set reset_first = true, which is right either way"
         )
-    # What a counter does past its last code is one more guess, so that is the last resort.
+    # Prefer a pair that does not wrap, because what a chip does past its last code is a guess.
     return max(visible, key=lambda pair: (not pair.wraps, pair.ratio))
 
 
 def run(client: Client, pair: Pair) -> Counting:
+    """Send the pair, ask the user what the panel does, and return how the chip counts."""
     prompt.tell(
         f"The chip is set to {pair.first_ma:g} mA, and from there to {pair.second_ma:g} mA."
         f" If it counts on from its\nlast code, it shows {pair.cumulative_ma:g} mA instead,"
@@ -86,7 +97,10 @@ def run(client: Client, pair: Pair) -> Counting:
 
 
 def _send(client: Client, pair: Pair) -> None:
-    """A repaired write has sent other edges than the planned ones, so it proves nothing."""
+    """Write the pair's two currents, starting from off, until that succeeds without a retry.
+
+    A retried write has sent other edges than the planned ones, so it proves nothing.
+    """
     for _ in range(_ATTEMPTS):
         client.call("SetPower", "b", False)
         retries = client.get("Statistics")["retries"]
@@ -95,7 +109,8 @@ def _send(client: Client, pair: Pair) -> None:
         client.call("SetCurrent", "d", pair.second_ma)
         light = client.properties()
         if light["Statistics"]["retries"] == retries:
-            # A burst that follows a shutdown begins with a rise, and has one phase less.
+            # Count the second write's phases to detect a reset before it: a burst that follows a
+            # shutdown begins with a rise, and so has one phase less.
             if sum(light["PhaseHistogram"]) - phases != 2 * pair.second_edges - 1:
                 raise WledError(
                     "the daemon still resets the chip before each write;"

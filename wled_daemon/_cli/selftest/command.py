@@ -1,4 +1,4 @@
-"""wledctl selftest: how well writes get through on this board."""
+"""wledctl selftest: tests how well writes get through on this board, then restores the light."""
 
 import re
 import sys
@@ -47,6 +47,7 @@ def _rounds(text: str) -> int:
 
 
 def selftest(arguments: Arguments) -> int:
+    """Run the sweep, and the bench test if it is wanted. Return 1 if there is a problem, else 0."""
     subject = _subject(Client(arguments.bus, arguments.light), arguments.config)
     client = Client(arguments.bus, subject.light["Name"])
     shown = not (arguments.json or arguments.quiet)
@@ -83,7 +84,11 @@ def selftest(arguments: Arguments) -> int:
 
 
 def _subject(client: Client, config: str | None) -> Subject:
-    """D-Bus shows neither the wiring nor the chip's rules, so those come from the files."""
+    """Gather what is known about the light under test.
+
+    D-Bus shows neither the wiring nor the chip's timing limits, so those are read from the config
+    and the chip files.
+    """
     light, path = client.properties(), Path(config or DEFAULT_PATH)
     backlight = limit_us = None
     try:
@@ -100,6 +105,7 @@ def _subject(client: Client, config: str | None) -> Subject:
 
 
 def _bench_pair(subject: Subject) -> bench.Pair:
+    """Return the two writes for the bench test. Raises WledError if it does not suit the light."""
     if output.is_kernel(subject.light):
         raise WledError(
             f"the bench test is for chips that count pulses, and {subject.light['Name']} is a"
@@ -116,6 +122,10 @@ def _bench_pair(subject: Subject) -> bench.Pair:
 
 
 def _offer_bench(subject: Subject, notes: list[str]) -> bench.Pair | None:
+    """Offer the bench test if it suits the light, and return its writes if the user accepts.
+
+    Advice on a test that was declined or cannot be run is appended to `notes`.
+    """
     backlight = subject.chip
     if not backlight or not bench.applies(backlight.circuit) or subject.light["Simulated"]:
         return None
@@ -133,13 +143,16 @@ def _offer_bench(subject: Subject, notes: list[str]) -> bench.Pair | None:
 
 @contextmanager
 def _progress_bar(title: str, shown: bool) -> Iterator[Callable[[float, str], None]]:
-    """Gives a function that takes the share that is done, and a remark."""
+    """Show progress on stderr, and yield a function that takes the share done and a remark.
+
+    A terminal gets a bar that is redrawn. Any other stream gets one growing line of dots.
+    """
     redrawn = is_terminal(sys.stderr)
     marks = 0
 
     def write(text: str) -> None:
         if shown:
-            with suppress(OSError):  # The terminal has been closed.
+            with suppress(OSError):  # The write fails if the terminal has been closed.
                 print(text, end="", file=sys.stderr, flush=True)
 
     def update(share: float, remark: str) -> None:
@@ -160,9 +173,11 @@ def _progress_bar(title: str, shown: bool) -> Iterator[Callable[[float, str], No
 
 @contextmanager
 def _restoring(client: Client) -> Iterator[None]:
+    """Put the light's level and power back after the `with` block, however the block ends."""
     signals = Signals()
     powered = client.get("Target") > 0
-    # Only this shows the level that a dark light remembers. A caller without rights ends here.
+    # Turn the light on, which is the only way to read the level that it remembers while off.
+    # A user who may not change the light gets the error here, before the test begins.
     _request(client, "SetPower", "b", True)
     level = client.get("Target")
     with signals.undoing(lambda: _put_back(client, level, powered)):
@@ -172,7 +187,7 @@ def _restoring(client: Client) -> Iterator[None]:
 def _put_back(client: Client, level: int, powered: bool) -> None:
     advice = f"'wledctl set {level}'{'' if powered else ' and then off'} puts it back"
     try:
-        # From off, a write is right however the chip counts.
+        # Turn off first, because a write from off gives the right level however the chip counts.
         _request(client, "SetPower", "b", False)
         _request(client, "SetBrightness", "u", level)
         if not powered:
@@ -183,5 +198,6 @@ def _put_back(client: Client, level: int, powered: bool) -> None:
 
 
 def _request(client: Client, method: str, signature: str, value: object) -> None:
+    """Call a method of the light, and ignore a write that fails."""
     with suppress(RequestError):  # After a failed write the daemon keeps the target, and retries.
         client.call(method, signature, value)

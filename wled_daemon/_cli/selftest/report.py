@@ -23,13 +23,16 @@ _BAR_WIDTH = 40
 
 
 class Subject(NamedTuple):
+    """The light under test, with what the config and the chip file say about it."""
+
     light: Properties
-    path: Path
-    described: OutputConfig | None  # None if the file does not describe the light.
-    limit_us: float | None
+    path: Path  # The config file.
+    described: OutputConfig | None  # The light's config, or None if the file lacks it.
+    limit_us: float | None  # The longest phase of a burst that the chip allows, if known.
 
     @property
     def chip(self) -> ChipConfig | None:
+        """The light's config if it is driven by a chip and the file describes it, else None."""
         return self.described if isinstance(self.described, ChipConfig) else None
 
 
@@ -41,6 +44,7 @@ def title(light: Properties) -> str:
 
 
 def bench_advice(subject: Subject, counting: bench.Counting) -> str:
+    """Return what the bench test's result means, and what to do about it."""
     if counting == "absolute":
         return "the chip counts absolutely, so it needs no reset_first"
     if counting == "unknown":
@@ -52,6 +56,7 @@ def bench_advice(subject: Subject, counting: bench.Counting) -> str:
 
 
 def unmatched(subject: Subject) -> str:
+    """Return the message for a light that the config file does not describe."""
     return (
         f"{subject.path} does not describe this light;"
         " reload the daemon, or name its config with --config"
@@ -59,12 +64,13 @@ def unmatched(subject: Subject) -> str:
 
 
 def find_problems(subject: Subject, result: Sweep) -> Iterator[str]:
+    """Yield the findings that make the selftest fail, each as 'cause; fix'."""
     if result.errors:
         ((error, _),) = result.errors.most_common(1)
         yield f"{result.errors.total()} requests failed ({error}); run 'sudo wledctl doctor'"
     elif subject.chip and not subject.light["Simulated"]:
         wiring = subject.chip.wiring
-        # A CPU or a SoC that cannot count edges is no fault of the wiring.
+        # Do not blame the jumper if the CPU or the SoC is unable to count the edges.
         excused = result.loopback in ("slow", "unreliable")
         if wiring.loopback and not result.verifications["kernel"] and not excused:
             fix = f"check the jumper from {wiring.line} to {wiring.loopback}"
@@ -72,6 +78,7 @@ def find_problems(subject: Subject, result: Sweep) -> Iterator[str]:
 
 
 def find_notes(subject: Subject, result: Sweep) -> Iterator[str]:
+    """Yield the remarks on the sweep that do not make the selftest fail."""
     if not subject.described:
         yield unmatched(subject)
     if output.is_kernel(subject.light):
@@ -92,6 +99,7 @@ def find_notes(subject: Subject, result: Sweep) -> Iterator[str]:
 
 
 def print_sweep(subject: Subject, result: Sweep) -> None:
+    """Print the histogram of phase lengths, and the counts of writes, retries and failures."""
     if any(result.phase_counts):
         print("\nPhase lengths in µs")
         print("\n".join(draw_histogram(result.phase_counts, subject.limit_us)))
@@ -108,7 +116,7 @@ def print_sweep(subject: Subject, result: Sweep) -> None:
 
 
 def draw_histogram(counts: Sequence[int], limit_us: float | None) -> Iterator[str]:
-    """Neighbouring empty bins share a row."""
+    """Yield the rows of a histogram of phase lengths, with a rule at the chip's limit."""
     first_late = len(counts) if limit_us is None else min(-int(-limit_us // _BIN_US), len(counts))
     yield from _histogram_rows(counts, range(first_late), "green")
     if limit_us is not None:
@@ -117,6 +125,7 @@ def draw_histogram(counts: Sequence[int], limit_us: float | None) -> Iterator[st
 
 
 def _histogram_rows(counts: Sequence[int], bins: range, colour: str) -> Iterator[str]:
+    """Yield a row for each of `bins`. Neighbouring empty bins share a row."""
     start = bins.start
     for index in bins:
         end = index + 1
@@ -129,6 +138,7 @@ def _histogram_rows(counts: Sequence[int], bins: range, colour: str) -> Iterator
 
 
 def print_verdict(subject: Subject, problems: list[str], notes: list[str], shown: bool) -> None:
+    """Print the notes and the problems, and 'Passed' if there is no problem and `shown` is set."""
     for note in notes:
         print(one_line(f"Note: {note}."))
     for problem in problems:
@@ -149,6 +159,7 @@ def as_record(
     problems: list[str],
     notes: list[str],
 ) -> dict[str, object]:
+    """Return the whole report for --json."""
     light, backlight = subject.light, subject.chip
     return {
         "ok": not problems,
@@ -176,6 +187,7 @@ def as_record(
 
 
 def _system() -> dict[str, str | None]:
+    """Return the software versions and the board's name, with None for any that is unknown."""
     found: dict[str, str | None] = {
         "wled_daemon": __version__,
         "python": platform.python_version(),

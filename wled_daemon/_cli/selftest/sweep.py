@@ -1,4 +1,4 @@
-"""Walks a light up and down its ladder, and keeps the daemon's account of the writes."""
+"""Steps a light up and down through its levels, and collects the daemon's write statistics."""
 
 import time
 from collections import Counter
@@ -9,26 +9,31 @@ from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.output import is_kernel
 from wled_daemon._errors import RequestError, WledError
 
-_ROUND_S = 1.5  # Slow enough for the eye to follow.
-_KERNEL_STEPS = 32  # The daemon makes at most 60 writes a second to a kernel driver.
+_ROUND_S = 1.5  # The time for one round up and down, slow enough for the eye to follow.
+# The number of steps up for a kernel driver, to which the daemon writes at most 60 times a second.
+_KERNEL_STEPS = 32
 
 
 @dataclass
 class Sweep:
-    """Of this run alone."""
+    """The statistics of one sweep, without the writes that the daemon made before it."""
 
     writes: int = 0
     retries: int = 0
     failures: int = 0
-    loopback: str = "none"  # Its state at the end.
+    loopback: str = "none"  # The property Loopback at the end of the sweep.
     phase_counts: list[int] = field(default_factory=list)
     verifications: Counter[str] = field(default_factory=Counter)
-    lifted: set[int] = field(default_factory=set)  # Levels that the chip's other light ruled out.
+    # The levels that came out brighter than requested, because the chip's other light forced that.
+    lifted: set[int] = field(default_factory=set)
     errors: Counter[str] = field(default_factory=Counter)
 
 
 def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -> Sweep:
-    """`progress` gets the share that is done, and a remark."""
+    """Step the light up and down `rounds` times, and return the statistics.
+
+    `progress` is called after each step, with the share that is done and a remark.
+    """
     first = light = client.properties()
     rising = _levels_to_test(light)
     levels = [*rising[:-1], *rising[:0:-1]]
@@ -60,7 +65,11 @@ def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -
 
 
 def _levels_to_test(light: Properties) -> list[int]:
-    """Each level of a chip has a burst of its own. To a kernel driver, all are alike."""
+    """Return the levels that a sweep visits, in rising order.
+
+    A chip is tested at every level, because each has a burst of its own. To a kernel driver all
+    writes are alike, so an evenly spaced sample is enough.
+    """
     top = light["MaxBrightness"]
     if not is_kernel(light):
         return list(range(top + 1))
