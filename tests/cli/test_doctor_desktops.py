@@ -6,8 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support.configs import toml, write_config
-from wled_daemon._cli.doctor import desktop_checks, desktops
-from wled_daemon._config.load import load_config
+from wled_daemon._cli.doctor import command, desktops
+from wled_daemon._cli.doctor.findings import Facts
+from wled_daemon._errors import BusError
 from wled_daemon._linux import backlight_module, drm
 
 PANEL = toml(panel={"chip": "AAT3104-1", "line": "EN_SET"})
@@ -39,11 +40,10 @@ class Computer:
         self.write(f"proc/{len(list(self.folder.glob('proc/*'))) + 1}/comm", f"{program[:15]}\n")
 
     def check(self, name, tables=""):
-        config = load_config(write_config(self.folder, PANEL + tables))
-        facts = SimpleNamespace(
-            config=config, simulated=False, bus_kind="system", daemon_user=None, kernel_devices={}
-        )
-        return "{}: {}; {}".format(*getattr(desktop_checks, name)(facts))
+        facts = Facts(write_config(self.folder, PANEL + tables), "system")
+        assert facts.config, facts.loaded
+        vars(facts).update(client=BusError("none"), daemon_user=None)
+        return "{}: {}; {}".format(*command._run(command.CHECKS[name], facts))
 
 
 @pytest.fixture
