@@ -10,10 +10,11 @@ from tests.support.captures import burst, csv, vcd
 from tests.support.configs import toml, write_config
 from tests.support.datasheets import CASES, case
 from tests.support.service import PATIENCE_S
-from wled_daemon._capture import limits
+from wled_daemon._capture.capture import MAX_SIGNALS
 from wled_daemon._capture.decoder import Decoder
 from wled_daemon._capture.formats import read_capture
 from wled_daemon._capture.sampling import find_sampling
+from wled_daemon._capture.vcd import MAX_OPEN_SCOPES
 from wled_daemon._cli.decode.signals import find_signal
 from wled_daemon._config.load import load_config
 from wled_daemon._errors import WledError
@@ -253,7 +254,7 @@ def test_a_huge_header_is_refused_in_400_mb(tmp_path, words):
 
 
 def test_a_header_at_the_limits_is_read():
-    deepest = "m/" * limits.OPEN_SCOPES + "en"
-    text = declaring(deepest, *(f"s{number}" for number in range(1, limits.SIGNALS)))
+    deepest = "m/" * MAX_OPEN_SCOPES + "en"
+    text = declaring(deepest, *(f"s{number}" for number in range(1, MAX_SIGNALS)))
     capture = read(text.replace("$enddefinitions", "$var wire 1 0 alias $end $enddefinitions"))
     assert find_signal(capture, "en", "--signal").code == "0"

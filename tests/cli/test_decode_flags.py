@@ -9,7 +9,8 @@ import pytest
 from tests.support.captures import burst, csv, vcd
 from tests.support.configs import CHECKOUT, toml, write_config
 from tests.support.service import PATIENCE_S
-from wled_daemon._capture import limits
+from wled_daemon._capture import saleae_csv
+from wled_daemon._capture import vcd as vcd_reader
 from wled_daemon._cli.decode import target
 from wled_daemon._config.load import load_config
 from wled_daemon._errors import WledError
@@ -191,5 +192,7 @@ def test_a_chip_that_is_lit_from_the_start_gets_the_cause():
 
 def test_the_manual_states_the_limits():
     page = (CHECKOUT / "docs/decode.md").read_text()
-    numbers = [it for name, it in vars(limits).items() if name.isupper()]
+    constants = vars(saleae_csv) | vars(vcd_reader)
+    numbers = [it for name, it in constants.items() if name.startswith("MAX_")]
+    assert numbers
     assert [it for it in numbers if f"| {it:,} |" not in page] == []

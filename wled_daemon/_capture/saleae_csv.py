@@ -17,7 +17,7 @@ from decimal import Decimal
 from wled_daemon._capture.capture import MAX_SIGNALS, Capture, Signal, SignalChange
 from wled_daemon._errors import WledError
 
-_MAX_LINE_CHARACTERS = 1_000_000
+MAX_LINE_CHARACTERS = 1_000_000
 _TIME_TITLE = re.compile(r"time\s?[\[(]s[\])]", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}|(?=[.,][0-9]))(?:([.,])[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
@@ -73,9 +73,9 @@ class SaleaeCsv(Capture):
         rest = ""
         for chunk in chunks:
             lines = (rest + chunk).split("\n")
-            if len(lines[0]) > _MAX_LINE_CHARACTERS:
+            if len(lines[0]) > MAX_LINE_CHARACTERS:
                 raise self.error(
-                    f"has a line of more than {_MAX_LINE_CHARACTERS:,} characters;"
+                    f"has a line of more than {MAX_LINE_CHARACTERS:,} characters;"
                     " export fewer signals"
                 )
             rest = lines.pop()

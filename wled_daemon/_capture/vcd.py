@@ -8,9 +8,9 @@ from wled_daemon._capture.capture import MAX_SIGNALS, Capture, Signal, SignalCha
 from wled_daemon._errors import WledError
 
 # The limits on a header, which keep its memory small.
-_MAX_VAR_LINES = 100_000  # A simulator declares one signal again in every scope that it reaches.
-_MAX_OPEN_SCOPES = 256
-_MAX_NAME_CHARACTERS = 10_000_000  # The length of all names together, each with its scopes.
+MAX_VAR_LINES = 100_000  # A simulator declares one signal again in every scope that it reaches.
+MAX_OPEN_SCOPES = 256
+MAX_NAME_CHARACTERS = 10_000_000  # The length of all names together, each with its scopes.
 
 _LONGEST_WORD = 64 * 1024
 # The most words that are kept of one declaration, and the most characters of each word.
@@ -131,9 +131,9 @@ class Vcd(Capture):
         raise self.error(f"is cut short inside {keyword[:20]!r}; export it again")
 
     def _open_scope(self, name: str) -> None:
-        if len(self._scopes) >= _MAX_OPEN_SCOPES:
+        if len(self._scopes) >= MAX_OPEN_SCOPES:
             raise self.error(
-                f"has scopes more than {_MAX_OPEN_SCOPES} deep; dump only the chip's line"
+                f"has scopes more than {MAX_OPEN_SCOPES} deep; dump only the chip's line"
             )
         self._count_characters(len(name))
         self._scopes.append(name)
@@ -146,8 +146,8 @@ class Vcd(Capture):
         self._codes.add(code)
         if len(self._codes) > MAX_SIGNALS:
             raise self.error(f"has more than {MAX_SIGNALS:,} signals; export fewer")
-        if len(self.signals) + len(self.buses) >= _MAX_VAR_LINES:
-            raise self.error(f"has more than {_MAX_VAR_LINES:,} $var lines; export fewer signals")
+        if len(self.signals) + len(self.buses) >= MAX_VAR_LINES:
+            raise self.error(f"has more than {MAX_VAR_LINES:,} $var lines; export fewer signals")
         name = " ".join(words[3:])
         signal = Signal(code, name, ".".join((*self._scopes, name)), kind == "real")
         self._count_characters(len(code) + len(signal.path))
@@ -155,9 +155,9 @@ class Vcd(Capture):
 
     def _count_characters(self, count: int) -> None:
         self._name_characters += count
-        if self._name_characters > _MAX_NAME_CHARACTERS:
+        if self._name_characters > MAX_NAME_CHARACTERS:
             raise self.error(
-                f"has more than {_MAX_NAME_CHARACTERS:,} characters in its names;"
+                f"has more than {MAX_NAME_CHARACTERS:,} characters in its names;"
                 " export fewer signals"
             )
 
