@@ -4,7 +4,7 @@ NAME = INTERFACE = "org.wleddaemon.Backlight1"
 SIMULATION = f"{INTERFACE}.Simulation"
 ERROR_PREFIX = f"{INTERFACE}.Error."
 ROOT = "/org/wleddaemon/Backlight1"
-# These properties emit no signal.
+# The properties whose changes emit no PropertiesChanged signal.
 UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy", "DriverValue")
 
 PROPERTIES = "org.freedesktop.DBus.Properties"

@@ -1,4 +1,4 @@
-"""Every error that a user can meet. The message is one line: the cause, then the fix."""
+"""Defines every error that a user can meet. A message is one line: the cause, then the fix."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 class WledError(Exception):
-    """Something that the user can put right; shown without a traceback."""
+    """An error that the user can put right. It is shown without a traceback."""
 
 
 class ConfigError(WledError):
@@ -29,11 +29,11 @@ class BusError(WledError):
 
 
 class RequestError(WledError):
-    """A request did not take effect. The subclass's name is the D-Bus error's."""
+    """A request did not take effect. Each subclass's name is also its D-Bus error name."""
 
 
 class InvalidValue(RequestError):
-    """The value is outside of what the light can do."""
+    """The request has a value that is malformed, or outside the light's range."""
 
 
 class NotSupported(RequestError):
@@ -41,15 +41,15 @@ class NotSupported(RequestError):
 
 
 class NothingSaved(RequestError):
-    """There is no level to go back to."""
+    """Restore was called, but no level has been saved to go back to."""
 
 
 class WriteFailed(RequestError):
-    """No undisturbed write got through."""
+    """The level could not be written to the hardware, as when every attempt was disturbed."""
 
 
 class Busy(RequestError):
-    """The same request can succeed later."""
+    """The request cannot be served now, but can succeed later."""
 
 
 class Unavailable(RequestError):
@@ -57,8 +57,8 @@ class Unavailable(RequestError):
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
-    """The second half of a message about a misspelt `word`."""
-    import difflib  # Only errors pay for this import.
+    """Return "did you mean ...?" with the known name nearest to `word`, or else `otherwise`."""
+    import difflib  # Imported late, so that only an error pays for the import.
 
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
@@ -66,7 +66,10 @@ def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
 
 
 def suggest_pin(word: str, known: Iterable[str], otherwise: str) -> str:
-    """Like `suggest`, but never with another number: that pin may be wired to something else."""
+    """Return a suggestion as `suggest` does, but only of a pin with the same number.
+
+    A pin with another number may be wired to something else.
+    """
     import re
 
     def numbers(name: str) -> list[str]:
@@ -76,5 +79,5 @@ def suggest_pin(word: str, known: Iterable[str], otherwise: str) -> str:
 
 
 def one_line(text: str) -> str:
-    """Escape what would break a log line or steer a terminal."""
+    """Return `text` with escapes for characters that would break a log line or steer a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

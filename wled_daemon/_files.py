@@ -1,4 +1,4 @@
-"""Writes a file whole."""
+"""Replaces files atomically."""
 
 import os
 from pathlib import Path

@@ -1,10 +1,10 @@
-"""What --simulate shows of any kind of output."""
+"""Defines what a simulated output reports under --simulate, whatever its kind."""
 
 from typing import Protocol
 
 
 class Simulation(Protocol):
-    """A model's view of what the daemon has sent: how much, and what each light shows."""
+    """A model of the hardware: it counts the pulses sent, and decodes each light's current."""
 
     pulses: int
 

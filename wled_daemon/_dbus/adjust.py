@@ -1,4 +1,4 @@
-"""The D-Bus method Adjust: any change of level, with options, as one call."""
+"""Parses the arguments of the D-Bus method Adjust, which makes any change of level in one call."""
 
 from typing import Any
 
@@ -12,7 +12,10 @@ _OPTIONS = ("fade_ms", "min_level", "exponent", "wake")
 
 
 def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]) -> LevelRequest:
-    """The option `wake` is only checked here."""
+    """Return the request that Adjust's arguments describe. Raises RequestError for bad ones.
+
+    The option `wake` is checked here, but the caller applies it.
+    """
     for name, value in options.items():
         if name not in _OPTIONS:
             advice = suggest(name, _OPTIONS, f"the options are {', '.join(_OPTIONS)}")

@@ -10,7 +10,7 @@ Bus = Any  # A pydbus.bus.Bus; pydbus has no type annotations.
 
 
 def bus_type(kind: str) -> Any:
-    """`kind` is "system" or "session"."""
+    """Return the Gio.BusType for `kind`, which is "system" or "session"."""
     return Gio.BusType.SYSTEM if kind == "system" else Gio.BusType.SESSION
 
 
@@ -22,12 +22,13 @@ def connect(kind: str) -> Bus:
 
 
 def wrap(connection: Any) -> Bus:
-    """pydbus.SystemBus() would also set an attribute on the connection.
+    """Return a pydbus bus for a Gio connection.
 
-    PyGObject then has GLib's D-Bus thread call into Python at each release of it, which is a crash
-    if Python has just shut down.
+    pydbus.SystemBus() is avoided, because it also sets an attribute on the connection. PyGObject
+    then makes GLib's D-Bus thread call into Python whenever it releases the connection, which
+    crashes if Python has just shut down.
     """
-    import pydbus.bus  # Only now, since at boot the panel is lit before there is a bus.
+    import pydbus.bus  # Imported late, since at boot the panel is lit before there is a bus.
 
     connection.set_exit_on_close(False)
     return pydbus.bus.Bus(connection)

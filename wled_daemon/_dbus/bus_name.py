@@ -14,14 +14,16 @@ _PRIMARY_OWNER = 1
 
 
 def require_free(bus: Bus) -> None:
+    """Raise BusError if another process owns the daemon's bus name."""
     try:
         pid = _ask(bus, "GetConnectionUnixProcessID", "(s)", _bus_names.NAME)
-    except GLib.Error:  # It has no owner.
+    except GLib.Error:  # The name has no owner.
         return
     raise BusError(f"another wled-daemon is running on this bus as process {pid}; stop it first")
 
 
 def own(bus: Bus) -> None:
+    """Take the daemon's bus name, which only one process can own. Raises BusError."""
     try:
         outcome = _ask(bus, "RequestName", "(su)", _bus_names.NAME, _DO_NOT_QUEUE)
     except GLib.Error as error:
@@ -37,6 +39,6 @@ def own(bus: Bus) -> None:
 
 
 def _ask(bus: Bus, method: str, signature: str, *arguments: object) -> Any:
-    """Without pydbus's proxy, which would first introspect the bus."""
+    """Call a method of the bus itself, without pydbus's proxy, which would first introspect it."""
     packed = GLib.Variant(signature, arguments)
     return bus.con.call_sync(_DRIVER, "/", _DRIVER, method, packed, None, 0, -1, None).unpack()[0]

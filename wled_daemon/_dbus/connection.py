@@ -1,4 +1,4 @@
-"""Gets the daemon on the bus: at once, or with --wait whenever there is a bus."""
+"""Connects the daemon to the bus and takes its name: at once, or with --wait when a bus is up."""
 
 import logging
 from collections.abc import Callable
@@ -14,18 +14,23 @@ from wled_daemon._loop.loop import Backoff, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 
+# The callback that gets each new bus, or None when the bus is lost.
 Attach = Callable[[Bus | None], None]
 
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 100, 30_000
 _SOCKET_FOLDERS = ("/run", "/run/dbus")
-# Early in a boot, systemd accepts a connection long before there is a bus to answer it.
+# How long the start waits for the first attempt to connect. Early in a boot, systemd accepts a
+# connection long before there is a bus to answer it.
 _PATIENCE_MS = 2_000
 
 
 class Required:
-    """Raises BusError if there is no bus, or another daemon on it. Neither is waited for."""
+    """The connection without --wait: the bus must be there at the start.
 
-    trouble = None
+    Raises BusError if there is no bus, or if another daemon is on it.
+    """
+
+    trouble = None  # As in `Awaited`, but always None: any failure here ends the daemon.
 
     def __init__(self, kind: str, attach: Attach, on_lost: Callable[[str], None]) -> None:
         self._bus = connect(kind)
@@ -34,12 +39,16 @@ class Required:
         attach(self._bus)
 
     def join(self, done: Callable[[], None]) -> None:
+        """Take the bus name, and then call `done`."""
         bus_name.own(self._bus)
         done()
 
 
 class Awaited:
-    """Never blocks the main loop for a bus, and joins again after a loss."""
+    """The connection with --wait: it retries until there is a bus, and again after losing it.
+
+    Waiting for a bus never blocks the main loop.
+    """
 
     def __init__(
         self, kind: str, attach: Attach, on_change: Callable[[], None], loop: WatchingLoop
@@ -56,7 +65,7 @@ class Awaited:
         self._first_try: Timer | None = None
 
     def join(self, done: Callable[[], None]) -> None:
-        """`done` comes when the first try has ended, or has taken too long."""
+        """Start connecting. Call `done` when the first attempt has ended, or has taken too long."""
         self._first_try = Timer(self._loop, done)
         self._first_try.start(_PATIENCE_MS)
         self._connect()
@@ -78,7 +87,7 @@ class Awaited:
             self._failed(self._absent)
             return
         bus = wrap(connection)
-        self._attach(bus)  # The objects must be there when the name appears.
+        self._attach(bus)  # Export the objects first: clients expect them once the name appears.
         try:
             bus_name.own(bus)
         except BusError as error:
@@ -103,12 +112,14 @@ class Awaited:
         self._failed(self._absent)
 
     def _failed(self, trouble: str) -> None:
+        """Schedule a retry, which comes early if a file appears where the bus has its socket."""
         if not self._watch:
             self._watch = FileWatch(self._loop, _SOCKET_FOLDERS, APPEARS, self._retry.hurry)
         self._retry.wait()
         self._report(trouble)
 
     def _report(self, trouble: str | None) -> None:
+        """Record how an attempt has ended, and end the wait of `join` if it is still running."""
         if trouble != self.trouble:
             self.trouble = trouble
             self._on_change()

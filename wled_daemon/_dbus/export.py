@@ -1,4 +1,4 @@
-"""Serves objects on the bus. Everything that works around pydbus is in here.
+"""Serves objects on the bus. The workarounds for pydbus's publishing are all in here.
 
 pydbus's own publishing replies as soon as a method returns, cannot name errors, and leaks every
 call. So objects are registered on its Gio connection, which still checks all argument types.
@@ -17,10 +17,10 @@ from wled_daemon._dbus.variants import Variant, level_reply, unpack
 from wled_daemon._errors import RequestError
 
 _XML = Path(__file__).with_name(f"{_bus_names.INTERFACE}.xml")
-_FREED_AT_ONCE = 64
+_FREED_AT_ONCE = 64  # Answered calls are freed in batches of this many.
 _NO_FLAGS = Gio.DBusSendMessageFlags.NONE
 
-Message = Any  # A Gio.DBusMessage. It can be sent once.
+Message = Any  # A Gio.DBusMessage. Each can be sent only once.
 
 
 def signal_message(path: str, interface: str, name: str, arguments: Variant) -> Message:
@@ -44,17 +44,19 @@ class Call:
         self._answered = answered
 
     def reply(self, values: Variant | None = None) -> None:
-        """`values` is a tuple."""
+        """Answer the call with `values`, a Variant that holds a tuple, or with nothing."""
         self._invocation.return_value(values)
         self._answered.append(self._invocation)
 
     def end(self, outcome: int | RequestError | None) -> None:
+        """Answer with the error if `outcome` is one, and otherwise with an empty reply."""
         if isinstance(outcome, RequestError):
             self.fail(outcome)
         else:
             self.reply()
 
     def end_with_level(self, outcome: int | RequestError) -> None:
+        """Answer with the error if `outcome` is one, and otherwise with that level."""
         if isinstance(outcome, RequestError):
             self.fail(outcome)
         else:
@@ -69,36 +71,43 @@ class Call:
 
 
 class Served(Protocol):
+    """An object that `Export` can serve on the bus."""
+
     interfaces: tuple[str, ...]
 
     def handle(self, call: Call) -> None:
-        """Answer now or later, or raise RequestError. Calls on Properties come here too."""
+        """Answer the call now or later, or raise RequestError. Properties calls come here too."""
 
 
 class Export:
-    """The objects outlast a connection."""
+    """Registers objects on the bus, passes calls to them, and sends their signals.
+
+    The objects outlast a connection, and are registered again on the next one.
+    """
 
     def __init__(self) -> None:
         self._connection: Any = None
         self._node = Gio.DBusNodeInfo.new_for_xml(_XML.read_text(encoding="utf-8"))
         self._objects: dict[str, Served] = {}
-        self._registrations: dict[tuple[str, str], int] = {}  # By path and interface.
+        # Gio's registration IDs, by path and interface.
+        self._registrations: dict[tuple[str, str], int] = {}
         self._held: list[tuple[str, Call]] | None = None
         self._answered: list[Any] = []
 
     def attach(self, bus: Bus | None) -> None:
+        """Move all objects to this bus, or off the bus if it is None."""
         self._register(set())
         self._connection = bus and bus.con
         self.serve(self._objects)
 
     def serve(self, objects: Mapping[str, Served]) -> None:
-        """Serve exactly these."""
+        """Serve these objects, by path, and stop serving any others."""
         self._objects = dict(objects)
         if self._connection:
             self._register({(path, name) for path in objects for name in objects[path].interfaces})
 
     def hold(self) -> None:
-        """Keep calls waiting, for as long as we do not know where a chip is."""
+        """Queue incoming calls until `release`, for as long as a chip's level is unknown."""
         if self._held is None:
             self._held = []
 
@@ -117,7 +126,8 @@ class Export:
         try:
             self._connection.send_message(signal, _NO_FLAGS)
         except GLib.Error:
-            if not self._connection.is_closed():  # The daemon hears of that by itself.
+            # A closed connection is no error here: its "closed" signal reports the loss.
+            if not self._connection.is_closed():
                 raise
 
     def flush(self) -> None:
@@ -126,6 +136,7 @@ class Export:
                 self._connection.flush_sync(None)
 
     def _register(self, wanted: set[tuple[str, str]]) -> None:
+        """Register the `wanted` pairs of path and interface, and unregister all others."""
         for key in self._registrations.keys() - wanted:
             self._connection.unregister_object(self._registrations.pop(key))
         for path, name in wanted - self._registrations.keys():

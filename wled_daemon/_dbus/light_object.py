@@ -1,4 +1,4 @@
-"""One light as a D-Bus object. The XML beside this file is the contract."""
+"""Serves one light as a D-Bus object. The XML beside this file is the contract."""
 
 from collections.abc import Callable
 from typing import Any
@@ -24,10 +24,13 @@ from wled_daemon._rules.events import (
 from wled_daemon._rules.state import IdleStage
 from wled_daemon._rules.steps import Step
 
-_Properties = dict[str, tuple[str, Callable[[], Any]]]  # By name: the signature and the getter.
+# Each property's D-Bus signature and getter, by the property's name.
+_Properties = dict[str, tuple[str, Callable[[], Any]]]
 
 
 class LightObject:
+    """Turns D-Bus calls into one light's requests, and its changes into PropertiesChanged."""
+
     def __init__(
         self,
         light: Light,
@@ -129,21 +132,23 @@ class LightObject:
                 call.fail_as("org.freedesktop.DBus.Error.UnknownMethod", f"no {call.method} here")
 
     def describe(self) -> dict[str, dict[str, Variant]]:
-        """Every property, by interface."""
+        """Return the value of every property, by interface and name."""
         return {
             interface: {name: self._variant(interface, name) for name in properties}
             for interface, properties in self._properties.items()
         }
 
     def announce_changes(self) -> None:
+        """Send PropertiesChanged for what has changed, using the prepared signals if any."""
         if not self._prepared:
             self.prepare_signals()
-        # They are dropped later, since the reply is waiting.
+        # Keep the sent messages until `prepare_signals`: freeing them now would delay the reply.
         self._sent, self._prepared = self._prepared, []
         for signal in self._sent:
             self._export.emit(signal)
 
     def announce_all(self, path: str) -> None:
+        """Send PropertiesChanged on `path` with every property that is ever signalled."""
         properties = self._properties[_bus_names.INTERFACE].items()
         changes = [
             (name, kind, get())
@@ -153,6 +158,7 @@ class LightObject:
         self._export.emit(_signal(path, properties_changed(_bus_names.INTERFACE, changes)))
 
     def prepare_signals(self) -> None:
+        """Build the signals for the changed properties, which `announce_changes` then sends."""
         self._sent.clear()
         changes = []
         for name, signature, get in self._changing:
@@ -165,7 +171,7 @@ class LightObject:
             self._prepared = [_signal(path, arguments) for path in self.paths]
 
     def _begin_fade(self, event: Event, reply: Reply) -> None:
-        """It is answered at once, after the signal that has the new target."""
+        """Start a fade, signal its new target, and reply without waiting for the fade's end."""
         light = self.light
         light.handle_request(event)
         self.announce_changes()
@@ -181,4 +187,5 @@ def _signal(path: str, arguments: Variant) -> Message:
 
 
 def _or_unknown(value: float | None) -> float:
+    """Return `value`, or for None -1, which stands for "unknown" on D-Bus."""
     return -1.0 if value is None else value

@@ -1,4 +1,4 @@
-"""The root object, which lists the lights and tells when a reload changes them."""
+"""Serves the root object, which lists the lights and signals when a reload changes them."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,6 +13,8 @@ _DEFAULT = _bus_names.light_path("default")
 
 
 class _Absent:
+    """Stands in for an object whose hardware is missing: every call fails with Unavailable."""
+
     def __init__(self, interface: str, cause: str) -> None:
         self.interfaces: tuple[str, ...] = (interface,)
         self._cause = cause
@@ -22,6 +24,8 @@ class _Absent:
 
 
 class ObjectManager:
+    """Implements org.freedesktop.DBus.ObjectManager, and gives each light its paths."""
+
     interfaces: tuple[str, ...] = (_bus_names.OBJECT_MANAGER,)
 
     def __init__(self, export: Export) -> None:
@@ -30,14 +34,19 @@ class ObjectManager:
         self._served: dict[str, LightObject] = {}
 
     def handle(self, call: Call) -> None:
-        if call.interface == _bus_names.PROPERTIES:  # GetAll; this object has no properties.
+        # The call is GetAll, and this object has no properties.
+        if call.interface == _bus_names.PROPERTIES:
             call.reply(GLib.Variant("(a{sv})", ({},)))
             return
         objects = {path: light.describe() for path, light in self._listed.items()}
         call.reply(GLib.Variant("(a{oa{sa{sv}}})", (objects,)))
 
     def publish(self, lights: Sequence[LightObject], absent: Mapping[str, str], first: str) -> None:
-        """A call to an `absent` light fails with its cause. `first` is the default light."""
+        """Serve these lights in place of the previous ones, and signal what has changed.
+
+        `absent` maps each light that is still awaited to the cause, with which calls to it fail.
+        The light named `first` is also served as "default".
+        """
         was_listed, was_served = self._listed, self._served
         self._listed = {_bus_names.light_path(light.light.name): light for light in lights}
         self._served = dict(self._listed)

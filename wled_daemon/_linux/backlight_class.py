@@ -1,4 +1,4 @@
-"""The devices in /sys/class/backlight."""
+"""Lists, reads and writes the devices in /sys/class/backlight."""
 
 import os
 from contextlib import ExitStack, suppress
@@ -11,19 +11,19 @@ CLASS = Path("/sys/class/backlight")
 
 
 def is_ours(name: str) -> bool:
-    """Whether our own module has made it, for a chip's light."""
+    """Return whether our own kernel module has created this device, for a chip's light."""
     return (CLASS / name).resolve().is_relative_to(backlight_module.SYSFS)
 
 
 def foreign_devices() -> list[str]:
-    """Those of other drivers."""
+    """Return the names of the devices that other drivers have created."""
     with suppress(OSError):
         return sorted(path.name for path in CLASS.iterdir() if not is_ours(path.name))
     return []
 
 
 def read(name: str, file: str) -> int:
-    """Raises OSError."""
+    """Return the number in one of a device's files. Raises OSError."""
     return int((CLASS / name / file).read_bytes())
 
 
@@ -35,7 +35,7 @@ def is_non_linear(name: str) -> bool:
 
 
 class BacklightDevice:
-    """An open device. `read` and `write` raise OSError, with ENODEV once its driver has left.
+    """An open backlight device. `read` and `write` raise OSError: ENODEV if the driver has gone.
 
     Only `write` and `wait_for_driver` can block. Reading has descriptors of its own, since sysfs
     locks a descriptor for the length of a write.
@@ -53,11 +53,13 @@ class BacklightDevice:
             self._writing = {it: opened(it, os.O_WRONLY) for it in ("brightness", "bl_power")}
             self._brightness = opened("brightness", os.O_RDONLY)
             self._bl_power = opened("bl_power", os.O_RDONLY)
-            # This has POLLPRI after any write to `brightness`, also a failed one, and our own.
+            # `brightness_fd` has POLLPRI after any write to `brightness`, even a failed one or our
+            # own.
             self.brightness_fd = opened("actual_brightness", os.O_RDONLY)
             self._bl_power_watch = WriteWatch(CLASS / name / "bl_power")
             closing.callback(self._bl_power_watch.close)
-            # This is readable after a write to `bl_power`, also our own. It is -1 without inotify.
+            # `bl_power_fd` is readable after any write to `bl_power`, even our own. It is -1
+            # without inotify.
             self.bl_power_fd = self._bl_power_watch.fd
             self._closing = closing.pop_all()
 

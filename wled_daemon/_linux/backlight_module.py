@@ -1,4 +1,4 @@
-"""Talks to the kernel module. kernel/wled-backlight.c describes the interface."""
+"""Talks to our kernel module. kernel/wled-backlight.c describes the interface."""
 
 import os
 import struct
@@ -11,15 +11,17 @@ from wled_daemon import _limits
 NODE = Path("/dev/wled-backlight")
 SYSFS = Path("/sys/devices/platform/wled-backlight")
 
-RAW, PLATFORM = 1, 2  # enum backlight_type
+RAW, PLATFORM = 1, 2  # Values of the kernel's enum backlight_type.
 
-_LAYOUT = struct.Struct("=32s6I")
+_LAYOUT = struct.Struct("=32s6I")  # A `Record` as the module reads and writes it.
 
 
 class Written(IntFlag):
     """Which files of a device have been written."""
 
-    EITHER = 1  # From the module of 0.2.0, which stays loaded through an upgrade.
+    # One of the two files, but not which. Only the module of release 0.2.0 reports this, and it
+    # stays loaded through an upgrade.
+    EITHER = 1
     BRIGHTNESS = 2
     BL_POWER = 4
 
@@ -33,7 +35,7 @@ class Record(NamedTuple):
     brightness: int = 0
     actual_brightness: int = 0
     bl_power: int = 0  # 0 is on.
-    written: int = 0  # Since the last `fetch`.
+    written: int = 0  # The `Written` flags of the files written since the last `fetch`.
 
 
 def send(record: Record) -> None:
@@ -46,7 +48,7 @@ def send(record: Record) -> None:
 
 
 def fetch() -> list[Record]:
-    """Every device. Raises OSError."""
+    """Return the record of each of the module's devices. Raises OSError."""
     with NODE.open("rb", buffering=0) as node:
         data = node.read(_limits.LIGHTS * _LAYOUT.size)
     rows = _LAYOUT.iter_unpack(data)
@@ -54,13 +56,13 @@ def fetch() -> list[Record]:
 
 
 class WriteNotifier:
-    """`fd` has POLLPRI after a write to any device, and once the module is gone."""
+    """Notifies of writes: `fd` has POLLPRI after a write to any device, or the module's unload."""
 
     def __init__(self) -> None:
         self.fd = os.open(SYSFS / "writes", os.O_RDONLY)
 
     def rearm(self) -> None:
-        """Raises OSError if the module is gone."""
+        """Clear the notification on `fd`. Raises OSError if the module is gone."""
         os.pread(self.fd, 32, 0)
 
     def close(self) -> None:

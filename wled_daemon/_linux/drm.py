@@ -1,6 +1,6 @@
-"""Whether a display is blanked.
+"""Reads which displays are connected, and whether they are blanked.
 
-This reads sysfs alone: the first program to open /dev/dri becomes the display's master.
+Only sysfs is read, because the first program to open /dev/dri becomes the display's master.
 """
 
 from contextlib import suppress
@@ -11,12 +11,17 @@ CLASS = Path("/sys/class/drm")
 
 
 class Connector(NamedTuple):
-    connected: bool  # Or it may be: some drivers cannot tell.
-    showing: bool
+    """The state of one display output of a graphics card."""
+
+    connected: bool  # Also True if the driver cannot tell.
+    showing: bool  # Whether the output is enabled and not blanked.
 
 
 def connectors(wanted: str | None = None) -> dict[str, Connector]:
-    """By names such as "card0-DSI-1". `wanted` can leave out the card."""
+    """Return the connectors by name, such as "card0-DSI-1".
+
+    `wanted` selects one by its name, with or without the card, as in "DSI-1".
+    """
     found = {}
     for folder in sorted(CLASS.glob("card*-*")):
         names = folder.name.casefold(), folder.name.partition("-")[2].casefold()

@@ -1,7 +1,7 @@
-"""Hears of files that appear or change.
+"""Watches for files that appear or change.
 
-Bare inotify. Gio.FileMonitor would wake for every write to /dev/null, and would poll for a folder
-that is not there yet.
+The watches call inotify directly. Gio.FileMonitor would wake for every write to /dev/null, and
+would poll for a folder that is not there yet.
 """
 
 import ctypes
@@ -17,8 +17,9 @@ _log = logging.getLogger(__name__)
 
 _IN_ATTRIB, _IN_CLOSE_WRITE, _IN_MOVED_TO, _IN_CREATE, _IN_DELETE = 0x4, 0x8, 0x80, 0x100, 0x200
 _IN_MODIFY, _IN_OPEN = 0x2, 0x20
-_EVENT = struct.Struct("iIII")  # struct inotify_event, which has no name for a single file.
-# What happens to a file in a watched folder.
+# struct inotify_event. No name follows it when the watch is on a single file.
+_EVENT = struct.Struct("iIII")
+# The event masks for FileWatch, named for what happens to a file in a watched folder.
 APPEARS = _IN_CREATE
 IS_OPENED = _IN_OPEN
 APPEARS_OR_GETS_RIGHTS = _IN_CREATE | _IN_ATTRIB
@@ -28,7 +29,10 @@ libc = ctypes.CDLL(None, use_errno=True)
 
 
 class FileWatch:
-    """A path that is missing is tried again after each change to the others."""
+    """Calls `changed` whenever one of `events` happens in one of `paths`.
+
+    A path that is missing is tried again after each change to the others.
+    """
 
     def __init__(
         self, loop: WatchingLoop, paths: Iterable[str], events: int, changed: Callable[[], None]

@@ -1,4 +1,4 @@
-"""Input devices: what they can report, which sysfs tells without opening any, and how to open."""
+"""Lists input devices and their capabilities from sysfs, and opens them through evdev."""
 
 import errno
 import fcntl
@@ -22,13 +22,15 @@ SYN_DROPPED = 3
 _LONG_BITS = 8 * struct.calcsize("L")  # The input layer's bitmaps are arrays of longs.
 _EVIOCSMASK = 0x40104593
 _EVIOCSCLOCKID = 0x400445A0
-_EVIOCGMTSLOTS = 0x8000450A  # Without its size.
-_READS = 256  # At one go. A device that never stops must not keep the main loop for itself.
+_EVIOCGMTSLOTS = 0x8000450A  # The ioctl's number without its size field, which `by_slot` adds.
+# The most reads in one call, so that a device that never stops cannot block the main loop.
+_READS = 256
+# The errors from opening a device that is just being plugged in or unplugged.
 _COMING_OR_GOING = (errno.ENOENT, errno.ENODEV, errno.ENXIO)
 
 
 class Capabilities(NamedTuple):
-    """Each set of codes is a bitmap."""
+    """An input device's node and name, and bitmaps of the event codes that it can report."""
 
     node: Path
     name: str
@@ -39,14 +41,15 @@ class Capabilities(NamedTuple):
 
 
 def has(bitmap: int, *codes: int) -> bool:
-    """Whether any of them is set."""
+    """Return whether any of `codes` is set in `bitmap`."""
     return any(bitmap >> code & 1 for code in codes)
 
 
 def input_devices() -> Iterator[Capabilities]:
+    """Yield the capabilities of every input device, without opening any."""
     files = ("capabilities/key", "capabilities/rel", "capabilities/abs", "properties")
     for entry in sorted(Path("/sys/class/input").glob("event*")):
-        with suppress(OSError):  # It has just been unplugged.
+        with suppress(OSError):  # Skip a device that has just been unplugged.
             name = (entry / "device/name").read_text(errors="replace").strip()
             bitmaps = [_bitmap(entry / "device" / file) for file in files]
             yield Capabilities(Path("/dev/input", entry.name), name, *bitmaps)
@@ -55,7 +58,10 @@ def input_devices() -> Iterator[Capabilities]:
 def open_each(
     devices: Iterable[Capabilities], open_one: Callable[[Capabilities], None]
 ) -> PermissionError | None:
-    """Returns the error if one was denied, which udev may yet put right."""
+    """Call `open_one` for each device, and carry on after errors.
+
+    Return the last PermissionError, if any: udev may yet grant the permission.
+    """
     denied = None
     for device in devices:
         try:
@@ -74,15 +80,19 @@ class InputEvent(Protocol):
     value: int
 
     def timestamp(self) -> float:
-        """In seconds, on CLOCK_MONOTONIC."""
+        """Return the event's time in seconds, on CLOCK_MONOTONIC."""
 
 
 class InputDevice:
     """One descriptor of an input device, with a queue of its own. Every failure is an OSError."""
 
     def __init__(self, node: Path, wanted: Mapping[int, Iterable[int] | None]) -> None:
-        """The kernel delivers only these types, and of each only these codes."""
-        # python-evdev does without asyncio, and its 5 MB, if this part of it cannot be imported.
+        """Open the device so that it delivers only the `wanted` events.
+
+        `wanted` maps each event type to its codes, or to None for all of them.
+        """
+        # Block the import of evdev's asyncio support. python-evdev works without it, and asyncio
+        # would cost 5 MB.
         sys.modules.setdefault("evdev.eventio_async", None)  # type: ignore[arg-type]
         import evdev
 
@@ -93,7 +103,8 @@ class InputDevice:
         for kind, codes in {EV_SYN: wanted, **wanted}.items():  # Type 0's mask selects the types.
             if codes is not None:
                 _deliver_only(self.fd, kind, codes)
-        # A change of clock makes the kernel discard what it queued before it had the masks.
+        # Use monotonic timestamps. Changing the clock also makes the kernel discard the events that
+        # it queued before the masks were set.
         fcntl.ioctl(self.fd, _EVIOCSCLOCKID, struct.pack("i", time.CLOCK_MONOTONIC))
 
     @property
@@ -108,7 +119,7 @@ class InputDevice:
         return events
 
     def write(self, *events: tuple[int, int, int]) -> None:
-        """As one report from the device. Each is a type, a code and a value."""
+        """Inject events as one report from the device. Each is a type, a code and a value."""
         with self._as_os_error():
             for event in (*events, (EV_SYN, 0, 0)):
                 self._device.write(*event)
@@ -118,18 +129,22 @@ class InputDevice:
             return set(self._device.active_keys())
 
     def axis(self, code: int) -> tuple[int, int]:
-        """Its value, and the length of its range."""
+        """Return an absolute axis's current value, and the length of its range."""
         with self._as_os_error():
             info = self._device.absinfo(code)
         return info.value, info.max - info.min
 
     def by_slot(self, code: int, slots: int) -> list[int]:
+        """Return a multi-touch axis's value in each slot."""
         values = array("i", [code] + [0] * slots)
         fcntl.ioctl(self.fd, _EVIOCGMTSLOTS | len(values) * values.itemsize << 16, values)
         return values.tolist()[1:]
 
     def grab(self) -> bool:
-        """Returns False if another descriptor has the grab. Closing this one ends it."""
+        """Take the device's events for this descriptor alone, until `ungrab` or `close`.
+
+        Return False if another descriptor has the grab.
+        """
         try:
             with self._as_os_error():
                 self._device.grab()
@@ -149,7 +164,10 @@ class InputDevice:
 
     @contextmanager
     def _as_os_error(self) -> Iterator[None]:
-        """python-evdev raises others too: for a failed ioctl, a garbled name, a missing right."""
+        """Turn any exception into an OSError.
+
+        python-evdev raises other types for a failed ioctl, a garbled name or a missing permission.
+        """
         try:
             yield
         except OSError:
@@ -159,11 +177,13 @@ class InputDevice:
 
 
 def _bitmap(path: Path) -> int:
+    """Read a bitmap from sysfs, which prints it as hexadecimal longs, the highest first."""
     words = reversed(path.read_text().split())
     return sum(int(word, 16) << n * _LONG_BITS for n, word in enumerate(words))
 
 
 def _deliver_only(fd: int, event_type: int, codes: Iterable[int]) -> None:
+    """Have the kernel deliver only these codes of one event type to `fd`."""
     bitmap = array("L", bytes(32))
     for code in codes:
         bitmap[code // _LONG_BITS] |= 1 << code % _LONG_BITS

@@ -1,4 +1,4 @@
-"""Wraps GLib's main loop, in ways that work with every version of it."""
+"""Wraps GLib's main loop, in ways that work with every version of GLib."""
 
 import os
 from collections.abc import Hashable
@@ -12,7 +12,10 @@ _NEVER = -1
 
 
 class GLibLoop:
-    """GLib's default context, with watches and one alarm. PyGObject wakes it for signals."""
+    """Runs GLib's default context, with watches on descriptors and one alarm for all timers.
+
+    PyGObject wakes the loop when a signal arrives.
+    """
 
     def __init__(self, on_alarm: Done) -> None:
         self._loop = GLib.MainLoop()
@@ -27,17 +30,20 @@ class GLibLoop:
         self._loop.quit()
 
     def add_watch(self, key: Hashable, fd: int, events: int, function: Done, first: bool) -> None:
-        """Call `function` while `fd` has one of these events of poll()."""
+        """Call `function` while `fd` has one of these poll() events. `first` gives it priority."""
         self._sources[key] = _source(fd, GLib.IOCondition(events), function, first)
 
     def remove_watch(self, key: Hashable) -> None:
         self._sources.pop(key).destroy()
 
     def set_alarm(self, monotonic_us: int | None) -> None:
+        """Set the time at which `on_alarm` is called, or with None turn the alarm off."""
         self._alarm.set_ready_time(_NEVER if monotonic_us is None else monotonic_us)
 
 
 def _source(fd: int, condition: int, function: Done, first: bool) -> Any:
+    """Add a lasting GLib watch on `fd`, and return its GLib.Source."""
+
     def handle(*_: object) -> bool:
         function()
         return True

@@ -1,4 +1,4 @@
-"""What a main loop and a worker thread offer, and timers on top of that."""
+"""Defines the interfaces of the main loop and of a worker thread, and timers built on them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,30 +9,43 @@ Done = Callable[[], None]
 
 
 class Loop(Protocol):
+    """A monotonic clock, and calls at a later time."""
+
     def now_ms(self) -> float: ...
 
     def call_later(self, delay_ms: float, function: Callable[[], None]) -> Callable[[], None]:
-        """Call once, no sooner than the delay. Returns a function that cancels the call."""
+        """Call `function` once, no sooner than the delay. Return a function that cancels it."""
 
 
 class WatchingLoop(Loop, Protocol):
-    """Each watch also fires on an error, and returns a function that ends it."""
+    """A loop that also watches file descriptors.
+
+    Each `on_` method returns a function that ends the watch. A watch also fires on an error.
+    """
 
     def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
     def on_hangup(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
     def on_urgent(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
 
     def post(self, function: Callable[[], None]) -> None:
-        """Call soon on the main loop. Safe from any thread."""
+        """Call `function` soon on the main loop. Safe from any thread."""
 
 
 class Worker(Protocol):
+    """Runs jobs on another thread, and passes each result to `done` on the main loop.
+
+    `submit` queues a job behind the earlier ones. `aside` gives the job a thread of its own.
+    """
+
     def submit(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None: ...
     def aside(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None: ...
 
 
 def guarded(job: Done, post: Callable[[Done], None]) -> None:
-    """For a thread's job. A bug there leaves a light's level unknown, so it ends the process."""
+    """Run a thread's job, and raise any exception from it again on the main loop.
+
+    The process then ends, as it must: a bug in such a job leaves a light's level unknown.
+    """
     try:
         job()
     except Exception as error:
@@ -44,7 +57,7 @@ def _throw(error: Exception) -> NoReturn:
 
 
 class Timer:
-    """At most one pending call."""
+    """A one-shot timer. Starting it again replaces the pending call."""
 
     def __init__(self, loop: Loop, function: Callable[[], None]) -> None:
         self._loop = loop
@@ -70,7 +83,7 @@ class Timer:
 
 
 class Backoff(Timer):
-    """For trying again: each wait is twice as long as the one before, up to the longest."""
+    """A timer for retries: each wait is twice as long as the one before, up to `longest_ms`."""
 
     def __init__(
         self, loop: Loop, function: Callable[[], None], first_ms: float, longest_ms: float
@@ -87,7 +100,7 @@ class Backoff(Timer):
         self._next_ms = self._first_ms
 
     def hurry(self) -> None:
-        """Things have changed: end the wait, if there is one, and begin again with the shortest."""
+        """Retry at once if a retry is pending, and start again from the shortest wait."""
         self.reset()
         if self.pending:
             self.start(0)

@@ -13,29 +13,30 @@ from wled_daemon._loop.loop import Done
 if TYPE_CHECKING:
     from wled_daemon._loop.glib import GLibLoop
 
-_TROUBLE = select.POLLERR | select.POLLHUP  # Every watch also fires on these.
+_TROUBLE = select.POLLERR | select.POLLHUP  # The events that fire every watch, asked for or not.
 
 
 class _Watch(NamedTuple):
     fd: int
     events: int
     function: Done
-    first: bool  # It runs ahead of timers and D-Bus calls.
+    first: bool  # Whether the watch runs ahead of timers and D-Bus calls.
 
 
 class MainLoop:
     """Runs on poll() until `use_glib`, and from then on inside GLib's loop, which D-Bus needs.
 
-    So a panel can be lit before PyGObject is imported, which takes a second on a small board.
-    Posts and timers each share one lasting GLib source, since Debian 12's PyGObject leaks about
-    100 bytes for every idle_add and timeout_add.
+    Starting on poll() lets a panel be lit before PyGObject is imported, which takes a second on a
+    small board. Posts and timers each share one lasting GLib source, since Debian 12's PyGObject
+    leaks about 100 bytes for every idle_add and timeout_add.
     """
 
     def __init__(self) -> None:
         self._glib: GLibLoop | None = None
         self._running = False
-        self._watches: dict[Done, _Watch] = {}  # By the function that ends each.
-        self._timers: dict[Done, tuple[float, Done]] = {}  # Likewise.
+        self._watches: dict[Done, _Watch] = {}  # Keyed by the function that ends each watch.
+        # Each timer's due time and callback, keyed by the function that cancels it.
+        self._timers: dict[Done, tuple[float, Done]] = {}
         self._posted: deque[Done] = deque()
         self._post_fd = os.eventfd(0)
         self.on_readable(self._post_fd, self._run_posted)
@@ -50,7 +51,7 @@ class MainLoop:
         self._set_alarm()
 
     def run(self) -> None:
-        """Return after `quit`."""
+        """Run the loop until `quit` is called."""
         self._running = True
         while self._running and not self._glib:
             self._poll()
@@ -66,7 +67,7 @@ class MainLoop:
         return time.monotonic() * 1000
 
     def post(self, function: Done) -> None:
-        """Call soon, ahead of any D-Bus calls that have queued up. Safe from any thread."""
+        """Call `function` soon, ahead of any queued D-Bus calls. Safe from any thread."""
         self._posted.append(function)
         os.eventfd_write(self._post_fd, 1)
 
@@ -80,7 +81,7 @@ class MainLoop:
         return cancel
 
     def on_hangup(self, fd: int, function: Done) -> Done:
-        """Call once if the device behind `fd` goes away. Returns a function that ends the watch."""
+        """Call `function` once if the device behind `fd` goes away."""
 
         def once() -> None:
             end()
@@ -90,17 +91,24 @@ class MainLoop:
         return end
 
     def on_readable(self, fd: int, function: Done) -> Done:
-        """Call while `fd` is readable: before timers, so a key's release precedes its repeat."""
+        """Call `function` while `fd` is readable.
+
+        The watch runs ahead of timers, so that a key's release is seen before its next repeat.
+        """
         return self._watch(_Watch(fd, select.POLLIN, function, first=True))
 
     def on_urgent(self, fd: int, function: Done) -> Done:
-        """Call on POLLPRI, by which sysfs tells of a change. It takes turns with D-Bus calls."""
+        """Call `function` on POLLPRI, by which sysfs reports a change.
+
+        The watch has the same priority as D-Bus calls, and so takes turns with them.
+        """
         return self._watch(_Watch(fd, select.POLLPRI, function, first=False))
 
     def on_signal(self, number: int, function: Done) -> None:
-        """Call after a signal. Python's handler runs in the middle of any code, so it only posts.
+        """Call `function` on the main loop after the signal `number`.
 
-        GLib 2.88 has moved its own unix_signal_add to a library that Debian 12 lacks.
+        Python's handler can run in the middle of any code, so it only wakes the loop. GLib's own
+        unix_signal_add is not used, because 2.88 has moved it to a library that Debian 12 lacks.
         """
         note_fd = os.eventfd(0)
 
@@ -131,7 +139,8 @@ class MainLoop:
         ready = dict(poll.poll(None if due_ms is None else max(due_ms - self.now_ms(), 0)))
         for watch in watches.values():
             if watch.fd in ready:
-                watch.function()  # Only one, since it may end the others or read their input.
+                # Run only one watch for each poll, since it may end the others or read their input.
+                watch.function()
                 return
         self._run_timers()
 
@@ -150,6 +159,7 @@ class MainLoop:
     def _run_timers(self) -> None:
         now_ms = self.now_ms()
         for key in [key for key, (due_ms, _) in self._timers.items() if due_ms <= now_ms]:
-            if timer := self._timers.pop(key, None):  # An earlier one may have cancelled it.
+            # An earlier timer may have cancelled this one.
+            if timer := self._timers.pop(key, None):
                 timer[1]()
         self._set_alarm()

@@ -1,4 +1,4 @@
-"""A way to write a series of waits as straight code."""
+"""Runs tasks: generators that spell out a series of asynchronous steps as sequential code."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -27,6 +27,8 @@ class TaskQueue:
             if starts is None:
                 self._tasks.popleft()
                 continue
+            # Count one extra wait until all steps are started, so that a step which ends at once
+            # cannot resume the task from inside this loop.
             self._waits = len(starts) + 1
             for start in starts:
                 start(self._done)

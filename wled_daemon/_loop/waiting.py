@@ -9,6 +9,6 @@ def sleep_until(at_ns: int) -> None:
 
 
 def spin_until(at_ns: int) -> None:
-    """For a wait that is shorter than waking up would take."""
+    """Busy-wait until `at_ns`, for waits that are shorter than waking from a sleep would take."""
     while time.monotonic_ns() < at_ns:
         pass

@@ -1,4 +1,4 @@
-"""Which level a light shows, and why. All of it is pure: no I/O, and the time is an argument.
+"""Decides which level a light shows, and why. The rules do no I/O, and are given the time.
 
     state = advance(state, event, now_ms)    # advance.py: what each event changes
     outcome = decide(state, now_ms)          # decide.py: what to show, save and grab

@@ -1,10 +1,10 @@
-"""What each event does to a light's state.
+"""Applies each event to a light's state.
 
 Three things hold for every event, and tests/rules/ checks them in every state:
 
 - Only a request for a level, the sensor and the saved state change the chosen level.
 - Only a request for a level lifts the night's cap or bends the sensor's curve.
-- A request that sets a level or the power counts as activity, unless it is made quietly.
+- A request that sets a level or the power counts as activity, unless it comes as `Quietly`.
 """
 
 from typing import assert_never
@@ -52,17 +52,19 @@ from wled_daemon._rules.events import (
 from wled_daemon._rules.requests import activity, without_fades
 from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, Snapshot, State
 
-EASING_MS = 500
-_EASED = Tick | Night | Configure
+EASING_MS = 500  # The length of an easing: the short fade when a cap comes or goes.
+_EASED = Tick | Night | Configure  # The events whose changes to the caps are eased.
 
 
 def advance(state: State, event: Event, now_ms: float) -> State:
-    """Raises RequestError for a request that is refused."""
+    """Return the state after `event`. Raises RequestError if it is a request that is refused."""
     before = _without_ended_fades(state, now_ms)
     after = _apply(before, event, now_ms)
 
     idle, times = IdleStage.AWAKE, idle_times(after)
-    if not times and "grabbed" in after.holds:  # Nobody would look for its end.
+    # Drop the hold for grabbed input devices if there are no idle times. Its source checks the grab
+    # again only when an idle time is due, so the hold would never end.
+    if not times and "grabbed" in after.holds:
         after = after._replace(holds=after.holds - {"grabbed"})
     for stage, at_ms in times.items():
         idle = stage if at_ms <= now_ms and not after.holds else idle
@@ -75,7 +77,8 @@ def advance(state: State, event: Event, now_ms: float) -> State:
     if after.suspended:
         return without_fades(after)
 
-    # A cap that nobody is waiting for eases in and out. Any other change of the caps is at once.
+    # Fade to the new caps if time, the night, a reload or Dim has changed them. Any other change of
+    # the caps, such as a wake, shows at once, because a user is waiting for it.
     gently = isinstance(event, _EASED) or (
         isinstance(event, Ask) and event.stage == IdleStage.DIMMED
     )
@@ -91,6 +94,7 @@ def advance(state: State, event: Event, now_ms: float) -> State:
 
 
 def _apply(state: State, event: Event, now_ms: float) -> State:
+    """Return the state with the event's direct effect. `advance` adds idle stage and easing."""
     match event:
         case SetLevel() | SetPower() | Toggle() | TakeStep():
             return requests.change(state, event, now_ms)
@@ -125,7 +129,7 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
         case Display(blanked):
             woken = activity(state, now_ms) if state.blanked and not blanked else state
             return woken._replace(blanked=blanked)
-        case Suspend(suspended):  # Whoever ends a suspend wants to see.
+        case Suspend(suspended):  # A resume counts as activity: the user wants to see the panel.
             woken = activity(state, now_ms) if state.suspended and not suspended else state
             return woken._replace(suspended=suspended)
         case Night(periods):
@@ -159,6 +163,7 @@ def _without_ended_fades(state: State, now_ms: float) -> State:
 
 
 def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -> State:
+    """Return the state after a sensor reading, which may choose a new level."""
     config, ladder = state.settings.ambient, state.settings.ladder
     if not config or lux is None:
         return state._replace(ambient=state.ambient.interrupted())
@@ -175,7 +180,10 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
 
 
 def _recall(state: State, memory: Memory, least_value: float, now_ms: float) -> State:
-    """Take up the saved state, unless it is in another unit or a newer choice has been made."""
+    """Return the state with the saved choice and bookmark restored.
+
+    They are ignored if they are in another unit, or if a newer choice or bookmark exists.
+    """
     ladder = state.settings.ladder
     if state.chosen or state.bookmark or memory.unit != ladder.unit:
         return state
@@ -189,16 +197,22 @@ def _recall(state: State, memory: Memory, least_value: float, now_ms: float) -> 
 
 
 def _adopt(state: State, choice: Choice, now_ms: float) -> State:
+    """Return the state with a choice that no request has made: the sensor's, or a saved one."""
     return requests.adopt(state, choice, state.settings.fade_ms, now_ms, "sensor")
 
 
 def _configure(state: State, new: Settings, now_ms: float) -> State:
-    """Forget what the sources that have gone have told. New sources tell what they find."""
+    """Return the state under new settings, as after a reload.
+
+    What was reported by a source that is no longer configured is forgotten. A new source sends its
+    own events.
+    """
     old, state = state.settings, state._replace(settings=new)
-    # Idle times that are new begin now.
+    # If there were no idle times before, they count from now.
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
-    if old.idle and _hears_less(old.idle, new.idle):  # The user may be left with no way to wake it.
+    # Wake the light if fewer inputs count now: the user may be left with no way to wake it.
+    if old.idle and _hears_less(old.idle, new.idle):
         state = activity(state, now_ms)
     if new.ladder is not old.ladder:
         state = without_fades(state)._replace(history=None, writes=NO_WRITES, forced_level=0)
@@ -229,7 +243,7 @@ def _hears_less(old: IdleConfig, new: IdleConfig | None) -> bool:
 
 
 def _converted(choice: Choice, old: Ladder, new: Ladder) -> Choice:
-    """The same percent."""
+    """Return the choice on a ladder with another unit, at the same percent."""
     level = new.at_percent(old.percents[old.at_value(choice.value)])
     return choice._replace(value=new.values[level])
 

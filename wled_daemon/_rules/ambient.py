@@ -1,4 +1,4 @@
-"""From a light sensor's readings to a level that changes seldom."""
+"""Turns a light sensor's readings into a level, and ignores brief changes of the room's light."""
 
 import math
 from itertools import pairwise
@@ -7,49 +7,62 @@ from typing import NamedTuple
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._config.settings import LuxCurve
 
-# The room has changed once every reading for so long has been so far from the last change.
+# The room counts as brighter or darker once every reading for this many ms has been beyond this
+# factor of the smoothed reading.
 _BRIGHTER, _BRIGHTER_MS = 1.1, 4_000
 _DARKER, _DARKER_MS = 0.8, 8_000
-# Or once two in three have been for this long: some sensors read 0 now and then. A light that
-# swings evenly has only one in two.
+# A change also counts once two in three readings have shown it for this long, because some sensors
+# read 0 now and then. A lamp that blinks evenly reaches only one in two.
 _MOSTLY_MS = 20_000
-_NOISE_LUX = 1  # Added to both sides: in the dark, a ratio says nothing.
-_DARKEST_LUX = 0.1
-_BEND_WIDTH = 4  # The curve's own points keep this factor in lux away from the user's.
+_NOISE_LUX = 1  # Added to both values before comparing them: near 0 lux, a ratio is noise.
+_DARKEST_LUX = 0.1  # Lower readings count as this, since the curve uses the logarithm of lux.
+# When the curve is bent through the user's point, its other points are moved at least this factor
+# in lux away from that point.
+_BEND_WIDTH = 4
 
 
 class Ambient(NamedTuple):
+    """The state of the light sensor's rule: recent readings, and the user's own preference."""
+
     lux: float | None = None  # The smoothed reading, which moves only at a lasting change.
-    readings: tuple[tuple[float, float], ...] = ()  # The recent ones: ms and lux.
-    wish_value: float | None = None  # What the user last asked for,
-    wish_lux: float | None = None  # and in what light.
-    chose_value: float | None = None  # It chooses again only once it comes to another level.
+    readings: tuple[tuple[float, float], ...] = ()  # The recent readings, as (ms, lux).
+    wish_value: float | None = None  # The ladder value that the user last asked for.
+    wish_lux: float | None = None  # The room's light at the time of that request.
+    # The value that the curve last gave. The sensor chooses again only when that changes.
+    chose_value: float | None = None
 
     @property
     def smoothed_lux(self) -> float | None:
-        """None while the sensor gives no readings."""
+        """The smoothed reading, or None while the sensor gives no readings."""
         return self.lux if self.readings else None
 
     def reading(self, lux: float, now_ms: float) -> "Ambient":
+        """Return the state with one more reading."""
         readings = _covering((*self.readings, (now_ms, lux)), now_ms - _MOSTLY_MS)
         if self.lux is not None:
             return self._replace(lux=_settled(self.lux, readings), readings=readings)
-        # Some drivers give 0 until their first measurement is done.
+        # A first reading of 0 counts only once it has lasted, because some drivers give 0 until
+        # their first measurement is done.
         if lux or now_ms - readings[0][0] >= _DARKER_MS:
             return self._replace(lux=lux, readings=readings, wish_lux=lux)
         return self._replace(readings=readings)
 
     def interrupted(self) -> "Ambient":
-        """The sensor has stopped answering."""
+        """Return the state after the sensor has stopped answering."""
         return self._replace(readings=())
 
     def wish(self, value: float) -> "Ambient":
-        """It is for the light as it is now, which may have changed a moment ago."""
+        """Return the state after the user has asked for `value`, which bends the curve.
+
+        The value is tied to the median of the latest readings. The smoothed reading would lag if
+        the room's light changed a moment ago.
+        """
         latest = sorted(lux for _, lux in self.readings[-5:])
         lux = latest[len(latest) // 2] if latest and self.lux is not None else None
         return Ambient(lux, self.readings[-1:], value, lux, value)
 
     def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
+        """Return the level for the smoothed reading, at least 1, or None if there is none yet."""
         if self.lux is None:
             return None
         if self.wish_value is not None and self.wish_lux is not None:
@@ -59,17 +72,18 @@ class Ambient(NamedTuple):
 
 
 def _settled(lux: float, readings: tuple[tuple[float, float], ...]) -> float:
-    """The smoothed reading that follows `lux`."""
+    """Return the next smoothed reading: `lux`, unless the readings show a lasting change."""
 
     def of_the_last(length_ms: float) -> list[float]:
-        """Sorted. Empty if the readings do not go back so far."""
+        """Return the lux values of the last `length_ms`, sorted, or [] if they span less time."""
         since_ms = readings[-1][0] - length_ms
         covered = readings[0][0] <= since_ms
         return sorted(it for _, it in _covering(readings, since_ms)) if covered else []
 
     mostly = of_the_last(_MOSTLY_MS)
     third = len(mostly) // 3
-    # The latest few must agree, or what has just been followed would be undone by older readings.
+    # The two-in-three rule also needs the median of the latest readings to agree. Otherwise older
+    # readings would undo a change that has just been accepted.
     latest = sorted(it for _, it in readings[-7:])
     middle = latest[len(latest) // 2]
     at_least = of_the_last(_BRIGHTER_MS)[:1] + [min(it, middle) for it in mostly[third : third + 1]]
@@ -86,12 +100,15 @@ def _settled(lux: float, readings: tuple[tuple[float, float], ...]) -> float:
 def _covering(
     readings: tuple[tuple[float, float], ...], since_ms: float
 ) -> tuple[tuple[float, float], ...]:
-    """Those since then, and the one that was the latest then."""
+    """Return the readings after `since_ms`, and the last one up to that time."""
     return readings[max(sum(at_ms <= since_ms for at_ms, _ in readings) - 1, 0) :]
 
 
 def _bent(curve: LuxCurve, lux: float, percent: float) -> LuxCurve:
-    """Through this point. A curve that rose with the light still does, and likewise a falling."""
+    """Return the curve bent to pass through (lux, percent).
+
+    A rising curve still rises, and a falling one still falls.
+    """
     before, after = (min, max) if curve[0][1] <= curve[-1][1] else (max, min)
     return (
         *((min(x, lux / _BEND_WIDTH), before(y, percent)) for x, y in curve if x < lux),
@@ -101,6 +118,7 @@ def _bent(curve: LuxCurve, lux: float, percent: float) -> LuxCurve:
 
 
 def _on_curve(curve: LuxCurve, lux: float) -> float:
+    """Return the curve's percent at `lux`, interpolated over the logarithm of lux."""
     points = [(math.log(max(x, _DARKEST_LUX / _BEND_WIDTH)), y) for x, y in curve]
     at = math.log(max(lux, _DARKEST_LUX))
     if at <= points[0][0]:

@@ -1,4 +1,4 @@
-"""From a state and the time to the level that a light shows.
+"""Computes the level that a light shows, from its state and the time.
 
 The *base* is the chosen level, or where a fade to it has got to. Each of these can then put a
 *cap* on it, and the lowest wins. Its name is the reason that D-Bus gives in Dimming.
@@ -18,38 +18,44 @@ from typing import NamedTuple
 from wled_daemon._config.settings import IdleConfig
 from wled_daemon._rules.state import IdleStage, Memory, State
 
-Caps = dict[str, int]
+Caps = dict[str, int]  # The highest level that each active cap allows, by the cap's name.
 
-_NO_TABLE = IdleConfig()
-_POWERED_DOWN = 4  # What Linux calls BACKLIGHT_POWER_OFF.
+_NO_TABLE = IdleConfig()  # The defaults, for a Dim request in a config without [idle].
+_POWERED_DOWN = 4  # The value of `bl_power` that Linux calls BACKLIGHT_POWER_OFF.
 
 
 class Outcome(NamedTuple):
-    level: int  # To show now.
-    dimming: tuple[str, ...]  # Why that is less than was chosen.
-    target: int
+    """What the rules decide for one light at one moment. `Light` carries it out."""
+
+    level: int  # The level to show now.
+    dimming: tuple[str, ...]  # The names of the caps that keep the light below the chosen level.
+    target: int  # The chosen level, or 0 if the light is turned off.
     awake_level: int  # The target under the night's cap, which activity does not lift.
-    easing: bool  # The level has yet to get to its cap.
-    memory: Memory  # To save.
-    listen: bool  # Input would change the level, so it is not to wait.
-    grab: bool  # A touch is to wake the panel, and press nothing.
-    idle_due_ms: float | None  # When an idle time runs out, unless the input is found grabbed.
+    easing: bool  # Whether the short fade after a change of the caps is still running.
+    memory: Memory  # The part of the state to save.
+    listen: bool  # Whether input would wake the light, and so must be read without delay.
+    grab: bool  # Whether to grab the touchscreens, so that the waking touch presses nothing.
+    # When the next idle time runs out. Also set while another program's grab of the input devices
+    # holds dimming off, because the grab is checked again at that time.
+    idle_due_ms: float | None
     deadline_ms: float | None  # When the next Tick is due.
-    brightness: int  # What these two files of the light's device read.
-    bl_power: int
+    brightness: int  # What `brightness` reads in the light's /sys/class/backlight device.
+    bl_power: int  # What `bl_power` reads there.
 
 
 def decide(state: State, now_ms: float) -> Outcome:
+    """Return what a light in this state shows, saves and grabs at `now_ms`."""
     target = state.target
     base = state.fade.level(now_ms) if state.fade else target
     caps = caps_on(state, base)
     level = _level(state, base, caps, now_ms)
-    # A suspend also explains why a request to turn the light on would show nothing.
+    # List the caps that lower the light. "suspend" is listed even for a light that is off, to
+    # explain why turning it on would show nothing.
     dimming = [name for name in sorted(caps) if caps[name] < max(base, target) or name == "suspend"]
     listen = "idle" in dimming or "sleep" in dimming
     swallow = state.settings.idle and state.settings.idle.swallow_touch
     grab = listen if swallow == "dimmed" else bool(swallow) and "sleep" in dimming
-    # A compositor that has blanked the display needs the touch, to wake it.
+    # Do not grab while the display is blanked: the compositor needs the touch to wake it.
     grab = grab and "display" not in caps and "suspend" not in caps
     idle_due_ms = _idle_due_ms(state)
 
@@ -59,7 +65,9 @@ def decide(state: State, now_ms: float) -> Outcome:
     if state.bl_power:
         brightness = min(state.chosen_level, night_cap(state))
     elif state.fade_cause in ("request", "sensor") and dimming in ([], ["night"]):
-        brightness = level  # From the far end of another's fade, a step up could be darker.
+        # During a fade that a request or the sensor began, report the level shown. A step up from
+        # the fade's target could be darker than what the user sees.
+        brightness = level
     if brightness == level:
         brightness = state.forced_level or level
 
@@ -80,20 +88,24 @@ def decide(state: State, now_ms: float) -> Outcome:
 
 
 def base_level(state: State, now_ms: float) -> int:
+    """Return the level before any cap: the target, or where a fade to it has got to."""
     return state.fade.level(now_ms) if state.fade else state.target
 
 
 def shown_level(state: State, now_ms: float) -> int:
+    """Return the level to show, with all caps and any easing applied."""
     base = base_level(state, now_ms)
     return _level(state, base, caps_on(state, base), now_ms)
 
 
 def caps_on(state: State, base: int) -> Caps:
+    """Return the caps that are active. The idle cap is a share of the level `base`."""
     ladder, idle = state.settings.ladder, state.settings.idle
     caps = {}
     if (night := night_cap(state)) < ladder.top:
         caps["night"] = night
-    if state.stopped:  # Nobody will be left to end any other cap.
+    # A stopping daemon applies none of the caps below, since nothing would end them later.
+    if state.stopped:
         return caps | {"exit": 0} if state.settings.on_exit == "off" else caps
     stage = max(state.idle, state.asked)
     if stage and (state.idle or stage == IdleStage.DIMMED):
@@ -109,12 +121,13 @@ def caps_on(state: State, base: int) -> Caps:
 
 
 def night_cap(state: State) -> int:
-    """The top level if there is none."""
+    """Return the highest level that the running night periods allow."""
     top = state.settings.ladder.top
     return min([top, *period_caps(state).values()]) if state.periods else top
 
 
 def period_caps(state: State) -> dict[tuple[int, int], int]:
+    """Return the cap of each running night period that no request has lifted, by its key."""
     return {
         key: state.settings.ladder.within_percent(max_percent)
         for key, max_percent, _ in state.periods
@@ -123,7 +136,7 @@ def period_caps(state: State) -> dict[tuple[int, int], int]:
 
 
 def idle_times(state: State) -> dict[IdleStage, float]:
-    """When the light dims and goes dark, if nothing happens and nothing holds that off."""
+    """Return when the light dims and goes dark, if there is no further activity and no hold."""
     if not (idle := state.settings.idle):
         return {}
     off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
@@ -136,6 +149,7 @@ def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:
 
 
 def _idle_due_ms(state: State) -> float | None:
+    """Return when the next idle stage is due, or None. The hold "grabbed" is disregarded."""
     if not state.settings.idle or state.holds - {"grabbed"}:
         return None
     return min(
@@ -144,6 +158,7 @@ def _idle_due_ms(state: State) -> float | None:
 
 
 def _deadline_ms(state: State, idle_due_ms: float | None, now_ms: float) -> float | None:
+    """Return when the outcome next changes by time alone, or None if it never does."""
     idle_due_ms = None if state.holds else idle_due_ms
     if not state.fade and not state.easing:
         return idle_due_ms

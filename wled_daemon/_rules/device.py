@@ -2,7 +2,8 @@
 
 Most writes to `brightness` come from a slider or a key, and choose that value. The exceptions are
 for scripts and desktops that lower the light for a while, or write back what they have read. The
-first row that fits wins:
+first row that fits wins. A *lowering* is a run of writes that lower the value, and a *descent* is
+such a run with less than a second between its writes.
 
     The write                                        Its effect
     restores what was read before a lowering         all is as it was before the lowering
@@ -40,8 +41,10 @@ from wled_daemon._rules.state import (
     WriteHistory,
 )
 
-DESCENT_STEP_MS = 1_000  # A pause this long ends a descent.
-RESTORE_MS = 60_000  # For so long after a wake, a write of the dimmed value still restores.
+DESCENT_STEP_MS = 1_000  # A pause this long between two lowering writes ends a descent.
+# For this long after a wake, a script that writes back the dimmed value which it had read still
+# restores the chosen level.
+RESTORE_MS = 60_000
 
 
 def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
@@ -64,10 +67,10 @@ def write_bl_power(state: State, bl_power: int, fade_ms: int, now_ms: float) -> 
 
 
 def find_bl_power(state: State, found: PowerFound, now_ms: float) -> State:
-    """Return the state after the kernel has changed a driver's `bl_power`.
+    """Return the state after the kernel itself has changed a driver's `bl_power`.
 
-    That is no request, so it never turns the light off. But if it has lit a panel that `bl_power`
-    had turned off, the light is on.
+    Such a change is not a request, so it never turns the light off. But if it has lit a panel that
+    `bl_power` had turned off, the light counts as on.
     """
     if state.bl_power and found.lit:
         return write_bl_power(state, 0, 0, now_ms)
@@ -88,7 +91,7 @@ def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
         after = _repeat_value(state, now_ms)
     else:
         state = state._replace(fade=None, fade_cause=None)
-        # A step up from the dimmed value is to be seen, though it ends below the choice.
+        # A step up from the dimmed value wakes the panel, even if it ends below the chosen value.
         steps_up = 0 < write.replaced < write.value
         after = _write_brightness(state, write.value, 0, now_ms, steps_up)
         readout = _readout_after(state, write, now_ms)
@@ -97,7 +100,11 @@ def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
 
 
 def time_readout(state: State, now_ms: float) -> State:
-    """Run the time for a restore while the panel is awake, and forget the readout after it."""
+    """Return the state with the expiry of its `Readout` brought up to date.
+
+    A readout expires once the panel has been awake for RESTORE_MS. It never does while the panel is
+    dimmed or dark.
+    """
     readout = state.writes.readout
     if not readout:
         return state
@@ -111,15 +118,20 @@ def time_readout(state: State, now_ms: float) -> State:
 
 
 def _obeying_bl_power(state: State, now_ms: float) -> State:
+    """Return the state with the light turned off, if `bl_power` says that it is off."""
     return set_power(state, False, 0, now_ms) if state.bl_power else state
 
 
-# The table above.
+# The rules for a write to `brightness`, as in the table at the top of this file.
 
 
 def _write_brightness(
     state: State, written: float, fade_ms: int, now_ms: float, steps_up: bool = False
 ) -> State:
+    """Return the state after a write to `brightness`, by the first row of the table that fits.
+
+    With `steps_up`, even a value below the choice wakes a dimmed panel.
+    """
     now, value = decide(state, now_ms), _allowed_value(state, written)
     awake_value = state.value_at(now.brightness)
     lowering = state.writes.lowering
@@ -141,6 +153,7 @@ def _write_brightness(
 
 
 def _restores(lowering: Lowering, value: float, awake_value: float) -> bool:
+    """Return whether a write raises `brightness` back to what it read before the lowering."""
     return value == lowering.read_before and value > awake_value
 
 
@@ -164,7 +177,7 @@ def _allowed_value(state: State, written: float) -> float:
 
 
 def _choose(state: State, value: float, fade_ms: int, now_ms: float, quietly: bool) -> State:
-    """Return the state after a request for this very value, which may lie between two levels."""
+    """Return the state after a request for exactly `value`, which may lie between two levels."""
     level = state.settings.ladder.at_value(value)
     if quietly:
         state = change_quietly(state, SetLevel(level, fade_ms), now_ms, "device")
@@ -174,6 +187,7 @@ def _choose(state: State, value: float, fade_ms: int, now_ms: float, quietly: bo
 
 
 def _undo(state: State, before: Snapshot, fade_ms: int, now_ms: float) -> State:
+    """Return the state as it was at the snapshot `before`, but with the light turned on."""
     lit = before._replace(choice=Choice(before.choice.value))
     return go_back(state, lit, fade_ms, now_ms, "device")
 
@@ -186,16 +200,18 @@ def _with_choice_of(state: State, before: Snapshot, powered: bool) -> State:
     )
 
 
-# What is remembered of a write.
+# The functions below compute what `WriteHistory` remembers of a write.
 
 
 def _lowering_after(state: State, value: float, awake_value: float) -> Lowering | None:
+    """Return the lowering that a write of `value` begins or continues, or None."""
     lowering, cap = state.writes.lowering, night_cap(state)
     if lowering and (lowering.written, lowering.cap) != (awake_value, cap):
-        lowering = None  # Something else has moved the light since its last write.
+        lowering = None  # The level or the cap has changed since the run's last write.
 
     if value >= awake_value:
-        if lowering and value < lowering.read_before:  # It may be a step on the way back.
+        # The write may be one step of a fade back up to the old value.
+        if lowering and value < lowering.read_before:
             return lowering._replace(written=value, turned=True)
         return None
     if lowering and not lowering.turned:
@@ -204,6 +220,7 @@ def _lowering_after(state: State, value: float, awake_value: float) -> Lowering 
 
 
 def _descent_after(state: State, value: float, awake_value: float, now_ms: float) -> Descent | None:
+    """Return the descent that a write of `value` begins or continues, or None."""
     if value > awake_value:
         return None
     if descent := _continued_descent(state, now_ms):
@@ -218,22 +235,26 @@ def _continued_descent(state: State, now_ms: float) -> Descent | None:
     return None
 
 
-# A kernel driver's device alone.
+# The rules below apply only to a kernel driver's device.
 
 
 def _readout_after(state: State, write: Overwrite, now_ms: float) -> Readout | None:
+    """Return the dimmed value that the writing program may later write back, or None."""
     now, readout = decide(state, now_ms), state.writes.readout
     awake_value = state.value_at(now.brightness)
     if write.value >= awake_value:
         return None
     if readout and (write.value < readout.value or write.replaced == readout.value):
-        return readout  # The same script may still be at work.
+        return readout  # The script that read this value may still be lowering the light.
     read_less_than_chosen = _is_hidden(now) and write.replaced != awake_value
     return Readout(write.replaced, snapshot(state)) if read_less_than_chosen else None
 
 
 def _restore_readout(state: State, before: Snapshot, write: Overwrite, now_ms: float) -> State:
-    """Undo a script's lowering. That wakes the panel, unless the script leaves it as it looks."""
+    """Return the state after a script has written back the dimmed value that it had read.
+
+    The script's lowering is undone. The panel wakes, unless the write changes nothing visible.
+    """
     stays_dark = not write.value and _is_hidden(decide(state, now_ms))
     if write.value != write.replaced and not stays_dark:
         return _undo(state, before, 0, now_ms)
@@ -244,7 +265,7 @@ def _restore_readout(state: State, before: Snapshot, write: Overwrite, now_ms: f
 def _repeat_value(state: State, now_ms: float) -> State:
     """Return the state after a write of the value that `brightness` had already.
 
-    It chooses nothing, because a write that the kernel has refused looks the same.
+    Such a write chooses no level, because a write that the kernel has refused looks the same.
     """
     writes = state.writes._replace(descent=_continued_descent(state, now_ms))
     state = state._replace(writes=writes)
@@ -252,5 +273,5 @@ def _repeat_value(state: State, now_ms: float) -> State:
 
 
 def _is_hidden(now: Outcome) -> bool:
-    """Return whether the panel shows less than it would to a user in front of it."""
+    """Return whether any cap but the night's lowers the light, such as idle dimming or sleep."""
     return any(reason != "night" for reason in now.dimming)

@@ -1,4 +1,4 @@
-"""All that can happen to a light."""
+"""Defines the events: everything that can happen to a light. advance.py applies them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -26,22 +26,28 @@ class Toggle(NamedTuple):
 
 
 class TakeStep(NamedTuple):
+    """A request to move the level up or down, to no less than `min_level`."""
+
     step: Step
     fade_ms: int = 0
     min_level: int = 0
-    ladder: Ladder | None = None  # The light's own, with another curve.
+    # The light's ladder with another exponent, if the request gives one.
+    ladder: Ladder | None = None
 
 
 class Quietly(NamedTuple):
-    """A request that only sets the chosen level, or turns the light off."""
+    """Wraps a request so that it only sets the chosen level, or turns the light off.
+
+    The request then does not count as activity. `wledctl set --no-wake` sends this.
+    """
 
     request: SetLevel | SetPower | Toggle | TakeStep
 
 
 class Key(NamedTuple):
-    """A brightness key."""
+    """A press or a repeat of a brightness key."""
 
-    percent: float
+    percent: float  # The size of the step, negative for down.
 
 
 class DeviceWrite(NamedTuple):
@@ -52,7 +58,7 @@ class DeviceWrite(NamedTuple):
 
 
 class Overwrite(NamedTuple):
-    """A write to `brightness` of a kernel driver's device, which has shown it at once."""
+    """A write to `brightness` of a kernel driver's device. The panel shows it already."""
 
     value: int
     replaced: int  # The value that the file had until then.
@@ -65,35 +71,39 @@ class PowerWrite(NamedTuple):
 
 
 class Ask(NamedTuple):
-    """Wake, Dim or Sleep."""
+    """A request to enter an idle stage now: the D-Bus method Wake, Dim or Sleep."""
 
     stage: IdleStage
 
 
 class Save(NamedTuple):
-    """Set the bookmark."""
+    """A request to remember the current choice as the bookmark, as by `wledctl -s`."""
 
 
 class Restore(NamedTuple):
-    """Go back to the bookmark."""
+    """A request to go back to the bookmark, as by `wledctl -r`."""
 
 
-# The light's surroundings.
+# Surroundings: what the timer, the sources and the hardware report.
 
 
 class Tick(NamedTuple):
-    """The deadline of the last outcome has come."""
+    """The timer has fired: the last outcome's `deadline_ms` has come."""
 
 
 class Activity(NamedTuple):
-    at_ms: float  # Input is read up to a second late.
+    """The user has used an input device, or has triggered the wake line."""
+
+    at_ms: float  # When the input happened, which can be a second before it is read.
     since_ms: float | None = None  # For a key or a finger that is held: when it came down.
 
 
 class Hold(NamedTuple):
-    """Something begins or ceases to keep the idle times from running.
+    """A hold begins or ends. While there is a hold, idle time neither dims nor darkens the light.
 
-    "grabbed" has no event at its end, so its source looks again when the times would run out.
+    The names are "inhibitor" (of logind), "wake_line", and "grabbed" (another program has grabbed
+    the input devices). The kernel does not report the end of a grab, so that source checks again
+    whenever an idle time would run out.
     """
 
     name: str
@@ -101,11 +111,15 @@ class Hold(NamedTuple):
 
 
 class Display(NamedTuple):
+    """Reports whether the display is blanked."""
+
     blanked: bool
 
 
 class Night(NamedTuple):
-    periods: tuple[Period, ...]  # Those that are running.
+    """Reports which periods of [[night]] are running now."""
+
+    periods: tuple[Period, ...]
 
 
 class LuxReading(NamedTuple):
@@ -114,44 +128,48 @@ class LuxReading(NamedTuple):
 
 
 class Suspend(NamedTuple):
+    """The system is about to suspend, or has resumed."""
+
     suspended: bool
 
 
 class PowerFound(NamedTuple):
-    """A kernel driver's `bl_power` has a value that no program was heard writing."""
+    """A kernel driver's `bl_power` has a new value, though no program was seen to write it."""
 
     bl_power: int
-    lit: bool = False  # The change has lit the panel.
+    lit: bool = False  # Whether the change has lit the panel.
 
 
 class ForcedLevel(NamedTuple):
-    """The chip's other light forces this one to a higher level, or with 0 no longer does."""
+    """The chip's other light forces this one up to `level`. With 0, it no longer does."""
 
     level: int
 
 
-# The daemon's life.
+# Life cycle: the daemon starts, reloads and stops.
 
 
 class Recall(NamedTuple):
-    """The saved state has been read: at the start, or when /var comes late."""
+    """The saved state has been read: at the start, or later if /var is mounted late."""
 
     memory: Memory
-    least_value: float = 0  # A lower value is raised to this one.
+    least_value: float = 0  # The lowest value to restore. A lower saved value is raised to it.
 
 
 class Configure(NamedTuple):
+    """The config has been loaded or reloaded, and gives the light these settings."""
+
     settings: Settings
 
 
 class Start(NamedTuple):
-    """The first write is about to be made."""
+    """The light's backlight is starting, and is about to make its first write."""
 
 
 class Stop(NamedTuple):
-    """The last write is about to be made."""
+    """The light's backlight is stopping, and is about to make its last write."""
 
-    handed_over: bool = False  # A reload goes on to drive the same chip.
+    handed_over: bool = False  # Whether this is a reload that goes on to drive the same chip.
 
 
 LevelRequest = SetLevel | SetPower | Toggle | TakeStep

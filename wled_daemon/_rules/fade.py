@@ -1,4 +1,4 @@
-"""A walk along a ladder in which percent, and so the light's curve, moves at a steady rate."""
+"""Computes fades, which pass through a ladder's levels at a steady rate in percent."""
 
 from bisect import bisect_right
 from typing import NamedTuple
@@ -7,20 +7,25 @@ from wled_daemon._chips.ladder import Ladder
 
 
 class Fade(NamedTuple):
+    """A timed change from one level to another. Its level is a function of the time."""
+
     ladder: Ladder
     start_level: int
-    start_percent: float  # It can lie between `start_level` and the next level.
+    start_percent: float  # The exact starting point, between `start_level` and the next level.
     end_level: int
     start_ms: float
     length_ms: float
 
     def level(self, now_ms: float) -> int:
-        """On its way up from darkness it is lit at once, so that a slow fade never looks off."""
+        """Return the level at `now_ms`.
+
+        A fade up from 0 shows level 1 at once, so that a slow fade never looks off.
+        """
         levels = self._levels()
         return levels[self._passed(now_ms) - 1] or min(self.end_level, 1)
 
     def next_ms(self, now_ms: float) -> float | None:
-        """When it gets to its next level. None once it has ended."""
+        """Return when the fade reaches its next level, or None if it has ended."""
         ahead = self._levels()[self._passed(now_ms) :]
         return self._due_ms(ahead[0]) if ahead else None
 
@@ -29,6 +34,7 @@ class Fade(NamedTuple):
         return range(self.start_level, self.end_level + way, way)
 
     def _passed(self, now_ms: float) -> int:
+        """Return how many levels the fade has reached, counting the start level."""
         return bisect_right(self._levels(), now_ms, lo=1, key=self._due_ms)
 
     def _due_ms(self, level: int) -> float:
@@ -40,13 +46,16 @@ class Fade(NamedTuple):
 def begin(
     ladder: Ladder, start: int, end: int, now_ms: float, length_ms: float, running: Fade | None
 ) -> Fade | None:
-    """None if there is nothing to fade."""
+    """Return a fade from level `start` to `end`, or None if there is nothing to fade.
+
+    `running` is the fade that the new one replaces, if any.
+    """
     if start == end or not length_ms:
         return None
     percent = ladder.percents[start]
     if running:
-        # Keep what it has made towards the next level, or a stream of requests from a slider
-        # would hold the light still.
+        # Keep the running fade's progress towards the next level. Otherwise a stream of requests
+        # from a slider would restart it again and again, and the light would stand still.
         span = ladder.percents[running.end_level] - running.start_percent
         reached = running.start_percent + span * (now_ms - running.start_ms) / running.length_ms
         beyond = ladder.percents[start + (1 if end > start else -1)]

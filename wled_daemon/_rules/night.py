@@ -1,4 +1,4 @@
-"""Which of the periods of [[night]] are running, by the local clock."""
+"""Computes which periods of [[night]] are running, by the local clock."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
@@ -8,9 +8,10 @@ from wled_daemon._config.settings import NightConfig
 
 
 class Period(NamedTuple):
-    """One night of one table."""
+    """One occurrence of a [[night]] table, such as Friday's 22:00 to Saturday's 07:00."""
 
-    key: tuple[int, int]  # The table's place among its light's, and the day on which it began.
+    # The table's index among the light's tables, and the ordinal of the day the period began.
+    key: tuple[int, int]
     max_percent: float | None = None
     off_after_s: float | None = None
 
@@ -18,7 +19,7 @@ class Period(NamedTuple):
 def periods_at(
     nights: Sequence[NightConfig], now_s: float, zone: tzinfo | None = None
 ) -> tuple[tuple[Period, ...], float]:
-    """Those that are running, and when one next begins or ends. There must be a table."""
+    """Return the running periods, and when one next begins or ends. `nights` must not be empty."""
     found = [night_at(night, now_s, zone) for night in nights]
     periods = (
         Period((place, day), night.max_percent, night.off_after_s)
@@ -31,7 +32,10 @@ def periods_at(
 def night_at(
     config: NightConfig, now_s: float, zone: tzinfo | None = None
 ) -> tuple[int | None, float]:
-    """The number of the day on which this night began, or None by day, and when that changes."""
+    """Return the ordinal of the day on which the running period began, and when it ends.
+
+    Outside a period, return None and the time at which the next one begins.
+    """
     first = datetime.fromtimestamp(now_s, zone).date() - timedelta(days=2)
     day, start_s, end_s = next(it for it in _nights(config, first, zone) if now_s < it[2])
     return (None, start_s) if now_s < start_s else (day.toordinal(), end_s)
@@ -40,7 +44,10 @@ def night_at(
 def _nights(
     config: NightConfig, day: date, zone: tzinfo | None
 ) -> Iterator[tuple[date, float, float]]:
-    """From that day on. Each is one stretch of real time, also if the clocks change in it."""
+    """Yield the day, start and end of each of a table's periods, from `day` on.
+
+    Each period is one unbroken stretch of real time, even if daylight saving changes during it.
+    """
 
     def moment(day: date, seconds: int) -> float:
         return (datetime.combine(day, time(), zone) + timedelta(seconds=seconds)).timestamp()

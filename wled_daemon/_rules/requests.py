@@ -1,4 +1,4 @@
-"""What a request for a level or for the power does. Every route ends in these functions."""
+"""Applies requests for a level or for the power, whether from D-Bus, a key or sysfs."""
 
 from wled_daemon import _limits
 from wled_daemon._errors import InvalidValue, NothingSaved
@@ -10,7 +10,11 @@ from wled_daemon._rules.steps import Step
 
 
 def activity(state: State, at_ms: float, since_ms: float | None = None) -> State:
-    """A Sleep is not undone by input from before it, nor by the key that has asked for it."""
+    """Return the state after user activity at `at_ms`, which restarts the idle times.
+
+    Activity also ends a Dim or Sleep request, unless the input began before that request
+    (`since_ms`, for a held key). So the key that asked for Sleep does not undo it.
+    """
     asked = (
         state.asked
         if (at_ms if since_ms is None else since_ms) < state.asked_ms
@@ -24,6 +28,7 @@ def without_fades(state: State) -> State:
 
 
 def change(state: State, request: LevelRequest, now_ms: float) -> State:
+    """Return the state after a request for a level, a step or the power."""
     match request:
         case SetLevel(level, fade_ms):
             return set_level(state, level, fade_ms, now_ms)
@@ -37,9 +42,14 @@ def change(state: State, request: LevelRequest, now_ms: float) -> State:
 def change_quietly(
     state: State, request: LevelRequest, now_ms: float, cause: Cause = "request"
 ) -> State:
-    """It is no activity, lifts no cap, bends no curve, and turns no light on."""
+    """Return the state after a request that only sets the chosen level, or turns the light off.
+
+    The request does not count as activity, lift the night's cap, bend the sensor's curve, or turn
+    the light on.
+    """
     value, powered = state.choice
-    # So it goes from the chosen level, whatever is shown.
+    # Apply the request to a copy that is on and has no caps, so that a step starts from the chosen
+    # level, whatever is shown.
     awake = State(
         state.settings,
         Choice(value),
@@ -57,7 +67,7 @@ def change_quietly(
 
 
 def adopt(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Cause) -> State:
-    """A choice that wakes nothing. It fades only where that can be seen."""
+    """Return the state with a new choice, without waking the light. A dark light does not fade."""
     after = state._replace(chosen=choice, history=None)
     length_ms = fade_ms if shown_level(state, now_ms) else 0
     start, ladder = base_level(state, now_ms), state.settings.ladder
@@ -68,6 +78,10 @@ def adopt(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Caus
 def set_level(
     state: State, level: int, fade_ms: int, now_ms: float, cause: Cause = "request"
 ) -> State:
+    """Return the state after a request for `level`. Level 0 turns the light off.
+
+    A level above the night's cap lifts that cap, and any level from 1 up bends the sensor's curve.
+    """
     value = state.settings.ladder.values[state.settings.ladder.checked(level)]
     if not level:
         return set_power(state, False, fade_ms, now_ms, cause)
@@ -87,34 +101,39 @@ def set_power(
     state: State, on: bool, fade_ms: int, now_ms: float, cause: Cause = "request"
 ) -> State:
     after = _choose(state, Choice(state.choice.value, on), fade_ms, now_ms, cause)
-    # It can be the request that a bookmark is to undo, but it makes no level the one to boot at.
+    # After a Save, switching on or off can be the script's one change that Restore will undo. It
+    # never brings the count to 0, though, so a boot still starts at the bookmark.
     return after._replace(requests_left=min(state.requests_left, 1))
 
 
 def toggle(state: State, fade_ms: int, now_ms: float) -> State:
-    """A panel that sleeps looks off, so that is how it counts."""
+    """Return the state with the light switched over. A sleeping or blanked panel counts as off."""
     dark = not state.target or not {"sleep", "display"}.isdisjoint(caps_on(state, state.target))
     return set_power(state, dark, fade_ms, now_ms)
 
 
 def take_step(state: State, request: TakeStep, now_ms: float) -> State:
+    """Return the state after a step, which starts from the target under the night's cap."""
     step, fade_ms, min_level, ladder = request
     ladder, cap = ladder or state.settings.ladder, night_cap(state)
     start = min(state.target, cap)
-    # What is shown, or would be if the light were not dimmed.
+    # The level that is shown, or that would be if the light were not dimmed.
     shown = max(state.forced_level, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
     history = steps.take(ladder, start, step, state.history, min_level, 0 if state.fade else shown)
-    # From the far end of a fade, the step could go the wrong way or end in the dark.
+    # During a fade, a step from the fade's target could go the wrong way from what the user sees,
+    # or end at 0. In that case, step from the level shown.
     level = history.place.level
     astray = step.amount and (not level or step.amount * (level - shown) <= 0)
     if astray and state.fade_cause not in (None, "step"):
         history = steps.take(ladder, shown, step, None, min_level)
-    if history.place.level == start < state.target:  # It has not moved, so the choice stands.
+    # If the step could not move from the night's cap, keep the higher chosen level.
+    if history.place.level == start < state.target:
         return set_power(state, True, fade_ms, now_ms)
     return set_level(state, history.place.level, fade_ms, now_ms, "step")._replace(history=history)
 
 
 def press_key(state: State, percent: float, now_ms: float) -> State:
+    """Return the state after a brightness key. "Up" on a light that is off only turns it on."""
     fade_ms = state.settings.fade_ms
     if percent > 0 and not state.target:
         return set_power(state, True, fade_ms, now_ms)
@@ -122,14 +141,17 @@ def press_key(state: State, percent: float, now_ms: float) -> State:
 
 
 def save(state: State) -> State:
-    """A script saves, sets a level of its own, and restores. A power cut must not keep that level.
+    """Return the state with the current choice as its bookmark.
 
-    So a boot starts at the bookmark, until a second request shows that no restore is coming.
+    A script typically saves, sets a level of its own, and restores. A power cut in between must not
+    keep the script's level. So a boot starts at the bookmark, until a second request for a level
+    shows that no restore is coming.
     """
     return state._replace(bookmark=snapshot(state), requests_left=2)
 
 
 def restore(state: State, now_ms: float) -> State:
+    """Return the state as it was at the bookmark. Raises NothingSaved if there is none."""
     if not state.bookmark:
         raise NothingSaved(
             f"nothing is saved for {state.settings.name} since the boot;"
@@ -143,6 +165,7 @@ def snapshot(state: State) -> Snapshot:
 
 
 def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
+    """Return the state with the choice, lifted night caps and sensor curve of a snapshot."""
     return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
         writes=NO_WRITES,
         lifted_periods=to.lifted_periods,
@@ -151,7 +174,11 @@ def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Caus
 
 
 def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Cause) -> State:
-    """A fade starts from what the user sees, also on a panel that is dimmed or dark."""
+    """Return the state with a new choice and the light awake.
+
+    A fade starts from what the user sees, even on a panel that is dimmed or dark. Raises
+    InvalidValue if the fade is too long.
+    """
     if fade_ms > _limits.FADE_MS:
         raise InvalidValue(f"a fade lasts at most {_limits.FADE_MS} ms, not {fade_ms}")
     ladder, moving = state.settings.ladder, None

@@ -1,4 +1,4 @@
-"""All that the rules remember of one light."""
+"""Defines the state: everything that the rules remember of one light."""
 
 from enum import IntEnum
 from typing import Literal, NamedTuple
@@ -17,22 +17,29 @@ class Settings(NamedTuple):
     name: str
     ladder: Ladder
     default_percent: float = 50
-    fade_ms: int = 0  # For keys, sliders and the sensor, which cannot name a length themselves.
+    fade_ms: int = 0  # The fade's length for keys, sliders and the sensor, which cannot give one.
     on_exit: Literal["keep", "off"] = "keep"
-    zero_is_off: bool = True
+    zero_is_off: bool = True  # Whether writing 0 to `brightness` means off, and not level 1.
     idle: IdleConfig | None = None
     has_nights: bool = False
     ambient: AmbientConfig | None = None
 
 
 class Choice(NamedTuple):
-    """What was last asked for. Unlike a level, a value means the same under any cap."""
+    """The brightness that was last asked for, and whether the light is turned on.
 
-    value: float  # Never 0: it is what the light comes back to.
+    The brightness is kept as a ladder value, such as a current. Unlike a level, a value keeps its
+    meaning when a limit in the config changes the ladder.
+    """
+
+    value: float  # Never 0: a light that is off keeps the value that it will come back to.
     powered: bool = True
 
     def rescaled(self, old_max: int, new_max: int) -> "Choice":
-        """Return the same share of another max_brightness. A maximum of 0 is one not known."""
+        """Return the choice at the same share of another max_brightness.
+
+        An `old_max` of 0 means that it is not known, and leaves the choice as it is.
+        """
         if not old_max or old_max == new_max:
             return self
         return self._replace(value=self.value * new_max / old_max)
@@ -42,25 +49,31 @@ class Memory(NamedTuple):
     """The part of the state that is saved."""
 
     chosen: Choice | None = None
-    bookmark: Choice | None = None
-    requests_left: int = 0  # Until a boot no longer starts at the bookmark.
-    unit: ValueUnit = "mA"  # Of their values.
-    max_brightness: int = 0  # Of the driver that they were chosen on, if that is known.
+    bookmark: Choice | None = None  # The choice at the last Save.
+    # The number of requests for a level until a boot stops starting at the bookmark.
+    requests_left: int = 0
+    unit: ValueUnit = "mA"  # The unit of the values in `chosen` and `bookmark`.
+    max_brightness: int = 0  # The range of the kernel driver that the values are for, or 0.
 
     def after_boot(self) -> "Memory":
-        """Neither darkness nor a level that a script meant to undo outlives a boot."""
+        """Return the memory to start with after a boot.
+
+        The light is on, and a level that a script meant to undo is replaced by the bookmark.
+        """
         chosen = self.bookmark if self.requests_left else self.chosen
         return self._replace(chosen=chosen, bookmark=None, requests_left=0).lit()
 
     def lit(self) -> "Memory":
+        """Return the memory with the light turned on."""
         return self._replace(chosen=self.chosen and Choice(self.chosen.value))
 
 
-PeriodKeys = frozenset[tuple[int, int]]  # The periods in which a request has gone above the cap.
+# The keys of the night periods whose cap a request has lifted, by asking for a higher level.
+PeriodKeys = frozenset[tuple[int, int]]
 
 
 class Snapshot(NamedTuple):
-    """All that a request for a level changes, so that it can be undone."""
+    """A copy of all that a request for a level changes, so that the request can be undone."""
 
     choice: Choice
     lifted_periods: PeriodKeys = frozenset()
@@ -71,10 +84,11 @@ class Lowering(NamedTuple):
     """The last run of writes that lowered `brightness`. A write of the old value undoes it."""
 
     read_before: float  # The value before the run.
-    before: Snapshot
+    before: Snapshot  # The state to go back to.
     cap: int  # The night's cap at the start of the run.
     written: float  # The last value of the run.
-    turned: bool = False  # A write has gone up again, so the next lowering begins another run.
+    # Whether a write has gone up again. The next lower write then begins a new run.
+    turned: bool = False
 
 
 class Descent(NamedTuple):
@@ -85,15 +99,18 @@ class Descent(NamedTuple):
 
 
 class Readout(NamedTuple):
-    """The dimmed value that a kernel driver's device read when another program lowered it."""
+    """The dimmed value that a kernel driver's `brightness` read before a program lowered it.
+
+    If the program writes this value back, it means to restore the state `before`.
+    """
 
     value: int
     before: Snapshot
-    until_ms: float | None = None  # Once the panel is awake, a restore has to come by then.
+    until_ms: float | None = None  # When the readout expires. None until the panel is awake.
 
 
 class WriteHistory(NamedTuple):
-    """What device.py remembers of other programs' writes. Any other choice of a level ends it."""
+    """What device.py remembers of other programs' writes, until another request sets a level."""
 
     lowering: Lowering | None = None
     descent: Descent | None = None
@@ -104,47 +121,54 @@ NO_WRITES = WriteHistory()
 
 
 class IdleStage(IntEnum):
+    """How far a light has been lowered for lack of activity, or by Dim or Sleep."""
+
     AWAKE = 0
     DIMMED = 1
     DARK = 2
 
 
-# Who began a fade. "device" is a write to the light's device in /sys/class/backlight.
+# What began a fade. "device" is a write to the light's device in /sys/class/backlight. "sensor"
+# also covers the fade to a saved level.
 Cause = Literal["request", "step", "device", "sensor"]
 
 
 class State(NamedTuple):
+    """Everything that the rules remember of one light. `advance` returns the next state."""
+
     settings: Settings
 
-    # The choice.
-    chosen: Choice | None = None  # None until there is one; `default_percent` counts till then.
-    fade: Fade | None = None  # On the way to it.
+    # What has been chosen.
+    chosen: Choice | None = None  # The last choice. While it is None, `default_percent` applies.
+    fade: Fade | None = None  # The running fade towards `chosen`.
     fade_cause: Cause | None = None
-    history: StepHistory | None = None  # If the last request was a step.
+    history: StepHistory | None = None  # The run of steps, if the last request was a step.
     ambient: Ambient = Ambient()
-    bookmark: Snapshot | None = None
-    requests_left: int = 0  # As in Memory.
+    bookmark: Snapshot | None = None  # What Save has remembered for Restore.
+    # The number of requests for a level until a boot stops starting at the bookmark.
+    requests_left: int = 0
     writes: WriteHistory = NO_WRITES
 
-    # What shows less than the choice.
-    active_ms: float = 0  # The idle times count from here.
-    holds: frozenset[str] = frozenset()  # While there is one, they do not run.
-    idle: IdleStage = IdleStage.AWAKE  # How far they have run.
-    asked: IdleStage = IdleStage.AWAKE  # By Dim or Sleep.
-    asked_ms: float = 0
-    periods: tuple[Period, ...] = ()  # Those of [[night]] that are running.
+    # What can make the light show less than was chosen.
+    active_ms: float = 0  # The time of the last activity, from which the idle times count.
+    holds: frozenset[str] = frozenset()  # The names of the holds that keep idle dimming off.
+    idle: IdleStage = IdleStage.AWAKE  # The stage that the idle times have reached.
+    asked: IdleStage = IdleStage.AWAKE  # The stage that a Dim or Sleep request has asked for.
+    asked_ms: float = 0  # The time of that request.
+    periods: tuple[Period, ...] = ()  # The periods of [[night]] that are running.
     lifted_periods: PeriodKeys = frozenset()
-    blanked: bool = False  # The display.
+    blanked: bool = False  # Whether the display is blanked.
     suspended: bool = False
     stopped: bool = False
-    easing: Fade | None = None  # The short fade from one limit to the next.
+    easing: Fade | None = None  # The running short fade after a change of the caps.
 
-    # The hardware's side.
-    forced_level: int = 0  # If the chip's other light forces this one to a higher level.
-    bl_power: int = 0  # What was written to that file, for as long as it keeps the light off.
+    # What the hardware and the backlight device report.
+    forced_level: int = 0  # The higher level that the chip's other light forces on this one, or 0.
+    bl_power: int = 0  # The value written to the file `bl_power`, while it keeps the light off.
 
     @property
     def choice(self) -> Choice:
+        """The last choice, or the config's default if there has been none."""
         if self.chosen:
             return self.chosen
         ladder = self.settings.ladder
@@ -152,13 +176,14 @@ class State(NamedTuple):
 
     @property
     def chosen_level(self) -> int:
-        """Where the light goes when it is turned on."""
+        """The level that the light goes to when it is turned on."""
         return self.settings.ladder.at_value(self.choice.value)
 
     def value_at(self, level: int) -> float:
-        """Return the value that shows a level.
+        """Return the ladder value that is written for `level`.
 
-        A kernel driver gets the chosen value itself, which may lie between two levels.
+        At the chosen level, a kernel driver gets the chosen value itself, which may lie between two
+        levels.
         """
         ladder = self.settings.ladder
         if level and ladder.unit == "value":
@@ -175,5 +200,6 @@ class State(NamedTuple):
 
     @property
     def target(self) -> int:
+        """The chosen level, or 0 if the light is turned off."""
         value, powered = self.choice
         return self.settings.ladder.at_value(value) if powered else 0

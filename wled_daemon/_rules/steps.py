@@ -1,27 +1,31 @@
-"""Relative changes of level. A step followed by its opposite comes back to where it began."""
+"""Computes relative changes of level. A step followed by its opposite returns to its start."""
 
 from typing import NamedTuple
 
 from wled_daemon._chips.ladder import Ladder, finite
 
-_REMEMBERED = 100
+_REMEMBERED = 100  # The number of earlier steps that a history keeps.
 
 
 class Step(NamedTuple):
+    """A relative change, in levels or in percent. A negative amount goes down."""
+
     amount: float
     in_percent: bool = False
 
 
 class Place(NamedTuple):
+    """A position on a ladder: a level, and the exact percent that was rounded to it."""
+
     level: int
-    percent: float  # Before it was rounded to that level.
+    percent: float
 
 
 class StepHistory(NamedTuple):
-    """Where a run of steps has led, and each step with the place that it left.
+    """The place that a run of steps has reached, and each step with the place it started from.
 
-    The unrounded percent alone would not find the way back from a step that was too small for
-    the ladder, and so was made one whole level.
+    The steps are kept so that an opposite step can undo one exactly. The unrounded percent is not
+    enough for that, because a step that is too small for the ladder is enlarged to one level.
     """
 
     place: Place
@@ -37,9 +41,11 @@ def take(
     min_level: int = 0,
     forced_level: int = 0,
 ) -> StepHistory:
-    """A step moves at least one level, but neither into darkness nor, downwards, out of it.
+    """Return the history after a step from level `start`. Its `place` has the new level.
 
-    The chip's other light may have `lifted` this one to a higher level. A step up goes from there.
+    A step moves at least one level, but never down to 0, and a step down leaves a light at 0 off. A
+    step up starts from `forced_level` if that is higher, as when the chip's other light forces this
+    one up.
     """
     if not history or (history.place.level, history.exponent) != (start, ladder.exponent):
         history = StepHistory(_exactly(ladder, start), ladder.exponent)
@@ -59,13 +65,14 @@ def take(
         )
         steps = (*history.steps[-_REMEMBERED:], (step, history.place)) if start else ()
     level = min(max(place.level, min_level, 1), ladder.top)
-    if level != place.level or not 0 < place.percent <= 100:  # It has hit an end.
+    # The step has hit an end of the range, so it cannot be undone exactly.
+    if level != place.level or not 0 < place.percent <= 100:
         place, steps = _exactly(ladder, level), ()
     return StepHistory(place, ladder.exponent, steps)
 
 
 def _beyond(ladder: Ladder, start: Place, step: Step) -> Place:
-    """It may lie past an end of the ladder."""
+    """Return the place one step from `start`, which may lie past an end of the ladder."""
     if not step.in_percent:
         return _exactly(ladder, start.level + int(step.amount))
     way, percent = 1 if step.amount > 0 else -1, start.percent + step.amount
@@ -76,4 +83,5 @@ def _beyond(ladder: Ladder, start: Place, step: Step) -> Place:
 
 
 def _exactly(ladder: Ladder, level: int) -> Place:
+    """Return the place at a level's own percent."""
     return Place(level, ladder.percents[min(max(level, 0), ladder.top)])

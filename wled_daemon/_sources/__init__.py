@@ -1,1 +1,1 @@
-"""Each reads one thing, and turns it into events for the rules. It decides nothing."""
+"""The sources of events: each reads one thing, such as the clock, and reports it to the rules."""

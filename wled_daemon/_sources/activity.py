@@ -1,7 +1,7 @@
-"""Tells when someone uses an input device, and when another program keeps us from hearing it.
+"""Reports use of the input devices as activity, and detects other programs' grabs of them.
 
-While the panel is awake, a device is left alone for a while after each read, so that it costs one
-wake-up a second at most. Its events wait, and keep their times.
+While the panel is awake, a device is not read for a second after each read, so that it costs one
+wake-up a second at most. Meanwhile its events wait in the kernel's queue, with their timestamps.
 """
 
 import errno
@@ -26,13 +26,13 @@ from wled_daemon._sources.touchscreen import Touchscreen
 
 _log = logging.getLogger(__name__)
 
-_PAUSE_MS = 1_000
-# A real movement begins with reports that are as small as jitter. While the light waits for one,
-# so many are read as they come.
+_PAUSE_MS = 1_000  # How long a device is left unread after it has had events.
+# How many reads of movements skip that pause while the light is dimmed or asleep. A real movement
+# begins with reports that are as small as jitter, so one read is not enough to tell.
 _PROMPT_READS = 20
-_LEAD_MS = 20  # The last look at the devices comes so long before an idle time runs out.
-_GRAB_AFTER_OPEN_MS = 2_000  # A program that grabs a device has done so by then.
-_LONGEST_PRESS_MS = 60_000  # After that, it is a fault of the panel and no finger.
+_LEAD_MS = 20  # The devices are checked this long before an idle time runs out.
+_GRAB_AFTER_OPEN_MS = 2_000  # How long a program may take from opening a device to grabbing it.
+_LONGEST_PRESS_MS = 60_000  # A longer press is taken for a faulty panel, and not a finger.
 
 _GRABBED = (
     "another program has grabbed %s, so the daemon cannot hear the user, and leaves the panel lit."
@@ -41,6 +41,8 @@ _GRABBED = (
 
 
 class _Input:
+    """One open input device, with the state that paces its reads."""
+
     def __init__(self, capabilities: Capabilities, pause: Timer) -> None:
         self.capabilities = capabilities
         self.reader = reader = InputReader(capabilities)
@@ -52,7 +54,7 @@ class _Input:
         self.prompt_reads = _PROMPT_READS
 
     def is_grabbed_by_another(self) -> bool:
-        """Trying is the only way to tell."""
+        """Return whether another program has grabbed the device. Only trying a grab can tell."""
         with suppress(OSError):
             if not (self.screen and self.screen.grabbed):
                 if not self.reader.presses.grab():
@@ -69,7 +71,11 @@ class _Input:
 
 
 class Inputs:
-    """One for all lights that input can wake: only one descriptor can grab a device."""
+    """Watches all input devices for activity, and grabs the touchscreens when the rules say so.
+
+    One instance serves all lights that input can wake, because only one descriptor can grab a
+    device.
+    """
 
     def __init__(
         self, ignored: Collection[str], loop: WatchingLoop, on_event: EventHandler
@@ -95,6 +101,7 @@ class Inputs:
         return sorted(self._inputs)
 
     def refresh(self) -> None:
+        """Open the devices that count as activity and are not open yet."""
         new = [
             device
             for device in inputs.input_devices()
@@ -103,6 +110,11 @@ class Inputs:
         self._denial.note(inputs.open_each(new, self._open))
 
     def follow(self, outcomes: Collection[Outcome]) -> None:
+        """Act on the lights' outcomes.
+
+        They say when an idle time runs out, whether to read input without a pause, and whether to
+        grab the touchscreens.
+        """
         due_ms = min((it.idle_due_ms for it in outcomes if it.idle_due_ms), default=None)
         if due_ms != self._idle_due_ms:
             self._idle_due_ms = due_ms
@@ -114,7 +126,7 @@ class Inputs:
             self._listening, self._grab.wanted = wanted
             for source in self._inputs.values():
                 source.prompt_reads = _PROMPT_READS
-            # Later, so that a wake's write comes first.
+            # Read the devices later, so that the write which wakes the light comes first.
             self._loop.post(self._check_presence if self._listening else self._read_all)
 
     def close(self) -> None:
@@ -127,7 +139,8 @@ class Inputs:
             self._open_watch.close()
         self._end_watch()
         self._poll.close()
-        self._on_event = lambda event: None  # A call may still be posted.
+        # A call that was posted earlier may still run, and must send no event.
+        self._on_event = lambda event: None
 
     def _open(self, capabilities: Capabilities) -> None:
         node = capabilities.node
@@ -137,25 +150,35 @@ class Inputs:
         for fd in source.fds:
             self._poll.register(fd, select.EPOLLONESHOT)
         _log.info("watching %s (%s) for activity", node, capabilities.name)
-        if self._open_watch:  # The folder goes with its last device, and takes the watch along.
+        # Renew the watch on /dev/input: the kernel removes that folder with its last device, which
+        # ends the watch.
+        if self._open_watch:
             self._open_watch.close()
         self._open_watch = FileWatch(self._loop, [str(node.parent)], IS_OPENED, self._opened)
         self._read(node)
 
     def _opened(self) -> None:
-        """A program that starts in front of a dark panel may grab what is to wake it."""
+        """Schedule a check for grabs after a program has opened an input device.
+
+        A program that starts while the panel is dark may grab the device that should wake it.
+        """
         if self._listening:
             self._open_timer.start(_GRAB_AFTER_OPEN_MS)
 
     def _check_presence(self) -> None:
-        """Before the light rests: is someone there, and would we hear them?"""
+        """Report any pending activity, and whether other programs have grabbed the devices.
+
+        Runs just before the light dims or goes dark, and again after it has. A grab holds dimming
+        off, because the user could not wake the panel.
+        """
         self._read_all()
         now_ms, sources = self._loop.now_ms(), self._inputs.values()
         for since_ms in [it.screen.pressed_since_ms for it in sources if it.screen]:
             if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
                 self._on_event(Activity(now_ms, since_ms))
 
-        # A key remapper grabs a keyboard too, but sends its keys again from a free one.
+        # The user can wake the panel while any touchscreen is free, or without touchscreens any
+        # keyboard. A key remapper grabs one keyboard, but sends its keys again from a free one.
         wakers = [it for it in sources if it.screen] or [
             it for it in sources if is_keyboard(it.capabilities)
         ]
@@ -176,6 +199,7 @@ class Inputs:
             self._read(node)
 
     def _read(self, node: Path) -> None:
+        """Read one device, report its activity, and choose when to read it next."""
         if not (source := self._inputs.get(node)):
             return
         reader, screen, now_ms = source.reader, source.screen, self._loop.now_ms()
@@ -188,7 +212,8 @@ class Inputs:
                 self._poll.unregister(fd)
             self._inputs.pop(node).close()
             if error.errno == errno.ENODEV:
-                self._rescan_timer.start(0)  # Another device may have its number already.
+                # The device was unplugged, and a new one may have its node already.
+                self._rescan_timer.start(0)
             else:
                 _log.warning("%s cannot be read, so it does not count: %s", node, error.strerror)
             return
@@ -211,6 +236,7 @@ class Inputs:
             source.pause.start(_PAUSE_MS)
 
     def _update_grab(self) -> None:
+        """Grab or release the touchscreens as wanted, and schedule the next attempt."""
         now_ms = self._loop.now_ms()
         due_ms = self._grab.update([it.screen for it in self._inputs.values() if it.screen], now_ms)
         self._grab_timer.stop()

@@ -1,4 +1,4 @@
-"""Tells when a night begins and ends: also after a suspend, and when the clock or zone is set."""
+"""Reports when a night period begins or ends, also after a suspend or a change of time or zone."""
 
 import ctypes
 import math
@@ -17,6 +17,8 @@ _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 
 
 class Clock:
+    """Sends a Night event at each start and end of a period, from a timer on the wall clock."""
+
     def __init__(
         self, nights: Sequence[NightConfig], loop: WatchingLoop, on_event: EventHandler
     ) -> None:
@@ -26,10 +28,13 @@ class Clock:
         if self._fd < 0:
             raise OSError(ctypes.get_errno(), "timerfd_create")
         self._end_watch = loop.on_readable(self._fd, self.refresh)
-        self._zone_watch = FileWatch(loop, ("/etc",), CHANGES, self.refresh)  # For localtime.
+        # A change of /etc/localtime changes the time zone.
+        self._zone_watch = FileWatch(loop, ("/etc",), CHANGES, self.refresh)
 
     def refresh(self) -> None:
-        with suppress(OSError):  # It has not rung, or the clock was set.
+        """Report the running periods, and set the timer for their next change."""
+        # The read fails if the timer has not expired, or if the clock was set.
+        with suppress(OSError):
             os.read(self._fd, 8)
         time.tzset()
         periods, until_s = periods_at(self._nights, time.time())
@@ -43,6 +48,6 @@ class Clock:
 
     def _set_timer(self, at_s: int) -> None:
         flags = _TFD_TIMER_ABSTIME | _TFD_TIMER_CANCEL_ON_SET
-        # A 32-bit C library has its 64-bit time under another name.
+        # A 32-bit C library has another name for the function that takes a 64-bit time.
         settime = getattr(libc, "__timerfd_settime64", libc.timerfd_settime)
         settime(self._fd, flags, (ctypes.c_int64 * 4)(0, 0, at_s, 0), None)

@@ -1,4 +1,4 @@
-"""Warns of a device that the daemon may not open."""
+"""Warns of a device that the daemon has no permission to open."""
 
 import logging
 
@@ -6,7 +6,7 @@ from wled_daemon._loop.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
 
-_UDEV_PATIENCE_MS = 10_000
+_UDEV_PATIENCE_MS = 10_000  # How long udev gets to set a new device's permissions.
 
 
 class Denial:
@@ -19,7 +19,7 @@ class Denial:
         self._warned = False
 
     def note(self, error: OSError | None) -> None:
-        """Takes the outcome of each attempt."""
+        """Record an attempt to open a device: its error, or None if it succeeded."""
         if not isinstance(error, PermissionError):
             self._timer.stop()
             return

@@ -1,4 +1,4 @@
-"""Tells whether the display is blanked. The kernel sends no event for that, so this polls."""
+"""Reports whether the display is blanked. The kernel sends no event for that, so it is polled."""
 
 import logging
 
@@ -9,10 +9,14 @@ from wled_daemon._rules.events import Display, EventHandler
 _log = logging.getLogger(__name__)
 
 _LIT_POLL_MS, _BLANKED_POLL_MS = 1000, 200
-_PATIENCE = 10  # Polls. At boot, the display's driver may come after the daemon.
+# The number of polls without a display before a warning. At boot, the display's driver may load
+# after the daemon has started.
+_PATIENCE = 10
 
 
 class DisplayPoll:
+    """Polls one DRM connector, or all of them, and sends Display events."""
+
     def __init__(self, connector: str | None, loop: Loop, on_event: EventHandler) -> None:
         self._connector = connector
         self._on_event = on_event
@@ -23,7 +27,7 @@ class DisplayPoll:
         self._poll()
 
     def refresh(self) -> None:
-        """The next poll will do."""
+        """Do nothing: the next poll finds any change."""
 
     def close(self) -> None:
         self._timer.stop()
@@ -34,7 +38,8 @@ class DisplayPoll:
             self._last_connected = connected
             self._blanked = not any(found[name].showing for name in connected)
         elif gone := self._last_connected & found.keys():
-            # Many displays drop their hot-plug signal when blanked, some before we have looked.
+            # Many displays report themselves unplugged when blanked, some before the next poll. So
+            # judge by the connectors that were last seen connected.
             self._blanked |= not any(found[name].showing for name in gone)
         self._timer.start(_BLANKED_POLL_MS if self._blanked else _LIT_POLL_MS)
         if self._last_connected:

@@ -1,4 +1,4 @@
-"""What kind of thing an input device is, by what it says that it can report."""
+"""Classifies input devices by the events that they say they can report."""
 
 from collections.abc import Collection
 
@@ -15,7 +15,7 @@ _PROP_POINTER, _PROP_DIRECT, _PROP_ACCELEROMETER = 0, 1, 6
 
 
 def why_it_does_not_count(device: Capabilities, ignored: Collection[str]) -> str | None:
-    """None for a device whose input is activity."""
+    """Return why a device's input does not count as activity, or None if it counts."""
     if device.name.casefold() in map(str.casefold, ignored):
         return "it is listed in ignore"
     if _is_accelerometer(device):
@@ -31,10 +31,11 @@ def is_touchscreen(device: Capabilities) -> bool:
     if has(device.properties, _PROP_DIRECT):
         return True
     if has(device.properties, _PROP_POINTER) or has(device.keys, _BTN_TOOL_FINGER):
-        return False  # A touchpad, or a tablet beside the screen.
+        return False  # The device is a touchpad, or a tablet beside the screen.
     if has(device.keys, BTN_TOUCH):
         return True
-    # Many USB panels are a mouse with absolute axes, or have one as a second node.
+    # Many USB touchscreens present themselves as a mouse with absolute axes, or have such a mouse
+    # as a second node.
     is_other = has(device.relative, REL_X) or has(
         device.keys, _BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN
     )
@@ -42,12 +43,16 @@ def is_touchscreen(device: Capabilities) -> bool:
 
 
 def is_keyboard(device: Capabilities) -> bool:
-    """Or a remote control, but not a lone power button."""
+    """Return whether the device is a keyboard or a remote control. A power button is neither."""
     return has(device.keys, _KEY_ENTER, _KEY_A, _KEY_OK)
 
 
 def _is_accelerometer(device: Capabilities) -> bool:
-    """An ADXL34x has no property, and reports a knock as BTN_TOUCH."""
+    """Return whether the device is an accelerometer.
+
+    An ADXL34x lacks the accelerometer property and reports a knock as BTN_TOUCH, so it is
+    recognised by its keys and axes.
+    """
     if has(device.properties, _PROP_ACCELEROMETER):
         return True
     is_screen = device.properties or has(device.absolute, ABS_PRESSURE, ABS_MT_POSITION_X)

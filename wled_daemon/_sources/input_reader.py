@@ -1,7 +1,7 @@
-"""Tells a person's input on one device from its jitter. It keeps no key, only that there was one.
+"""Reads one input device, and tells a person's input from jitter. It never records which key.
 
-The kernel throws a full queue away whole, and jitter fills one in less than a second. So presses
-have a descriptor of their own, with a queue that nothing else can fill.
+The kernel discards a full event queue whole, and jitter can fill one in less than a second. So the
+device is opened twice: presses get a descriptor and a queue that movements cannot fill.
 """
 
 import math
@@ -31,23 +31,29 @@ from wled_daemon._sources.input_kinds import (
     is_touchscreen,
 )
 
-# Pointers, sticks, triggers and hats. Pressures and sizes are left out: they never stand still.
+# The absolute axes that count as movement: those of pointers, sticks, triggers and hats. Pressures
+# and contact sizes are left out, because they never stand still.
 _POSITIONS = (*range(6), *range(0x10, 0x18), ABS_MT_POSITION_X, ABS_MT_POSITION_Y)
-_WHEELS = range(2, 16)
-_MOUSE_COUNTS, _MOUSE_MS = 5, 1000  # A mouse has moved if it gets so far in so long.
-_SHARE_OF_AXIS = 1 / 16
+_WHEELS = range(2, 16)  # The relative axes other than X and Y.
+# A mouse counts as moved if it travels this many counts within this time.
+_MOUSE_COUNTS, _MOUSE_MS = 5, 1000
+_SHARE_OF_AXIS = 1 / 16  # An absolute axis counts as moved beyond this share of its range.
 
 
 class InputReader:
-    """Every method raises OSError if the device has been unplugged."""
+    """Opens a device for presses and for movements, and finds the activity in their events.
+
+    Opening and reading raise OSError if the device has been unplugged.
+    """
 
     def __init__(self, capabilities: Capabilities) -> None:
         node, codes = capabilities.node, [it for it in _POSITIONS if has(capabilities.absolute, it)]
         self.movements = InputDevice(node, {EV_REL: (REL_X, REL_Y), EV_ABS: codes})
         self._axes = {code: self.movements.axis(code) for code in codes}
-        # A gamepad's cross of buttons is two axes with three values each.
+        # Treat axes with at most three values as buttons: a gamepad's D-pad is two such axes.
         self._buttons = [code for code, (_, span) in self._axes.items() if 0 < span <= 2]
-        # A panel with no other sign of a touch gives positions only while it is touched.
+        # A touchscreen without a touch button or tracking IDs reports positions only while it is
+        # touched, so its positions count as presses.
         tells_of_touch = has(capabilities.keys, BTN_TOUCH, BTN_LEFT) or has(
             capabilities.absolute, ABS_MT_TRACKING_ID
         )
@@ -56,7 +62,9 @@ class InputReader:
         self.presses = InputDevice(
             node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: (ABS_MT_TRACKING_ID, *self._buttons)}
         )
-        self.presses.read()  # What a change of clock has left is not an overflow.
+        # Discard the SYN_DROPPED that setting the descriptor's clock can queue. It would be taken
+        # for an overflow, and so for a press.
+        self.presses.read()
         self._pressed_ms = -math.inf
         self._travel = [0, 0]
         self._travel_ms = 0.0
@@ -66,7 +74,7 @@ class InputReader:
         self.movements.close()
 
     def activity_in(self, presses: list[InputEvent], movements: list[InputEvent]) -> list[Activity]:
-        """The last press or movement among them, and the last repeat of a held key."""
+        """Return an Activity for the last press or movement, and one for the last key repeat."""
         pressed_ms = [1000 * it.timestamp() for it in presses if self._is_press(it)]
         moved_ms = [1000 * it.timestamp() for it in movements if self._has_moved(it)]
         found = [Activity(max(pressed_ms + moved_ms))] if pressed_ms or moved_ms else []
@@ -77,7 +85,10 @@ class InputReader:
         return found
 
     def _is_press(self, event: InputEvent) -> bool:
-        """Not a release: the key that has put the panel to sleep would wake it."""
+        """Return whether an event counts as a press. An overflow of the queue of presses does.
+
+        A release does not, or the key that has put the panel to sleep would wake it again.
+        """
         if event.type == EV_SYN:
             return event.code == SYN_DROPPED
         if event.type == EV_KEY:

@@ -1,7 +1,8 @@
-"""One step for each press of a brightness key, whether or not a desktop answers it too.
+"""Makes each press of a brightness key one step, whether or not a desktop also handles the key.
 
-A desktop finds a kernel driver's backlight by itself, and nothing tells whether one is running or
-has bound the keys. So each press waits a moment, and counts only if nobody has made a request.
+A desktop finds a kernel driver's backlight by itself, and the daemon cannot tell whether one is
+running or has bound the keys. So the daemon waits a moment after each press, and steps only if no
+other program has made a request meanwhile.
 """
 
 import math
@@ -10,14 +11,16 @@ from functools import partial
 
 from wled_daemon._loop.loop import Loop
 
-_PATIENT_MS = 1_000  # Until a press has gone unanswered, and again once one has been answered.
-_QUICK_MS = 200
+# How long a press waits for a desktop to act on it: at first, and after a desktop has acted.
+_PATIENT_MS = 1_000
+_QUICK_MS = 200  # The wait after a press that no desktop has acted on.
 
 
 class Turns:
-    """`requested_ms` is the time of the last request by another program.
+    """Delays each key press, and steps the light only if no desktop has done so.
 
-    `step` takes a direction and says whether the light moved.
+    `requested_ms` returns the time of the last request by another program. `step` takes a
+    direction, and returns whether the light moved.
     """
 
     def __init__(
@@ -28,10 +31,10 @@ class Turns:
         self._step = step
         self._wait_ms = _PATIENT_MS
         self._pressed_ms = -math.inf
-        self._undecided = 0
+        self._undecided = 0  # The number of presses that are still waiting.
 
     def press(self, direction: int, at_ms: float) -> bool:
-        """Like `repeat`, it says whether a key that is held is to repeat."""
+        """Schedule the decision on a press. Return True, so that the key repeats if it is held."""
         if 0 <= self._requested_ms() - self._pressed_ms <= _PATIENT_MS:
             self._wait_ms = _PATIENT_MS
         self._pressed_ms = at_ms
@@ -40,12 +43,14 @@ class Turns:
         return True
 
     def repeat(self, direction: int) -> bool:
+        """Step for a held key, unless a desktop handles it. Return whether to go on repeating."""
         if self._requested_ms() >= self._pressed_ms:
             return False
         return bool(self._undecided) or self._step(direction)
 
     def _decide(self, direction: int, pressed_ms: float) -> None:
         self._undecided -= 1
-        # At the end of its range a desktop does not answer either, but then nothing moves.
+        # Shorten the wait only if the step moved the light. At the end of the range, a desktop that
+        # handles the keys makes no request either.
         if self._requested_ms() < pressed_ms and self._step(direction):
             self._wait_ms = _QUICK_MS

@@ -1,4 +1,4 @@
-"""One input device with brightness keys: its presses, and the repeats of a held key."""
+"""Reads the brightness keys of one input device, and repeats a key that is held."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,21 +13,27 @@ _DIRECTIONS = {_KEY_BRIGHTNESSDOWN: -1, _KEY_BRIGHTNESSUP: 1}
 _FIRST_REPEAT_MS = 400
 _REPEAT_MS = 100
 
-# Takes a direction, and the time of a press or None for a repeat. Says whether to go on repeating.
+# The callback for a key. It takes a direction, and the time of the press or None for a repeat. It
+# returns whether to go on repeating.
 _Step = Callable[[int, float | None], bool]
 
 
 def find_keyboards() -> list[Capabilities]:
+    """Return the input devices that have a brightness key."""
     return [device for device in inputs.input_devices() if inputs.has(device.keys, *_DIRECTIONS)]
 
 
 class Keyboard:
-    """The device's own repeats are ignored: buttons send none, and keyboards far too many."""
+    """Calls `step` for each press and repeat of a brightness key, and `gone` when unplugged.
+
+    Repeats come from a timer. The device's own are ignored: buttons send none, and keyboards far
+    too many.
+    """
 
     def __init__(
         self, node: Path, loop: WatchingLoop, step: _Step, gone: Callable[[], None]
     ) -> None:
-        """Raises OSError."""
+        """Open the device. Raises OSError."""
         self._device = inputs.InputDevice(node, {EV_KEY: _DIRECTIONS})
         self._step = step
         self._gone = gone
@@ -60,13 +66,13 @@ class Keyboard:
         # device. So only the kernel's own record of the key keeps the repeats going.
         try:
             down = self._held in self._device.keys_down()
-        except OSError:  # Unplugged.
+        except OSError:  # The device has been unplugged.
             return
         if down:
             self._step_and_wait(None, _REPEAT_MS)
 
     def _step_and_wait(self, pressed_ms: float | None, delay_ms: int) -> None:
-        # The repeats end with the ladder, so a jammed button does not keep the daemon awake.
+        # Stop repeating at the top or bottom level, so a jammed button cannot keep the daemon busy.
         if self._step(_DIRECTIONS[self._held], pressed_ms):
             self._timer.start(delay_ms)
         else:

@@ -18,13 +18,19 @@ _log = logging.getLogger(__name__)
 
 
 def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
-    """Whether the daemon does. `has_device`: our module gives the keys' light a device."""
+    """Return whether the daemon itself handles the brightness keys.
+
+    `has_device` says whether our kernel module gives the keys' light a device in
+    /sys/class/backlight, through which a desktop can handle them.
+    """
     if config.enabled == "auto":
         return not simulated and not has_device
     return config.enabled == "true"
 
 
 class Keys:
+    """Keeps the devices with brightness keys open, and turns their presses into Key events."""
+
     def __init__(self, backlights: Backlights, loop: WatchingLoop) -> None:
         self._backlights = backlights
         self._loop = loop
@@ -37,7 +43,7 @@ class Keys:
         self._turns = Turns(loop, self._requested_ms, self._step)
 
     def drive(self, light: str, config: KeysConfig) -> None:
-        """Also opens the devices that have appeared since the last call."""
+        """Send the keys to this light, and open any devices that are new since the last call."""
         self._light, self._config = light, config
         self._scan()
 
@@ -57,9 +63,10 @@ class Keys:
 
     def _gone(self, node: Path) -> None:
         self._keyboards.pop(node).close()
-        self._scan()  # Another device may have its number already.
+        self._scan()  # A new device may have the same node already.
 
     def _key(self, direction: int, pressed_ms: float | None) -> bool:
+        """Handle a press, or a repeat if `pressed_ms` is None. Return whether to keep repeating."""
         light = self._backlights.lights.get(self._light)
         if not (light and light.shared and self._config.enabled == "auto"):
             return self._step(direction)
@@ -72,6 +79,7 @@ class Keys:
         return light.requested_ms if light else -math.inf
 
     def _step(self, direction: int) -> bool:
+        """Step the light up or down, and return whether its level changed."""
         if not (light := self._backlights.lights.get(self._light)):
             return False
         before = light.outcome.awake_level

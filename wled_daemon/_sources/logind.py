@@ -1,7 +1,7 @@
-"""Hears from logind of idle inhibitors and of suspend, which it delays until the lights are off.
+"""Follows logind's idle inhibitors and suspends, and delays a suspend until the lights are off.
 
 A signal can be missed, and a missed resume would leave the panel dark. So logind is also asked for
-its state: whenever it appears, and again and again for as long as a suspend seems to last.
+its state: whenever it appears on the bus, and once a second while a suspend seems to last.
 """
 
 import logging
@@ -22,11 +22,15 @@ _NAME = "org.freedesktop.login1"
 _PATH = "/org/freedesktop/login1"
 _MANAGER = f"{_NAME}.Manager"
 _BLOCKED = "BlockInhibited"
-_ASK_AGAIN_MS = 1_000  # This clock stands still while the system sleeps.
+# How often to ask whether a suspend is over. The timer's clock stops while the system sleeps.
+_ASK_AGAIN_MS = 1_000
 
 
 class Logind:
-    """Without a bus, or a logind on it, there is no suspend and no inhibitor."""
+    """Reports suspends and idle inhibitors, and holds the lock that delays a suspend.
+
+    Without a bus, or without logind on it, it reports no suspend and no inhibitor.
+    """
 
     def __init__(
         self, loop: Loop, on_suspend: Callable[[bool], None], on_inhibit: Callable[[bool], None]
@@ -34,7 +38,7 @@ class Logind:
         self._on_suspend = on_suspend
         self._on_inhibit = on_inhibit
         self._bus: Bus = None
-        self._owner: str | None = None
+        self._owner: str | None = None  # logind's unique name on the bus, while it is there.
         self._suspended = False
         self._lock_fd: int | None = None
         self._watches_inhibitors = False
@@ -43,6 +47,7 @@ class Logind:
         self._inhibitor_subscription = ExitStack()
 
     def attach(self, bus: Bus | None) -> None:
+        """Follow logind on this bus, or stop following it if `bus` is None."""
         self._subscriptions.close()
         self._bus = bus
         self._vanished()
@@ -54,12 +59,16 @@ class Logind:
         self.watch_inhibitors(self._watches_inhibitors)
 
     def allow_suspend(self) -> None:
-        """The lights are off."""
+        """Release the delay lock, if a suspend is waiting. Call this once the lights are off."""
         if self._suspended:
             self._keep_lock(None)
 
     def watch_inhibitors(self, wanted: bool) -> None:
-        """Only for a config with [idle]: logind's other news would wake the daemon too."""
+        """Start or stop following idle inhibitors.
+
+        Only a config with [idle] wants this, because the subscription wakes the daemon for logind's
+        other property changes too.
+        """
         self._watches_inhibitors = wanted
         self._inhibitor_subscription.close()
         if wanted and self._bus:
@@ -73,7 +82,8 @@ class Logind:
         )
 
     def _signalled(self, sender: str, path: str, interface: str, name: str, values: Any) -> None:
-        if sender != self._owner:  # Older GLib also delivers a signal that is addressed to us.
+        # Check the sender: older GLib also delivers anyone's signal that is addressed to us.
+        if sender != self._owner:
             return
         if interface == _MANAGER:
             self._set_suspended(values[0])
@@ -86,7 +96,7 @@ class Logind:
         self._ask_about_inhibitors()
 
     def _vanished(self) -> None:
-        """Nobody is left to tell of a resume."""
+        """End any suspend and inhibitor: with logind gone, nothing would report their end."""
         self._owner = None
         self._keep_lock(None)
         self._set_suspended(False)
@@ -100,7 +110,7 @@ class Logind:
             self._ask(_BLOCKED, self._set_blocked)
 
     def _ask(self, name: str, answered: Callable[[Any], None]) -> None:
-        """`answered` gets None if there is no answer."""
+        """Fetch a property of logind, and call `answered` with it, or with None on an error."""
 
         def finish(connection: Any, result: Any) -> None:
             try:
@@ -136,13 +146,15 @@ class Logind:
             self._take_lock()
 
     def _set_blocked(self, kinds: str | None) -> None:
+        """Report whether "idle" is in `kinds`, logind's list of what inhibitors block."""
         if self._watches_inhibitors:
             self._on_inhibit("idle" in (kinds or "").split(":"))
 
     def _take_lock(self) -> None:
+        """Ask logind for an inhibitor lock that delays the next suspend."""
         if not self._owner:
             return
-        # Through Gio, because pydbus cannot receive file descriptors.
+        # Call through Gio, because pydbus cannot receive file descriptors.
         arguments = GLib.Variant("(ssss)", ("sleep", "wled-daemon", "Backlight off", "delay"))
         reply, flags = GLib.VariantType("(h)"), Gio.DBusCallFlags.NO_AUTO_START
         self._bus.con.call_with_unix_fd_list(
@@ -161,9 +173,10 @@ class Logind:
                 )
             return
         self._keep_lock(fds.steal_fds()[reply.unpack()[0]])
-        self.allow_suspend()  # If it has begun meanwhile.
+        self.allow_suspend()  # Release the new lock at once if a suspend has begun meanwhile.
 
     def _keep_lock(self, fd: int | None) -> None:
+        """Release the current delay lock, if any, and keep `fd` as the new one."""
         if self._lock_fd is not None:
             os.close(self._lock_fd)
         self._lock_fd = fd

@@ -1,4 +1,4 @@
-"""Reads a light sensor again and again, on a thread of its own."""
+"""Polls a light sensor on a thread of its own, because a read can block for seconds."""
 
 import logging
 import threading
@@ -12,13 +12,19 @@ from wled_daemon._rules.events import EventHandler, LuxReading
 
 _log = logging.getLogger(__name__)
 
-PERIOD_S = 0.618  # No simple fraction of a second, or a blinking lamp could look steady.
-_SILENCE_MS = 10_000
-_FAILURES = 5  # Before a warning. At boot, the sensor's driver may come after the daemon.
-_CALM = 100  # Good readings in a row, after which the next trouble gets a warning of its own.
+# The time between readings. It is no simple fraction of a second, or a blinking lamp could look
+# steady.
+PERIOD_S = 0.618
+_SILENCE_MS = 10_000  # A sensor that gives no result for this long has failed.
+# The number of failed readings before a warning. At boot, the sensor's driver may load after the
+# daemon has started.
+_FAILURES = 5
+_CALM = 100  # The number of good readings in a row after which new failures are warned of again.
 
 
 class Sensor:
+    """Sends a LuxReading for each reading or failure, and warns once if failures go on."""
+
     def __init__(self, name: str | None, loop: WatchingLoop, on_event: EventHandler) -> None:
         self._name = name
         self._loop = loop
@@ -30,7 +36,7 @@ class Sensor:
         threading.Thread(target=self._work, name="sensor", daemon=True).start()
 
     def refresh(self) -> None:
-        """The sensor is looked for at every reading."""
+        """Do nothing: the sensor is looked up anew for every reading."""
 
     def close(self) -> None:
         self._closed.set()
@@ -50,6 +56,7 @@ class Sensor:
             self._closed.wait(PERIOD_S - time.monotonic() % PERIOD_S)
 
     def _receive(self, outcome: float | str) -> None:
+        """Handle a reading in lux, or an error message, on the main loop."""
         if self._closed.is_set():
             return
         self._silence.start(_SILENCE_MS)
@@ -62,6 +69,7 @@ class Sensor:
         self._on_event(LuxReading(outcome, self._loop.now_ms()))
 
     def _fail(self, reason: str, weight: int) -> None:
+        """Report a failed reading, which counts as `weight` failures towards the warning."""
         if self._failures < _FAILURES <= self._failures + weight:
             _log.warning("ambient: %s. Until that ends, the level stays as it is", reason)
         self._failures += weight

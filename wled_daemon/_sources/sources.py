@@ -20,12 +20,14 @@ if TYPE_CHECKING:
 
 class _Source(Protocol):
     def refresh(self) -> None:
-        """After a reload, a resume or a new device: look again at what may have changed."""
+        """Check again for changes, after a reload, a resume or the arrival of a device."""
 
     def close(self) -> None: ...
 
 
 class Sources:
+    """Owns the keys, the backlight devices and the automatic sources of all lights."""
+
     def __init__(
         self, backlights: Backlights, loop: WatchingLoop, simulated: bool, system_bus: bool
     ) -> None:
@@ -33,16 +35,21 @@ class Sources:
         self._backlights = backlights
         self._loop = loop
         self._simulated = simulated
-        # The module serves one daemon, and the name on the system bus says which.
+        # Only the daemon on the system bus creates devices in /sys/class/backlight. The kernel
+        # module can serve only one daemon, and the bus name ensures that there is only one.
         self._has_devices = system_bus and not simulated
         self._devices = Devices(loop, self._route_keys)
         self._keys = Keys(backlights, loop)
         self._served: Config | None = None
-        self._open: dict[Hashable, _Source] = {}  # By their settings.
+        # The open sources, keyed by their kind and settings.
+        self._open: dict[Hashable, _Source] = {}
         self._inputs: Inputs | None = None
 
     def configure(self, config: Config) -> None:
-        """Before the first write of any new light. A source whose settings are the same runs on."""
+        """Open and close sources to match the config. One with unchanged settings keeps running.
+
+        Call this before the first write of any new light.
+        """
         self.wakeable = [name for name in self._backlights.lights if config.idle_of(name)]
         wanted = dict(self._wanted(config))
         for key in self._open.keys() - wanted.keys():
@@ -53,12 +60,12 @@ class Sources:
         self._follow_with_inputs()
 
     def serve(self, config: Config) -> None:
-        """After the first writes: take requests from keys and from /sys/class/backlight."""
+        """Start taking requests from keys and /sys/class/backlight, after the first writes."""
         self._served = config
         self._route_keys()
 
     def pause(self) -> None:
-        """The lights are about to be replaced. Writes to their devices wait until `serve`."""
+        """Leave writes to the lights' devices waiting until `serve`, while lights are replaced."""
         self._served = None
         self._devices.pause()
 
@@ -74,15 +81,16 @@ class Sources:
             source.refresh()
 
     def follow(self, light: Light) -> None:
-        """Carry out the parts of its outcome that concern a source."""
+        """Pass a light's new outcome on to its backlight device and to the input devices."""
         self._devices.report(light)
         self._follow_with_inputs()
 
     def inhibit(self, held: bool) -> None:
+        """Tell the lights that input can wake whether an idle inhibitor of logind is held."""
         self._send_to_wakeable(Hold("inhibitor", held))
 
     def watched(self, name: str) -> list[str]:
-        """The input devices and the wake line that are open for this light."""
+        """Return the input devices and the wake line that are open for this light."""
         if name not in self.wakeable or not self._inputs:
             return []
         idle = self._backlights.lights[name].state.settings.idle
@@ -91,7 +99,11 @@ class Sources:
         return [str(it) for it in (*self._inputs.nodes, *names)]
 
     def _wanted(self, config: Config) -> Iterator[tuple[Hashable, Callable[[], _Source]]]:
-        """Each with its settings. Most configs need none of these imports, which delay a boot."""
+        """Yield a key and an opening function for each source that the config asks for.
+
+        The key holds the source's settings. Some imports are late, because they would delay a boot
+        and most configs need none of them.
+        """
         loop = self._loop
         if self.wakeable:
             ignored = config.idle.ignore if config.idle else ()
@@ -138,7 +150,10 @@ class Sources:
             self._inputs.follow([it.outcome for it in lights if it.name in self.wakeable])
 
     def _route_keys(self) -> None:
-        """A brightness key is answered here, or by the desktop through the light's device."""
+        """Connect the lights' backlight devices, and then choose who handles the brightness keys.
+
+        Either the daemon reads the keys, or a desktop does and writes to the light's device.
+        """
         if not (config := self._served):
             return
         name, lights = config.light_of(config.keys), self._backlights.lights

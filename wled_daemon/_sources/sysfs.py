@@ -18,13 +18,15 @@ _log = logging.getLogger(__name__)
 
 
 class Devices:
+    """Keeps the kernel module's devices in step with the lights, and reads writes to them."""
+
     def __init__(self, loop: WatchingLoop, on_unloaded: Callable[[], None]) -> None:
         self._loop = loop
         self._on_unloaded = on_unloaded
         self._denial = Denial(
             loop, "there is no device in /sys/class/backlight; 'wledctl doctor' has the fix"
         )
-        self._lights: dict[str, Light] = {}  # Those that have a device.
+        self._lights: dict[str, Light] = {}  # The lights that have a device, by name.
         self._preferred: str | None = None
         self._sent: dict[str, Record] = {}
         self._notifier: WriteNotifier | None = None
@@ -36,9 +38,11 @@ class Devices:
     def connect(
         self, lights: Mapping[str, Light], awaited: Collection[str], preferred: str | None
     ) -> None:
-        """Does nothing if it is connected already, or if there is no module.
+        """Create a device for each light, remove stale devices, and start watching for writes.
 
-        The devices of `awaited` lights stay as they are.
+        Does nothing if already connected, or if the module is not loaded. The devices of `awaited`
+        lights, whose hardware is still missing, stay as they are. Desktops are steered to the
+        `preferred` light.
         """
         if self._notifier:
             return
@@ -68,10 +72,12 @@ class Devices:
             self._notifier, self._end_watch = None, lambda: None
 
     def report(self, light: Light) -> None:
+        """Update the light's device, if what its files should read has changed."""
         if self._lights.get(light.name) is not light:
             return
         if (record := self._record(light)) != self._sent.get(light.name):
-            with suppress(OSError):  # The module is going, which its doorbell will tell.
+            # An error means that the module is being unloaded, which `_on_write` will handle.
+            with suppress(OSError):
                 backlight_module.send(record)
                 self._sent[light.name] = record
 
@@ -86,6 +92,7 @@ class Devices:
             self._lights[light.name] = light
 
     def _on_write(self) -> None:
+        """Turn writes to the devices into events, or handle the unloading of the module."""
         assert self._notifier
         try:
             self._notifier.rearm()
@@ -102,7 +109,8 @@ class Devices:
                 self.report(light)
 
     def _record(self, light: Light) -> Record:
-        # Desktops take a platform device before a raw one, and GNOME keeps it off level 0.
+        # The preferred light gets the type "platform": desktops pick such a device before a "raw"
+        # one, and GNOME does not take it down to level 0.
         kind = PLATFORM if light.name == self._preferred else RAW
         brightness = light.level if light.failed else light.outcome.brightness
         return Record(
@@ -111,8 +119,9 @@ class Devices:
 
 
 def _take_over(light: Light, found: Record) -> None:
-    """The device has outlived a daemon or a config."""
-    # Only a light that `bl_power` has turned off keeps its level in `brightness`.
+    """Apply the `bl_power` and pending writes of a device from an earlier daemon or config."""
+    # Tell a light that a write to `bl_power` turned off from one that is off for another reason:
+    # only the former still has its level in `brightness`.
     kept_level = found.brightness and not found.written & (Written.BRIGHTNESS | Written.EITHER)
     if found.bl_power and kept_level and not light.outcome.target:
         light.handle_event(DeviceWrite(bl_power=found.bl_power))
@@ -121,11 +130,12 @@ def _take_over(light: Light, found: Record) -> None:
 
 
 def _write_in(record: Record, light: Light) -> DeviceWrite:
+    """Return the event for the writes that a device's record reports."""
     written = record.written
     if written == Written.EITHER:
         power_differs = record.bl_power != light.outcome.bl_power
         written = Written.BL_POWER if power_differs else Written.BRIGHTNESS
-    # On another ladder, the device's levels would mean other currents.
+    # Ignore a level that was written for another ladder, where it meant another current.
     has_level = written & Written.BRIGHTNESS and record.max_brightness == light.ladder.top
     return DeviceWrite(
         record.brightness if has_level else None,

@@ -1,6 +1,6 @@
 """Keeps the touch that wakes a panel from every other program, by grabbing all touchscreens.
 
-They are let go together, because some panels report each touch on two devices.
+The touchscreens are released together, because some panels report each touch on two devices.
 """
 
 import math
@@ -9,24 +9,27 @@ from contextlib import suppress
 
 from wled_daemon._sources.touchscreen import Touchscreen
 
-_BOUNCE_MS = 300  # After the last lift.
-_STUCK_MS = 5_000  # What has been down for so long is no longer waited for.
+_BOUNCE_MS = 300  # How long the grab outlasts the last touch, so that a bounce presses nothing.
+_STUCK_MS = 5_000  # A contact that has been down this long is stuck, and is not waited for.
 
 
 class TouchGrab:
-    """It grabs and lets go only while nothing is down, or a program would see half a touch."""
+    """Grabs and releases the touchscreens, as `wanted` says.
+
+    Both wait until no finger or key is down, or other programs would see half a touch.
+    """
 
     def __init__(self) -> None:
         self.wanted = False
-        self._touched_ms = -math.inf  # During the grab.
+        self._touched_ms = -math.inf  # The time of the last press or release during a grab.
 
     def touched(self, screen: Touchscreen, at_ms: float) -> None:
-        """Something has come down on it, or lifted."""
+        """Record that a finger or key has come down on `screen`, or has lifted."""
         if screen.grabbed:
             self._touched_ms = max(at_ms, self._touched_ms)
 
     def update(self, screens: Collection[Touchscreen], now_ms: float) -> float | None:
-        """Returns when to call again, if no event comes before."""
+        """Grab or release the screens that are ready for it. Return when to try the others."""
         calm_ms = {it: max(it.down.values(), default=-math.inf) + _STUCK_MS for it in screens}
         if not self.wanted:
             last_ms = [ms for it, ms in calm_ms.items() if it.grabbed]
@@ -37,11 +40,14 @@ class TouchGrab:
             if screen.grabbed == self.wanted and not screen.owes_a_release:
                 continue
             if self.wanted and screen.pressed_since_ms is not None:
-                continue  # If it is stuck, only a movement can wake it, and a grab hides those.
+                # Never grab a single-touch panel that is pressed. If it is stuck, only a movement
+                # can wake the light, and a grab would hide movements from our other descriptor.
+                continue
             if now_ms < calm_ms[screen]:
                 due_ms.append(calm_ms[screen])
                 continue
-            with suppress(OSError):  # It has been unplugged, which the next read will tell.
+            # An error means that the screen was unplugged, which the next read handles.
+            with suppress(OSError):
                 screen.ungrab()
                 if self.wanted:
                     screen.grab()

@@ -1,7 +1,7 @@
-"""One touchscreen: what is down on it, and how to grab it so that no other program is confused.
+"""Tracks the contacts on one touchscreen, and grabs it without confusing other programs.
 
-The kernel passes on only values that have changed. What changes during a grab is thus lost to the
-others for good, unless the device is told again what they saw last.
+The kernel passes on only values that have changed. So other programs would never learn of a change
+during a grab, unless the device is first set back to the values that they saw last.
 """
 
 from typing import NamedTuple
@@ -18,9 +18,10 @@ from wled_daemon._linux.inputs import (
 from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
 
 _LAST_MT_AXIS = 0x3D
-_FAR = 1 << 20  # From any value, further than the kernel's filter for noise reaches.
+_FAR = 1 << 20  # An offset large enough to get a value past the kernel's noise filter.
 
-_Values = list[tuple[int | None, int, int]]  # Each with its slot, if it has one, and its axis.
+# The values of a device's axes, as (slot or None, axis, value).
+_Values = list[tuple[int | None, int, int]]
 
 
 class Contact(NamedTuple):
@@ -31,10 +32,10 @@ class Contact(NamedTuple):
 
 
 class Touchscreen:
-    """Every method raises OSError if the device has been unplugged."""
+    """One touchscreen's contacts and grab. Methods raise OSError if it has been unplugged."""
 
     def __init__(self, device: InputDevice, capabilities: Capabilities) -> None:
-        self.down: dict[Contact, float] = {}  # Each with the time since when.
+        self.down: dict[Contact, float] = {}  # The contacts that are down, and since when.
         self._device = device
         not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
         self._axes = [
@@ -45,7 +46,8 @@ class Touchscreen:
         self._slots = (
             device.axis(ABS_MT_SLOT)[1] + 1 if has(capabilities.absolute, ABS_MT_SLOT) else 0
         )
-        self._seen_by_others: tuple[set[Contact], _Values] | None = None  # While it is grabbed.
+        # The contacts and axis values that other programs saw last. None unless grabbed.
+        self._seen_by_others: tuple[set[Contact], _Values] | None = None
 
     @property
     def grabbed(self) -> bool:
@@ -53,30 +55,35 @@ class Touchscreen:
 
     @property
     def owes_a_release(self) -> bool:
-        """Whether the others take something to be down that has lifted during the grab."""
+        """Whether a contact has lifted during the grab that other programs still see as down."""
         return bool(self._seen_by_others and self._seen_by_others[0] - self.down.keys())
 
     @property
     def pressed_since_ms(self) -> float | None:
-        """On a panel without slots, such as a resistive one: since when it has been pressed."""
+        """When the current press began on a single-touch panel, such as a resistive one.
+
+        None if the panel is not pressed, or if it has multi-touch slots.
+        """
         contacts = () if self._slots else (Contact(None, BTN_TOUCH), Contact(None, BTN_LEFT))
         return max((self.down[it] for it in contacts if it in self.down), default=None)
 
     def track_contacts(self, events: list[InputEvent], now_ms: float) -> None:
-        """`events` are those since the last look."""
+        """Update `down` from the device's state, and from the events since the last call."""
         for event in events:
             if event.type == EV_KEY and event.value == PRESS:
                 self.down[Contact(None, event.code)] = 1000 * event.timestamp()
         self.down = {it: self.down.get(it, now_ms) for it in self._contacts()}
 
     def grab(self) -> bool:
-        """Returns False if another program has it."""
-        seen = set(self.down), self._values()  # First, so that an error leaves nothing grabbed.
+        """Grab the device. Return False if another program has grabbed it."""
+        # Read the state before grabbing, so that an error leaves nothing grabbed.
+        seen = set(self.down), self._values()
         if got_it := self._device.grab():
             self._seen_by_others = seen
         return got_it
 
     def ungrab(self) -> None:
+        """End the grab, and send other programs the releases that they have missed."""
         if not self._seen_by_others:
             return
         (contacts, values), self._seen_by_others = self._seen_by_others, None
@@ -85,7 +92,7 @@ class Touchscreen:
             return
         try:
             lifted = contacts - self._contacts()
-            # While only we hear it, put the device back as the others know it.
+            # While the grab still hides our writes, restore the state that other programs saw last.
             if lifted:
                 self._device.write(*(event for it in lifted for event in _events(it, down=True)))
             if lifted or self._values() != values:
@@ -94,15 +101,16 @@ class Touchscreen:
             self._device.ungrab()
         if lifted:
             self._device.write(*(event for it in lifted for event in _events(it, down=False)))
-        self._device.read()  # That was no activity.
+        self._device.read()  # Discard the events that we wrote, which are not activity.
 
     def _contacts(self) -> set[Contact]:
+        """Return the fingers and keys that the kernel has as down now."""
         ids = self._device.by_slot(ABS_MT_TRACKING_ID, self._slots) if self._slots else []
         fingers = {Contact(slot, it) for slot, it in enumerate(ids) if it >= 0}
         return fingers | {Contact(None, key) for key in self._device.keys_down()}
 
     def _values(self) -> _Values:
-        """Those of the current slot come last."""
+        """Return the current value of every axis. Those of the selected slot come last."""
         device, axes = self._device, self._axes
         values: _Values = [(None, it, device.axis(it)[0]) for it in axes if it < ABS_MT_SLOT]
         if self._slots:
@@ -114,7 +122,7 @@ class Touchscreen:
         return values
 
     def _restore(self, values: _Values) -> None:
-        """Else the others' next touch could land on an old spot."""
+        """Set the axes back to `values`, or other programs could misplace the next touch."""
         now = set(self._values())
         for entry in values:
             slot, code, value = entry
@@ -124,6 +132,7 @@ class Touchscreen:
 
 
 def _events(contact: Contact, down: bool) -> list[tuple[int, int, int]]:
+    """Return the input events that press or release a contact."""
     if contact.slot is None:
         return [(EV_KEY, contact.code, down)]
     tracking_id = contact.code if down else -1

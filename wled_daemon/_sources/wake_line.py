@@ -1,4 +1,4 @@
-"""A GPIO input that is active while someone is there: a motion sensor, or a button."""
+"""Reads the wake line: a GPIO input, from a motion sensor or a button, that shows presence."""
 
 import logging
 import select
@@ -14,11 +14,16 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-_PAUSE_MS = 100  # After each look, for a button that bounces or an input that floats.
-_PATIENCE_MS = 10_000  # At boot, its GPIO chip may come after the daemon.
+# How long the line is left unread after each read, in case a button bounces or the input floats.
+_PAUSE_MS = 100
+# How long the line may be unavailable before a warning. At boot, its GPIO chip may appear after the
+# daemon has started.
+_PATIENCE_MS = 10_000
 
 
 class WakeLine:
+    """Reports activity when the line becomes active, and a hold for as long as it stays so."""
+
     def __init__(
         self, name: LineName, active_low: bool, loop: WatchingLoop, on_event: EventHandler
     ) -> None:
@@ -38,7 +43,10 @@ class WakeLine:
         return self._input is not None
 
     def refresh(self) -> None:
-        """The light works without this line, so one that cannot be had is only a warning."""
+        """Claim the line, if it is not claimed yet.
+
+        A failure is only a warning, because the light works without the line.
+        """
         if self._input:
             return
         try:
@@ -67,7 +75,7 @@ class WakeLine:
         try:
             began, active = self._input.read()
             self._pause.start(_PAUSE_MS)
-        except OSError:  # Its GPIO chip has gone away.
+        except OSError:  # The line's GPIO chip has gone away.
             began = active = False
             self._release()
         if began:
@@ -75,6 +83,7 @@ class WakeLine:
         self._on_event(Hold("wake_line", active))
 
     def _listen(self) -> None:
+        """Watch the line for its next edge, once the pause after a read is over."""
         assert self._input
         self._poll.modify(self._input.fd, select.EPOLLIN | select.EPOLLONESHOT)
 
