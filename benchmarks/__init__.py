@@ -1,1 +1,1 @@
-"""Ours against baselines, side by side in one run. scripts/benchmark runs it."""
+"""Benchmarks that measure the daemon and its baselines in one run. Use scripts/benchmark."""

@@ -1,4 +1,4 @@
-"""Prints the table, and exits 1 if a goal is missed."""
+"""Runs the benchmarks and prints their results. Exits with 1 if a goal is missed."""
 
 import argparse
 import os
@@ -12,6 +12,7 @@ from benchmarks.report import Row, print_heading, print_row
 
 
 def _show(title: str, rows: Iterable[Row]) -> bool:
+    """Print one table of results. Return True if no row has missed its goal."""
     print_heading(title)
     met = True
     for row in rows:
@@ -31,7 +32,7 @@ def main() -> int:
         machine = f"{os.cpu_count()} x {platform.machine()}, Python {platform.python_version()}"
         met &= _show(f"This machine ({machine}), --simulate", host.run())
     if part in (None, "vm"):
-        # Guest time is a count of instructions, so the machines do not disturb each other.
+        # Run two VMs at once. Their clocks count instructions, so neither disturbs the other.
         with ThreadPoolExecutor(2) as pool:
             for shift, rows in zip(vm.SHIFTS, pool.map(vm.run, vm.SHIFTS), strict=True):
                 met &= _show(f"Emulated, -icount shift={shift}", rows)

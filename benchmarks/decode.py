@@ -1,4 +1,4 @@
-"""Whether wledctl decode takes longer than in proportion for a long capture."""
+"""Measures whether the time of `wledctl decode` grows faster than the length of the capture."""
 
 import subprocess
 import time
@@ -10,7 +10,7 @@ from benchmarks.report import Row, at_most
 from tests.support.captures import burst, vcd
 from tests.support.configs import toml, write_config
 
-_TWO_CHANGES_US = [*burst(9), *burst(16)]  # 50 edges.
+_TWO_CHANGES_US = [*burst(9), *burst(16)]  # The phases of two level changes: 50 edges.
 
 
 def decode_rows() -> Iterator[Row]:

@@ -1,4 +1,8 @@
-"""Runs inside the VM: how often a change takes a second burst, and what avoiding that costs."""
+"""Measures how often a level change takes a second burst, and what avoiding that costs.
+
+A second burst is the retry of one that was mistimed or could not be verified. This module runs
+inside the VM.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -16,6 +20,10 @@ _WIRINGS: dict[str, dict[str, str]] = {"no loopback": {}, "loopback": {"loopback
 
 
 def flicker_rows(shift: int, name: str) -> Iterator[Row]:
+    """Yield the second bursts and the added delay for the circuit `name`, in each wiring.
+
+    `shift` is the VM's -icount shift: each step up halves the speed of its CPU.
+    """
     for wiring, keys in _WIRINGS.items():
         with daemon_on_wire(case(name), **keys) as daemon:
             changes = change_levels(daemon.light(), Observer(WIRE, case(name)), _CHANGES)
@@ -24,7 +32,8 @@ def flicker_rows(shift: int, name: str) -> Iterator[Row]:
         if keys:
             row = Row("  confirmed by the kernel", str(kernel := changes.verifications["kernel"]))
             yield row._replace(goal=">= 99%", met=kernel >= 0.99 * _CHANGES) if shift < 4 else row
-        # A change that does not wait takes nearly the same time as any other.
+        # Changes that do not wait for the kernel's tick all have nearly the same delay, so the 10th
+        # percentile serves as the delay without that wait.
         delays_us = sorted(ns / 1000 for ns in changes.delays_ns)
         plain_us = delays_us[len(delays_us) // 10]
         added = f"{mean(delays_us) - plain_us:.0f}; {delays_us[-1] - plain_us:.0f} µs"
@@ -34,7 +43,10 @@ def flicker_rows(shift: int, name: str) -> Iterator[Row]:
 
 
 def hostile_rows() -> Iterator[Row]:
-    """The two wirings take turns, since the host's load changes."""
+    """Yield the failures and retries of random writes on busy CPUs, with and without a loopback.
+
+    The two wirings take turns, so that changes in the host's load affect both alike.
+    """
     totals = {wiring: Counter[str]() for wiring in _WIRINGS}
     with busy_cpus():
         for name in CIRCUITS:

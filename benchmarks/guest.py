@@ -1,4 +1,8 @@
-"""Runs inside the VM. Every time and every level is taken from the kernel's edge log."""
+"""Measures the daemon's bursts against a bare C loop and a Python gpiod loop.
+
+This module runs inside the VM. Every time and every level is taken from the edge log of the `wire`
+kernel module.
+"""
 
 import ctypes
 import os
@@ -27,7 +31,11 @@ WIRE = Wire()
 
 
 def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
-    """The median time of a 32-pulse burst in µs, and how many writes ended at the right level."""
+    """Call `write` with levels 1 and 2 in turn, and watch the pin.
+
+    Return the median length of a 32-pulse burst in µs, and how many writes ended at the right
+    level.
+    """
     pin, times_us, right = Observer(WIRE, CHIP), [], 0
     pin.look()
     for turn in range(writes):
@@ -41,6 +49,8 @@ def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
 
 
 def _baseline(send: Callable[[gpiod.LineRequest, int], object]) -> tuple[float, int]:
+    """Measure `send(request, pulses)` like the daemon's bursts, under SCHED_FIFO."""
+
     def write(level: int) -> None:
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
         send(request, 33 - level)
@@ -54,7 +64,7 @@ def _baseline(send: Callable[[gpiod.LineRequest, int], object]) -> tuple[float, 
 
 
 def _gpiod_loop(request: gpiod.LineRequest, pulses: int) -> None:
-    """What a user would write."""
+    """Send the pulses with gpiod's `set_value`, as a user's own script would."""
     for _ in range(pulses):
         request.set_value(0, Value.INACTIVE)
         request.set_value(0, Value.ACTIVE)
@@ -62,6 +72,10 @@ def _gpiod_loop(request: gpiod.LineRequest, pulses: int) -> None:
 
 @contextmanager
 def daemon_on_wire(circuit: Case = CHIP, tables: str = "", **keys: str) -> Iterator[Daemon]:
+    """Run a daemon that drives `circuit` on the wire module's pins, on a private bus.
+
+    `keys` are added to the backlight's table, and `tables` is more TOML to append to the config.
+    """
     WIRE.reset()
     config = toml(panel=circuit.table(**keys)) + tables
     with (
@@ -73,6 +87,7 @@ def daemon_on_wire(circuit: Case = CHIP, tables: str = "", **keys: str) -> Itera
 
 
 def burst_rows(shift: int) -> Iterator[Row]:
+    """Yield the rows on a burst's length and accuracy, for a VM with this -icount shift."""
     bare_loop = ctypes.CDLL("/tmp/bare_loop.so").bare_loop
     bare_us, _ = _baseline(lambda request, pulses: bare_loop(request.fd, pulses, HOLD_NS))
     gpiod_us, gpiod_right = _baseline(_gpiod_loop)

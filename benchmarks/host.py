@@ -1,4 +1,7 @@
-"""The daemon with --simulate on a private bus. Each pair of figures is taken in turns."""
+"""Measures the daemon with --simulate on a private bus, on the host.
+
+The daemon and its baseline are sampled in turns, so that changes in load affect both alike.
+"""
 
 import os
 import subprocess
@@ -26,7 +29,10 @@ _PATH = f"{ROOT}/default"
 
 
 class _Caller:
-    """Calls with as little work of its own as it can, through all the lit levels in turn."""
+    """Times calls of SetBrightness, or of Peer.Ping as the baseline, with little overhead.
+
+    Its calls of SetBrightness cycle through all the lit levels.
+    """
 
     def __init__(self, bus: Bus) -> None:
         self._connection = bus.connection
@@ -41,7 +47,7 @@ class _Caller:
         return 1e6 * _seconds(lambda: self._connection.call_sync(*message))
 
     def flood_ms(self, ping: bool = False) -> tuple[float, float]:
-        """Until 1,000 calls are answered: from the first, and from when 999 have been sent."""
+        """Send 1,000 calls at once. Return the time in all, and the last call's round trip."""
         start = time.perf_counter()
         for _ in range(999):
             self._connection.call(*self._message(ping), None)
@@ -96,11 +102,13 @@ def run() -> Iterator[Row]:
 
 
 def _against_ping(what: str, caller: _Caller, limit: float) -> Row:
+    """Return the row that compares SetBrightness with a Ping plus the chip's latch time."""
     ours, ping = _medians(2000, caller.round_trip_us, lambda: caller.round_trip_us(ping=True))
     return at_most(what, ours, ping + _LATCH_US, "µs", limit)
 
 
 def _loads(one: _Caller, ten: _Caller) -> Iterator[Row]:
+    """Yield the rows for a daemon with ten backlights, and for a flood of requests."""
     of_ten, of_one = _medians(2000, ten.round_trip_us, one.round_trip_us)
     yield at_most("SetBrightness with 10 backlights / with 1", of_ten, of_one, "µs", 1.2)
     turns = [(*one.flood_ms(), *one.flood_ms(ping=True)) for _ in range(40)]
@@ -110,7 +118,7 @@ def _loads(one: _Caller, ten: _Caller) -> Iterator[Row]:
 
 
 def _profiles(daemon: Daemon) -> Iterator[Row]:
-    """Where the time of 10,000 requests goes. The baseline is Peer.Ping."""
+    """Yield the CPU time per request in each thread, over 10,000 requests, against Peer.Ping."""
     caller = _Caller(daemon.bus)
 
     def totals_ns() -> list[int]:
@@ -144,5 +152,6 @@ def _seconds(function: Callable[[], object]) -> float:
 
 
 def _medians(turns: int, *measures: Callable[[], float]) -> list[float]:
+    """Call the `measures` in turn, `turns` times each, and return the median of each."""
     samples = [[measure() for measure in measures] for _ in range(turns)]
     return [median(column) for column in zip(*samples, strict=True)]

@@ -1,4 +1,7 @@
-"""Runs inside the VM: measures what suits the machine, and saves the rows for the host."""
+"""Runs the benchmarks that suit one VM, inside it, and saves the rows as JSON for the host.
+
+Usage: python3 -m benchmarks.in_guest MACHINE FILE. MACHINE is an -icount shift, or "hostile".
+"""
 
 import json
 import sys

@@ -1,4 +1,7 @@
-"""Runs inside the VM: what [idle] and [night] cost, and how soon a touch wakes the panel."""
+"""Measures the wake-ups that [idle] and [night] cause, and how soon a touch lights the panel.
+
+This module runs inside the VM.
+"""
 
 import os
 import signal
@@ -42,7 +45,7 @@ def kiosk_rows() -> Iterator[Row]:
         if not (child := os.fork()):
             pad.jitter(3600)
         for state, enter in (("awake", light.Wake), ("dark", light.Sleep)):
-            light.Wake()  # So that no idle time runs out during the count.
+            light.Wake()  # Restart the idle times, so that none runs out during the count.
             enter()
             wakeups = idle_wakeups(daemon.process.pid)
             what = f"wake-ups in 10 s under a jittering stick, {state}"

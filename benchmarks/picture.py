@@ -1,4 +1,7 @@
-"""Runs inside the VM, and prints docs/repair.svg: a stalled burst and its repair, as logged."""
+"""Prints docs/repair.svg, a drawing of a stalled burst and its repair.
+
+This module runs inside the VM, and draws the edges that the `wire` kernel module has logged.
+"""
 
 import time
 from itertools import groupby, pairwise
@@ -12,7 +15,7 @@ _STYLE = "text{font:13px sans-serif;fill:#222}.m{text-anchor:middle}"
 
 
 def _capture() -> tuple[list[Edge], int]:
-    """The edges of a change from 15 mA to 20 mA, and when the first of them was."""
+    """Stall a change from 15 mA to 20 mA. Return all edges, and when that change's first was."""
     with daemon_on_wire() as daemon:
         WIRE.stall(10, us=200)
         start_ns = time.monotonic_ns()
@@ -22,7 +25,10 @@ def _capture() -> tuple[list[Edge], int]:
 
 
 def _currents(edges: list[Edge], end_ns: int) -> list[tuple[int, float | None]]:
-    """Each change of the current, by the model."""
+    """Return the time and the new mA of each change of current, as the chip model decodes it.
+
+    The current is None while the model cannot tell it.
+    """
     model, changes = CHIP.model(), []
     model.on_rest = lambda at_ns, currents: changes.append((at_ns, currents[0]))
     for edge in edges:
@@ -34,6 +40,7 @@ def _currents(edges: list[Edge], end_ns: int) -> list[tuple[int, float | None]]:
 
 
 def _draw(edges: list[Edge], zero_ns: int) -> str:
+    """Return the SVG: the line's waveform above the LED current, with time 0 at `zero_ns`."""
     start_ns, end_ns = zero_ns - _BEFORE_NS, edges[-1].ns + _AFTER_NS
 
     def x(at_ns: float) -> float:

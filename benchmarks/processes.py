@@ -1,4 +1,4 @@
-"""Figures of a running process, from /proc."""
+"""Reads a running process's memory, CPU time and wake-ups from /proc."""
 
 import time
 from collections import Counter
@@ -13,7 +13,7 @@ def resident_mb(pid: int) -> float:
 
 
 def cpu_ns(pid: int) -> Counter[str]:
-    """CPU time so far, of the "main" thread, GLib's "gdbus" thread and all "other" threads."""
+    """Return the CPU time so far of the "main" thread, GLib's "gdbus" and all "other" threads."""
     times: Counter[str] = Counter()
     for task in Path(f"/proc/{pid}/task").iterdir():
         with suppress(OSError):  # The thread has ended.
@@ -24,7 +24,7 @@ def cpu_ns(pid: int) -> Counter[str]:
 
 
 def idle_wakeups(pid: int, seconds: float = 10) -> int:
-    """How often any of its threads was scheduled, once the last change has been saved."""
+    """Wait for the process to settle, then count its threads' wake-ups during `seconds`."""
 
     def switches() -> dict[str, int]:
         return {
@@ -32,7 +32,9 @@ def idle_wakeups(pid: int, seconds: float = 10) -> int:
             for status in Path(f"/proc/{pid}/task").glob("*/status")
         }
 
-    time.sleep(20)  # GLib also keeps a spare thread for 15 s after it has connected.
+    # Wait until the last change is saved, and until GLib has ended the spare thread that it keeps
+    # for 15 s after it has connected.
+    time.sleep(20)
     before = switches()
     time.sleep(seconds)
     return sum(count - before.get(thread, 0) for thread, count in switches().items())

@@ -1,9 +1,11 @@
-"""One line of the results, and how it is printed."""
+"""Defines a row of the benchmarks' results, and prints it."""
 
 from typing import NamedTuple
 
 
 class Row(NamedTuple):
+    """One measurement beside its baseline. `met` is None if the row has no goal."""
+
     what: str
     ours: str
     baseline: str = ""
@@ -13,7 +15,7 @@ class Row(NamedTuple):
 
 
 def at_most(what: str, ours: float, baseline: float, unit: str, limit: float | None) -> Row:
-    """A row whose ratio should stay under `limit`, if it has one."""
+    """Return a row with the goal that `ours / baseline` is at most `limit`. None sets no goal."""
     ratio = ours / baseline
     row = Row(what, f"{ours:.1f} {unit}", f"{baseline:.1f} {unit}", ratio)
     return row if limit is None else row._replace(goal=f"<= {limit:g}x", met=ratio <= limit)

@@ -1,4 +1,7 @@
-"""Runs inside the VM: what it costs to start each command, against a Python that does nothing."""
+"""Measures the start-up time of the daemon and of wledctl, against `python3 -c pass`.
+
+This module runs inside the VM, on the installed package.
+"""
 
 import json
 import os
@@ -16,11 +19,13 @@ from tests.support.configs import toml
 from tests.support.service import NAME, ROOT, Bus, Daemon
 from tests.vm.guest.wire import EN_SET, Wire
 
-_TURNS = 3  # The guest's clock counts instructions, so they hardly differ.
+_TURNS = 3  # Runs per figure. Few are needed, as the guest's clock counts instructions.
 _COMMANDS = ("set +1", "-q set 5%-", "get", "off", "on", "dim", "sleep", "wake")
 
 
 def _cpu_ms(bus: Bus, *command: str, check: bool = True) -> float:
+    """Return the median CPU time of a command. With `check`, the command must succeed."""
+
     def once() -> float:
         quiet = {"stdout": subprocess.DEVNULL, "stderr": None if check else subprocess.DEVNULL}
         with subprocess.Popen(command, env=bus.env, **quiet) as process:
@@ -32,6 +37,7 @@ def _cpu_ms(bus: Bus, *command: str, check: bool = True) -> float:
 
 
 def _first_edge_ms(daemon: Daemon) -> float:
+    """Start and stop the daemon. Return the time from its start to the pin's first rise."""
     wire = Wire()
     wire.reset()
     start_ns = time.monotonic_ns()
@@ -51,7 +57,8 @@ def _rows(bus: Bus, daemon: Daemon) -> Iterator[Row]:
         yield at_most(f"wledctl {words} / the same", ours, bare, "ms", 2)
     busctl = _cpu_ms(bus, "busctl", "call", NAME, f"{ROOT}/default", NAME, "Step", "i", "1")
     yield at_most("busctl call ... Step / the same", busctl, bare, "ms", None)
-    brightnessctl = _cpu_ms(bus, "brightnessctl", "-l", check=False)  # It finds no device.
+    # brightnessctl finds no backlight device in this VM, so its exit status is ignored.
+    brightnessctl = _cpu_ms(bus, "brightnessctl", "-l", check=False)
     yield at_most("brightnessctl -l / the same", brightnessctl, bare, "ms", None)
 
 

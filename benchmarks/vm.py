@@ -15,17 +15,20 @@ _TIMINGS = {"0": Timing.FAST, "3": Timing.SLOW, "4": Timing.SLOWER, "hostile": T
 
 
 def run(name: str) -> list[Row]:
+    """Return the rows of in_guest.py from a VM. `name` is one of SHIFTS, or "hostile"."""
     machine = Machine("benchmark", "", timing=_TIMINGS[name], prepare=_build, limit_s=1800)
     command = f"cp /job/files/bare_loop.so /tmp && python3 -m benchmarks.in_guest {name}"
     return _rows(machine, command)
 
 
 def run_starts() -> list[Row]:
+    """Return the rows of starts.py from a slow VM that has the package installed."""
     machine = Machine("benchmark", "", timing=Timing.SLOW, working_tree=False, prepare=_install)
     return _rows(machine, "python3 -m benchmarks.starts")
 
 
 def _rows(machine: Machine, command: str) -> list[Row]:
+    """Boot the machine, run a benchmark's command in it, and return the rows that it saved."""
     with new_guest(machine) as guest:
         result = guest.boot(f"{command} /job/files/rows.json")
         if result.status:

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The least that can send a burst: an ioctl and a hold for each edge, and no check. */
+/*
+ * The baseline for the daemon's bursts: the simplest C loop that sends one. Each edge is an ioctl
+ * and a busy wait, and the timing is not checked.
+ */
 #include <linux/gpio.h>
 #include <stdint.h>
 #include <sys/ioctl.h>

@@ -1,10 +1,12 @@
-"""A pydbus service that does nothing: what any daemon on these libraries costs."""
+"""A pydbus service that does nothing, as the baseline for the daemon's memory use."""
 
 from gi.repository import GLib
 from pydbus import SessionBus
 
 
 class Nothing:
+    """A D-Bus object whose one method only returns its argument."""
+
     dbus = """<node><interface name="org.wleddaemon.Backlight1"><method name="SetBrightness">
         <arg type="u" direction="in"/><arg type="u" direction="out"/></method></interface></node>"""
 
