@@ -1,3 +1,5 @@
+"""Fixtures for all the tests that run on the host."""
+
 import pytest
 
 from tests.support.configs import toml
@@ -11,7 +13,10 @@ pytest.register_assert_rewrite(
 
 @pytest.fixture
 def simulate(start_daemon):  # noqa: F811
-    """Starts a simulation of one backlight, by default an AAT3104-1."""
+    """Return a function that starts a daemon with one simulated chip, by default an AAT3104-1.
+
+    Its arguments are more flags for the daemon, and its keywords are the backlight's config keys.
+    """
 
     def start(*flags, **keys):
         config = toml(panel={"chip": "AAT3104-1", "line": "GPIO17"} | keys)
@@ -22,7 +27,10 @@ def simulate(start_daemon):  # noqa: F811
 
 @pytest.fixture
 def wledctl(simulate):
-    """Runs wledctl against such a simulation, and returns what it printed."""
+    """Return a function that runs wledctl against a simulated daemon, and returns its output.
+
+    The command must succeed. The daemon is the function's attribute `daemon`.
+    """
     daemon = simulate()
 
     def run(*words):

@@ -1,7 +1,7 @@
-"""What must hold in every state of the rules, and across every event.
+"""Checks the rules' promises: what must hold in every state of a light, and across every event.
 
-These look only at what goes in and what comes out: they call `advance` and `decide`, and none of
-the functions behind those.
+The checks treat the rules as a black box. They call `advance` and `decide`, and none of the
+functions behind those. docs/architecture.md lists the promises.
 """
 
 from functools import lru_cache
@@ -32,26 +32,29 @@ from wled_daemon._rules.state import NO_WRITES, IdleStage
 _YEAR_MS = 3e10
 
 
-# Most events lead to a state that has been seen, and this halves the time of a walk.
+# `decide` with a cache. Most events lead to a known state, so it halves the time of a walk.
 outcome_of = lru_cache(maxsize=50_000)(decide)
 
 
 def after(state, event, now_ms):
+    """Return the outcome that follows if `event` happens in `state`."""
     return outcome_of(rules.advance(state, event, now_ms), now_ms)
 
 
 def base_of(state, now_ms):
+    """Return the level before any cap: where a running fade has got to, or else the target."""
     return state.fade.level(now_ms) if state.fade else state.target
 
 
 def cap_of(state):
+    """Return the highest level that the running night periods allow, ignoring lifted ones."""
     capping = (it for it in state.periods if it.key not in state.lifted_periods)
     percents = [it.max_percent for it in capping if it.max_percent is not None]
     return state.settings.ladder.within_percent(min(percents, default=100))
 
 
 def stage_of(state, now_ms):
-    """How far the idle times have run."""
+    """Return the idle stage that the time since the last activity should have led to."""
     idle, idle_s = state.settings.idle, (now_ms - state.active_ms) / 1000
     if not idle or state.holds:
         return IdleStage.AWAKE
@@ -61,6 +64,7 @@ def stage_of(state, now_ms):
 
 
 def check_state(state, outcome, now_ms):
+    """Assert the promises about a single state and its outcome."""
     settings, level, reasons = state.settings, outcome.level, set(outcome.dimming)
     ladder, base = settings.ladder, base_of(state, now_ms)
     awake = min(base, cap_of(state))
@@ -110,7 +114,10 @@ def check_state(state, outcome, now_ms):
 
 
 def check_event(state, outcome, event, new, new_outcome, now_ms):
-    """`outcome` is from before the event. For a Tick, time has passed since then."""
+    """Assert the promises about an event that has led from `state` to `new`.
+
+    `outcome` was decided before the event. If the event is a Tick, that was earlier than `now_ms`.
+    """
     kind = type(event)
     if kind is DeviceWrite and event.brightness == 0 and not state.settings.zero_is_off:
         assert new_outcome.target or not outcome.target, "a slider has turned it off"
@@ -159,11 +166,16 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
             assert new_outcome.level >= outcome.level, "a step up has dimmed it"
         assert new_outcome.level, "a step has turned it off"
     elif twin := _same_wish(state, outcome, event):
+        # Compare the outcomes' first six fields, from `level` to `memory`.
         assert new_outcome[:6] == after(state, twin, now_ms)[:6], "the routes differ"
 
 
 def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
-    """It writes a lower level, and later the one that it had read."""
+    """Assert that a desktop's dimming lights no dark panel, and can be undone without loss.
+
+    A desktop dims by writing a lower `level` to `brightness`, and later writes back the level that
+    it had read.
+    """
     if level >= outcome.brightness:
         return
     assert outcome.level or not outcome_of(new, now_ms).level or state.easing, "it lit the panel"
@@ -179,6 +191,7 @@ def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
 
 
 def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
+    """Assert the promises about another program's write to a kernel driver's `brightness`."""
     (value, replaced), shown = write, new.value_at(new_outcome.level)
     if not (outcome.dimming or state.periods or state.blanked or outcome.easing):
         restores = state.writes.readout and state.writes.readout.value == value
@@ -202,6 +215,7 @@ def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
 
 
 def _wishes(*states):
+    """Return each state's `wish_value`: the user's choice that bends the sensor's curve."""
     return [it.ambient.wish_value for it in states]
 
 
@@ -210,6 +224,7 @@ def _rises(fade):
 
 
 def _may_choose(state, event):
+    """Return whether the event is a request that is allowed to change the chosen level."""
     match event:
         case SetLevel(level) | DeviceWrite(level):
             return bool(level)
@@ -219,7 +234,10 @@ def _may_choose(state, event):
 
 
 def _same_wish(state, outcome, event):
-    """The request on D-Bus that means the same, where the device has no rule of its own."""
+    """Return the D-Bus request that must have the same effect as this write to sysfs.
+
+    Return None for any other event, and for a write that has a rule of its own in _rules/device.py.
+    """
     fade_ms = state.settings.fade_ms
     match event:
         case DeviceWrite(None, bl_power):

@@ -1,8 +1,8 @@
-"""Walks every state that a set of events can reach, on a ladder of three levels.
+"""Visits every state of a light that a set of events can reach, and checks the promises in each.
 
-Time passes in whole seconds, and each state is moved back to time 0 so that there are finitely
-many. The light dims after one second to 60%, and is dark after two. One period of the
-night caps it at level 2, and in another it is dark after one second.
+The light has three lit levels. Time passes in whole seconds, and each state is moved back to time 0
+so that there are finitely many. The light dims to 60% after one idle second, and is dark after two.
+One night period caps it at level 2, and in another it is dark after one second.
 """
 
 from collections import deque
@@ -54,6 +54,8 @@ SETTINGS = Settings(
     ambient=AmbientConfig(curve=((10, 30), (1000, 100))),
 )
 CAPPED, DARK = Period((0, 1), max_percent=70), Period((1, 1), off_after_s=1)
+# Two other configs that a reload can bring. SWALLOWING swallows the touch that wakes a dimmed
+# panel, and BARE has a shorter ladder and no automatic tables.
 SWALLOWING = SETTINGS._replace(
     idle=SETTINGS.idle._replace(swallow_touch="dimmed"), zero_is_off=False
 )
@@ -61,11 +63,12 @@ BARE = Settings("panel", Ladder((0, 10, 20), unit="value"), on_exit="off")
 
 
 def _light(lux):
-    """A room that has had this light for long enough."""
+    """Return the sensor readings of a room that has been at `lux` for a minute."""
     return [LuxReading(lux, -60 * SECOND), LuxReading(lux, 0)]
 
 
-# Each move is one event, or a few in a row.
+# The moves of a walk: those in ALWAYS, and those of the FEATURES that it names. Each move is one
+# event, or a list of events in a row.
 ALWAYS = [Tick(), SetLevel(1), SetLevel(3), SetPower(False), SetPower(True)]
 FEATURES = {
     "fades": [SetLevel(0, 2 * SECOND), SetLevel(3, 2 * SECOND), Toggle(SECOND)],
@@ -86,7 +89,8 @@ FEATURES = {
         Recall(Memory(Choice(20), unit="value")),
     ],
 }
-# In place of "device". A write to a kernel driver's device replaces the value that is shown.
+# The features of a kernel driver's light, used in place of "device". `make` sets each Overwrite's
+# `replaced` to the value that is shown at the time.
 DRIVER = {
     "driver": [Overwrite(value, replaced=0) for value in LADDER.values],
     "between": [Overwrite(22, replaced=0)],
@@ -95,10 +99,13 @@ DRIVER = {
 
 
 def walk(features, lowerings=False):
-    """Returns the number of states. A broken promise names the events that lead to it.
+    """Check every state that the moves of `features` can reach, and return the number of states.
 
-    The device's memory of its lowerings makes for thirty times the states. Without `lowerings`
-    it is dropped, once the promises have checked that the write which has set it can be undone.
+    If a promise is broken, the AssertionError lists the moves that lead there.
+
+    `State.writes`, the history of other programs' writes, multiplies the states by thirty. Unless
+    `lowerings` is set, it is cleared after each move, once the promises have checked that the
+    move's write can be undone.
     """
     moves = [*ALWAYS, *(move for name in features for move in (FEATURES | DRIVER)[name])]
     first = State(SETTINGS)
@@ -123,6 +130,7 @@ def walk(features, lowerings=False):
 
 
 def make(move, state, outcome):
+    """Apply a move's events, check the promises for each, and return the new state at time 0."""
     now_ms, start = SECOND if isinstance(move, Tick) else 0, state
     for event in move if isinstance(move, list) else [move]:
         if not _can_happen(event, state):
@@ -143,6 +151,7 @@ def make(move, state, outcome):
 
 
 def _can_happen(event, state):
+    """Return whether the daemon could send this event to a light with these settings."""
     match event:
         case SetLevel(level) | DeviceWrite(level) if level:
             return level <= state.settings.ladder.top
@@ -156,11 +165,16 @@ def _can_happen(event, state):
 
 
 def _at_time_0(state, now_ms):
-    """It also drops what only differs in ways too fine for this ladder and this clock."""
+    """Return the state with its times shifted so that `now_ms` becomes 0.
+
+    Details that are too fine for this ladder and this clock are dropped, so that states which
+    differ only in those compare equal.
+    """
     counts = state.settings.idle and not state.holds
     ambient, history = state.ambient, state.history
     writes, readout = state.writes, state.writes.readout
-    if readout and readout.until_ms:  # It never runs out here; test_device.py has that.
+    # Never let the readout expire. test_device.py tests its expiry.
+    if readout and readout.until_ms:
         readout = readout._replace(until_ms=60 * SECOND)
     if ambient.readings:
         ambient = ambient._replace(readings=((-120 * SECOND, ambient.readings[-1][1]),))
@@ -168,7 +182,8 @@ def _at_time_0(state, now_ms):
         fade=_moved(state.fade, now_ms),
         easing=_moved(state.easing, now_ms),
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
-        asked_ms=0 if state.asked else -SECOND,  # The key that repeats was down before that.
+        # Keep Dim or Sleep later than the press of the held key in FEATURES["idle"].
+        asked_ms=0 if state.asked else -SECOND,
         ambient=ambient,
         writes=writes._replace(descent=None if now_ms else writes.descent, readout=readout),
         history=history and history._replace(steps=history.steps[-1:]),
@@ -176,12 +191,14 @@ def _at_time_0(state, now_ms):
 
 
 def _moved(fade, now_ms):
+    """Return the fade, if any, as begun `now_ms` earlier and exactly on its start level."""
     return fade and fade._replace(
         start_ms=fade.start_ms - now_ms, start_percent=fade.ladder.percents[fade.start_level]
     )
 
 
 def _way_to(state, came_from):
+    """Return the moves that lead from the first state to `state`."""
     moves = []
     while came_from[state]:
         state, move = came_from[state]

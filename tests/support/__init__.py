@@ -1,1 +1,1 @@
-"""What the tests share, on the host and in the VM."""
+"""Support code that the tests share, on the host and in the VM."""

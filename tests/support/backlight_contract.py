@@ -1,6 +1,6 @@
-"""What the daemon relies on in a kernel backlight. It runs on the fake and on a real kernel.
+"""Tests of the behaviour that the daemon relies on in a kernel backlight.
 
-The fixture `rig` has an open device at 200, and the means to act on it from outside.
+The same tests run on the model in fake_backlight.py and, in the VM, on a real kernel.
 """
 
 import errno
@@ -11,6 +11,12 @@ ERRNOS = [errno.ENXIO, errno.EIO, errno.EREMOTEIO, errno.ETIMEDOUT, errno.EINVAL
 
 
 class BacklightContract:
+    """The tests, for a subclass to inherit and to supply with the fixture `rig`.
+
+    `rig.device` is an open device at brightness 200. The rig's methods act on it from outside, as
+    another program or the driver would.
+    """
+
     def test_every_write_to_brightness_is_signalled_until_the_wait(self, rig):
         for write, value in (
             (rig.outside_write, 50),
@@ -40,7 +46,7 @@ class BacklightContract:
 
     def test_a_failed_write_to_bl_power_is_taken_back_and_not_signalled(self, rig):
         rig.fail_with(errno.ENXIO)
-        rig.device.write("bl_power", 0)  # The driver is not asked.
+        rig.device.write("bl_power", 0)  # Succeeds: an unchanged value skips the driver.
         assert rig.device.bl_power_written()
         with pytest.raises(OSError):
             rig.device.write("bl_power", 1)

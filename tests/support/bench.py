@@ -1,7 +1,7 @@
-"""A real Backlight, Writer and Port on virtual time, wired to a model typed from the datasheet.
+"""Runs a real Backlight, Writer and Port on virtual time, against a model of the chip.
 
-Exhaustive tests need hundreds of thousands of writes, so here the pins are stand-ins. The C
-emitter has tests of its own, and the VM runs everything together.
+The model's figures come from datasheets.py. Exhaustive tests need hundreds of thousands of writes,
+so here the pins are fakes. The C emitter has tests of its own, and the VM runs everything together.
 """
 
 import heapq
@@ -26,6 +26,7 @@ from wled_daemon._wire.pwm import Pwm
 
 
 def backlight_config(case, **more):
+    """Return the checked BacklightConfig of a circuit, with `more` as further config keys."""
     text = toml(panel=case.table(**more))
     return check_config(parse_document(text, CHECKOUT / "config/test.toml")).backlights[0]
 
@@ -35,7 +36,10 @@ def close_to(currents):
 
 
 class VirtualLoop:
-    """Both the main loop and the emitter. Nothing runs until it is told to."""
+    """Stands in for both the main loop and the emitter thread, on a virtual clock.
+
+    Jobs and timers run only when the test calls `run` or `run_job`.
+    """
 
     def __init__(self):
         self._now_ms = 0.0
@@ -64,6 +68,7 @@ class VirtualLoop:
         done(job())
 
     def run(self, ms=0):
+        """Advance the clock by `ms`, running every job, and every timer that falls due."""
         end_ms = self._now_ms + ms
         while True:
             while self.jobs:
@@ -81,14 +86,18 @@ class VirtualLoop:
 
 
 class Chip:
-    """A model, the clock that it runs on, and a record of what happened to it."""
+    """A chip model with its own virtual clock, and a record of what happened to it.
+
+    `rests` has the currents of each state in which the chip settled, and `bursts` the number of
+    rising edges in each burst.
+    """
 
     def __init__(self, case):
         self.model = case.model()
         self.now_ns = 0
         self.rests = []
         self.bursts = []
-        self.stalls = iter(())  # For each coming edge of a burst, how many ns late it is.
+        self.stalls = iter(())  # The delay in ns to inject before each coming edge of a burst.
         self.model.on_rest = lambda at_ns, currents: self.rests.append(currents)
 
     def wait(self, ns):
@@ -97,6 +106,8 @@ class Chip:
 
 
 class _Line(Pin):
+    """A fake GPIO line that passes each level to `connect`, an input of the chip model."""
+
     def __init__(self, chip, connect):
         super().__init__()
         self._chip = chip
@@ -108,7 +119,7 @@ class _Line(Pin):
         self._chip.wait(length_ns)
 
     def send(self, waveform, pace_ns, guard):
-        """As the C emitter, with writes that take no time."""
+        """Send a waveform and check its timing as the C emitter does, with instant writes."""
         chip, phases = self._chip, waveform.phases
         before, after, longest, late = [], [], [], []
         for n, phase in enumerate(phases):
@@ -136,6 +147,8 @@ class _Line(Pin):
 
 
 class _Pwm(Pwm):
+    """A fake PWM channel that passes each duty cycle to the chip model."""
+
     def __init__(self, chip):
         super().__init__()
         self._chip = chip
@@ -146,7 +159,12 @@ class _Pwm(Pwm):
 
 
 class Bench:
-    """`tables` are the lights' idle, night and ambient. Each watcher hears every announcement."""
+    """A started Backlight for the circuit `case`, on fake pins. Also its lights' Observer.
+
+    `saved` maps a light's name to its saved Choice. `tables` has the lights' Settings for idle,
+    night and ambient, and `more` has further config keys. Each function in `watchers` is called
+    whenever a light announces its state.
+    """
 
     def __init__(self, case, saved=None, tables=None, **more):
         self.watchers = []
@@ -163,7 +181,7 @@ class Bench:
         self.restart(saved or {})
 
     def restart(self, saved):
-        """A new daemon, on the pins as they are."""
+        """Start a new Backlight as a restarted daemon would, with the pins and chip as they are."""
         config, loop = self._config, self.loop
 
         def first_state(name, ladder):
@@ -196,10 +214,11 @@ class Bench:
 
     @property
     def decoded(self):
+        """The current of each light in mA, as the chip model has decoded it."""
         return self.chip.model.currents[: len(self.lights)]
 
     def set(self, *levels):
-        """Set each light, or leave it for None. Returns the currents at which the chip rested."""
+        """Set each light's level, skipping None. Return the currents that the chip settled at."""
         self.chip.rests.clear()
         self.chip.bursts.clear()
         for light, level in zip(self.lights, levels, strict=False):
@@ -210,6 +229,7 @@ class Bench:
         return [currents[: len(self.lights)] for currents in self.chip.rests]
 
     def assert_truthful(self):
+        """Assert that the chip's currents match the levels that the lights report."""
         for decoded, reported in zip(self.decoded, self.case.currents(self.levels), strict=True):
             assert decoded is not None
             assert abs(decoded - reported) <= TOLERANCE_MA

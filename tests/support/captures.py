@@ -1,15 +1,15 @@
-"""Captures of one wire, made up."""
+"""Builds made-up logic analyser captures of one wire, as VCD or CSV."""
 
 PULSE_US = 5
 
 
 def burst(pulses):
-    """The lengths of its phases in µs, from a high line, up to a rest of 1 ms."""
+    """Return the phase lengths in µs of a burst that starts from a high line and ends 1 ms high."""
     return [PULSE_US] * (2 * pulses - 1) + [1000]
 
 
 def vcd(lengths_us, timescale="1 ns", tick_ns=1):
-    """The line starts low, and changes after each of the lengths but the last."""
+    """Return a VCD file of a line that starts low, and has phases of these lengths."""
     lines = [f"$timescale {timescale} $end", "$scope module top $end", "$var wire 1 ! EN $end"]
     lines += "$upscope $end", "$enddefinitions $end"
     at_us = 0
@@ -20,7 +20,10 @@ def vcd(lengths_us, timescale="1 ns", tick_ns=1):
 
 
 def csv(lengths_us, start_us=0):
-    """The same wire as Logic 2 exports it. The last row marks the end, and changes nothing."""
+    """Return the same line as `vcd`, in the CSV format that Saleae Logic 2 exports.
+
+    The last row marks the end of the capture, and repeats the last level.
+    """
     lines, at_us = ["Time [s],Channel 0"], start_us
     for number, length_us in enumerate(lengths_us):
         lines.append(f"{at_us / 1e6:.9f},{number % 2}")

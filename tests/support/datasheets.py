@@ -1,4 +1,8 @@
-"""Figures typed from the datasheets, never read from the chip files, and the circuits to test."""
+"""The chips' timings and currents from their datasheets, and the circuits to test.
+
+The figures are typed in here and never read from the chip files, so that the tests can catch a
+mistake in those files.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -32,9 +36,10 @@ EASYSCALE = Timing(
         entry_window_ns=1_000_000,
     ),
 )
-# The uConsole's stock driver waits 1 ms after the entry.
+# The OCP8178's timing: the uConsole's stock driver waits 1 ms after entering EasyScale mode.
 OCP8178 = EASYSCALE._replace(frames=EASYSCALE.frames._replace(entry_wait_ns=1_000_000))
 
+# The chips' tables, in the order of their codes. Currents are in mA, unless the name has a unit.
 AAT3104_1 = figures("30 28 26 24 22 20 18 16 14 12 10 8 6 4 2 0.5")
 AAT3104_2 = figures(
     "31 30 29 28 27 26 25 24 23 22 21 20 19 18 17 16 15 14 13 12 11 10 9 8 7 6 5 4 3 2 1 0.5"
@@ -68,19 +73,23 @@ AAT1401_PERCENT = figures(
 AAT3158 = figures("20 18 16 14 12.5 11 9.5 8 6 4 3 2 1 0.5 0.1 0.05")
 AAT3151B = figures("20 17.8 15.9 14.3 12.7 11.1 10.2 8.9 7.9 7.0 6.3 5.7 5.1 4.4 4.1 0")
 
-# The datasheets print currents to about this many mA.
+# The tolerance for comparing currents, which is about the precision of the datasheets' tables.
 TOLERANCE_MA = 0.011
 
 
 @dataclass(frozen=True)
 class Case:
-    """A chip on a board: its config keys, its lights' ladders, and a model of it."""
+    """A circuit to test: a chip, its config keys, its lights' ladders in mA, and its model.
+
+    `model` is a function that returns a new chip model.
+    """
 
     chip: str
     ladders: tuple
     model: Callable
     keys: dict = field(default_factory=dict)
-    board: dict = field(default_factory=dict)  # The keys that the chip cannot do without.
+    # Config keys that the chip requires. Unlike `keys`, they are not part of `id`.
+    board: dict = field(default_factory=dict)
 
     @property
     def id(self):
@@ -91,15 +100,17 @@ class Case:
         return ("panel", "panel_sub")[: len(self.ladders)]
 
     def currents(self, levels):
+        """Return the current in mA that each light should have at its level in `levels`."""
         return tuple(ladder[level] for ladder, level in zip(self.ladders, levels, strict=True))
 
     def table(self, **more):
-        """The keys of its [backlight.panel] table, on the pins of the VM's wire module."""
+        """Return the keys of its [backlight.panel] table, on the pins of the VM's wire module."""
         pin = {"pwm": "wire-pwm:0"} if self.chip == "AAT3103-4" else {"line": "EN_SET"}
         return {"chip": self.chip, **pin, **self.board, **self.keys, **more}
 
 
 def ladder(*tables, cap=float("inf"), least=0):
+    """Return 0 and the tables' distinct currents from `least` to `cap`, in rising order."""
     return tuple(sorted({0.0, *(ma for table in tables for ma in table if least <= ma <= cap)}))
 
 
@@ -108,17 +119,20 @@ def scaled(table, factor):
 
 
 def absolute(chip, table, **keys):
+    """Return the Case of a Skyworks chip whose pulse count selects a current from `table`."""
     rungs = ladder(table, cap=keys.get("max_current_ma", 99), least=keys.get("min_current_ma", 0))
     return Case(chip, (rungs,), lambda: AbsoluteModel(LATCHING, table), keys)
 
 
 def with_sel(chip, low, high, **keys):
+    """Return the Case of a chip whose SEL pin, on the line AUX, picks the table `low` or `high`."""
     rungs = ladder(low, high, cap=keys.get("max_current_ma", 99))
     keys = {"sel_line": "AUX", **keys}
     return Case(chip, (rungs,), lambda: AbsoluteModel(LATCHING, low, high), keys)
 
 
 def aat3132(chip, d4, **keys):
+    """Return the Case of an AAT3132 variant. `d4` has the currents of its second output."""
     columns = AAT3132_MAIN * 4, tuple(ma for ma in d4 for _ in range(8))
     cap = keys.get("max_current_ma", 99)
     ladders = tuple(ladder(column, cap=cap) for column in columns)
@@ -128,6 +142,8 @@ def aat3132(chip, d4, **keys):
 
 
 def aat2803(*tables, **keys):
+    """Return the Case of an AAT2803 whose ladder has the `tables` and the chip's low currents."""
+
     def model():
         scales = (AAT2803_20, AAT2803_30, AAT2803_15)
         return AddressedModel(LATCHING, scales, AAT2803_LOW_MAIN, AAT2803_LOW_SUB)
@@ -138,6 +154,7 @@ def aat2803(*tables, **keys):
 
 
 def aat3103_4(factor=1.0, **keys):
+    """Return the Case of the PWM-driven AAT3103-4, with a level for each 1% of duty from 10%."""
     points = scaled(AAT3103_4, factor)
     between = [
         points[n] + (points[n + 1] - points[n]) * tenth / 10
@@ -150,12 +167,17 @@ def aat3103_4(factor=1.0, **keys):
 
 
 def easyscale(chip, ohms, timing=EASYSCALE):
+    """Return the Case of an EasyScale chip with a ballast resistor of `ohms`."""
     table = scaled(EASYSCALE_MV, 1 / ohms)
     board = {"ballast_ohms": ohms}
     return Case(chip, (ladder(table[3:]),), lambda: EasyScaleModel(timing, table, 3), {}, board)
 
 
 def relative(chip, table, first_high_us, low_us, off_us, **board):
+    """Return the Case of a chip that moves one code on with each pulse.
+
+    `low_us` is a pair: the shortest and the longest low that count as a pulse.
+    """
     timing = Timing(
         phase_min_ns=round(1000 * low_us[0]),
         low_max_ns=1000 * low_us[1],
@@ -166,6 +188,7 @@ def relative(chip, table, first_high_us, low_us, off_us, **board):
 
 
 def latching(chip, table, phase_us, latch_us, off_us, **board):
+    """Return the Case of a chip that latches a pulse count, with its own time limits."""
     timing = Timing(
         phase_min_ns=300,
         low_max_ns=1000 * phase_us,
@@ -180,7 +203,7 @@ _CAT4004 = [132 * 600 / 3900 / 2**n for n in range(6)]
 _CAT3648 = [125 * 600 / 3740 * (31 - n) / 31 for n in range(32)]
 _KTD253 = [20 * (32 - n) / 32 for n in range(32)]
 
-# Those that the five Skyworks datasheets do not cover.
+# The circuits whose chips are not in the five Skyworks datasheets that the rest of CASES uses.
 FURTHER_CASES = [
     easyscale("TPS61165", 10),
     easyscale("TPS61160", 12),
@@ -233,4 +256,5 @@ CASES = [
 
 
 def case(name):
+    """Return the Case whose `id` is `name`, such as "AAT3132+sub=True"."""
     return next(found for found in CASES if found.id == name)

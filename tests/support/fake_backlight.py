@@ -1,18 +1,22 @@
-"""A model of Linux's backlight core. backlight_contract.py holds it to the real one."""
+"""A model of Linux's backlight core. backlight_contract.py checks it against the real one."""
 
 import errno
 from typing import NamedTuple
 
 
 class Kernel(NamedTuple):
-    """One device. A write has three steps, and other things can happen between them."""
+    """The kernel's state of one backlight device. Each method returns the next state.
+
+    A write has three steps, `store`, `drive` and `signal`, and other things can happen between
+    them.
+    """
 
     brightness: int = 200
     bl_power: int = 0
-    shown: int = 200  # What the driver last received.
+    shown: int = 200  # The value that the driver last received.
     locked: tuple | None = None  # The file that is being written, and its old value.
-    brightness_signal: bool = False  # POLLPRI on actual_brightness.
-    bl_power_signal: bool = False  # inotify's IN_MODIFY.
+    brightness_signal: bool = False  # Whether POLLPRI is pending on actual_brightness.
+    bl_power_signal: bool = False  # Whether inotify's IN_MODIFY is pending on bl_power.
     bound: bool = True
 
     def store(self, file, value):
@@ -21,7 +25,7 @@ class Kernel(NamedTuple):
         return self._replace(locked=(file, getattr(self, file)), **{file: value})
 
     def drive(self, failing):
-        """Call the driver and release the lock. Return the kernel, and whether that has failed."""
+        """Call the driver and release the lock. Return the new state and whether it failed."""
         (file, old), unlocked = self.locked, self._replace(locked=None)
         if file == "bl_power" and old == self.bl_power:
             return unlocked, False
@@ -30,17 +34,18 @@ class Kernel(NamedTuple):
         return unlocked._replace(shown=0 if self.bl_power else self.brightness), False
 
     def signal(self, file, failed):
+        """Notify the file's watchers of a write. A failed write to bl_power notifies nobody."""
         if file == "brightness":
             return self._replace(brightness_signal=True)
         return self._replace(bl_power_signal=self.bl_power_signal or not failed)
 
     def blank(self, blanked):
-        """What DRM does, with no signal."""
+        """Blank or unblank the panel as DRM does, which changes bl_power with no signal."""
         return self._replace(bl_power=4 if blanked else 0, shown=0 if blanked else self.brightness)
 
 
 class FakeRig:
-    """The model as the contract drives it: it is both the open device and the world around it."""
+    """The `rig` of BacklightContract for the model. It also serves as its own `device`."""
 
     def __init__(self):
         self.device, self.kernel, self._errno = self, Kernel(), 0

@@ -1,4 +1,4 @@
-"""Fixtures for the host and the VM alike."""
+"""Fixtures for a private bus and a daemon on it, for the host and the VM alike."""
 
 import pytest
 
@@ -14,7 +14,10 @@ def bus():
 
 @pytest.fixture
 def start_daemon(bus, tmp_path):
-    """Starts wled-daemon with a config's text. No test may leave a traceback in its log."""
+    """Return a function that starts wled-daemon with a config's text, and returns the Daemon.
+
+    Afterwards the daemons are killed, and a traceback in their log fails the test.
+    """
     daemons = []
 
     def start(config, *flags, **options):

@@ -1,10 +1,14 @@
-"""What a change of level must and must not do to the chip."""
+"""Checks the currents that a chip goes through during a change of level, and where it ends."""
 
 from tests.support.datasheets import AAT2803_LOW, TOLERANCE_MA
 
 
 def expected(circuit, levels):
-    """The currents for these levels. The AAT2803's Table 4 has no pair of unlike low currents."""
+    """Return the currents that the chip should have when its lights are set to `levels`.
+
+    The AAT2803 cannot pair a low current with a different one (Table 4 of its datasheet), so the
+    dimmer of its two lights is then raised.
+    """
     currents = circuit.currents(levels)
     if circuit.chip == "AAT2803" and 0 not in currents and min(currents) in AAT2803_LOW:
         lowest_normal = min((ma for ma in circuit.ladders[0] if ma > 2), default=99)
@@ -13,6 +17,11 @@ def expected(circuit, levels):
 
 
 def assert_invariants(circuit, old, new, rests):
+    """Assert that no light overshot, went dark or flickered between the currents `old` and `new`.
+
+    `rests` has the currents of each state in which the chip settled on the way. With `reset_first`
+    the chip is shut down on purpose, so only overshoot is checked.
+    """
     for rest in rests:
         for before, after, between in zip(old, new, rest, strict=True):
             assert between is not None

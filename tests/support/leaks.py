@@ -1,11 +1,17 @@
-"""Whether calls leave memory behind. The host and the VM have different versions of PyGObject."""
+"""Measures whether D-Bus calls leak memory in the daemon.
+
+Both the host and the VM run this check, because they have different versions of PyGObject.
+"""
 
 from tests.support.processes import resident_kib
 from tests.support.service import wait_until
 
 
 def growth_kib(daemon, calls):
-    """Over so many calls of each way to be answered: at once, later, and with an error."""
+    """Return how much the daemon's resident memory grows over `calls` calls.
+
+    A third of them are answered at once, a third later, and a third with an error.
+    """
     light = daemon.light()
 
     def call(count):
@@ -17,7 +23,7 @@ def growth_kib(daemon, calls):
                 light.send(answers, "SetBrightness", 999)
             wait_until(lambda answers=answers: len(answers) == 30)
 
-    call(600)  # Pools and caches fill first.
+    call(600)  # Warm up, so that pools and caches that fill do not count as growth.
     before = resident_kib(daemon.process.pid)
     call(calls)
     return resident_kib(daemon.process.pid) - before

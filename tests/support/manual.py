@@ -1,4 +1,4 @@
-"""The examples in the README and the manual."""
+"""Extracts the examples from the README and the manual, so that tests can run them."""
 
 import re
 
@@ -6,22 +6,23 @@ from tests.support.configs import CHECKOUT
 
 
 def block(language):
-    """A pattern that captures the text of a fenced block."""
+    """Return a regular expression that captures the text of a fenced code block in `language`."""
     return rf"```{language}\n([^`]*)```\n"
 
 
 def split_session(session):
-    """A console block's commands as a script, and the lines that it shows them printing."""
+    """Split a console example into its "$ " commands, as a script, and its lines of output."""
     lines = session.splitlines()
     script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
     return script, [line for line in lines if not line.startswith("$ ")]
 
 
 def blocks(page, heading, language="[a-z]+"):
-    """The text of each such block under the heading that begins so."""
+    """Return the text of each code block in the section whose title begins with `heading`."""
     section = (CHECKOUT / page).read_text().split(f"# {heading}")[1].split("\n## ")[0]
     return re.findall(block(language), section)
 
 
 def recipe(heading, language):
+    """Return the first code block in `language` under `heading` in docs/recipes.md."""
     return blocks("docs/recipes.md", heading, language)[0]

@@ -1,6 +1,6 @@
-"""Answers on the session bus as a released daemon does: old_daemon.py 0.1.0|0.2.0.
+"""Imitates an older release of the daemon on the session bus. Usage: old_daemon.py 0.1.0|0.2.0.
 
-It has one light, and only as much of each interface as wledctl meets.
+The imitation has one light, and only those members of each interface that wledctl uses.
 """
 
 import sys
@@ -50,6 +50,7 @@ LIGHT, MANAGER = Gio.DBusNodeInfo.new_for_xml(
 
 
 def answer(connection, sender, path, interface, method, arguments, call):
+    """Answer GetManagedObjects or Adjust. Like 0.2.0, refuse Adjust's option "wake"."""
     if method == "GetManagedObjects":
         call.return_value(V("(a{oa{sa{sv}}})", ({f"{ROOT}/panel": {NAME: PROPERTIES}},)))
     elif "wake" in arguments[2]:

@@ -1,4 +1,4 @@
-"""Figures of a running process, from /proc."""
+"""Reads a running process's memory use and other status fields from /proc."""
 
 from pathlib import Path
 
@@ -8,4 +8,5 @@ def resident_kib(pid):
 
 
 def status_field(path, name):
+    """Return the number in the field `name` of a /proc/PID/status file."""
     return int(path.read_text().split(f"\n{name}:")[1].split()[0])

@@ -1,4 +1,4 @@
-"""A private dbus-daemon, and the real commands on it."""
+"""Runs a private dbus-daemon, and the real wled-daemon and wledctl on it."""
 
 import os
 import select
@@ -18,7 +18,7 @@ from tests.support.configs import write_config
 NAME = "org.wleddaemon.Backlight1"
 ROOT = "/org/wleddaemon/Backlight1"
 PROPERTIES = "org.freedesktop.DBus.Properties"
-PATIENCE_S = 60  # Only a broken test waits this long.
+PATIENCE_S = 60  # The timeout of every wait. Only a failing test waits this long.
 
 _SIGNATURES = {
     **dict.fromkeys(("SetBrightness", "Flash"), "u"),
@@ -32,25 +32,36 @@ _SIGNATURES = {
 
 
 class CallError(Exception):
+    """An error reply to a D-Bus call. `name` is the D-Bus name of the error."""
+
     def __init__(self, error):
         super().__init__(error.message)
         self.name = Gio.DBusError.get_remote_error(error)
 
 
 def wait_until(condition):
-    """Runs the main context meanwhile, so that signals and replies arrive."""
+    """Poll `condition` until its result is true, and return that result.
+
+    GLib's main context runs meanwhile, so that signals and replies arrive.
+    """
     start = time.monotonic()
     while not (outcome := condition()):
         waited_s = time.monotonic() - start
         assert waited_s < PATIENCE_S, "gave up waiting"
         if not GLib.MainContext.default().iteration(False):
-            time.sleep(0.002 + waited_s / 4)  # Each look is costly under emulation.
+            time.sleep(0.002 + waited_s / 4)  # Back off: polling is costly under emulation.
     return outcome
 
 
 class Bus:
+    """A private dbus-daemon, and a connection to it.
+
+    In the environment `env` it is both the session bus and the system bus.
+    """
+
     def __init__(self):
-        self.folder = Path(tempfile.mkdtemp(prefix="wled-"))  # Socket paths have to be short.
+        # The socket gets a folder of its own, because its path has to be short.
+        self.folder = Path(tempfile.mkdtemp(prefix="wled-"))
         self.start()
 
     def start(self):
@@ -78,6 +89,7 @@ class Bus:
         )
 
     def run(self, *command, **options):
+        """Run a command on this bus, and return its CompletedProcess."""
         return subprocess.run(
             list(map(str, command)),
             env=self.env,
@@ -88,6 +100,7 @@ class Bus:
         )
 
     def call(self, path, interface, method, signature="", *arguments):
+        """Call a method of the daemon, and return its first result, if any. Raises CallError."""
         packed = GLib.Variant(f"({signature})", arguments)
         try:
             reply = self.connection.call_sync(
@@ -98,15 +111,20 @@ class Bus:
         return next(iter(reply.unpack()), None)
 
     def signals(self, name):
-        """A list that fills with (path, *arguments) while `wait_until` runs."""
-        with suppress(CallError):  # A running daemon answers after the signals of its start.
+        """Subscribe to the signal `name`, and return a list of its arrivals.
+
+        The list gains a (path, *arguments) for each signal while `wait_until` runs.
+        """
+        # Ping the daemon, if one runs, so that the signals of its start are past and not recorded.
+        with suppress(CallError):
             self.call("/", "org.freedesktop.DBus.Peer", "Ping")
         seen = []
         self.connection.signal_subscribe(
             *(None, None, name, None, None, 0),
             lambda _, sender, path, interface, name, body: seen.append((path, *body.unpack())),
         )
-        self.connection.call_sync(  # The bus has the match rule once it has answered this.
+        # Ping the bus: once it has answered, the subscription's match rule is in place.
+        self.connection.call_sync(
             *("org.freedesktop.DBus", "/", "org.freedesktop.DBus.Peer", "Ping"),
             *(None, None, 0, -1, None),
         )
@@ -123,7 +141,10 @@ class Bus:
 
 
 class RemoteLight:
-    """light.SetBrightness(3) calls a method, and light["Brightness"] reads a property."""
+    """A proxy for one light's D-Bus object.
+
+    light.SetBrightness(3) calls a method, and light["Brightness"] reads a property.
+    """
 
     def __init__(self, bus, name):
         self._bus = bus
@@ -154,7 +175,11 @@ class RemoteLight:
 
 
 class Daemon:
-    """wled-daemon, with a notification socket like systemd's to tell when it is ready."""
+    """A wled-daemon process with its config, state and log in `folder`.
+
+    It reports to a notification socket like systemd's, which tells the test when it is ready.
+    `prefix` is a command to run it under, and `spawn` replaces subprocess.Popen.
+    """
 
     def __init__(self, bus, folder, config, *flags, prefix=(), env=None, spawn=subprocess.Popen):
         self.bus = bus
@@ -179,6 +204,7 @@ class Daemon:
         return self
 
     def wait_for(self, notification):
+        """Wait for an sd_notify message from the daemon whose last line is `notification`."""
         deadline = time.monotonic() + PATIENCE_S
         while True:
             while not select.select([self._socket], [], [], 0.1)[0]:
@@ -195,6 +221,7 @@ class Daemon:
         self.wait_for("READY=1")
 
     def stop(self, number=signal.SIGTERM):
+        """Send the signal `number`, wait for the daemon to end, and return its exit status."""
         self.process.send_signal(number)
         status = self.process.wait(PATIENCE_S)
         while select.select([self._socket], [], [], 0)[0]:

@@ -1,4 +1,4 @@
-"""Plain files in the shape of /sys/class/backlight, for code that runs in the test's process."""
+"""Fakes /sys/class/backlight with plain files, for code that runs in the test's process."""
 
 import pytest
 
@@ -7,12 +7,18 @@ from wled_daemon._linux import backlight_module
 
 
 class BacklightClass:
+    """A fake /sys/class/backlight at `path`, which links to device folders under `root`."""
+
     def __init__(self, root):
         self.root = root
         self.path = root / "class"
         self.path.mkdir(parents=True)
 
     def add(self, name, max_brightness, ours=False):
+        """Add a device at full brightness, and return its folder.
+
+        With `ours`, it is a device of the wled-backlight module, and otherwise of another driver.
+        """
         folder = self.root / ("ours" if ours else "theirs") / name
         folder.mkdir(parents=True)
         files = dict.fromkeys(("max_brightness", "brightness", "actual_brightness"), max_brightness)

@@ -1,4 +1,4 @@
-"""A command on a pseudo-terminal, and a person who answers it."""
+"""Runs an interactive command on a pseudo-terminal, so that a test can answer its questions."""
 
 import os
 import pty
@@ -10,13 +10,16 @@ from tests.support.service import PATIENCE_S
 
 
 class Terminal:
+    """A command that runs on a pseudo-terminal. `text` is the output that has been read so far."""
+
     def __init__(self, *command, env=None):
         self.text = ""
         self._bytes = b""
         self._read_to = 0
         self._keyboard, device = pty.openpty()
         self.process = subprocess.Popen(
-            # So that Ctrl-C is a signal, even if the tests run as a background job that ignores it.
+            # Give the command a controlling terminal and default signal handlers, so that Ctrl-C
+            # interrupts it even if the tests run as a background job that ignores SIGINT.
             ["env", "--default-signal", "setsid", "--ctty", *map(str, command)],
             stdin=device,
             stdout=device,
@@ -34,6 +37,7 @@ class Terminal:
         os.close(self._keyboard)
 
     def expect(self, words):
+        """Read until `words` appear in the output, after the previous match."""
         while (found := self.text.find(words, self._read_to)) < 0:
             assert self._read(), f"it ended without {words!r}:\n{self.text}"
         self._read_to = found + len(words)
@@ -46,7 +50,7 @@ class Terminal:
         os.write(self._keyboard, keys.encode())
 
     def finish(self):
-        """The exit status."""
+        """Read the rest of the output, check it for tracebacks, and return the exit status."""
         while self._read():
             pass
         assert "Traceback" not in self.text, self.text
@@ -55,7 +59,7 @@ class Terminal:
     def _read(self):
         assert select.select([self._keyboard], [], [], PATIENCE_S)[0], self.text
         data = b""
-        with suppress(OSError):  # Linux reports the end as an error.
+        with suppress(OSError):  # Linux raises EIO once the command has closed the terminal.
             data = os.read(self._keyboard, 4096)
         self._bytes += data
         self.text = self._bytes.decode(errors="ignore").replace("\r\n", "\n")

@@ -1,4 +1,4 @@
-"""Runs the protocol and the rules against the fake kernel, in every order of their steps.
+"""Runs a kernel backlight's protocol and the rules on a fake kernel, in every order of their steps.
 
 Four parties take turns: another program, the driver's thread, the main loop and the hardware. The
 thread's comparison and its write are one step here. A real write that begins between the two is
@@ -22,7 +22,11 @@ _ANY = frozenset(_LADDER.values)
 
 
 class Scene(NamedTuple):
-    """What is still to happen. Only `requests` has a fixed order."""
+    """The events that are still to happen. Only `requests` has a fixed order.
+
+    The numbers are budgets: how many more writes another program may make, how many writes the
+    driver may fail, and how often the driver may be unbound.
+    """
 
     requests: tuple = ()
     outside_writes: int = 0
@@ -32,21 +36,27 @@ class Scene(NamedTuple):
 
 
 class World(NamedTuple):
+    """One state of the whole system: the kernel, another program, and the daemon."""
+
     scene: Scene
     kernel: Kernel = Kernel()
-    outside: tuple | None = None  # The other program's write under way: its next step, and more.
-    thread: tuple | None = None  # The same for ours.
-    posts: tuple = ()  # From the thread to the main loop: None for a signal, or an Ending.
+    # The other program's write under way: the name of its next step, then that step's arguments.
+    outside: tuple | None = None
+    thread: tuple | None = None  # The write under way on the daemon's thread, in the same form.
+    # The thread's messages that the main loop has yet to handle: None for the kernel's signal of a
+    # write to `brightness`, or the Ending of the daemon's own write.
+    posts: tuple = ()
     device: DeviceState | None = DeviceState(Files(200, 0), 200, value_due=False, power_due=False)
     rules: State = State(Settings("panel", _LADDER), Choice(200))
-    order_due: bool = False
-    asked: bool = False
+    order_due: bool = False  # The rules' level has yet to be handed to the protocol.
+    asked: bool = False  # A request is behind that order, so it insists on a write.
     now_ms: float = 0
-    # The rest is only for the checks.
-    may_end_at: frozenset = frozenset({200})
+    # The remaining fields are bookkeeping for the checks.
+    may_end_at: frozenset = frozenset({200})  # The values that the panel may show at the end.
     unanswered: frozenset = frozenset()  # The values of the requests that have no answer yet.
-    written_outside: frozenset = frozenset()
-    # Another program's write to bl_power has failed. It may have been read before it was undone.
+    written_outside: frozenset = frozenset()  # The (file, value) of the other program's writes.
+    # Whether another program's write to bl_power has failed. The daemon may have read that value
+    # before the kernel took it back.
     switch_failed: bool = False
 
 
@@ -71,7 +81,7 @@ def explore(scene):
 
 
 def _steps_to(world, came_from):
-    """Return a line for each step, with what it has changed."""
+    """Return a line for each step that has led to `world`, saying what the step changed."""
     lines = []
     while old := came_from[world]:
         lines.append(", ".join(_changes(old, world)))
@@ -80,6 +90,7 @@ def _steps_to(world, came_from):
 
 
 def _changes(old, new):
+    """Yield "field=value" for each field that differs, leaving out the uninformative ones."""
     for name, before, after in zip(new._fields, old, new, strict=True):
         if before != after and name in ("kernel", "device", "rules") and before and after:
             yield from (f"{name}.{it}" for it in _changes(before, after))
@@ -88,6 +99,7 @@ def _changes(old, new):
 
 
 def _check_the_end(world):
+    """Assert that the panel is right, and rightly reported, once no party has a step left."""
     shown = world.kernel.shown
     assert (world.device.shown, world.device.failed) == (shown, False), "the report is wrong"
     if not world.switch_failed:
@@ -96,16 +108,18 @@ def _check_the_end(world):
 
 
 def _wanted(world):
+    """Return the Goal that the rules want the device to show."""
     rules = world.rules
     return Goal(rules.value_at(decide(rules, world.now_ms).level), bool(rules.bl_power))
 
 
 def _spend(world, budget):
+    """Return the world with one taken off the scene's field that `budget` names."""
     return world._replace(scene=world.scene._replace(**{budget: getattr(world.scene, budget) - 1}))
 
 
 def _driver_runs(world):
-    """Yield the world after the driver has had the write under way, and whether that failed."""
+    """Yield (world, failed) for each way in which the driver can end the write under way."""
     for failing in (False, True) if world.scene.errors else (False,):
         kernel, failed = world.kernel.drive(failing)
         if failed == failing:
@@ -113,6 +127,7 @@ def _driver_runs(world):
 
 
 def _other_program(world):
+    """Yield each world that the other program's next step can lead to."""
     kernel = world.kernel
     match world.outside:
         case None if world.scene.outside_writes and kernel.bound and not kernel.locked:
@@ -134,12 +149,15 @@ def _other_program(world):
 def _ends_after(world, file, value):
     """Return the values that the panel may end at, if this outside write is the last."""
     kernel, known = world.kernel, world.device
-    # The rules for writes to a sleeping panel have tests of their own.
+    # Accept any value without a device, or for a dimmed or sleeping panel: the rules for writes to
+    # such a panel have tests of their own.
     if not known or world.rules.asked or world.rules.writes.readout:
         return _ANY
-    if file == "bl_power" and not value:  # It turns the light on, at whatever is chosen by then.
+    # Clearing bl_power turns the light on, at whatever level is chosen by then.
+    if file == "bl_power" and not value:
         return _ANY - {0} if kernel.brightness and 0 not in world.unanswered else _ANY
-    # A write that changes nothing is no request, so one that is waiting still goes out.
+    # A write that changes no file does not count as a request, so a request that is still waiting
+    # may be written after it.
     ours = known.writing and known.writing[:2] == (file, value)
     unseen = ours or value in (getattr(kernel, file), getattr(known.files, file))
     ends = world.unanswered if unseen else frozenset()
@@ -151,6 +169,7 @@ def _ends_after(world, file, value):
 
 
 def _thread(world):
+    """Yield each world that the next step of the daemon's writing thread can lead to."""
     kernel, write = world.kernel, world.device and world.device.writing
     cleared = kernel._replace(brightness_signal=False)
     match world.thread:
@@ -163,7 +182,9 @@ def _thread(world):
             yield world._replace(thread=("clear", Ending.FAILED))
         case ("compare",) if not kernel.locked:
             files = Files(kernel.brightness, kernel.bl_power)
-            if write.is_stale(files) or kernel.bl_power_signal:  # The main loop may withdraw it.
+            # The write is withheld if it is stale. After a write to bl_power the main loop may also
+            # withdraw it, so both ways are tried.
+            if write.is_stale(files) or kernel.bl_power_signal:
                 yield world._replace(thread=("clear", Ending.WITHHELD))
             if not write.is_stale(files):
                 assert files == world.device.files, "a stale write has gone out"
@@ -180,11 +201,12 @@ def _thread(world):
 
 
 def _main_loop(world):
+    """Yield each world that the main loop's next step can lead to."""
     device = world.device
     if world.posts:
         post, world = world.posts[0], world._replace(posts=world.posts[1:])
         yield _written(world, post) if post else _catch_up(world, brightness_written=True)
-        return  # Posts come before all else.
+        return  # The main loop handles the thread's messages before anything else.
     writing = device and device.writing
     if device and not writing and (world.kernel.bl_power_signal or not world.kernel.bound):
         yield _catch_up(world)
@@ -201,11 +223,13 @@ def _main_loop(world):
         )
         yield _tell(world, [PowerFound(files.bl_power)])
     elif device and not writing and (due_ms := protocol.deadline_ms(device, world.now_ms)):
-        if not world.kernel.locked:  # No write takes that long.
+        # Skip to the deadline only between writes: no write lasts as long as the wait.
+        if not world.kernel.locked:
             yield _catch_up(world._replace(now_ms=due_ms, order_due=True))
 
 
 def _request(world):
+    """Return the world after the scene's next request has reached the rules."""
     request, *later = world.scene.requests
     world = world._replace(
         scene=world.scene._replace(requests=tuple(later)),
@@ -221,10 +245,12 @@ def _request(world):
 
 
 def _is_switching(world):
+    """Return whether the other program is in the middle of a write to bl_power."""
     return world.outside and world.outside[1] == "bl_power"
 
 
 def _proceed(world):
+    """Return the world after the protocol has planned its next write, or completed the order."""
     device = protocol.plan(world.device, world.now_ms)
     if device.writing:
         return world._replace(device=device, thread=("wait",))
@@ -234,6 +260,7 @@ def _proceed(world):
 
 
 def _written(world, ending):
+    """Return the world after the main loop has learnt how the daemon's write ended."""
     if not world.kernel.bound:
         return _lose(world)
     world, reading = _read(world)
@@ -243,6 +270,7 @@ def _written(world, ending):
 
 
 def _catch_up(world, brightness_written=False):
+    """Return the world after the main loop has checked the files for other programs' writes."""
     if not world.device or world.device.writing:
         return world
     if not world.kernel.bound:
@@ -253,16 +281,19 @@ def _catch_up(world, brightness_written=False):
 
 
 def _read(world, brightness_written=False):
+    """Read the files and clear the signal of bl_power. Return the world and the FileReading."""
     kernel = world.kernel
     files = Files(kernel.brightness, kernel.bl_power)
     reading = FileReading(files, brightness_written, kernel.bl_power_signal)
-    # Until its signal, a write to bl_power looks like a blank, which a request overrules.
+    # Until the kernel signals it, a write to bl_power looks like a display blank. A waiting request
+    # overrules a blank, so the panel may end at any value.
     if _is_switching(world) and world.unanswered:
         world = world._replace(may_end_at=_ANY)
     return world._replace(kernel=kernel._replace(bl_power_signal=False)), reading
 
 
 def _tell(world, news):
+    """Pass the protocol's events to the rules, asserting that none is the daemon's own write."""
     rules = world.rules
     for event in news:
         file = {Overwrite: "brightness", PowerWrite: "bl_power"}.get(type(event))
@@ -275,10 +306,12 @@ def _tell(world, news):
 
 
 def _lose(world):
+    """Return the world after the daemon has found that the device is gone."""
     return world._replace(device=None, order_due=True)
 
 
 def _hardware(world):
+    """Yield the world after the driver is unbound, or bound again at full brightness."""
     kernel = world.kernel
     if kernel.bound and world.scene.unbinds and not kernel.locked and not world.outside:
         known = world.device.files
