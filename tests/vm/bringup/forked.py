@@ -1,4 +1,4 @@
-"""wledctl in a fork of this process: under emulation, its imports take longer than its work."""
+"""Runs wledctl in a fork of the test process, because its imports are slow under emulation."""
 
 import os
 import pkgutil
@@ -18,7 +18,7 @@ import_module("wled_daemon._wire.hardware")
 
 
 def wledctl(*words, user=None):
-    """With the strictest umask."""
+    """Run wledctl with umask 077, as `user` if one is given, and return a CompletedProcess."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         if not (pid := os.fork()):
             status = 99

@@ -1,3 +1,5 @@
+"""Fixtures for the tests of kernel backlights, which lab_display.c provides."""
+
 import pytest
 
 from tests.vm.guest.desk import configure, settle
@@ -8,7 +10,10 @@ from tests.vm.guest.system import run, set_level, unit
 
 @pytest.fixture
 def panel():
-    """The only light of the service, at 200 of 255."""
+    """Yield the Panel that is the service's only light, at 200 of 255.
+
+    After the test, undo its faults and bindings, and assert that the daemon never restarted.
+    """
     panel, other = Panel(), Panel(1)
     configure(panel=AUTO)
     set_parameters(count=0)

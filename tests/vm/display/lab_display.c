@@ -21,8 +21,8 @@
 
 static char name[32] = "10-0045";
 static int max_brightness = 255, bl_power, write_ms;
-static int failing;	/* The errno of a write, or 0. */
-static int failures;	/* If set, `failing` ends after so many writes. */
+static int failing;	/* The errno with which writes fail, or 0 if they succeed. */
+static int failures;	/* If not 0, `failing` is cleared after this many writes. */
 static int stuck;	/* While set, a write does not return. */
 module_param_string(name, name, sizeof(name), 0644);
 module_param(max_brightness, int, 0644);
@@ -48,6 +48,7 @@ static int show_log(struct seq_file *s, void *unused)
 	return 0;
 }
 
+/* Log that panel `number` now shows `value`. */
 static void show(int number, int value)
 {
 	mutex_lock(&log_lock);
@@ -61,7 +62,7 @@ static int update_status(struct backlight_device *backlight)
 	struct platform_device *panel = bl_get_data(backlight);
 	int value = backlight_get_brightness(backlight), error = failing;
 
-	/* Like fbtft's, a device with no range is lit unless it is blanked. */
+	/* A device whose max_brightness is 0 is lit unless it is blanked, as with fbtft. */
 	if (!backlight->props.max_brightness)
 		value = !backlight_is_blank(backlight);
 	if (write_ms)
@@ -75,7 +76,7 @@ static int update_status(struct backlight_device *backlight)
 	return -error;
 }
 
-/* The panels are not the emulated graphics card's, so blanking that leaves them lit. */
+/* Tell the kernel that the panels belong to no display, so a framebuffer blank leaves them lit. */
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0)
 static bool controls(struct backlight_device *backlight, struct device *display)
 {
@@ -113,7 +114,7 @@ static int probe(struct platform_device *panel)
 
 static struct platform_driver driver = { .probe = probe, .driver.name = "lab-display" };
 
-/* What DRM does to the backlight of panel 0, which must be bound. */
+/* The parameter `blanked`: blank or unblank panel 0 as DRM does. The panel must be bound. */
 static int set_blanked(const char *text, const struct kernel_param *unused)
 {
 	return *text == '1' ? backlight_disable(backlights[0]) : backlight_enable(backlights[0]);
@@ -122,7 +123,7 @@ static int set_blanked(const char *text, const struct kernel_param *unused)
 static const struct kernel_param_ops blanked_ops = { .set = set_blanked };
 module_param_cb(blanked, &blanked_ops, NULL, 0200);
 
-/* The firmware of panel 0 goes to this value, and the driver does not know. */
+/* The parameter `reset_to`: panel 0 goes to this value without its driver knowing. */
 static int reset_to(const char *text, const struct kernel_param *unused)
 {
 	int value, error = kstrtoint(text, 10, &value);
@@ -136,8 +137,9 @@ static const struct kernel_param_ops reset_ops = { .set = reset_to };
 module_param_cb(reset_to, &reset_ops, NULL, 0200);
 
 /*
- * Makes a device for Linux's own pwm_bl, on channel 0 of the wire module. With no device tree
- * that takes pwm_add_table(), which is not exported, so the parameter is its address.
+ * The parameter `pwm_add_table_at`: create a device for Linux's own pwm_bl driver, on channel 0
+ * of the wire module. Without a device tree, the channel must be assigned with pwm_add_table().
+ * That function is not exported, so the test writes its address to the parameter.
  */
 static int add_pwm_backlight(const char *text, const struct kernel_param *unused)
 {

@@ -1,9 +1,10 @@
-"""As much of gnome-session as gsd-power needs: a session that is active and inhibits nothing."""
+"""Imitates as much of gnome-session as gsd-power needs: an active session with no inhibitors."""
 
 from gi.repository import GLib
 from pydbus import SessionBus
 
 
+# pydbus reads this class's docstring as the definition of its D-Bus interface.
 class SessionManager:
     """
     <node>

@@ -1,1 +1,1 @@
-"""What runs inside a guest."""
+"""Helpers and fixtures that the VM tests and the benchmarks share. They run inside the guest."""

@@ -1,4 +1,8 @@
-"""A keyboard to press, a backlight device to write to, and the service behind both."""
+"""Helpers for tests that use the installed service as a desktop does.
+
+They configure and inspect the service, press keys on a virtual keyboard, and read and write a
+light's device in /sys/class/backlight.
+"""
 
 import os
 import signal
@@ -19,11 +23,18 @@ PANEL = {"chip": "AAT3104-1", "line": "EN_SET"}
 
 
 def settle(seconds=5):
-    """Guest time leaps only once the guest has nothing left to do."""
+    """Wait until the guest has finished its pending work.
+
+    The guest's clock skips ahead only while it is idle, so the sleep costs little real time.
+    """
     time.sleep(seconds)
 
 
 def configure(extra="", **backlights):
+    """Write the service's config and reload it, unless the config is unchanged.
+
+    Each keyword is a backlight's table, by default one AAT3104-1. `extra` is more TOML to append.
+    """
     text = toml(**backlights or {"panel": PANEL}) + extra
     if CONFIG.read_text() != text:
         CONFIG.write_text(text)
@@ -36,16 +47,19 @@ def set_power(on):
 
 
 def load_module(loaded):
+    """Load the wled-backlight kernel module, or unload it if `loaded` is false."""
     if loaded != Path("/sys/module/wled_backlight").exists():
         run("modprobe" if loaded else "rmmod", "wled-backlight")
         settle()
 
 
 def process():
+    """Return the running daemon's folder in /proc."""
     return Path("/proc", _PROCESSES.read_text().strip())
 
 
 def open_inputs():
+    """Return the paths of the input devices that the daemon has open."""
     targets = []
     for fd in (process() / "fd").iterdir():
         with suppress(FileNotFoundError):
@@ -54,7 +68,10 @@ def open_inputs():
 
 
 def wake_ups_in(seconds):
-    """Those of the main thread. The watchdog accounts for up to four in every 10 s."""
+    """Return how often the daemon's main thread wakes up during the next `seconds`.
+
+    Feeding systemd's watchdog accounts for up to four wake-ups in every 10 s.
+    """
     status = process() / "status"
 
     def count():
@@ -66,6 +83,8 @@ def wake_ups_in(seconds):
 
 
 class Keyboard(Gadget):
+    """A virtual keyboard, by default with the two brightness keys and A."""
+
     def __init__(self, keys=(UP, DOWN, ecodes.KEY_A)):
         super().__init__({ecodes.EV_KEY: keys, ecodes.EV_MSC: [ecodes.MSC_SCAN]})
 
@@ -83,7 +102,7 @@ class Keyboard(Gadget):
 
 
 class Device:
-    """device["brightness"] reads or writes that file."""
+    """A device in /sys/class/backlight. device["brightness"] reads or writes that file."""
 
     def __init__(self, name="panel"):
         self.path = CLASS / name

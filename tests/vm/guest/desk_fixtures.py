@@ -1,3 +1,5 @@
+"""Fixtures for tests of the installed service with input devices and the wled-backlight module."""
+
 import pytest
 
 from tests.support.datasheets import case
@@ -9,12 +11,13 @@ from tests.vm.guest.wire import Wire
 
 @pytest.fixture(scope="session")
 def pin():
-    """The AAT3104-1 on EN_SET, followed since the boot."""
+    """Return an Observer of the AAT3104-1 on EN_SET, which follows all edges since the boot."""
     return Observer(Wire(), case("AAT3104-1"))
 
 
 @pytest.fixture
 def plug_in():
+    """Yield a function that adds an input device, by default a Keyboard, for this test only."""
     devices = []
 
     def plug(*arguments, kind=Keyboard):
@@ -28,15 +31,18 @@ def plug_in():
 
 @pytest.fixture
 def with_module(pin):
+    """Start the test at level 8, with the wled-backlight module loaded."""
     yield from _at_level_8(pin, module=True)
 
 
 @pytest.fixture
 def without_module(pin):
+    """Start the test at level 8, with the wled-backlight module unloaded."""
     yield from _at_level_8(pin, module=False)
 
 
 def _at_level_8(pin, module):
+    """Set the default config and level 8. Afterwards, assert that the daemon never restarted."""
     configure()
     load_module(module)
     set_level(8)

@@ -1,4 +1,4 @@
-"""A touchscreen, a mouse and a light sensor, each behind one of the kernel's own drivers."""
+"""Virtual input devices on uinput, and light sensors behind Linux's own drivers on i2c-stub."""
 
 import subprocess
 import time
@@ -12,12 +12,15 @@ _TRACKING_ID = e.EV_ABS, e.ABS_MT_TRACKING_ID
 
 
 class Gadget:
+    """A virtual input device. Creating one waits 5 s, so that udev and the daemon can find it."""
+
     def __init__(self, capabilities, properties=()):
         self.uinput = UInput(capabilities, name=type(self).__name__, input_props=list(properties))
         self.node = self.uinput.device.path
         time.sleep(5)
 
     def report(self, *events):
+        """Send the events, each a (type, code, value), and then SYN_REPORT."""
         for event in events:
             self.uinput.write(*event)
         self.uinput.syn()
@@ -36,6 +39,7 @@ class Mouse(Gadget):
 
 
 def axes(top, *codes):
+    """Return the uinput capabilities of absolute axes that range from 0 to `top`."""
     return [(code, AbsInfo(0, 0, top, 0, 0, 0)) for code in codes]
 
 
@@ -45,7 +49,7 @@ class Gamepad(Gadget):
         self._turn = 0
 
     def jitter(self, seconds):
-        """By 3 of 4095, 60 times a second."""
+        """Move the stick back and forth by 3 of its 4095 counts, 60 times a second."""
         for _ in range(round(60 * seconds)):
             self._turn += 1
             value = 3 * (self._turn % 2)
@@ -54,14 +58,14 @@ class Gamepad(Gadget):
 
 
 class SingleTouch(Gadget):
-    """A resistive panel with BTN_TOUCH, or with BTN_LEFT one that is an absolute mouse."""
+    """A single-touch panel: a resistive one with BTN_TOUCH, or an absolute mouse with BTN_LEFT."""
 
     def __init__(self, button):
         super().__init__({e.EV_KEY: [button], e.EV_ABS: axes(4095, e.ABS_X, e.ABS_Y)})
         self._button = button
 
     def press(self, seconds=0.1):
-        """The position jitters 100 times a second."""
+        """Touch the panel for `seconds`, while the position jitters 100 times a second."""
         for turn in range(round(100 * seconds)):
             place = [(e.EV_ABS, axis, 2000 + turn % 2) for axis in (e.ABS_X, e.ABS_Y)]
             self.report(*place, (e.EV_KEY, self._button, 1))
@@ -70,8 +74,13 @@ class SingleTouch(Gadget):
 
 
 class Touchscreen(Gadget):
+    """A multi-touch screen, on which the tests use one finger."""
+
     def __init__(self, *keys):
-        """With a key, the console takes it for a keyboard, and unblanks at a touch."""
+        """Create the touchscreen, with `keys` as further keys.
+
+        If it has a key, the console takes it for a keyboard, and unblanks at a touch.
+        """
         codes = (e.ABS_X, e.ABS_Y, e.ABS_MT_POSITION_X, e.ABS_MT_POSITION_Y, e.ABS_MT_TRACKING_ID)
         absolute = axes(1023, *codes) + axes(1, e.ABS_MT_SLOT)
         super().__init__(
@@ -96,7 +105,10 @@ class Touchscreen(Gadget):
 
 
 class Application:
-    """A second reader of a touchscreen. It knows only what the events tell it."""
+    """Reads an input device beside the daemon, to show which events reach an application.
+
+    It learns the device's state only from those events.
+    """
 
     def __init__(self, node):
         self._device = InputDevice(node)
@@ -104,7 +116,7 @@ class Application:
         self.grab, self.ungrab = self._device.grab, self._device.ungrab
 
     def presses(self):
-        """Since the last call: each key or button with its value, and each finger's ID."""
+        """Return (code, value) for each key, button and tracking ID event since the last call."""
         seen = []
         with suppress(BlockingIOError):
             while True:
@@ -114,7 +126,7 @@ class Application:
         return seen
 
     def touches(self):
-        """Since the last call: where each finger came down, and "up" for each that lifted."""
+        """Return the touches since the last call: (x, y) for a finger down, "up" for a lift."""
         seen, down = [], False
         with suppress(BlockingIOError):
             while True:
@@ -139,7 +151,7 @@ class Application:
 
 
 class _StubbedSensor:
-    """One of Linux's own drivers, on i2c-stub."""
+    """An I²C sensor that Linux's own driver reads, with its registers faked by i2c-stub."""
 
     def __init__(self, driver, address):
         subprocess.run(["modprobe", "-a", "i2c-dev", driver], check=True)
@@ -156,22 +168,27 @@ class _StubbedSensor:
             self.plugged = plugged
 
     def _write(self, register, *values, mode="i"):
-        """As a block by default. i2c-stub keeps words apart from those."""
+        """Set a register of the fake chip, as an I²C block or, with mode "w", as a word.
+
+        i2c-stub stores words apart from blocks, so the mode must match how the driver reads.
+        """
         bus = self._adapter.name.removeprefix("i2c-")
         numbers = map(hex, (self._address, register, *values))
         subprocess.run(["busybox", "i2cset", "-fy", bus, *numbers, mode], check=True)
 
 
 class LightSensor(_StubbedSensor):
+    """An LTR501 ambient light sensor."""
+
     _LUX_PER_COUNT = 1.774
 
     def __init__(self):
         super().__init__("ltr501", 0x23)
-        self._write(0x86, 0x80)  # Its part number.
+        self._write(0x86, 0x80)  # The part ID, which the driver checks.
         self.answer(True)
 
     def answer(self, ready):
-        """While no data is ready, the driver waits for 2.5 s, and then fails."""
+        """Set whether the sensor has data ready. Without, the driver waits 2.5 s and fails."""
         self._write(0x8C, 4 * ready)
 
     def shine(self, lux):
@@ -179,10 +196,12 @@ class LightSensor(_StubbedSensor):
 
 
 class ColourSensor(_StubbedSensor):
+    """A TCS3472 colour sensor, which reports raw counts instead of lux."""
+
     def __init__(self):
         super().__init__("tcs3472", 0x29)
-        self._write(0x92, 0x44)  # Its part number.
-        self._write(0x93, 1)  # Data is ready.
+        self._write(0x92, 0x44)  # The part ID, which the driver checks.
+        self._write(0x93, 1)  # The status register: data is ready.
 
     def shine(self, counts):
         self._write(0xB4, counts, mode="w")

@@ -1,4 +1,4 @@
-"""A daemon from the working tree on the wire module's pins, and an observer of them."""
+"""Fixtures that run the working tree's daemon on a private bus, on the wire module's pins."""
 
 import pytest
 
@@ -13,7 +13,10 @@ __all__ = ["bus", "drive", "start_daemon"]
 
 @pytest.fixture
 def drive(wire, start_daemon):
-    """Starts the daemon for a circuit. Returns it, its first light and the observer."""
+    """Return a function that starts the daemon for the circuit `name` of datasheets.py.
+
+    That function returns the daemon, its first light, and an Observer of its pins.
+    """
 
     def start(name, spawn=Forked, **keys):
         circuit = case(name)

@@ -1,4 +1,4 @@
-"""Counts the changes that take a second burst, from the kernel's log."""
+"""Counts the level changes that take a second burst, from the wire module's edge log."""
 
 import random
 import time
@@ -6,18 +6,24 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-LEARNING = 20  # Changes that the daemon may use to learn the board.
+# The first changes, which are not counted: the daemon may use them to learn the board's timing.
+LEARNING = 20
 
 
 @dataclass
 class Changes:
+    """The totals of a run of level changes. `repeated` counts those that took a second burst."""
+
     repeated: int = 0
     verifications: Counter = field(default_factory=Counter)
-    delays_ns: list = field(default_factory=list)  # From each call to its first edge.
+    delays_ns: list = field(default_factory=list)  # The time from each call to its first edge.
 
 
 def change_levels(light, pin, count):
-    """Makes changes about 50 ms apart between lit levels, and checks where each one ends."""
+    """Make `count` random changes between lit levels, about 50 ms apart, and return the totals.
+
+    `pin` is an Observer, which checks that each change ends at the right current.
+    """
     chance, changes, level = random.Random(count), Changes(), light["Brightness"]
     levels = range(1, light["MaxBrightness"] + 1)
     for turn in range(-LEARNING, count):
@@ -28,7 +34,7 @@ def change_levels(light, pin, count):
         assert light.SetBrightness(level) == level
         pin.assert_at(level)
         if turn >= 0:
-            # Only a latch or a shutdown leaves the line alone for this long.
+            # A gap of 500 µs is a wait for a latch or a shutdown, so a second burst followed it.
             changes.repeated += any(b.ns - a.ns >= 500_000 for a, b in pairwise(pin.edges))
             changes.verifications[light["Verification"]] += 1
             changes.delays_ns.append(pin.edges[0].ns - called_ns)

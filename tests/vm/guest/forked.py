@@ -1,4 +1,4 @@
-"""Starts the daemon by forking a process that has done its imports, which take seconds here."""
+"""Starts the daemon from a fork server that has done its imports, which take seconds in a VM."""
 
 import multiprocessing
 import os
@@ -21,7 +21,7 @@ def _run(command, env, log_path):
 
 
 class Forked:
-    """As much of subprocess.Popen as the tests use."""
+    """A forked daemon, with as much of subprocess.Popen's interface as the tests use."""
 
     def __init__(self, command, env, stderr):
         self._process = _CONTEXT.Process(target=_run, args=(command, env, stderr.name))

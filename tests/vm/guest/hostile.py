@@ -1,4 +1,4 @@
-"""Random writes while both CPUs are busy."""
+"""Helpers that set random levels while both CPUs are busy, for a test and a benchmark."""
 
 import random
 import subprocess
@@ -13,7 +13,8 @@ CIRCUITS = ["AAT3104-2", "AAT1231-1+sel_line=AUX", "AAT3132", "AAT2803"]
 
 @contextmanager
 def busy_cpus():
-    # At the lowest priority, or the caller would get little of either CPU.
+    """Keep two busy loops running during the `with` block."""
+    # Run the loops under `nice`, or the calling test would get little of either CPU.
     command = ["nice", "sh", "-c", "while :; do :; done"]
     processes = [subprocess.Popen(command) for _ in range(2)]
     try:
@@ -25,7 +26,11 @@ def busy_cpus():
 
 
 def write_at_random(name, light, pin, writes):
-    """Fails at the first write that is silently wrong. Returns what else happened."""
+    """Set random levels on the circuit `name`, asserting that the pin ends at each one.
+
+    A call may fail with WriteFailed, if the daemon's retries then reach the level. Return the
+    counts of failed calls, retries, glitches and each kind of Verification.
+    """
     chance, totals = random.Random(1), Counter()
     level, count = light["Target"], len(case(name).ladders[0])
     for _ in range(writes):

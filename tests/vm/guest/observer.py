@@ -1,4 +1,4 @@
-"""The LED current, from nothing but the kernel's log and the datasheet."""
+"""Works out the LED currents from the wire module's log and the datasheet, without the daemon."""
 
 import time
 
@@ -7,11 +7,15 @@ from tests.vm.guest.wire import AUX, EN_SET
 
 
 class Observer:
-    """Reads and empties the log, so ask only while the daemon is not writing."""
+    """Feeds the logged edges of a circuit's pins to a model of its chip.
+
+    `look` and `assert_at` empty the log, so call them only while the daemon is not writing.
+    """
 
     def __init__(self, wire, circuit, line=EN_SET, inverted=False):
-        self.rests = []  # The currents at each rest of the chip, since the last look.
-        self.edges = []  # Since the last look, on all lines.
+        # The currents that the chip settled at, between the last two calls of `look`.
+        self.rests = []
+        self.edges = []  # The edges on all lines in that same time.
         self._wire = wire
         self._circuit = circuit
         self._line = line
@@ -21,6 +25,7 @@ class Observer:
         self._model.on_rest = lambda at_ns, ma: self.rests.append(ma[: self._lights])
 
     def look(self):
+        """Feed the new edges to the model, and return each light's mA, or None if unknown."""
         self.rests = []
         self.edges = self._wire.edges()
         if self._circuit.chip == "AAT3103-4":
@@ -38,6 +43,7 @@ class Observer:
         return self._model.currents[: self._lights]
 
     def assert_at(self, *levels):
+        """Assert that the pins have brought each light to the current of its level."""
         decoded, expected = self.look(), self._circuit.currents(levels)
         assert None not in decoded and all(
             abs(a - b) <= TOLERANCE_MA for a, b in zip(decoded, expected, strict=True)

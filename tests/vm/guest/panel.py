@@ -1,4 +1,4 @@
-"""A display of lab_display.c, judged by what its driver has received."""
+"""Controls the fake kernel backlights of tests/vm/display/lab_display.c, and reads their log."""
 
 import json
 import time
@@ -15,11 +15,14 @@ _SAVED = Path("/var/lib/systemd/backlight")
 
 
 def set_parameters(**values):
+    """Set parameters of the lab_display module."""
     for name, value in values.items():
         (PARAMETERS / name).write_text(str(value))
 
 
 class Panel:
+    """One backlight of lab_display, observed through the values that its driver has received."""
+
     def __init__(self, number=0):
         self._number = number
         self._id = f"lab-display.{number}"
@@ -44,13 +47,16 @@ class Panel:
         return [(ns / 1e9, value) for ns, number, value in rows if number == self._number]
 
     def news(self):
-        """The values since the last call."""
+        """Return the values that the panel has received since the last call."""
         values = [value for _, value in self.log()]
         news, self._seen = values[self._seen :], len(values)
         return news
 
     def write(self, value, file="brightness"):
-        """Write as another program does, and wait for less than the daemon takes to repeat it."""
+        """Write to a sysfs file as another program does, and wait for 0.5 s.
+
+        The wait ends before the daemon repeats that write, which it does after a second.
+        """
         self.write_all([value], 0.5, file)
 
     def write_all(self, values, pause_s, file="brightness"):
@@ -72,11 +78,12 @@ class Panel:
         settle(3)
 
     def leave_for_systemd(self, value, name=NAME):
-        """As if systemd-backlight had saved it at a shutdown."""
+        """Store `value` where systemd-backlight would have saved it at a shutdown."""
         _SAVED.mkdir(exist_ok=True)
         (_SAVED / f"platform-{self._id}:backlight:{name}").write_text(f"{value}\n")
 
     def systemd_restores(self):
+        """Return whether the device's systemd-backlight unit is active. It must not fail."""
         unit = f"systemd-backlight@backlight:{self.name}.service"
         shown = run("systemctl", "show", "--property=ActiveState,Result", unit).split()
         assert "ActiveState=failed" not in shown

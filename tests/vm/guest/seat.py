@@ -1,4 +1,4 @@
-"""A user who is logged in on the machine's display, as after a display manager's greeter."""
+"""Logs a user in on the guest's display, as a display manager does, and acts in that session."""
 
 import json
 import time
@@ -14,7 +14,7 @@ _UNIT = "graphical-login"
 
 @contextmanager
 def logged_in(kind, *command, **variables):
-    """Run the command as a session of that kind, "wayland" or "x11", on the seventh console."""
+    """Run the command as MEMBER's session on tty7. `kind` is "wayland" or "x11"."""
     if not HOME.exists():
         run("install", "-d", "-o", MEMBER, HOME)
         run("sed", "-i", f"/^{MEMBER}:/s|:[^:]*:[^:]*$|:{HOME}:/bin/sh|", "/etc/passwd")
@@ -41,31 +41,33 @@ def logged_in(kind, *command, **variables):
 
 
 def in_session(*command):
+    """Run a command as the logged-in user, with access to the session bus. Return its output."""
     variables = (f"HOME={HOME}", f"XDG_RUNTIME_DIR={RUNTIME}")
     return run("env", *variables, *command, user=MEMBER)
 
 
 def start_service(*command, **variables):
-    """Under the user's systemd, where GNOME and KDE run their helpers."""
+    """Start a command under the user's systemd, where GNOME and KDE run their helpers."""
     settings = (f"--setenv={name}={value}" for name, value in variables.items())
     in_session("systemd-run", "--user", "--collect", *settings, *command)
 
 
 def wait_for_name(name):
-    """Until a program has it on the session bus."""
+    """Wait until a program owns `name` on the session bus."""
     wait_until(lambda: name in in_session("busctl", "--user", "--acquired").split())
 
 
 def wait_for_level(device, level):
     wait_until(lambda: device["actual_brightness"] == level)
-    time.sleep(1)  # The chip latches.
+    time.sleep(1)  # Give the chip time to latch the level.
 
 
 def doctor():
-    """Each check's line, by its name."""
+    """Run `wledctl doctor`, and return "status: message; fix" for each check, by its name."""
     checks = json.loads(attempt("wledctl", "doctor", "--json").stdout)["checks"]
     return {it["name"]: "{status}: {message}; {fix}".format(**it) for it in checks}
 
 
 def log():
+    """Return the last 60 lines of the journal."""
     return run("journalctl", "--no-hostname", "--output=short-monotonic", "--lines=60")

@@ -1,4 +1,7 @@
-"""What must hold under every desktop. `dimming` makes that desktop dim when it is idle."""
+"""Checks that the tests of every desktop environment share.
+
+Their argument `dimming` is a function that makes the desktop under test dim when it is idle.
+"""
 
 from evdev.ecodes import KEY_LEFTSHIFT
 
@@ -44,7 +47,8 @@ def dimming_leaves_a_sleeping_panel_dark(pin, keyboard, dimming):
 
 def dimming_at_night_keeps_the_days_level(pin, keyboard, dimming):
     set_clock(12)
-    configure(recipe("A bedside panel", "toml"))  # 22:00 to 07:00, at level 4.
+    # This recipe caps the light at level 4 from 22:00 to 07:00.
+    configure(recipe("A bedside panel", "toml"))
     set_level(14)
     set_clock(23)
     pin.assert_at(4)

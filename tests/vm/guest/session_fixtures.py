@@ -1,3 +1,5 @@
+"""Fixtures for the tests that run a real desktop session."""
+
 import pytest
 
 from tests.vm.guest.desk import Keyboard
@@ -9,7 +11,11 @@ __all__ = ["keyboard", "pin", "pytest_runtest_makereport", "with_module"]
 
 @pytest.fixture(scope="session")
 def keyboard():
-    """A desktop's fixture asks for it, so that it is there before the desktop starts."""
+    """Yield a virtual keyboard with all the usual keys.
+
+    Each desktop's fixture depends on this one, so that the keyboard exists before the desktop
+    starts.
+    """
     keyboard = Keyboard(range(1, 249))
     yield keyboard
     keyboard.unplug()
@@ -17,7 +23,10 @@ def keyboard():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """A desktop says only in the journal why it did not start, or did nothing."""
+    """Add the end of the journal to the report of a failed test.
+
+    Only the journal says why a desktop did not start, or did nothing.
+    """
     report = yield
     if report.failed:
         report.sections.append(("journal", log()))

@@ -1,4 +1,4 @@
-"""A suspend through the real logind. pm_test makes the kernel come back by itself."""
+"""Suspends the guest through the real logind. The kernel's pm_test mode resumes it by itself."""
 
 import json
 import time
@@ -12,7 +12,11 @@ _HOOK_LOG = Path("/run/hook.log")
 
 
 def suspend(before="", after=""):
-    """With these commands in a hook of systemd-sleep. Returns the lines that they printed."""
+    """Suspend and resume the guest. Return the lines that `before` and `after` printed.
+
+    Both are shell commands, which a systemd-sleep hook runs before the suspend and after the
+    resume.
+    """
     Path("/sys/power/pm_test").write_text("freezer")
     Path("/sys/module/suspend/parameters/pm_test_delay").write_text("0")
     _HOOK.parent.mkdir(exist_ok=True)
@@ -32,6 +36,8 @@ def suspend(before="", after=""):
 
 
 def started_sleeping_ns():
-    words = "Performing sleep operation|Entering sleep state"  # Debian 13's, and 12's.
+    """Return the monotonic time at which systemd last logged the start of a suspend."""
+    # systemd's message on Debian 13, or on Debian 12.
+    words = "Performing sleep operation|Entering sleep state"
     last = run("journalctl", "-o", "json", "-n1", "-g", words)
     return int(json.loads(last)["__MONOTONIC_TIMESTAMP"]) * 1000

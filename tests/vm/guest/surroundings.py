@@ -7,17 +7,18 @@ from pathlib import Path
 from tests.support.manual import recipe
 from tests.vm.guest.desk import settle
 
-NIGHT = recipe("A bedside panel", "toml")  # 22:00 to 07:00, at level 4.
+# The manual's config that caps the light at level 4 from 22:00 to 07:00.
+NIGHT = recipe("A bedside panel", "toml")
 
 
 def set_clock(hour):
-    """Always forwards, and to this hour in UTC."""
+    """Set the clock to `hour` UTC on the next day, so that it always moves forwards."""
     time.clock_settime(time.CLOCK_REALTIME, (time.time() // 86_400 + 1) * 86_400 + 3600 * hour)
     settle()
 
 
 def set_clock_on(weekday, hour):
-    """Monday is 0."""
+    """Set the clock forwards to `hour` UTC on the next such weekday. Monday is 0."""
     day = time.time() // 86_400 + 1
     day += (weekday - time.gmtime(day * 86_400).tm_wday) % 7
     time.clock_settime(time.CLOCK_REALTIME, day * 86_400 + 3600 * hour)
@@ -25,6 +26,7 @@ def set_clock_on(weekday, hour):
 
 
 def blank(blanked):
+    """Blank or unblank the framebuffer."""
     fbioblank, power_down = 0x4611, 4
     with Path("/dev/fb0").open("wb") as framebuffer:
         fcntl.ioctl(framebuffer, fbioblank, power_down * blanked)

@@ -1,4 +1,8 @@
-"""The guest as its users see it: commands, the service, the bus, and the chip on the pin."""
+"""Helpers for tests of the installed service.
+
+They run commands as different users, query systemd and the system bus, and decode the current on
+the pin.
+"""
 
 import json
 import subprocess
@@ -15,17 +19,19 @@ UNIT = "wled-daemon.service"
 NAME = "org.wleddaemon.Backlight1"
 ROOT = "/org/wleddaemon/Backlight1"
 LIGHT = (NAME, f"{ROOT}/panel", NAME)
-MEMBER, OUTSIDER = "member", "outsider"  # Of the group video.
+MEMBER, OUTSIDER = "member", "outsider"  # Two users: one in the group video, and one not.
 
 MA = datasheets.ladder(datasheets.AAT3104_1)
-"""By level."""
+"""The AAT3104-1's current in mA at each level."""
 
 
 def as_user(user: str) -> tuple[str, ...]:
+    """Return the prefix that runs a command as `user`."""
     return "setpriv", f"--reuid={user}", f"--regid={user}", "--init-groups"
 
 
 def attempt(*command: object, user: str = "root") -> subprocess.CompletedProcess[str]:
+    """Run a command that may fail. The result's `stdout` includes its stderr."""
     return subprocess.run(
         [*as_user(user), *map(str, command)],
         stdin=subprocess.DEVNULL,
@@ -37,19 +43,25 @@ def attempt(*command: object, user: str = "root") -> subprocess.CompletedProcess
 
 
 def run(*command: object, user: str = "root") -> str:
+    """Run a command that must succeed, and return its output."""
     result = attempt(*command, user=user)
     assert result.returncode == 0, result.stdout
     return result.stdout
 
 
 def refused(*command: object, user: str = "root") -> str:
+    """Run a command that must fail, and return its output."""
     result = attempt(*command, user=user)
     assert result.returncode != 0, result.stdout
     return result.stdout
 
 
 def paste(commands: str, folder: Path | str = "/") -> list[str]:
-    """As a user outside the group video who may use sudo, which the guest lacks."""
+    """Run shell lines as a reader of the manual would, and return the lines that they print.
+
+    They run as a user outside the group video. The guest has no sudo, so a line that begins with
+    "sudo" runs as root instead.
+    """
     printed = ""
     for line in commands.splitlines():
         user = "root" if line.startswith("sudo ") else OUTSIDER
@@ -65,17 +77,19 @@ def wait_until(condition: Callable[[], object], seconds: float = 120) -> None:
 
 
 def unit(name: str) -> str:
+    """Return the systemd property `name` of wled-daemon.service."""
     return run("systemctl", "show", "--value", "--property", name, UNIT).strip()
 
 
 def journal(*matches: str) -> list[dict[str, str]]:
-    """What the running daemon has logged."""
+    """Return the running daemon's journal entries, filtered by journalctl's `matches`."""
     run("journalctl", "--sync")
     lines = run("journalctl", "-q", "-o", "json", f"_PID={unit('MainPID')}", "-b", *matches)
     return [json.loads(line) for line in lines.splitlines()]
 
 
 def read(name: str, user: str = OUTSIDER) -> object:
+    """Return the D-Bus property `name` of the light "panel"."""
     return json.loads(run("busctl", "-j", "get-property", *LIGHT, name, user=user))["data"]
 
 
@@ -84,7 +98,7 @@ def set_level(level: int, user: str = MEMBER) -> None:
 
 
 def currents(line: int = EN_SET) -> list[float | None]:
-    """Every current that an AAT3104-1 on the line has come to rest at since the boot."""
+    """Return every current that an AAT3104-1 on the line has settled at since the boot."""
     rests: list[float | None] = [0]
     chip = datasheets.case("AAT3104-1").model()
     chip.on_rest = lambda _, glow: rests.append(glow[0])
@@ -95,7 +109,7 @@ def currents(line: int = EN_SET) -> list[float | None]:
 
 
 def currents_during(action: Callable[[], object]) -> set[float | None]:
-    """The current before the action, and every one that it led to."""
+    """Run `action`. Return the current before it, and every current that it led to."""
     before = len(currents())
     action()
     return set(currents()[before - 1 :])

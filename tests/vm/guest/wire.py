@@ -1,4 +1,4 @@
-"""The wire module's log and faults."""
+"""Reads the log of the `wire` kernel module (tests/vm/wire/wire.c), and injects faults with it."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -11,13 +11,17 @@ _PARAMETERS = Path("/sys/module/wire/parameters")
 
 
 class Edge(NamedTuple):
+    """A logged change of level on one GPIO line."""
+
     ns: int
-    """CLOCK_MONOTONIC."""
+    """The time of the change, on CLOCK_MONOTONIC."""
     line: int
     level: int
 
 
 class PwmState(NamedTuple):
+    """A logged setting of one PWM channel."""
+
     ns: int
     channel: int
     period_ns: int
@@ -26,11 +30,18 @@ class PwmState(NamedTuple):
 
 
 class Wire:
-    """Changes and interrupts are counted from 1, starting when the fault is set."""
+    """Controls the wire module's fake GPIO chip and PWM chip.
+
+    A fault's `change` says which level change of the line it hits. Changes and interrupts are
+    counted from 1, starting when the fault is set.
+    """
 
     @property
     def gpiochip(self) -> str:
-        """The GPIO chip's device. Its number moves if it returns while old lines are held."""
+        """The path of the GPIO chip's device.
+
+        Its number changes if the chip is plugged in again while its old lines are still held.
+        """
         (path,) = Path("/dev").glob("gpiochip*")
         return str(path)
 
@@ -40,12 +51,12 @@ class Wire:
         return path
 
     def edges(self, line: int | None = None) -> list[Edge]:
-        """Every level change since the log was cleared, on one line or on all."""
+        """Return every level change since the log was cleared, on one line or on all."""
         edges = (Edge(*fields) for fields in _read_log("gpio"))
         return [edge for edge in edges if line in (None, edge.line)]
 
     def pwm_states(self) -> list[PwmState]:
-        """Every state that a PWM channel was given since the log was cleared."""
+        """Return every state that a PWM channel was given since the log was cleared."""
         return [PwmState(*fields) for fields in _read_log("pwm")]
 
     def clear(self) -> None:
@@ -53,7 +64,10 @@ class Wire:
         _LOG.write_text("\n")
 
     def stall(self, change: int, us: int = 600, line: int = EN_SET) -> None:
-        """Make one change late. Stalls, drops and signals share one line: the last one named."""
+        """Delay one level change by `us`.
+
+        Stalls, drops and signals all apply to the same line: the one that was named last.
+        """
         _set(fault_line=line, stall_us=us, stall_every=0, stall_in=change)
 
     def stall_every(self, changes: int, us: int = 600, line: int = EN_SET) -> None:
@@ -61,7 +75,7 @@ class Wire:
         _set(fault_line=line, stall_us=us, stall_every=changes, stall_in=0)
 
     def drop(self, change: int, line: int = EN_SET) -> None:
-        """Keep one change from the pin. The write after it then changes nothing either."""
+        """Discard one level change. The next write then finds the pin at its level already."""
         _set(fault_line=line, drop_in=change)
 
     def signal(self, change: int, number: int, line: int = EN_SET) -> None:
@@ -80,36 +94,42 @@ class Wire:
         _set(jumper=1, lose_every=0, lose_in=0)
 
     def glitch(self, us: int, line: int = EN_SET) -> None:
-        """Pull the line to its other level for so long, now."""
+        """Pull the line to its opposite level now, for `us` microseconds."""
         _set(fault_line=line, glitch_us=us)
 
     def glitch_in(self, us: int) -> None:
-        """One glitch of 2 µs on the line of the last fault, so long from now."""
+        """Schedule one glitch of 2 µs, `us` from now, on the line of the last fault."""
         _set(glitch_in_us=us)
 
     def noise(self, every_us: int, line: int = EN_SET) -> None:
-        """Glitches of 2 µs; 0 ends them. Without its jumper, the loopback alone chatters."""
+        """Make a glitch of 2 µs every `every_us`, or stop if that is 0.
+
+        If the jumpers are removed, only the loopback line picks up the noise.
+        """
         _set(fault_line=line, noise_us=every_us)
 
     def share_pin_function(self) -> None:
-        """As Allwinner: making a line an input cuts it off from an interrupt that it has."""
+        """Imitate Allwinner SoCs, where making a line an input disconnects its interrupt."""
         _set(shared_function=1)
 
     def sample_interrupts(self, hz: int = 32_000) -> None:
-        """As Allwinner: an interrupt sees its line only at this rate."""
+        """Imitate Allwinner SoCs, where an interrupt samples its line only at `hz`."""
         _set(sample_ns=10**9 // hz)
 
     def mask_interrupts(self, late_every: int = 0, late_us: int = 0) -> None:
-        """As i.MX: one that is requested from now on stays masked until its thread has run.
+        """Imitate i.MX SoCs, where an interrupt stays masked until its thread has run.
 
-        Every Nth time, it can stay masked for longer, as if that thread were late.
+        Only interrupts that are requested from now on do so. Once in `late_every` times, the mask
+        stays for `late_us` longer, as if the thread were late.
         """
         _set(masks=1, unmask_late_every=late_every, stall_us=late_us)
 
     def refuse_bias(self) -> None:
+        """Imitate OMAP3 and DRA7 SoCs, which refuse to set a line's bias."""
         _set(refuses_bias=1)
 
     def refuse_interrupts(self) -> None:
+        """Imitate pins that have no interrupt, like many on Allwinner SoCs."""
         _set(no_interrupts=1)
 
     def float_on_release(self) -> None:
@@ -132,7 +152,7 @@ class Wire:
         self.plug()
 
     def cold_boot(self) -> None:
-        """Make every line an undriven low input, and the PWM chip new. The log is kept."""
+        """Make every line an undriven low input, and reset the PWM chip. The log is kept."""
         _set(cold_boot=1)
 
     def reset(self) -> None:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Makes the connector of QEMU's graphics card look like another kind, to the
- * programs that start afterwards. QEMU's own is always "Virtual".
+ * A test module that changes the type of the connector of QEMU's graphics card, which is
+ * otherwise always "Virtual". Only programs that start afterwards see the new type.
  */
 #include <drm/drm_connector.h>
 #include <drm/drm_device.h>
@@ -13,6 +13,7 @@ static int type;
 module_param(type, int, 0);
 MODULE_PARM_DESC(type, "A DRM_MODE_CONNECTOR_* number");
 
+/* Give the card's first connector the new type, and rename it in sysfs to match. */
 static int disguise(struct drm_device *card)
 {
 	struct drm_connector_list_iter iter;
@@ -43,7 +44,7 @@ static int __init connector_init(void)
 }
 module_init(connector_init);
 
-/* The disguise stays. Unloading only makes room for the next one. */
+/* Unloading leaves the type as it is. It only lets the module be loaded again with another type. */
 static void __exit connector_exit(void)
 {
 }

@@ -1,3 +1,5 @@
+"""Fixtures that install the Debian package in the guest, and set up a light."""
+
 import shutil
 
 import pytest
@@ -7,6 +9,7 @@ from tests.vm.guest.system import FILES, MEMBER, OUTSIDER, attempt, run
 
 @pytest.fixture(scope="session", autouse=True)
 def installed() -> None:
+    """Create the two test users and install the package, unless wledctl is already there."""
     if not shutil.which("wledctl"):
         run("systemd-sysusers", "--inline", f"m {MEMBER} video", f"u {OUTSIDER}")
         for package in FILES.glob("*.deb"):
@@ -16,7 +19,7 @@ def installed() -> None:
 
 @pytest.fixture(scope="session")
 def panel() -> None:
-    """The service drives an AAT3104-1 on EN_SET, with a loopback. Tests leave it so."""
+    """Set the service up for an AAT3104-1 on EN_SET with a loopback. Tests must leave it so."""
     pins = "--line", "EN_SET", "--loopback", "EN_SET_LOOP"
     setup = attempt("wledctl", "setup", "--chip", "AAT3104-1", *pins)
     assert setup.returncode == 0, setup.stdout + run("journalctl", "-n", "30")

@@ -1,4 +1,4 @@
-"""The edge log of a Raspberry Pi: the kernel's own tracepoint for each GPIO write."""
+"""Logs the emulated Raspberry Pi's edges with the kernel's tracepoint for GPIO writes."""
 
 import re
 from pathlib import Path
@@ -9,11 +9,11 @@ from tests.vm.guest.fixtures import *  # noqa: F403
 from tests.vm.guest.wire import EN_SET, Edge
 
 TRACING = Path("/sys/kernel/tracing")
-FIRST_GPIO = 512  # The kernel's own number for offset 0.
+FIRST_GPIO = 512  # The global GPIO number that the tracepoint prints for the chip's offset 0.
 
 
 class TracedPin:
-    """As much of Wire as an Observer needs. One header pin stands in for EN_SET."""
+    """Replaces Wire for an Observer, and reports the header pin `offset` as the line EN_SET."""
 
     def __init__(self):
         self.offset = 17
@@ -22,7 +22,7 @@ class TracedPin:
         self.clear()
 
     def edges(self):
-        """To the microsecond. A write that changes nothing is in here too."""
+        """Return the pin's writes, timed to the microsecond, even those that changed nothing."""
         pattern = rf"(\d+)\.(\d{{6}}): gpio_value: {FIRST_GPIO + self.offset} set (\d)"
         rows = re.findall(pattern, (TRACING / "trace").read_text())
         return [Edge(int(s + us) * 1000, EN_SET, int(level)) for s, us, level in rows]

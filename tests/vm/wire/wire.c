@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A GPIO chip and a PWM chip for a test VM. Each even line is jumpered to the next odd line,
+ * A fake GPIO chip and PWM chip for a test VM. Each even line is jumpered to the next odd line,
  * which raises edge interrupts. As on a Raspberry Pi, a released output keeps its level, and the
  * interrupt stays unmasked while its thread runs, so a late thread merges events. A line that
  * nothing drives is low. Parameters make it behave like other SoCs.
  *
- * /proc/wire lists what happened, and a write to it clears the list:
+ * /proc/wire lists every change, and ends in "full" on overflow. A write to it clears the list:
  *	gpio NS LINE LEVEL
  *	pwm NS CHANNEL PERIOD_NS DUTY_NS ENABLED
  *	full
@@ -30,7 +30,7 @@
 #define CHANNELS 2
 #define LOG_SIZE (1 << 20)
 
-/* The log */
+/* The log of changes, in /proc/wire */
 
 struct change {
 	u64 ns, period_ns, duty_ns;
@@ -100,35 +100,39 @@ static const struct proc_ops log_file = {
 	.proc_lseek = seq_lseek, .proc_release = seq_release,
 };
 
-/* Faults. Each *_in counts down and fires once, on reaching 0; each *_every reloads its *_in. */
+/*
+ * Parameters that inject faults. Each *_in is a countdown of level changes or interrupts, and its
+ * fault happens once, when it reaches 0. The matching *_every restarts it, to repeat the fault.
+ */
 
 static unsigned int fault_line, stall_in, stall_every, stall_us = 600, drop_in, lose_in, lose_every;
 static unsigned int signal_in, signal_number;
 static bool jumper = true, open_level, release_floats;
 module_param(fault_line, uint, 0644);	/* the output whose changes are counted */
-module_param(stall_in, uint, 0644);	/* this change comes stall_us late */
+module_param(stall_in, uint, 0644);	/* delays the Nth change by stall_us */
 module_param(stall_every, uint, 0644);
 module_param(stall_us, uint, 0644);
-module_param(drop_in, uint, 0644);	/* this change never reaches the pin */
-module_param(signal_in, uint, 0644);	/* the process that makes this change gets signal_number */
+module_param(drop_in, uint, 0644);	/* discards the Nth change */
+module_param(signal_in, uint, 0644);	/* sends signal_number to the maker of the Nth change */
 module_param(signal_number, uint, 0644);
-module_param(lose_in, uint, 0644);	/* this loopback interrupt is lost */
+module_param(lose_in, uint, 0644);	/* discards the Nth loopback interrupt */
 module_param(lose_every, uint, 0644);
-module_param(jumper, bool, 0644);	/* without it, odd lines read open_level and are silent */
+module_param(jumper, bool, 0644);	/* if 0, odd lines read open_level and see no edges */
 module_param(open_level, bool, 0644);
 module_param(release_floats, bool, 0644);	/* a released output becomes a low input */
 
-/* The ways of other SoCs */
+/* Parameters that imitate the GPIO controllers of other SoCs */
 
 static bool shared_function, masks, refuses_bias, no_interrupts;
 static unsigned int sample_ns, unmask_late_in, unmask_late_every;
 module_param(shared_function, bool, 0644);	/* Allwinner: making a pin an input ends its interrupt */
 module_param(sample_ns, uint, 0644);	/* Allwinner: interrupt inputs are sampled at this period */
 module_param(masks, bool, 0644);	/* i.MX: an interrupt is masked until its thread has run */
-module_param(unmask_late_every, uint, 0644);	/* every so often that takes stall_us longer */
-module_param(refuses_bias, bool, 0644);	/* OMAP3 and DRA7 */
-module_param(no_interrupts, bool, 0644);	/* many Allwinner pins */
+module_param(unmask_late_every, uint, 0644);	/* delays every Nth unmasking by stall_us */
+module_param(refuses_bias, bool, 0644);	/* OMAP3 and DRA7: setting a bias fails */
+module_param(no_interrupts, bool, 0644);	/* many Allwinner pins have no interrupt */
 
+/* Count one event, and return true if that ends the countdown. At 0 it restarts from `reload`. */
 static bool fires(unsigned int *countdown, unsigned int reload)
 {
 	if (!*countdown)
@@ -140,7 +144,7 @@ static void spin(unsigned int us)
 {
 	u64 end = ktime_get_ns() + (u64)us * NSEC_PER_USEC;
 
-	/* Under emulation a nop costs next to nothing, and a clock reading or a pause a lot. */
+	/* Busy-wait mostly in nops, which are cheap to emulate. Clock readings and pauses are not. */
 	while (ktime_get_ns() < end)
 		asm volatile(".rept 500; nop; .endr");
 }
@@ -153,6 +157,7 @@ static unsigned int trigger[LINES];
 static bool present;
 static struct hrtimer sampler, unmasker, noise;
 
+/* Run the handler of each interrupt that is pending and not masked. */
 static void deliver(struct irq_work *work)
 {
 	int line;
@@ -164,7 +169,7 @@ static void deliver(struct irq_work *work)
 }
 static struct irq_work work = IRQ_WORK_INIT_HARD(deliver);
 
-/* The interrupt logic of an odd line has seen it change. */
+/* Raise an odd line's interrupt for a change to `value`, if its trigger and the faults allow. */
 static void sense(unsigned int line, bool value)
 {
 	unsigned int edge = value ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING;
@@ -178,6 +183,7 @@ static void sense(unsigned int line, bool value)
 		irq_work_queue(&work);
 }
 
+/* Pass on the changes since the last sample to the odd lines' interrupts. Used with sample_ns. */
 static enum hrtimer_restart sample(struct hrtimer *timer)
 {
 	int line;
@@ -188,6 +194,7 @@ static enum hrtimer_restart sample(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+/* Set a line's level, log the change, and pass it over the jumper to the next odd line. */
 static void move(unsigned int line, bool value)
 {
 	if (test_bit(line, &level) == value)
@@ -244,15 +251,19 @@ static int wire_direction(struct gpio_chip *gc, unsigned int line)
 	return test_bit(line, &output) ? GPIO_LINE_DIRECTION_OUT : GPIO_LINE_DIRECTION_IN;
 }
 
+/* Make a line an undriven low input. */
 static void let_float(unsigned int line)
 {
 	wire_input(&chip, line);
-	/* Line info comes from gpiolib's own copy of the direction, which this refreshes. */
+	/* Refresh gpiolib's cached direction, which is what user space sees in the line info. */
 	if (present)
 		gpiod_get_direction(gpio_to_desc(chip.base + line));
 }
 
-/* As with real drivers, line info goes on saying "output" until the line is next requested. */
+/*
+ * Release a line. It keeps its level unless release_floats is set. Even then, as with real
+ * drivers, its line info goes on saying "output" until it is next requested.
+ */
 static void wire_free(struct gpio_chip *gc, unsigned int line)
 {
 	if (release_floats)
@@ -322,7 +333,7 @@ static const struct irq_chip wire_irq = {
 
 static const char *const names[LINES] = {
 	"EN_SET", "EN_SET_LOOP", "AUX", "AUX_LOOP", "EN_SET2", "EN_SET2_LOOP", "AUX2", "AUX2_LOOP",
-	"GPIO17", "GPIO27",	/* as in the manual */
+	"GPIO17", "GPIO27",	/* the pins that the manual's examples use */
 };
 
 static int add_gpio(void)
@@ -400,7 +411,7 @@ static int add_pwm(void)
 	return pwmchip_add(pwm);
 }
 
-/* Parameters that act */
+/* Parameters that trigger an action when they are written */
 
 static int set_present(const char *text, const struct kernel_param *param)
 {
@@ -426,16 +437,19 @@ static int cold_boot(const char *text, const struct kernel_param *param)
 		let_float(line);
 	if (!pwm_used)
 		return 0;
-	/* Only a new chip has channels with no period. */
+	/* Replace the PWM chip, because only a new one has channels with no period set. */
 	pwmchip_remove(pwm);
 	pwmchip_put(pwm);
 	return add_pwm();
 }
 
 static const struct kernel_param_ops cold_boot_ops = { .set = cold_boot };
-module_param_cb(cold_boot, &cold_boot_ops, NULL, 0200);	/* every line a low input, PWM as new */
+module_param_cb(cold_boot, &cold_boot_ops, NULL, 0200);	/* resets the lines and the PWM */
 
-/* Something else pulls on fault_line. Without the jumper, it is the odd line that picks it up. */
+/*
+ * Invert fault_line for `us` microseconds, as electrical noise would. Without the jumper, toggle
+ * the unconnected odd line next to it instead.
+ */
 static void glitch(unsigned int us)
 {
 	bool usual = test_bit(fault_line, &level);
@@ -465,7 +479,7 @@ static int set_glitch(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops glitch_ops = { .set = set_glitch };
-module_param_cb(glitch_us, &glitch_ops, &glitch_us, 0200);	/* one glitch of this length, now */
+module_param_cb(glitch_us, &glitch_ops, &glitch_us, 0200);	/* one glitch this long, now */
 
 static enum hrtimer_restart make_noise(struct hrtimer *timer)
 {
@@ -488,7 +502,7 @@ static int set_noise(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops noise_ops = { .set = set_noise, .get = param_get_uint };
-module_param_cb(noise_us, &noise_ops, &noise_us, 0644);	/* a glitch of 2 us at this period */
+module_param_cb(noise_us, &noise_ops, &noise_us, 0644);	/* the period of 2 us glitches */
 
 static int set_glitch_in(const char *text, const struct kernel_param *param)
 {
@@ -500,7 +514,8 @@ static int set_glitch_in(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops glitch_in_ops = { .set = set_glitch_in };
-module_param_cb(glitch_in_us, &glitch_in_ops, &glitch_in_us, 0200);	/* one of 2 us, so much later */
+/* Writing N to glitch_in_us makes one glitch of 2 us, N microseconds later. */
+module_param_cb(glitch_in_us, &glitch_in_ops, &glitch_in_us, 0200);
 
 static void set_up_timer(struct hrtimer *timer, enum hrtimer_restart (*function)(struct hrtimer *))
 {
