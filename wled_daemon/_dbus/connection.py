@@ -21,7 +21,7 @@ _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 100, 30_000
 _SOCKET_FOLDERS = ("/run", "/run/dbus")
 # How long the start waits for the first attempt to connect. Early in a boot, systemd accepts a
 # connection long before there is a bus to answer it.
-_PATIENCE_MS = 2_000
+_FIRST_TRY_MS = 2_000
 
 
 class Required:
@@ -67,7 +67,7 @@ class Awaited:
     def join(self, done: Callable[[], None]) -> None:
         """Start connecting. Call `done` when the first attempt has ended, or has taken too long."""
         self._first_try = Timer(self._loop, done)
-        self._first_try.start(_PATIENCE_MS)
+        self._first_try.start(_FIRST_TRY_MS)
         self._connect()
 
     def _connect(self) -> None:

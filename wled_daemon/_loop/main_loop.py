@@ -13,7 +13,8 @@ from wled_daemon._loop.loop import Done
 if TYPE_CHECKING:
     from wled_daemon._loop.glib import GLibLoop
 
-_TROUBLE = select.POLLERR | select.POLLHUP  # The events that fire every watch, asked for or not.
+# The events that fire every watch, asked for or not.
+_ERROR_EVENTS = select.POLLERR | select.POLLHUP
 
 
 class _Watch(NamedTuple):
@@ -125,7 +126,7 @@ class MainLoop:
             if self._watches.pop(end, None) and self._glib:
                 self._glib.remove_watch(end)
 
-        self._watches[end] = watch = watch._replace(events=watch.events | _TROUBLE)
+        self._watches[end] = watch = watch._replace(events=watch.events | _ERROR_EVENTS)
         if self._glib:
             self._glib.add_watch(end, *watch)
         return end

@@ -53,7 +53,7 @@ from wled_daemon._rules.requests import activity, without_fades
 from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, Snapshot, State
 
 EASING_MS = 500  # The length of an easing: the short fade when a cap comes or goes.
-_EASED = Tick | Night | Configure  # The events whose changes to the caps are eased.
+_EASED_EVENTS = Tick | Night | Configure  # The events whose changes to the caps are eased.
 
 
 def advance(state: State, event: Event, now_ms: float) -> State:
@@ -79,15 +79,15 @@ def advance(state: State, event: Event, now_ms: float) -> State:
 
     # Fade to the new caps if time, the night, a reload or Dim has changed them. Any other change of
     # the caps, such as a wake, shows at once, because a user is waiting for it.
-    gently = isinstance(event, _EASED) or (
+    eases = isinstance(event, _EASED_EVENTS) or (
         isinstance(event, Ask) and event.stage == IdleStage.DIMMED
     )
-    if not gently and not after.easing:
+    if not eases and not after.easing:
         return after
     base, ladder = base_level(after, now_ms), after.settings.ladder
     if (caps := caps_on(after, base)) == caps_on(before, base_level(before, now_ms)):
         return after
-    if not gently or ladder is not before.settings.ladder:
+    if not eases or ladder is not before.settings.ladder:
         return after._replace(easing=None)
     start, end = shown_level(before, now_ms), min([base, *caps.values()])
     return after._replace(easing=fade.begin(ladder, start, end, now_ms, EASING_MS, None))
@@ -212,7 +212,7 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
     # Wake the light if fewer inputs count now: the user may be left with no way to wake it.
-    if old.idle and _hears_less(old.idle, new.idle):
+    if old.idle and _counts_less_input(old.idle, new.idle):
         state = activity(state, now_ms)
     if new.ladder is not old.ladder:
         state = without_fades(state)._replace(history=None, writes=NO_WRITES, forced_level=0)
@@ -235,7 +235,7 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     return state
 
 
-def _hears_less(old: IdleConfig, new: IdleConfig | None) -> bool:
+def _counts_less_input(old: IdleConfig, new: IdleConfig | None) -> bool:
     """Return whether some input that counts as activity under `old` does not under `new`."""
     if not new:
         return True

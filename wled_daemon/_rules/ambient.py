@@ -38,9 +38,9 @@ class Ambient(NamedTuple):
 
     def reading(self, lux: float, now_ms: float) -> "Ambient":
         """Return the state with one more reading."""
-        readings = _covering((*self.readings, (now_ms, lux)), now_ms - _MOSTLY_MS)
+        readings = _readings_since((*self.readings, (now_ms, lux)), now_ms - _MOSTLY_MS)
         if self.lux is not None:
-            return self._replace(lux=_settled(self.lux, readings), readings=readings)
+            return self._replace(lux=_next_smoothed(self.lux, readings), readings=readings)
         # A first reading of 0 counts only once it has lasted, because some drivers give 0 until
         # their first measurement is done.
         if lux or now_ms - readings[0][0] >= _DARKER_MS:
@@ -71,14 +71,14 @@ class Ambient(NamedTuple):
         return max(ladder.at_percent(_on_curve(curve, self.lux)), 1)
 
 
-def _settled(lux: float, readings: tuple[tuple[float, float], ...]) -> float:
+def _next_smoothed(lux: float, readings: tuple[tuple[float, float], ...]) -> float:
     """Return the next smoothed reading: `lux`, unless the readings show a lasting change."""
 
     def of_the_last(length_ms: float) -> list[float]:
         """Return the lux values of the last `length_ms`, sorted, or [] if they span less time."""
         since_ms = readings[-1][0] - length_ms
         covered = readings[0][0] <= since_ms
-        return sorted(it for _, it in _covering(readings, since_ms)) if covered else []
+        return sorted(it for _, it in _readings_since(readings, since_ms)) if covered else []
 
     mostly = of_the_last(_MOSTLY_MS)
     third = len(mostly) // 3
@@ -97,7 +97,7 @@ def _settled(lux: float, readings: tuple[tuple[float, float], ...]) -> float:
     return lux
 
 
-def _covering(
+def _readings_since(
     readings: tuple[tuple[float, float], ...], since_ms: float
 ) -> tuple[tuple[float, float], ...]:
     """Return the readings after `since_ms`, and the last one up to that time."""

@@ -71,8 +71,8 @@ def adopt(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Caus
     after = state._replace(chosen=choice, history=None)
     length_ms = fade_ms if shown_level(state, now_ms) else 0
     start, ladder = base_level(state, now_ms), state.settings.ladder
-    moving = fade.begin(ladder, start, after.target, now_ms, length_ms, state.fade)
-    return after._replace(fade=moving, fade_cause=moving and cause)
+    new_fade = fade.begin(ladder, start, after.target, now_ms, length_ms, state.fade)
+    return after._replace(fade=new_fade, fade_cause=new_fade and cause)
 
 
 def set_level(
@@ -123,8 +123,8 @@ def take_step(state: State, request: TakeStep, now_ms: float) -> State:
     # During a fade, a step from the fade's target could go the wrong way from what the user sees,
     # or end at 0. In that case, step from the level shown.
     level = history.place.level
-    astray = step.amount and (not level or step.amount * (level - shown) <= 0)
-    if astray and state.fade_cause not in (None, "step"):
+    goes_wrong = step.amount and (not level or step.amount * (level - shown) <= 0)
+    if goes_wrong and state.fade_cause not in (None, "step"):
         history = steps.take(ladder, shown, step, None, min_level)
     # If the step could not move from the night's cap, keep the higher chosen level.
     if history.place.level == start < state.target:
@@ -181,15 +181,15 @@ def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Ca
     """
     if fade_ms > _limits.FADE_MS:
         raise InvalidValue(f"a fade lasts at most {_limits.FADE_MS} ms, not {fade_ms}")
-    ladder, moving = state.settings.ladder, None
+    ladder, new_fade = state.settings.ladder, None
     if fade_ms:
         start = state.forced_level or shown_level(state, now_ms)
         end = ladder.at_value(choice.value) if choice.powered else 0
-        moving = fade.begin(ladder, start, end, now_ms, fade_ms, state.fade)
+        new_fade = fade.begin(ladder, start, end, now_ms, fade_ms, state.fade)
     return state._replace(
         chosen=choice,
-        fade=moving,
-        fade_cause=moving and cause,
+        fade=new_fade,
+        fade_cause=new_fade and cause,
         history=None,
         easing=None,
         active_ms=now_ms,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from wled_daemon._chips.ladder import Ladder, finite
 
-_REMEMBERED = 100  # The number of earlier steps that a history keeps.
+_REMEMBERED_STEPS = 100  # The number of earlier steps that a history keeps.
 
 
 class Step(NamedTuple):
@@ -48,40 +48,40 @@ def take(
     one up.
     """
     if not history or (history.place.level, history.exponent) != (start, ladder.exponent):
-        history = StepHistory(_exactly(ladder, start), ladder.exponent)
+        history = StepHistory(_place_at(ladder, start), ladder.exponent)
     if not finite(step.amount, "step") or (start == 0 and step.amount < 0):
         return (
             history
             if start >= min_level
-            else StepHistory(_exactly(ladder, min_level), history.exponent)
+            else StepHistory(_place_at(ladder, min_level), history.exponent)
         )
 
     if history.steps and history.steps[-1][0] == step._replace(amount=-step.amount):
         place, steps = history.steps[-1][1], history.steps[:-1]
     else:
         is_forced = step.amount > 0 and forced_level > start
-        place = _beyond(
-            ladder, _exactly(ladder, forced_level) if is_forced else history.place, step
+        place = _place_after(
+            ladder, _place_at(ladder, forced_level) if is_forced else history.place, step
         )
-        steps = (*history.steps[-_REMEMBERED:], (step, history.place)) if start else ()
+        steps = (*history.steps[-_REMEMBERED_STEPS:], (step, history.place)) if start else ()
     level = min(max(place.level, min_level, 1), ladder.top)
     # The step has hit an end of the range, so it cannot be undone exactly.
     if level != place.level or not 0 < place.percent <= 100:
-        place, steps = _exactly(ladder, level), ()
+        place, steps = _place_at(ladder, level), ()
     return StepHistory(place, ladder.exponent, steps)
 
 
-def _beyond(ladder: Ladder, start: Place, step: Step) -> Place:
+def _place_after(ladder: Ladder, start: Place, step: Step) -> Place:
     """Return the place one step from `start`, which may lie past an end of the ladder."""
     if not step.in_percent:
-        return _exactly(ladder, start.level + int(step.amount))
+        return _place_at(ladder, start.level + int(step.amount))
     way, percent = 1 if step.amount > 0 else -1, start.percent + step.amount
     level = ladder.at_percent(max(percent, 0))
     if way * (level - start.level) > 0:
         return Place(level, percent)
-    return _exactly(ladder, start.level + way)
+    return _place_at(ladder, start.level + way)
 
 
-def _exactly(ladder: Ladder, level: int) -> Place:
+def _place_at(ladder: Ladder, level: int) -> Place:
     """Return the place at a level's own percent."""
     return Place(level, ladder.percents[min(max(level, 0), ladder.top)])

@@ -30,11 +30,11 @@ _PAUSE_MS = 1_000  # How long a device is left unread after it has had events.
 # How many reads of movements skip that pause while the light is dimmed or asleep. A real movement
 # begins with reports that are as small as jitter, so one read is not enough to tell.
 _PROMPT_READS = 20
-_LEAD_MS = 20  # The devices are checked this long before an idle time runs out.
+_CHECK_AHEAD_MS = 20  # The devices are checked this long before an idle time runs out.
 _GRAB_AFTER_OPEN_MS = 2_000  # How long a program may take from opening a device to grabbing it.
 _LONGEST_PRESS_MS = 60_000  # A longer press is taken for a faulty panel, and not a finger.
 
-_GRABBED = (
+_GRABBED_WARNING = (
     "another program has grabbed %s, so the daemon cannot hear the user, and leaves the panel lit."
     " Turn that program's grab off, or have it run 'wledctl sleep' and 'wledctl wake' itself"
 )
@@ -85,16 +85,16 @@ class Inputs:
         self._on_event = on_event
         self._denial = Denial(loop, "its input does not count; the daemon needs the group 'input'")
         self._inputs: dict[Path, _Input] = {}
-        self._listening = self._unheard = False
+        self._listening = self._all_grabbed = False
         self._idle_due_ms: float | None = None
         self._grab = TouchGrab()
         self._grab_timer = Timer(loop, self._update_grab)
-        self._presence_timer = Timer(loop, self._check_presence)
-        self._open_timer = Timer(loop, self._check_presence)
+        self._idle_timer = Timer(loop, self._check_activity_and_grabs)
+        self._open_timer = Timer(loop, self._check_activity_and_grabs)
         self._rescan_timer = Timer(loop, self.refresh)
         self._open_watch: FileWatch | None = None
         self._poll = select.epoll()
-        self._end_watch = loop.on_readable(self._poll.fileno(), self._ready)
+        self._end_watch = loop.on_readable(self._poll.fileno(), self._read_ready)
 
     @property
     def nodes(self) -> list[Path]:
@@ -118,20 +118,20 @@ class Inputs:
         due_ms = min((it.idle_due_ms for it in outcomes if it.idle_due_ms), default=None)
         if due_ms != self._idle_due_ms:
             self._idle_due_ms = due_ms
-            self._presence_timer.stop()
+            self._idle_timer.stop()
             if due_ms:
-                self._presence_timer.start(due_ms - _LEAD_MS - self._loop.now_ms())
+                self._idle_timer.start(due_ms - _CHECK_AHEAD_MS - self._loop.now_ms())
         wanted = any(it.listen for it in outcomes), any(it.grab for it in outcomes)
         if wanted != (self._listening, self._grab.wanted):
             self._listening, self._grab.wanted = wanted
-            for source in self._inputs.values():
-                source.prompt_reads = _PROMPT_READS
+            for device in self._inputs.values():
+                device.prompt_reads = _PROMPT_READS
             # Read the devices later, so that the write which wakes the light comes first.
-            self._loop.post(self._check_presence if self._listening else self._read_all)
+            self._loop.post(self._check_activity_and_grabs if self._listening else self._read_all)
 
     def close(self) -> None:
         self._denial.note(None)
-        for timer in (self._grab_timer, self._presence_timer, self._open_timer, self._rescan_timer):
+        for timer in (self._grab_timer, self._idle_timer, self._open_timer, self._rescan_timer):
             timer.stop()
         while self._inputs:
             self._inputs.popitem()[1].close()
@@ -144,20 +144,22 @@ class Inputs:
 
     def _open(self, capabilities: Capabilities) -> None:
         node = capabilities.node
-        self._inputs[node] = source = _Input(
+        self._inputs[node] = device = _Input(
             capabilities, Timer(self._loop, partial(self._read, node))
         )
-        for fd in source.fds:
+        for fd in device.fds:
             self._poll.register(fd, select.EPOLLONESHOT)
         _log.info("watching %s (%s) for activity", node, capabilities.name)
         # Renew the watch on /dev/input: the kernel removes that folder with its last device, which
         # ends the watch.
         if self._open_watch:
             self._open_watch.close()
-        self._open_watch = FileWatch(self._loop, [str(node.parent)], IS_OPENED, self._opened)
+        self._open_watch = FileWatch(
+            self._loop, [str(node.parent)], IS_OPENED, self._on_device_opened
+        )
         self._read(node)
 
-    def _opened(self) -> None:
+    def _on_device_opened(self) -> None:
         """Schedule a check for grabs after a program has opened an input device.
 
         A program that starts while the panel is dark may grab the device that should wake it.
@@ -165,33 +167,33 @@ class Inputs:
         if self._listening:
             self._open_timer.start(_GRAB_AFTER_OPEN_MS)
 
-    def _check_presence(self) -> None:
+    def _check_activity_and_grabs(self) -> None:
         """Report any pending activity, and whether other programs have grabbed the devices.
 
         Runs just before the light dims or goes dark, and again after it has. A grab holds dimming
         off, because the user could not wake the panel.
         """
         self._read_all()
-        now_ms, sources = self._loop.now_ms(), self._inputs.values()
-        for since_ms in [it.screen.pressed_since_ms for it in sources if it.screen]:
+        now_ms, devices = self._loop.now_ms(), self._inputs.values()
+        for since_ms in [it.screen.pressed_since_ms for it in devices if it.screen]:
             if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
                 self._on_event(Activity(now_ms, since_ms))
 
         # The user can wake the panel while any touchscreen is free, or without touchscreens any
         # keyboard. A key remapper grabs one keyboard, but sends its keys again from a free one.
-        wakers = [it for it in sources if it.screen] or [
-            it for it in sources if is_keyboard(it.capabilities)
+        wake_devices = [it for it in devices if it.screen] or [
+            it for it in devices if is_keyboard(it.capabilities)
         ]
-        unheard = bool(wakers) and all(it.is_grabbed_by_another() for it in wakers)
-        if unheard and not self._unheard:
-            names = (f"{it.capabilities.node} ({it.capabilities.name})" for it in wakers)
-            _log.warning(_GRABBED, ", ".join(names))
-        self._unheard = unheard
-        self._on_event(Hold("grabbed", unheard))
+        all_grabbed = bool(wake_devices) and all(it.is_grabbed_by_another() for it in wake_devices)
+        if all_grabbed and not self._all_grabbed:
+            names = (f"{it.capabilities.node} ({it.capabilities.name})" for it in wake_devices)
+            _log.warning(_GRABBED_WARNING, ", ".join(names))
+        self._all_grabbed = all_grabbed
+        self._on_event(Hold("grabbed", all_grabbed))
 
-    def _ready(self) -> None:
+    def _read_ready(self) -> None:
         ready = dict(self._poll.poll(0)).keys()
-        for node in [node for node, source in self._inputs.items() if ready & source.fds]:
+        for node in [node for node, device in self._inputs.items() if ready & device.fds]:
             self._read(node)
 
     def _read_all(self) -> None:
@@ -200,15 +202,15 @@ class Inputs:
 
     def _read(self, node: Path) -> None:
         """Read one device, report its activity, and choose when to read it next."""
-        if not (source := self._inputs.get(node)):
+        if not (device := self._inputs.get(node)):
             return
-        reader, screen, now_ms = source.reader, source.screen, self._loop.now_ms()
+        reader, screen, now_ms = device.reader, device.screen, self._loop.now_ms()
         try:
             presses, movements = reader.presses.read(), reader.movements.read()
             if screen:
                 screen.track_contacts(presses, now_ms)
         except OSError as error:
-            for fd in source.fds:
+            for fd in device.fds:
                 self._poll.unregister(fd)
             self._inputs.pop(node).close()
             if error.errno == errno.ENODEV:
@@ -225,15 +227,15 @@ class Inputs:
             self._update_grab()
 
         quiet = not presses and not movements
-        source.prompt_reads = source.prompt_reads - 1 if movements else _PROMPT_READS
+        device.prompt_reads = device.prompt_reads - 1 if movements else _PROMPT_READS
         every_press = quiet or self._listening or bool(screen and screen.grabbed)
-        every_movement = quiet or (self._listening and source.prompt_reads > 0)
-        for fd, armed in zip(source.fds, (every_press, every_movement), strict=True):
+        every_movement = quiet or (self._listening and device.prompt_reads > 0)
+        for fd, armed in zip(device.fds, (every_press, every_movement), strict=True):
             self._poll.modify(fd, select.EPOLLONESHOT | select.EPOLLIN * armed)
         if every_movement:
-            source.pause.stop()
-        elif not source.pause.pending:
-            source.pause.start(_PAUSE_MS)
+            device.pause.stop()
+        elif not device.pause.pending:
+            device.pause.start(_PAUSE_MS)
 
     def _update_grab(self) -> None:
         """Grab or release the touchscreens as wanted, and schedule the next attempt."""

@@ -6,7 +6,7 @@ from wled_daemon._loop.loop import Loop, Timer
 
 _log = logging.getLogger(__name__)
 
-_UDEV_PATIENCE_MS = 10_000  # How long udev gets to set a new device's permissions.
+_WARN_AFTER_MS = 10_000  # How long udev gets to set a new device's permissions.
 
 
 class Denial:
@@ -25,7 +25,7 @@ class Denial:
             return
         self._path = error.filename
         if not self._warned and not self._timer.pending:
-            self._timer.start(_UDEV_PATIENCE_MS)
+            self._timer.start(_WARN_AFTER_MS)
 
     def _warn(self) -> None:
         self._warned = True

@@ -11,7 +11,7 @@ _log = logging.getLogger(__name__)
 _LIT_POLL_MS, _BLANKED_POLL_MS = 1000, 200
 # The number of polls without a display before a warning. At boot, the display's driver may load
 # after the daemon has started.
-_PATIENCE = 10
+_POLLS_BEFORE_WARNING = 10
 
 
 class DisplayPoll:
@@ -46,7 +46,7 @@ class DisplayPoll:
             self._on_event(Display(self._blanked))
             return
         self._misses += 1
-        if self._misses == _PATIENCE:
+        if self._misses == _POLLS_BEFORE_WARNING:
             _log.warning(
                 "idle.follow_display: %s is not connected, so it is not followed; connected: %s",
                 self._connector or "a display",

@@ -12,8 +12,8 @@ from functools import partial
 from wled_daemon._loop.loop import Loop
 
 # How long a press waits for a desktop to act on it: at first, and after a desktop has acted.
-_PATIENT_MS = 1_000
-_QUICK_MS = 200  # The wait after a press that no desktop has acted on.
+_LONG_WAIT_MS = 1_000
+_SHORT_WAIT_MS = 200  # The wait after a press that no desktop has acted on.
 
 
 class Turns:
@@ -29,14 +29,14 @@ class Turns:
         self._loop = loop
         self._requested_ms = requested_ms
         self._step = step
-        self._wait_ms = _PATIENT_MS
+        self._wait_ms = _LONG_WAIT_MS
         self._pressed_ms = -math.inf
         self._undecided = 0  # The number of presses that are still waiting.
 
     def press(self, direction: int, at_ms: float) -> bool:
         """Schedule the decision on a press. Return True, so that the key repeats if it is held."""
-        if 0 <= self._requested_ms() - self._pressed_ms <= _PATIENT_MS:
-            self._wait_ms = _PATIENT_MS
+        if 0 <= self._requested_ms() - self._pressed_ms <= _LONG_WAIT_MS:
+            self._wait_ms = _LONG_WAIT_MS
         self._pressed_ms = at_ms
         self._undecided += 1
         self._loop.call_later(self._wait_ms, partial(self._decide, direction, at_ms))
@@ -53,4 +53,4 @@ class Turns:
         # Shorten the wait only if the step moved the light. At the end of the range, a desktop that
         # handles the keys makes no request either.
         if self._requested_ms() < pressed_ms and self._step(direction):
-            self._wait_ms = _QUICK_MS
+            self._wait_ms = _SHORT_WAIT_MS

@@ -61,7 +61,7 @@ class Logind:
     def allow_suspend(self) -> None:
         """Release the delay lock, if a suspend is waiting. Call this once the lights are off."""
         if self._suspended:
-            self._keep_lock(None)
+            self._replace_lock(None)
 
     def watch_inhibitors(self, wanted: bool) -> None:
         """Start or stop following idle inhibitors.
@@ -98,7 +98,7 @@ class Logind:
     def _vanished(self) -> None:
         """End any suspend and inhibitor: with logind gone, nothing would report their end."""
         self._owner = None
-        self._keep_lock(None)
+        self._replace_lock(None)
         self._set_suspended(False)
         self._set_blocked("")
 
@@ -172,10 +172,10 @@ class Logind:
                     error.message,
                 )
             return
-        self._keep_lock(fds.steal_fds()[reply.unpack()[0]])
+        self._replace_lock(fds.steal_fds()[reply.unpack()[0]])
         self.allow_suspend()  # Release the new lock at once if a suspend has begun meanwhile.
 
-    def _keep_lock(self, fd: int | None) -> None:
+    def _replace_lock(self, fd: int | None) -> None:
         """Release the current delay lock, if any, and keep `fd` as the new one."""
         if self._lock_fd is not None:
             os.close(self._lock_fd)

@@ -15,11 +15,12 @@ _log = logging.getLogger(__name__)
 # The time between readings. It is no simple fraction of a second, or a blinking lamp could look
 # steady.
 PERIOD_S = 0.618
-_SILENCE_MS = 10_000  # A sensor that gives no result for this long has failed.
+_TIMEOUT_MS = 10_000  # A sensor that gives no result for this long has failed.
 # The number of failed readings before a warning. At boot, the sensor's driver may load after the
 # daemon has started.
-_FAILURES = 5
-_CALM = 100  # The number of good readings in a row after which new failures are warned of again.
+_WARN_AFTER = 5
+# The number of good readings in a row after which new failures are warned of again.
+_RECOVERED_AFTER = 100
 
 
 class Sensor:
@@ -31,8 +32,8 @@ class Sensor:
         self._on_event = on_event
         self._failures = self._good = 0
         self._closed = threading.Event()
-        self._silence = Timer(loop, partial(self._fail, "the sensor does not answer", _FAILURES))
-        self._silence.start(_SILENCE_MS)
+        self._timeout = Timer(loop, partial(self._fail, "the sensor does not answer", _WARN_AFTER))
+        self._timeout.start(_TIMEOUT_MS)
         threading.Thread(target=self._work, name="sensor", daemon=True).start()
 
     def refresh(self) -> None:
@@ -40,7 +41,7 @@ class Sensor:
 
     def close(self) -> None:
         self._closed.set()
-        self._silence.stop()
+        self._timeout.stop()
 
     def _work(self) -> None:
         known = None
@@ -49,28 +50,28 @@ class Sensor:
                 file = iio.find_sensor(self._name)
                 if file != known and not iio.gives_lux(known := file):
                     _log.info("ambient: %s gives no lux, so the curve is in its own counts", file)
-                outcome: float | str = iio.read_lux(file)
+                result: float | str = iio.read_lux(file)
             except HardwareError as error:
-                outcome = str(error)
-            self._loop.post(partial(self._receive, outcome))
+                result = str(error)
+            self._loop.post(partial(self._receive, result))
             self._closed.wait(PERIOD_S - time.monotonic() % PERIOD_S)
 
-    def _receive(self, outcome: float | str) -> None:
+    def _receive(self, result: float | str) -> None:
         """Handle a reading in lux, or an error message, on the main loop."""
         if self._closed.is_set():
             return
-        self._silence.start(_SILENCE_MS)
-        if isinstance(outcome, str):
-            self._fail(outcome, 1)
+        self._timeout.start(_TIMEOUT_MS)
+        if isinstance(result, str):
+            self._fail(result, 1)
             return
         self._good += 1
-        if self._good >= _CALM:
+        if self._good >= _RECOVERED_AFTER:
             self._failures = 0
-        self._on_event(LuxReading(outcome, self._loop.now_ms()))
+        self._on_event(LuxReading(result, self._loop.now_ms()))
 
     def _fail(self, reason: str, weight: int) -> None:
         """Report a failed reading, which counts as `weight` failures towards the warning."""
-        if self._failures < _FAILURES <= self._failures + weight:
+        if self._failures < _WARN_AFTER <= self._failures + weight:
             _log.warning("ambient: %s. Until that ends, the level stays as it is", reason)
         self._failures += weight
         self._good = 0

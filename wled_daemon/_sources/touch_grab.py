@@ -30,10 +30,10 @@ class TouchGrab:
 
     def update(self, screens: Collection[Touchscreen], now_ms: float) -> float | None:
         """Grab or release the screens that are ready for it. Return when to try the others."""
-        calm_ms = {it: max(it.down.values(), default=-math.inf) + _STUCK_MS for it in screens}
+        ready_ms = {it: max(it.down.values(), default=-math.inf) + _STUCK_MS for it in screens}
         if not self.wanted:
-            last_ms = [ms for it, ms in calm_ms.items() if it.grabbed]
-            calm_ms = dict.fromkeys(screens, max([self._touched_ms + _BOUNCE_MS, *last_ms]))
+            last_ms = [ms for it, ms in ready_ms.items() if it.grabbed]
+            ready_ms = dict.fromkeys(screens, max([self._touched_ms + _BOUNCE_MS, *last_ms]))
 
         due_ms = []
         for screen in screens:
@@ -43,8 +43,8 @@ class TouchGrab:
                 # Never grab a single-touch panel that is pressed. If it is stuck, only a movement
                 # can wake the light, and a grab would hide movements from our other descriptor.
                 continue
-            if now_ms < calm_ms[screen]:
-                due_ms.append(calm_ms[screen])
+            if now_ms < ready_ms[screen]:
+                due_ms.append(ready_ms[screen])
                 continue
             # An error means that the screen was unplugged, which the next read handles.
             with suppress(OSError):

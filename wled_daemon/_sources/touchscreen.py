@@ -18,7 +18,8 @@ from wled_daemon._linux.inputs import (
 from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
 
 _LAST_MT_AXIS = 0x3D
-_FAR = 1 << 20  # An offset large enough to get a value past the kernel's noise filter.
+# An offset large enough to get a value past the kernel's noise filter.
+_PAST_NOISE_FILTER = 1 << 20
 
 # The values of a device's axes, as (slot or None, axis, value).
 _Values = list[tuple[int | None, int, int]]
@@ -128,7 +129,9 @@ class Touchscreen:
             slot, code, value = entry
             if entry not in now or entry is values[-1]:
                 select = [] if slot is None else [(EV_ABS, ABS_MT_SLOT, slot)]
-                self._device.write(*select, (EV_ABS, code, value + _FAR), (EV_ABS, code, value))
+                self._device.write(
+                    *select, (EV_ABS, code, value + _PAST_NOISE_FILTER), (EV_ABS, code, value)
+                )
 
 
 def _events(contact: Contact, down: bool) -> list[tuple[int, int, int]]:

@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 _PAUSE_MS = 100
 # How long the line may be unavailable before a warning. At boot, its GPIO chip may appear after the
 # daemon has started.
-_PATIENCE_MS = 10_000
+_WARN_AFTER_MS = 10_000
 
 
 class WakeLine:
@@ -32,9 +32,9 @@ class WakeLine:
         self._loop = loop
         self._on_event = on_event
         self._input: GpioInput | None = None
-        self._obstacle = ""
-        self._warning = Timer(loop, lambda: _log.warning("idle.wake_line: %s", self._obstacle))
-        self._pause = Timer(loop, self._listen)
+        self._claim_error = ""
+        self._warning = Timer(loop, lambda: _log.warning("idle.wake_line: %s", self._claim_error))
+        self._pause = Timer(loop, self._rearm)
         self._poll = select.epoll()
         self._end_watch = loop.on_readable(self._poll.fileno(), self._read)
 
@@ -54,11 +54,11 @@ class WakeLine:
 
             self._input = GpioInput(self.name, self._active_low)
         except HardwareError as error:
-            if not self._obstacle:
-                self._warning.start(_PATIENCE_MS)
-            self._obstacle = str(error)
+            if not self._claim_error:
+                self._warning.start(_WARN_AFTER_MS)
+            self._claim_error = str(error)
             return
-        self._obstacle = ""
+        self._claim_error = ""
         self._warning.stop()
         self._poll.register(self._input.fd, select.EPOLLONESHOT)
         self._read()
@@ -82,7 +82,7 @@ class WakeLine:
             self._on_event(Activity(self._loop.now_ms()))
         self._on_event(Hold("wake_line", active))
 
-    def _listen(self) -> None:
+    def _rearm(self) -> None:
         """Watch the line for its next edge, once the pause after a read is over."""
         assert self._input
         self._poll.modify(self._input.fd, select.EPOLLIN | select.EPOLLONESHOT)
