@@ -2,16 +2,16 @@
 /*
  * Backlight class devices for lights that wled-daemon drives from user space.
  *
- * The module only passes numbers on. It knows no pin, no chip and no time.
+ * The module only passes brightness values between sysfs and the daemon. It drives no hardware.
  *
- *   write /dev/wled-backlight   One record. Creates, updates or removes the device of that name.
- *   read  /dev/wled-backlight   A record for each device. Clears their `written`.
+ *   write /dev/wled-backlight   Takes one record, and creates, updates or removes that device.
+ *   read  /dev/wled-backlight   Returns a record for each device, and clears its `written`.
  *   poll  /sys/devices/platform/wled-backlight/writes
  *                               POLLPRI when `brightness` or `bl_power` of a device is written.
  *
- * An open character device would pin the module, and an open attribute does not. So the daemon
- * waits on the attribute and opens the character device for one call at a time: either side can
- * come and go while the other stays.
+ * An open character device prevents unloading the module, and an open sysfs attribute does not. So
+ * the daemon waits on the attribute, and opens the character device for one call at a time. The
+ * module can then be reloaded while the daemon runs, and the daemon restarted under the module.
  */
 
 #include <linux/backlight.h>
@@ -27,7 +27,10 @@
 #define WLED_MAX_LIGHTS 32
 #define WLED_NAME_CHARS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 
-/* Keep in step with Record in wled_daemon/_linux/backlight_module.py. */
+/*
+ * The state of one backlight device, as the daemon writes and reads it.
+ * Keep in step with Record in wled_daemon/_linux/backlight_module.py.
+ */
 struct wled_record {
 	char name[32];
 	__u32 type;		/* enum backlight_type */
@@ -35,13 +38,13 @@ struct wled_record {
 	__u32 brightness;
 	__u32 actual_brightness;
 	__u32 bl_power;
-	__u32 written;		/* WLED_WROTE_*: through sysfs, since the last read */
+	__u32 written;		/* WLED_WROTE_*: the sysfs files written since the last read */
 };
 
 #define WLED_WROTE_BRIGHTNESS 2
 #define WLED_WROTE_BL_POWER 4
 
-/* The last three fields, like bd->props, are guarded by bd->ops_lock. */
+/* One backlight device. The last three fields, like bd->props, are guarded by bd->ops_lock. */
 struct wled_light {
 	struct list_head node;
 	struct backlight_device *bd;
@@ -51,7 +54,7 @@ struct wled_light {
 };
 
 static struct platform_device *wled_parent;
-static atomic_t wled_writes;
+static atomic_t wled_writes;		/* Counts the sysfs writes to all devices. */
 static LIST_HEAD(wled_lights);
 static DEFINE_MUTEX(wled_lights_lock);	/* Taken before any ops_lock. */
 
@@ -61,6 +64,7 @@ static ssize_t writes_show(struct device *dev, struct device_attribute *attr, ch
 }
 static DEVICE_ATTR_RO(writes);
 
+/* Records which sysfs file was written, and wakes the daemon. */
 static int wled_update_status(struct backlight_device *bd)
 {
 	struct wled_light *light = bl_get_data(bd);
@@ -83,7 +87,10 @@ static int wled_get_brightness(struct backlight_device *bd)
 	return light->actual_brightness;
 }
 
-/* Without this, blanking any framebuffer would look like a write to every light. */
+/*
+ * Tells the backlight core that a light belongs to no display. Otherwise, blanking any framebuffer
+ * would look like a write to every light.
+ */
 #ifdef HAVE_CONTROLS_DEVICE
 static bool wled_controls_device(struct backlight_device *bd, struct device *display)
 {
@@ -132,7 +139,7 @@ static int wled_create(const struct wled_record *record)
 		if (++count == WLED_MAX_LIGHTS)
 			return -ENOSPC;
 
-	/* sysfs would refuse another driver's name too, but with a stack dump. */
+	/* Refuse a name that another driver uses. sysfs would too, but with a stack dump. */
 	bd = backlight_device_get_by_name(record->name);
 	if (bd) {
 		put_device(&bd->dev);
@@ -154,6 +161,7 @@ static int wled_create(const struct wled_record *record)
 	return 0;
 }
 
+/* Stores the values that the daemon reports, and notifies user space if any has changed. */
 static void wled_update(struct wled_light *light, const struct wled_record *record)
 {
 	struct backlight_device *bd = light->bd;
@@ -162,7 +170,7 @@ static void wled_update(struct wled_light *light, const struct wled_record *reco
 	mutex_lock(&bd->ops_lock);
 	changed = light->actual_brightness != record->actual_brightness;
 	light->actual_brightness = record->actual_brightness;
-	/* A write that the daemon has yet to read is newer than anything it can report. */
+	/* Keep a sysfs write that the daemon has not read yet: it is newer than this record. */
 	if (!light->written) {
 		changed |= bd->props.brightness != record->brightness ||
 			   bd->props.power != record->bl_power;
@@ -172,7 +180,10 @@ static void wled_update(struct wled_light *light, const struct wled_record *reco
 	}
 	mutex_unlock(&bd->ops_lock);
 
-	/* Not backlight_force_update(): it would drag `brightness` through every step of a fade. */
+	/*
+	 * Notify user space directly. backlight_force_update() would also copy actual_brightness
+	 * to `brightness`, at every step of a fade.
+	 */
 	if (changed) {
 		kobject_uevent(&bd->dev.kobj, KOBJ_CHANGE);
 		sysfs_notify(&bd->dev.kobj, NULL, "actual_brightness");
@@ -214,7 +225,7 @@ static ssize_t wled_write(struct file *file, const char __user *buf, size_t size
 
 	mutex_lock(&wled_lights_lock);
 	light = wled_find(record.name);
-	/* Clients read these two only once, so a change of either takes a new device. */
+	/* Replace the device if max_brightness or type changes: clients read those only once. */
 	if (light && (light->bd->props.max_brightness != record.max_brightness ||
 		      light->bd->props.type != record.type)) {
 		wled_remove(light);
@@ -229,6 +240,7 @@ static ssize_t wled_write(struct file *file, const char __user *buf, size_t size
 	return error ? error : (ssize_t)size;
 }
 
+/* Fills `record` with the light's state, and clears the light's `written`. */
 static void wled_take_record(struct wled_light *light, struct wled_record *record)
 {
 	struct backlight_device *bd = light->bd;
@@ -306,7 +318,7 @@ static void __exit wled_exit(void)
 	misc_deregister(&wled_misc);
 	list_for_each_entry_safe(light, next, &wled_lights, node)
 		wled_remove(light);
-	/* Removing an attribute does not wake those who poll it. */
+	/* Wake the daemon's poll first, since removing the attribute would not wake it. */
 	sysfs_notify(&wled_parent->dev.kobj, NULL, dev_attr_writes.attr.name);
 	device_remove_file(&wled_parent->dev, &dev_attr_writes);
 	platform_device_unregister(wled_parent);

@@ -1,1 +1,1 @@
-"""What the chips are and how to move them between levels. Pure: no I/O and no clock."""
+"""Describes the chips, and plans how to move them between levels. Uses no I/O and no clock."""

@@ -1,4 +1,4 @@
-"""Absolute counting: after a latch, N edges select code N. A SEL pin may pick the table."""
+"""Plans for absolute chips, where N rising edges select code N. A SEL pin may pick the table."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,10 +6,12 @@ from typing import NamedTuple
 from wled_daemon._chips.chip import Circuit, Table
 from wled_daemon._chips.plan import Action, Burst, Fault, FoundPins, Planner, Select, Shutdown
 
-_ASLEEP = 0
+_ASLEEP = 0  # The code that stands for a chip that is shut down.
 
 
 class Register(NamedTuple):
+    """The known state of an absolute chip: its code (None if unknown), and the level on SEL."""
+
     code: int | None
     sel: bool
 
@@ -19,7 +21,8 @@ class AbsolutePlanner(Planner[Register]):
         super().__init__(circuit)
         currents = circuit.currents
         self._more_registers = circuit.chip.more_registers
-        # By what the daemon drives on SEL. A strapped pin is never driven, so it counts as low.
+        # The tables of currents, keyed by the level that the daemon drives on SEL. A SEL that is
+        # strapped on the board is never driven, so its table has the key False.
         self._tables = {False: currents.sel_high if circuit.sel == "high" else currents.codes}
         if circuit.sel == "line":
             self._tables[True] = currents.sel_high
@@ -39,8 +42,9 @@ class AbsolutePlanner(Planner[Register]):
         if state.code is None and self._more_registers:
             state = self._asleep(state)
             yield Shutdown(), state
-        # SEL high is the brighter table. Lowering SEL first and raising it last makes the step
-        # between the two a dip, never an overshoot; staying in one table avoids even the dip.
+        # Choose the table, and stay in the present one if it has the current. SEL high is the
+        # brighter table, so SEL falls before the burst and rises after it: a change of table then
+        # shows as a dip, never as an overshoot.
         waking = state.code == _ASLEEP
         preferred = state.sel and not waking
         sel = preferred if ma in self._tables[preferred] else not preferred

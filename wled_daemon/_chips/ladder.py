@@ -1,4 +1,4 @@
-"""A light's levels, and the one place where percent and mA become a level."""
+"""A light's ladder of levels, and the only conversions from percent and mA to a level."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -7,17 +7,18 @@ from typing import Literal
 
 from wled_daemon._errors import InvalidValue, NotSupported
 
-# What a ladder's values are: currents, or the numbers that a kernel driver takes.
+# The unit of a ladder's values: currents, or the numbers that a kernel driver takes.
 ValueUnit = Literal["mA", "value"]
 
 CURVES = ("linear", "perceptual")
-EXPONENTS = (0.1, 100)
+EXPONENTS = (0.1, 100)  # The lowest and the highest exponent allowed.
 
-_TIE = 1e-9  # Distances this close are equal: decimal midpoints are not exact in binary.
+# The tolerance within which two distances are equal. Decimal midpoints are not exact in binary.
+_TIE = 1e-9
 
 
 class Ladder:
-    """Distinct values, ascending from 0. A level is an index into them."""
+    """The distinct values that a light can show, ascending from 0. A level is an index."""
 
     def __init__(
         self,
@@ -27,12 +28,15 @@ class Ladder:
         unit: ValueUnit = "mA",
         max_brightness: int = 0,
     ) -> None:
-        """With an `exponent`, p percent is (p/100)^exponent of the top value on any curve."""
+        """Build a ladder whose percentages follow `curve`.
+
+        An `exponent` overrides the curve: p percent is then (p/100)^exponent of the top value.
+        """
         self.values = tuple(values)
         self.curve = curve
         self.exponent = exponent
         self.unit = unit
-        self.max_brightness = max_brightness  # Of the kernel driver that takes the values.
+        self.max_brightness = max_brightness  # The kernel driver's maximum, if it has one.
         self._levels = {value: level for level, value in enumerate(self.values)}
         self.top = len(self.values) - 1
         self.percents = tuple(self._percent(value / self.values[-1]) for value in self.values)
@@ -44,6 +48,7 @@ class Ladder:
         return Ladder(self.values, self.curve, exponent, self.unit, self.max_brightness)
 
     def table(self) -> str:
+        """Return the levels with their values and percentages, as a table for printing."""
         rows = enumerate(zip(self.values, self.percents, strict=True))
         form = "8g" if self.unit == "mA" else "8.0f"
         return f"  level {self.unit:>8}  percent" + "".join(
@@ -51,15 +56,17 @@ class Ladder:
         )
 
     def checked(self, level: int) -> int:
+        """Return `level` if the ladder has it, and otherwise raise InvalidValue."""
         if not 0 <= level <= self.top:
             raise InvalidValue(f"there is no level {level}; the levels are 0 to {self.top}")
         return level
 
     def at_percent(self, percent: float) -> int:
+        """Return the level nearest to `percent`. Only 0 gives level 0."""
         return _nearest(self.percents, _amount(percent, "percent"))
 
     def within_percent(self, percent: float) -> int:
-        """The highest level that is no brighter, and at least level 1."""
+        """Return the highest level that is no brighter than `percent`, but at least level 1."""
         return max(bisect_right(self.percents, percent + _TIE) - 1, 1)
 
     def at_value(self, value: float) -> int:
@@ -71,32 +78,35 @@ class Ladder:
         return self.at_value(_amount(ma, "current"))
 
     def _percent(self, share: float) -> float:
+        """Convert a fraction of the top value, 0 to 1, to a percentage on the ladder's curve."""
         if self.exponent:
             return 100 * math.pow(share, 1 / self.exponent)
         return _lightness(share) if self.curve == "perceptual" else 100 * share
 
 
 def _lightness(luminance: float) -> float:
-    """CIE 1931 lightness L*, 0 to 100, of a relative luminance, 0 to 1."""
+    """Return the CIE 1931 lightness L*, 0 to 100, of a relative luminance, 0 to 1."""
     if luminance <= 216 / 24389:
         return luminance * 24389 / 27
     return 116 * math.cbrt(luminance) - 16
 
 
 def finite(value: float, what: str) -> float:
+    """Return `value` if it is finite, and otherwise raise InvalidValue, naming it as `what`."""
     if not math.isfinite(value):
         raise InvalidValue(f"the {what} must be a finite number, not {value}")
     return value
 
 
 def _amount(value: float, what: str) -> float:
+    """Return `value` if it is finite and not negative, and otherwise raise InvalidValue."""
     if finite(value, what) < 0:
         raise InvalidValue(f"the {what} must be 0 or more, not {value:g}")
     return value
 
 
 def _nearest(rungs: Sequence[float], value: float) -> int:
-    """Only 0 gives off, and a tie goes to the dimmer."""
+    """Return the level whose value is nearest. Only 0 gives off, and a tie goes to the dimmer."""
     if value <= 0:
         return 0
     above = bisect_left(rungs, value)

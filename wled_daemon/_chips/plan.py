@@ -1,4 +1,4 @@
-"""What every planner does: state + target levels -> the steps that lead there."""
+"""The actions on a chip's pins, and the base class of the planners that choose them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -7,51 +7,52 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from wled_daemon._chips.chip import Circuit, Table
 from wled_daemon._errors import ConfigError
 
-Levels = tuple[int, ...]  # One for each of the chip's lights.
+Levels = tuple[int, ...]  # A level for each of the chip's lights.
 
 
 class Shutdown(NamedTuple):
-    """Hold the line low until the chip has reset."""
+    """The action that holds the line low until the chip has reset."""
 
 
 class Burst(NamedTuple):
-    """Send rising edges, then hold the line high until the chip has latched."""
+    """The action that sends rising edges, then holds the line high until the chip has latched."""
 
     pulses: int
 
 
 class Frame(NamedTuple):
-    """Send a code to an EasyScale chip, and leave the line high."""
+    """The action that sends a code to an EasyScale chip, and leaves the line high."""
 
     code: int
 
 
 class Select(NamedTuple):
-    """Drive SEL."""
+    """The action that drives the SEL pin, which selects one of two tables of currents."""
 
     high: bool
 
 
 class Duty(NamedTuple):
-    """Set the PWM."""
+    """The action that sets the PWM's duty cycle."""
 
     percent: int
 
 
-# One thing done to the pins. Each ends with the chip at rest.
+# One step of a plan. The chip has settled before the next step begins.
 Action = Shutdown | Burst | Frame | Select | Duty
 
 
 class Fault(NamedTuple):
-    """What is known of a disturbed burst, or of noise on the line."""
+    """A report of a disturbed burst, or of noise on the line."""
 
     reason: str
-    # If the only harm was a high that may have latched early: how many edges went out in all.
+    # The number of rising edges sent, if the only harm was a late high at which the chip may have
+    # latched early. Otherwise None.
     split_edges: int | None = None
 
 
 class FoundPins(NamedTuple):
-    """The pins as they were before the daemon drove them."""
+    """The levels of the control pin (`high`) and of SEL before the daemon drove them."""
 
     high: bool = False
     sel: bool = False
@@ -61,10 +62,15 @@ ChipState = TypeVar("ChipState")
 
 
 class Planner(ABC, Generic[ChipState]):
-    """A state is what the daemon knows of the chip, with None for what it does not."""
+    """Works out the actions that take a chip from its state to the wanted levels.
+
+    Each protocol has a subclass with its own type of state. A state holds what the daemon knows of
+    the chip, with None for what it does not know.
+    """
 
     ladders: tuple[Table, ...]  # For each light, its currents in mA, ascending from 0.
-    # A lit chip that was last driven in another mode cannot be rewritten safely without a reset.
+    # The name of the chip's operating mode, such as an addressed chip's scale. A lit chip that was
+    # last driven in another mode cannot be rewritten safely without a reset.
     mode = ""
 
     def __init__(self, circuit: Circuit) -> None:
@@ -75,7 +81,11 @@ class Planner(ABC, Generic[ChipState]):
     def plan(
         self, state: ChipState, levels: Levels, reset: bool = False
     ) -> list[tuple[Action, ChipState]]:
-        """Each action with the state that it leaves; none if the chip is there already."""
+        """Return the actions that lead to `levels`, each with the state that it leaves.
+
+        The list is empty if the chip is already there. With `reset`, it always begins with a
+        shutdown.
+        """
         asleep = self._asleep(state)
         if not any(levels):
             return [(Shutdown(), asleep)] if reset or state != asleep else []
@@ -86,25 +96,30 @@ class Planner(ABC, Generic[ChipState]):
         return steps
 
     def reachable(self, levels: Levels) -> Levels:
-        """The levels that the chip can show in place of these. Only those can be planned."""
+        """Return the levels that the chip can show in place of `levels`. `plan` takes no others."""
         return levels
 
     @abstractmethod
     def initial(self, found: FoundPins) -> ChipState:
-        """The state at start."""
+        """Return the chip's state at the daemon's start, given the levels found on its pins."""
 
     def disturbed(self, before: ChipState, fault: Fault) -> ChipState:
-        """The state after a burst went wrong, or the line moved by itself."""
+        """Return what is still known of the chip after a disturbed burst, or noise on the line."""
         return self.initial(FoundPins(high=True))
 
     def _asleep(self, state: ChipState) -> ChipState:
+        """Return the state that a shutdown leaves."""
         return self.initial(FoundPins())
 
     @abstractmethod
     def _route(self, state: ChipState, currents: Table) -> Iterator[tuple[Action, ChipState]]:
-        """The steps to currents of which at least one is above 0."""
+        """Yield each action, and the state it leaves, on the way to `currents` (not all 0)."""
 
     def _ladder(self, currents: Iterable[float]) -> Table:
+        """Return 0 and the distinct `currents` within the config's limits, in ascending order.
+
+        Raises ConfigError if the limits leave no lit level.
+        """
         lit = sorted({ma for ma in currents if ma > 0})
         if lit[0] > self._cap_ma:
             raise ConfigError(

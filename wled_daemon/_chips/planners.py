@@ -20,10 +20,13 @@ PLANNERS: dict[Protocol, Callable[[Circuit], AnyPlanner]] = {
 
 
 def planner_for(circuit: Circuit) -> AnyPlanner:
-    """Raises ConfigError if the cap leaves a light no lit level."""
+    """Return the circuit's planner. Raises ConfigError if its limits leave a light no lit level."""
     return PLANNERS[circuit.chip.protocol](circuit)
 
 
 def uncapped_ma(circuit: Circuit) -> float:
-    """The chip's full scale on this board. It passes through that in bursts, whatever the cap."""
+    """Return the chip's highest current on this board, ignoring `max_ma`.
+
+    The chip can pass through that current during a burst, whatever the limit.
+    """
     return max(ladder[-1] for ladder in planner_for(circuit._replace(max_ma=float("inf"))).ladders)

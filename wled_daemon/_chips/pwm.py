@@ -1,4 +1,4 @@
-"""PWM: the duty cycle sets the current, along straight lines between the table's points."""
+"""Plans for PWM chips, whose current is interpolated linearly between the listed duty cycles."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,6 +8,8 @@ from wled_daemon._chips.plan import Action, Duty, FoundPins, Planner
 
 
 class PwmPlanner(Planner[int | None]):
+    """Plans for a PWM chip. The state is the duty in percent, or None if unknown."""
+
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
         assert circuit.chip.pwm

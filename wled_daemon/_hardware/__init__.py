@@ -1,1 +1,1 @@
-"""Finds the pins and the sensor that a config names, and tells the user why one cannot be had."""
+"""Finds the pins and the sensor that a config names, and explains why one cannot be used."""

@@ -1,4 +1,4 @@
-"""A GPIO line that is only read."""
+"""Reads a GPIO input line and its edges."""
 
 import logging
 
@@ -6,14 +6,18 @@ from wled_daemon._config.settings import LineName
 from wled_daemon._hardware.gpio_lines import CONSUMER, explained, find_line
 
 # isort: split
-import gpiod  # After gpio_lines.py, which explains one that is missing or too old.
+import gpiod  # Imported after gpio_lines.py, which reports a missing or outdated gpiod.
 from gpiod.line import Bias, Direction, Edge, Value
 
 _log = logging.getLogger(__name__)
 
 
 class GpioInput:
-    """It is pulled to its inactive level, if the driver allows that. Raises HardwareError."""
+    """A claimed input line, whose `fd` is readable after an edge.
+
+    The line is pulled to its inactive level, if the driver allows that. The constructor raises
+    HardwareError if the line cannot be claimed.
+    """
 
     def __init__(self, name: LineName, active_low: bool) -> None:
         self._active_low = active_low
@@ -32,7 +36,7 @@ class GpioInput:
         self.fd = self._request.fd
 
     def read(self) -> tuple[bool, bool]:
-        """Whether it has become active since the last look, and whether it is so now."""
+        """Return whether the line became active since the last read, and whether it is now."""
         events = self._request.read_edge_events() if self._request.wait_edge_events(0) else []
         rose = any(event.event_type is event.Type.RISING_EDGE for event in events)
         return rose, self._request.get_value(self._offset) == Value.ACTIVE

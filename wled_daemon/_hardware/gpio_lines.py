@@ -22,34 +22,35 @@ except ImportError:
 if not hasattr(gpiod, "request_lines") or gpiod.__version__.startswith(("2.0.", "2.1.")):
     raise HardwareError(f"this gpiod module is older than 2.2; {_NEEDS_GPIOD}")
 
-CONSUMER = "wled-daemon"
+CONSUMER = "wled-daemon"  # The name under which the kernel lists the lines that we hold.
 
 _DEV = Path("/dev")
 
 
 class _Fit(IntEnum):
-    """How a line fits a name, the best first."""
+    """How well a line matches the name in the config, from best to worst."""
 
     EXACT = 0
     OTHER_CASE = 1
-    PI_NUMBER = 2
+    PI_NUMBER = 2  # The name is "GPIOn", and the line has offset n on a Raspberry Pi's GPIO chip.
 
 
 class Line(NamedTuple):
-    """A line that exists."""
+    """A GPIO line that was found on this machine."""
 
     name: LineName
     chip_path: str
     chip_label: str
     offset: int
-    holder: str | None
+    holder: str | None  # The program or driver that has claimed the line, or None if it is free.
 
     @property
     def identity(self) -> str:
+        """A string that is the same for this line under any of its names."""
         return f"{self.chip_path}:{self.offset}"
 
     def caution(self) -> str | None:
-        """If a device has its pin too: the cause and the fix."""
+        """Return a warning, with the fix, if a device such as a UART also uses the line's pin."""
         if user := pin_user(self.chip_path, self.chip_label, self.offset):
             return (
                 f"{self.name} is in use by {user}, and whichever of that device and the daemon"
@@ -67,6 +68,7 @@ class Line(NamedTuple):
 
 
 def find_line(name: LineName) -> Line:
+    """Return the line that best matches `name`. Raises HardwareError for none, or for several."""
     paths = sorted({path.resolve() for path in _DEV.glob("gpiochip*")})
     if device := _device(name):
         paths = [device.resolve()]
@@ -96,6 +98,7 @@ def find_line(name: LineName) -> Line:
 
 
 def _unknown(name: LineName, paths: list[Path]) -> HardwareError:
+    """Return the error for a name that matches no line, with advice on what to write instead."""
     from wled_daemon._hardware.line_offer import ChipLines, chips_on_offer, lines_on_offer
 
     chips = []
@@ -116,7 +119,7 @@ def _unknown(name: LineName, paths: list[Path]) -> HardwareError:
 
 
 def _device(name: LineName) -> Path | None:
-    """If the chip is named by its device, which may be a link to another one."""
+    """Return the GPIO chip's path if `name` gives one, or names a /dev/gpiochipN that is a link."""
     if name.offset is None:
         return None
     path = _DEV / name.name
@@ -125,7 +128,7 @@ def _device(name: LineName) -> Path | None:
 
 
 def _search(chip: gpiod.Chip, name: LineName) -> Iterator[tuple[_Fit, Line]]:
-    """The chip's lines that may be meant."""
+    """Yield each line of `chip` that matches `name`, and how well it matches."""
     info = chip.get_info()
 
     def line(offset: int, spelling: LineName = name) -> Line:
@@ -153,6 +156,7 @@ def _search(chip: gpiod.Chip, name: LineName) -> Iterator[tuple[_Fit, Line]]:
 
 @contextmanager
 def explained(name: LineName, chip_path: str) -> Iterator[None]:
+    """Turn an OSError from a GPIO chip into a HardwareError that says what to do."""
     try:
         yield
     except PermissionError:
@@ -166,6 +170,7 @@ def explained(name: LineName, chip_path: str) -> Iterator[None]:
 
 
 def _access(path: str) -> str:
+    """Return advice on how to get permission to open the device at `path`."""
     try:
         group = Path(path).group()
     except (KeyError, OSError):

@@ -10,11 +10,16 @@ from wled_daemon._errors import HardwareError
 DEVICES = Path("/sys/bus/iio/devices")
 
 _FILES = [f"in_illuminance{n}_{kind}" for kind in ("input", "raw") for n in ("", "0")]
-_CLEAR = "in_intensity_clear_raw"  # A colour sensor gives no lux, only counts of its own.
+# The file to read on a colour sensor, which gives raw counts and no lux.
+_CLEAR = "in_intensity_clear_raw"
 
 
 def find_sensor(name: str | None) -> Path:
-    """The file to read. A device's number moves, so it is found anew each time."""
+    """Return the sysfs file to read for the sensor `name`, or for the only sensor if None.
+
+    The search is repeated at each call, because an IIO device's number can change. Raises
+    HardwareError if no sensor matches, or if there are several and no name.
+    """
     sensors: list[tuple[str, Path]] = []
     for device in sorted(DEVICES.glob("iio:device*")):
         with suppress(OSError, StopIteration):
@@ -36,9 +41,10 @@ def gives_lux(file: Path) -> bool:
 
 
 def read_lux(file: Path) -> float:
-    """Or the sensor's own counts, if it gives no lux."""
+    """Return the sensor's reading in lux, or in raw counts if the sensor gives no lux."""
 
     def number(kind: str, default: float) -> float:
+        """Read the channel's "offset" or "scale" attribute, or return `default` without one."""
         stem = file.name.removesuffix("raw")
         paths = (file.with_name(stem + kind), file.with_name(f"in_illuminance_{kind}"))
         return next((float(path.read_text()) for path in paths if path.exists()), default)

@@ -1,4 +1,4 @@
-"""Lists a machine's GPIO lines in few words, for whoever has named one that is not there."""
+"""Summarises a machine's GPIO lines, for the error about a line that does not exist."""
 
 import re
 from collections.abc import Iterable
@@ -9,12 +9,15 @@ _MOST_SHOWN = 12
 
 
 class ChipLines(NamedTuple):
+    """A GPIO chip's label, its number of lines, and their names."""
+
     label: str
     size: int
-    names: list[str]  # Of those that have one.
+    names: list[str]  # Lines without a name are left out.
 
 
 def lines_on_offer(chips: list[ChipLines]) -> str:
+    """Return advice that lists the line names to choose from, and the CHIP:OFFSET form."""
     by_offset = f"CHIP:OFFSET, where {chips_on_offer(chips)}"
     if not (runs := _runs(name for chip in chips for name in chip.names)):
         return f"no line has a name here, so write {by_offset}"
@@ -22,19 +25,24 @@ def lines_on_offer(chips: list[ChipLines]) -> str:
 
 
 def chips_on_offer(chips: list[ChipLines]) -> str:
+    """Return a clause that lists the GPIO chips and their ranges of offsets."""
     offers = [f"{chip.label!r} (0 to {chip.size - 1})" for chip in chips]
     return f"the chips and their offsets are {_shortened(offers)}"
 
 
 def _runs(names: Iterable[str]) -> list[str]:
-    """Such as 'GPIO0 to GPIO27'. The longest come first, since a header's pins are among them."""
+    """Collapse consecutively numbered names into ranges, such as 'GPIO0 to GPIO27'.
+
+    The longest ranges come first, since the pins of a board's header are among them.
+    """
     numbered, runs = [], []
     for name in dict.fromkeys(names):
         if match := re.fullmatch("(.*?)([0-9]+)", name):
             numbered.append((match[1], int(match[2]), name))
-        elif name not in ("-", "NC"):  # Device trees call unconnected lines so.
+        elif name not in ("-", "NC"):  # Device trees give these names to unconnected lines.
             runs.append([name])
-    # Within a run, the number and the place in the list rise together.
+    # Group by prefix and by number minus list index, which is constant while the numbers are
+    # consecutive.
     places = enumerate(sorted(numbered))
     for _, run in groupby(places, key=lambda it: (it[1][0], it[1][1] - it[0])):
         runs.append([name for _, (_, _, name) in run])

@@ -1,4 +1,4 @@
-"""Finds the UART, I²C bus or other device that has a pin.
+"""Finds the UART, I²C bus or other device that uses a GPIO line's pin.
 
 Such a pin can still show as a free GPIO line, and claiming it takes it away from the device.
 """
@@ -15,7 +15,7 @@ _SYS = Path("/sys")
 
 
 def pin_user(chip_path: str, chip_label: str, offset: int, sys: Path = _SYS) -> str | None:
-    """The device's name. None if there is none, or if that cannot be told."""
+    """Return the name of the device that uses a line's pin, or None if none is known to."""
     with suppress(OSError):
         return _by_debugfs(sys / "kernel/debug/pinctrl", chip_label, offset)
     if is_pi(chip_label):
@@ -25,9 +25,10 @@ def pin_user(chip_path: str, chip_label: str, offset: int, sys: Path = _SYS) -> 
 
 
 def _by_debugfs(pinctrl: Path, chip_label: str, offset: int) -> str | None:
-    """On any SoC, but for root alone."""
+    """Look up the pin's user in debugfs, which works on any SoC but needs root."""
     for controller in pinctrl.iterdir():
-        if is_pi(chip_label):  # Its driver does not list the offsets.
+        # A Pi's driver lists no GPIO offsets here, but its pin numbers equal them.
+        if is_pi(chip_label):
             pins = [str(offset)] if controller.name.endswith(chip_label) else []
         else:
             line = re.escape(f"{offset}:{chip_label}")
@@ -35,13 +36,17 @@ def _by_debugfs(pinctrl: Path, chip_label: str, offset: int) -> str | None:
         for pin in pins:
             owner = rf"^pin {pin} \(.*?\): (?:device )?(\S+) .*function (?!gpio)"
             found = re.search(owner, _text(controller / "pinmux-pins"), re.M)
-            if found and not controller.name.startswith(found[1]):  # It may set pins up itself.
+            # Ignore pins that the pin controller has set up for itself.
+            if found and not controller.name.startswith(found[1]):
                 return found[1]
     return None
 
 
 def _by_device_tree(sys: Path, chip_name: str, offset: int) -> str | None:
-    """A device that has a driver has the pins of its first pinctrl state."""
+    """Look up the pin's user in a Raspberry Pi's device tree.
+
+    A device that is bound to a driver uses the pins of its first pinctrl state.
+    """
     chip = (sys / "bus/gpio/devices" / chip_name / "of_node").resolve()
     groups = {
         _cells(phandle)[0] for phandle in chip.glob("*/phandle") if offset in _pins(phandle.parent)
@@ -56,15 +61,20 @@ def _by_device_tree(sys: Path, chip_name: str, offset: int) -> str | None:
 
 
 def _pins(group: Path) -> Iterator[int | None]:
-    """Those that a group takes from GPIO, in the old binding and in the generic one."""
+    """Yield the offsets of the pins to which a pinctrl group gives a function other than GPIO.
+
+    Reads both Broadcom's old device tree binding and the generic one.
+    """
     for node in (group, *filter(Path.is_dir, group.iterdir())):
-        if max([0, *_cells(node / "brcm,function")]) > 1:  # 0 and 1 are input and output.
+        # Functions 0 and 1 are GPIO input and output.
+        if max([0, *_cells(node / "brcm,function")]) > 1:
             yield from _cells(node / "brcm,pins")
         elif _text(node / "function")[:4] not in ("", "gpio"):
             yield from map(offset_of, _text(node / "pins").split("\0"))
 
 
 def _cells(file: Path) -> list[int]:
+    """Return the 32-bit cells of a device tree property, or none if it is missing."""
     return [cell for (cell,) in struct.iter_unpack(">I", _bytes(file))]
 
 

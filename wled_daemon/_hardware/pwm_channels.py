@@ -9,12 +9,12 @@ CLASS = Path("/sys/class/pwm")
 
 
 def devices() -> dict[str, Path]:
-    """The folder of each PWM chip, by the name of its device. Unlike pwmchipN, that stays put."""
+    """Return each PWM chip's folder by its device's name, which is stable, unlike pwmchipN."""
     return {(chip / "device").resolve().name: chip for chip in sorted(CLASS.glob("pwmchip*"))}
 
 
 def on_offer() -> str:
-    """The channels that exist, for a person to choose from."""
+    """Return a clause that lists this machine's PWM channels, for a message to the user."""
     offers = []
     for name, chip in devices().items():
         last = _channels(chip) - 1
@@ -25,7 +25,7 @@ def on_offer() -> str:
 
 
 def find_channel(name: PwmName) -> Path:
-    """The channel's folder, which exists only once it has been exported."""
+    """Return the channel's sysfs folder, which exists only once the channel has been exported."""
     chips = {chip.name: chip for chip in CLASS.glob("pwmchip*")} | devices()
     if name.device not in chips:
         advice = suggest_pin(name.device, chips, on_offer())

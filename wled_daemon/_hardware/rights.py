@@ -1,4 +1,4 @@
-"""What to do when the system refuses a device, or real-time priority."""
+"""Diagnoses why the system refuses a device or real-time priority, and gives the fix."""
 
 import os
 import pwd
@@ -15,7 +15,11 @@ GROUPS_FIX = (
 
 
 def device_fix(otherwise: str) -> str:
-    """The service cannot be told to run as the service."""
+    """Return the advice for a device that may not be opened.
+
+    That is `otherwise`, unless we run as the service's user. Advice to run as the service would
+    then be useless, so the udev rules are named instead.
+    """
     with suppress(KeyError):
         if pwd.getpwuid(os.geteuid()).pw_name == "wled-daemon":
             return UDEV_FIX
@@ -23,12 +27,16 @@ def device_fix(otherwise: str) -> str:
 
 
 def limits_allow(priority: int) -> bool:
+    """Return whether RLIMIT_RTPRIO allows the real-time `priority`."""
     limit = resource.getrlimit(resource.RLIMIT_RTPRIO)[0]
     return limit == resource.RLIM_INFINITY or limit >= priority
 
 
 def groups_may_refuse(root: Path = Path("/")) -> bool:
-    """Such a kernel gives services no real time, whatever their limits. False if ruled out."""
+    """Return whether the kernel's RT group scheduling may be on, or False if that is ruled out.
+
+    With it, services get no real-time priority, whatever their limits.
+    """
     with suppress(OSError):
         if (root / "proc/sys/kernel/sched_rt_runtime_us").read_text().strip() == "-1":
             return False
@@ -38,7 +46,7 @@ def groups_may_refuse(root: Path = Path("/")) -> bool:
 
 
 def _kernel_config(root: Path) -> bytes:
-    import gzip  # Only a refusal pays for this import.
+    import gzip  # Imported late, since it is needed only after real time was refused.
 
     with suppress(OSError):
         return gzip.decompress((root / "proc/config.gz").read_bytes())

@@ -1,1 +1,1 @@
-"""Chip models that decode edge times. They share no logic with the planners."""
+"""Chip models that work out the LED currents from edge times. They share no planner's logic."""

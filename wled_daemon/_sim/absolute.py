@@ -1,4 +1,4 @@
-"""A chip that latches the number of edges in each burst (AAT3104, AAT3103, AAT1231)."""
+"""The model of a chip that latches the number of edges in a burst (AAT3104, AAT3103, AAT1231)."""
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents
@@ -18,15 +18,15 @@ class AbsoluteModel(PulseModel):
         return (self._tables[self._sel][self._register - 1] if self._register else 0.0,)
 
     def select(self, at_ns: int, level: int) -> None:
-        """The level on SEL, which acts at once."""
+        """Set the level on SEL, which switches the table of currents at once."""
         self.advance(at_ns)
         if level != self._sel:
             self._sel = level
             self.on_rest(at_ns, self.currents)
 
     def _reset(self) -> None:
-        self._register: int | None = 0
-        self._edges: int | None = 0
+        self._register: int | None = 0  # The latched code: 0 if shut down, None if unknown.
+        self._edges: int | None = 0  # The rising edges since the last latch, None if unknown.
 
     def _rise(self) -> None:
         if self._register == 0:

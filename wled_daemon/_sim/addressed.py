@@ -1,12 +1,13 @@
-"""A chip with AS²Cwire's five addresses and four registers (AAT2803)."""
+"""The model of a chip with AS²Cwire's five addresses and four registers (AAT2803)."""
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.pulses import PulseModel
 
 _REGISTERS = ("main", "sub", "max", "low")
+# The registers that a burst of each length selects.
 _ADDRESSES = {17: ("main", "sub"), 18: ("main",), 19: ("sub",), 20: ("max",), 21: ("low",)}
-_DATA = range(1, 17)
+_DATA = range(1, 17)  # The lengths of the bursts that write the selected registers.
 
 
 class AddressedModel(PulseModel):
@@ -22,6 +23,7 @@ class AddressedModel(PulseModel):
         return (self._current("main"), self._current("sub")) if self._on else (0.0, 0.0)
 
     def _current(self, group: str) -> float | None:
+        """Return the current of the "main" or the "sub" group, or None if it is unknown."""
         mode = self._values["max"]
         if mode is None or mode > len(self._scales) + 1:
             return None
@@ -46,7 +48,8 @@ class AddressedModel(PulseModel):
         if self._edges in _ADDRESSES and not (self._split or self._lost):
             self._selected = _ADDRESSES[self._edges]
         elif self._edges in _DATA and self._selected and not self._lost:
-            # However a burst this short was split, each piece was data for the same registers.
+            # The burst is data. If an early latch may have split it, each piece was data for the
+            # same registers, so only their value is unknown.
             self._values.update(dict.fromkeys(self._selected, None if self._split else self._edges))
         else:
             if self._edges > max(_ADDRESSES) and not (self._split or self._lost):

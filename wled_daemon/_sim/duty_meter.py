@@ -7,14 +7,17 @@ _SHORTEST_STEADY_NS = 1_000_000
 
 
 class DutyMeter(Model):
-    """A level that lasts far longer than any period is a duty of 0 or 100%."""
+    """Measures the duty of each period of a PWM signal, and passes it to the model `chip`.
+
+    A level that lasts far longer than any period counts as a duty of 0 or 100%.
+    """
 
     def __init__(self, chip: Model, pwm: PwmLimits) -> None:
         super().__init__()
         self._chip = chip
         self._pwm = pwm
         self._high: bool | None = False
-        self._since_ns = 0
+        self._since_ns = 0  # When the present level began.
         self._rise_ns: int | None = None  # When the period that is under way began.
         self._too_slow_or_fast = False
         chip.on_rest = lambda at_ns, currents: self.on_rest(at_ns, currents)
@@ -45,6 +48,7 @@ class DutyMeter(Model):
         self._chip.forget(at_ns)
 
     def _period(self, start_ns: int, high_ns: int, period_ns: int) -> None:
+        """Check the frequency of a completed period, and pass its duty to the chip's model."""
         pwm, blur_ns = self._pwm, self.blur_ns
         was_wrong = self._too_slow_or_fast
         self._too_slow_or_fast = (
@@ -55,7 +59,8 @@ class DutyMeter(Model):
             if not was_wrong:
                 limits = f"{pwm.above_hz} to {pwm.max_hz} Hz"
                 self.on_violation(start_ns, f"a period of {us(period_ns)} is outside {limits}")
-        elif 200 * blur_ns > period_ns:  # It cannot be told to the nearest percent.
+        # The samples are too coarse to give the duty to the nearest percent.
+        elif 200 * blur_ns > period_ns:
             self._chip.forget(start_ns)
             self.unjudged += 1
         else:

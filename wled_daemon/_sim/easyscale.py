@@ -1,18 +1,26 @@
-"""A chip that takes EasyScale frames (TPS61165, OCP8178)."""
+"""The model of a chip that takes EasyScale frames (TPS61165, OCP8178)."""
 
 from typing import Literal
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents, LineModel, us
 
-_BYTE_PHASES = 18  # The start, a low and a high for each bit, and the end.
-_ACKNOWLEDGE = 0x80
+_BYTE_PHASES = 18  # The phases in a byte: the start, a low and a high for each bit, and the end.
+_ACKNOWLEDGE = 0x80  # The data bit that asks the chip to acknowledge a frame.
 
+# The decoder's state. After "off" come "waking" (the entry's high), "entering" (its low) and
+# "frames". A chip that needs a wait after the entry passes through "waiting" (that high) and
+# "starting" (the next low) before "frames". "pwm" is a chip that got no entry, and "lost" is an
+# unknown state.
 _Mode = Literal["off", "waking", "entering", "waiting", "starting", "frames", "pwm", "lost"]
 
 
 class EasyScaleModel(LineModel):
-    """`codes` begins with code 0. Raising the level from below `lowest_code` does harm."""
+    """Decodes the entry and the frames, and checks their timing.
+
+    `codes` holds the current of each code, from code 0. Raising the level from a code below
+    `lowest_code` can destroy the chip, and is reported as a violation.
+    """
 
     def __init__(self, timing: Timing, codes: Table, lowest_code: int) -> None:
         assert timing.frames
@@ -28,7 +36,8 @@ class EasyScaleModel(LineModel):
         return (None if self._code is None else self._codes[self._code],)
 
     def advance(self, to_ns: int) -> None:
-        # A long high is no rest while the entry, or the frame that waits for it, is still due.
+        # Do not treat a long high as steady while the entry, or the first frame after it, can still
+        # follow.
         due_ns = 0
         if self._mode == "waking":
             due_ns = self._rules.entry_window_ns
@@ -39,8 +48,9 @@ class EasyScaleModel(LineModel):
 
     def _reset(self) -> None:
         self._mode: _Mode = "off"
-        self._code: int | None = None  # After a wake it is the last code, or the top one.
-        self._phases: list[int] = []  # The lengths of this byte's so far.
+        # The code is unknown after a wake: the chip starts at its last code or at the top one.
+        self._code: int | None = None
+        self._phases: list[int] = []  # The lengths of the present byte's phases so far.
         self._byte = 0
         self._address: int | None = None
         self._first_high_ns = 0
@@ -61,26 +71,28 @@ class EasyScaleModel(LineModel):
 
     def _end_phase(self, high: bool, length_ns: int) -> None:
         if self._mode == "waking" or (self._mode == "pwm" and high and not self._first_high_ns):
-            # It is judged with the low, which may yet turn out to be a shutdown.
+            # Check the entry's high only when the next low ends, since that low may turn out to be
+            # a shutdown.
             self._mode, self._first_high_ns = "entering", length_ns
         elif self._mode == "entering":
             self._enter(length_ns)
         elif self._mode == "waiting":
-            # It is the first frame's start, and is judged with the low, for the same reason.
+            # This high is the first frame's start. It too is checked when the next low ends.
             self._mode, self._phases = "starting", [length_ns]
         elif self._mode == "starting":
             self._start(length_ns)
         elif self._mode == "pwm":
-            self._code = None  # The duty dims it.
+            self._code = None  # In PWM mode the current follows the duty, which is not modelled.
         elif self._mode == "frames" and not self._take(length_ns):
             self._lose_track()
 
     def _enter(self, low_ns: int) -> None:
+        """Check the entry once its low has ended, and set the mode that results."""
         rules, timing, high_ns = self._rules, self._timing, self._first_high_ns
         most_ns = rules.entry_window_ns - rules.entry_low_min_ns
         self._lose_track()
         if self._keeps("the entry's high", high_ns, timing.first_high_min_ns, most_ns):
-            # A longer low breaks no limit, but may shut the chip down.
+            # A low longer than the entry window breaks no limit, but may shut the chip down.
             brief = low_ns + self.blur_ns <= rules.entry_window_ns
             if self._keeps("the entry's low", low_ns, rules.entry_low_min_ns) and brief:
                 self._mode = "waiting" if rules.entry_wait_ns else "frames"
@@ -88,17 +100,20 @@ class EasyScaleModel(LineModel):
             self._mode = "pwm"
 
     def _start(self, low_ns: int) -> None:
+        """Check the wait after the entry, and take the first frame's first low."""
         self._mode = "frames"
         waited = self._keeps("the wait after the entry", self._phases[0], self._rules.entry_wait_ns)
         if not (waited and self._take(low_ns)):
             self._lose_track()
 
     def _take(self, length_ns: int) -> bool:
-        """The next phase of a byte. Returns whether the frame is still whole."""
+        """Add the next phase to the present byte. Return whether the frame is still valid."""
         timing, phases = self._timing, self._phases
         phases.append(length_ns)
         if len(phases) == 1:
-            return True  # Only the low that follows tells a start from the last high of all.
+            # Check this high later: only a low after it shows that it starts a byte, and is not the
+            # idle line.
+            return True
         if len(phases) == 2 and not self._keeps("the start", phases[0], timing.phase_min_ns):
             return False
         limits = timing.phase_min_ns, timing.low_max_ns
@@ -109,6 +124,7 @@ class EasyScaleModel(LineModel):
         return self._keeps("a bit's high", length_ns, *limits) and self._take_bit(*phases[-2:])
 
     def _take_bit(self, low_ns: int, high_ns: int) -> bool:
+        """Add a bit to the present byte. Return whether its timing was surely valid."""
         short_ns, long_ns = sorted((low_ns, high_ns))
         self._byte = self._byte << 1 | (high_ns > low_ns)
         lead_ns = long_ns - 2 * short_ns
@@ -125,6 +141,7 @@ class EasyScaleModel(LineModel):
         )
 
     def _take_byte(self) -> bool:
+        """Use a completed byte as the address or as the code. Return whether it was valid."""
         byte, self._byte, self._phases = self._byte, 0, []
         if self._address is None:
             self._address = byte
@@ -133,7 +150,8 @@ class EasyScaleModel(LineModel):
         if address != self._rules.address:
             self._break(f"the address is {address:#04x}, not {self._rules.address:#04x}")
             return False
-        if byte & _ACKNOWLEDGE:  # Allowed, but what the chip then does to the line is not modelled.
+        # A request to acknowledge is allowed, but the chip's answer on the line is not modelled.
+        if byte & _ACKNOWLEDGE:
             return False
         if byte >= len(self._codes):
             self._break(f"the data {byte:#04x} is no code")

@@ -1,4 +1,4 @@
-"""--simulate: outputs with no pin behind them, and a chip model that watches their times."""
+"""The hardware for --simulate: outputs that drive no pin, and feed a chip model instead."""
 
 import threading
 import time
@@ -14,12 +14,15 @@ from wled_daemon._wire.pwm import Pwm
 
 
 class SimulatedChip:
-    """Fed on the emitter thread. `currents` and `pulses` can be read from any."""
+    """A board of simulated pins, connected to a model of the configured chip.
+
+    The emitter thread feeds the model. `currents` and `pulses` can be read from any thread.
+    """
 
     def __init__(self, config: ChipConfig) -> None:
         self._model = model = model_for(config.circuit)
         self._lock = threading.Lock()
-        self.pulses = 0
+        self.pulses = 0  # The number of rising edges on the control pin so far.
         wiring = config.wiring
         self.board = Board(
             control=Pwm() if wiring.pwm else Pin(),
@@ -45,7 +48,11 @@ class SimulatedChip:
 
 
 class _Lead:
-    """A probe that connects an output to one of the model's inputs."""
+    """A probe that passes an output's changes to one of the model's inputs.
+
+    It holds the lock during each action, so no reader advances the model past edges that are still
+    to be recorded.
+    """
 
     def __init__(self, change: Callable[[int, int], None], lock: threading.Lock) -> None:
         self._change = change
@@ -63,8 +70,10 @@ class _Lead:
 
 
 class SimulatedHardware:
+    """The `Hardware` of _wire/board.py that gives each backlight a simulated chip."""
+
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
-        """Every line exists here, and nobody else can hold it."""
+        """Accept any config: every simulated line exists, and no other program can hold it."""
 
     def claim(self, config: ChipConfig) -> Board:
         return SimulatedChip(config).board

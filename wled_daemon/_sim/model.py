@@ -1,26 +1,31 @@
-"""What every chip model does, and the part of a chip that measures the phases on its line."""
+"""The base classes of the chip models: their interface, and the measuring of phases on a line."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from wled_daemon._chips.chip import Timing
 
-# In mA, for the main group and the sub group if there is one. None: the datasheet does not say.
+# The currents in mA of the main group of LEDs, and of the sub group if there is one. None stands
+# for a current that the datasheet does not define.
 LedCurrents = tuple[float | None, ...]
 
-_USUAL_PHASE_NS = 3_000
+_USUAL_PHASE_NS = 3_000  # The length of a typical phase in the daemon's bursts.
 
 
 class Model(ABC):
-    """Starts shut down. Times are in ns and never go back."""
+    """Simulates a chip: takes the changes on its control pin, and gives its LED currents.
+
+    A model starts shut down. Times are in ns, and must never decrease.
+    """
 
     def __init__(self) -> None:
-        # Called with the time and the currents whenever the chip comes to rest.
+        # Called with the time and the currents whenever the chip settles, as at a latch or a
+        # shutdown.
         self.on_rest: Callable[[int, LedCurrents], None] = lambda at_ns, currents: None
-        # Called with the time at which a phase began, and the limit that it broke.
+        # Called when a phase breaks a limit, with the phase's start time and a description.
         self.on_violation: Callable[[int, str], None] = lambda at_ns, what: None
-        self.blur_ns = 0  # A phase may be this much longer or shorter than its times say.
-        self.unjudged = 0  # Phases of which the blur hides whether they kept to their limits.
+        self.blur_ns = 0  # The uncertainty of a phase's length either way, as in a sampled capture.
+        self.unjudged = 0  # The number of phases that `blur_ns` made impossible to check.
 
     @property
     @abstractmethod
@@ -28,32 +33,36 @@ class Model(ABC):
 
     @abstractmethod
     def control(self, at_ns: int, value: int) -> None:
-        """The level on EN/SET, or the duty on EN/PWM, from this time on."""
+        """Set the level on EN/SET, or the duty on EN/PWM, from `at_ns` on."""
 
     @abstractmethod
     def advance(self, to_ns: int) -> None:
-        """Let time pass."""
+        """Let time pass until `to_ns` with no change of the input."""
 
     @abstractmethod
     def forget(self, at_ns: int) -> None:
-        """The input is unknown from this time until the next `control`."""
+        """Mark the input as unknown from `at_ns` until the next `control`."""
 
     def finish(self, at_ns: int) -> None:
-        """Nothing is known of later times."""
+        """End the input at `at_ns`, as at the end of a capture."""
         self.advance(at_ns)
 
 
 class LineModel(Model):
-    """A phase that lasts for its timeout is a *rest*. Any other is judged when it ends."""
+    """A model that measures the phases, the lows and highs, on the chip's control line.
+
+    A phase that reaches its timeout (`off_ns` for a low, `high_rest_ns` for a high) is a *rest*:
+    the chip shuts down or latches. Any other phase is checked against its limits when it ends.
+    """
 
     def __init__(self, timing: Timing, high_rest_ns: int) -> None:
         super().__init__()
         self._timing = timing
         self._rest_ns = (timing.off_ns, high_rest_ns)
-        self._high: bool | None = False
-        self._since_ns = 0
+        self._high: bool | None = False  # The line's level, or None if unknown.
+        self._since_ns = 0  # When the present phase began.
         self._resting = True
-        self._from_edge = True  # False if the phase began unseen, and has no known length.
+        self._from_edge = True  # False if the phase's start was not seen, so its length is unknown.
         self._reset()
 
     def control(self, at_ns: int, value: int) -> None:
@@ -77,7 +86,8 @@ class LineModel(Model):
             self._rest_high()
         else:
             self._reset()
-        # Only a latch or a shutdown has to be waited for.
+        # Report when the currents took effect: after the latch or off time, or at the edge itself
+        # on a chip without a latch.
         wait_ns = self._timing.latch_ns if self._high else self._timing.off_ns
         self.on_rest(self._since_ns + wait_ns, self.currents)
 
@@ -90,19 +100,25 @@ class LineModel(Model):
         self.advance(at_ns)
         if self._resting or self._high is None:
             return
-        if self._timing.latch_ns or not self._high:  # It ends before the latch or the shutdown.
+        # The input ends before the latch or the shutdown, so the result is unknown.
+        if self._timing.latch_ns or not self._high:
             self._lose_track()
         self.on_rest(self._since_ns, self.currents)
 
     @property
     def _coarse(self) -> bool:
-        """Whether whole phases can hide between two samples, and so join their neighbours."""
+        """Whether sampling is so coarse that a phase can be missed, which merges its neighbours."""
         return self.blur_ns >= _USUAL_PHASE_NS
 
     def _keeps(
         self, what: str, length_ns: int, least_ns: int, most_ns: int = 0, timeout_ns: int = 0
     ) -> bool:
-        """Whether the phase that is ending has surely kept to these limits. 0 is no limit."""
+        """Return whether a phase of `length_ns` was surely from `least_ns` to `most_ns` long.
+
+        A limit of 0 means none. A phase that surely broke a limit is reported under the name
+        `what`. One that may have kept the limits, or may have reached `timeout_ns`, counts as
+        unjudged.
+        """
         shortest_ns, longest_ns = length_ns - self.blur_ns, length_ns + self.blur_ns
         if shortest_ns >= least_ns and not 0 < most_ns < longest_ns:
             return True
@@ -115,6 +131,7 @@ class LineModel(Model):
         return False
 
     def _break(self, what: str) -> None:
+        """Report a violation, or only count the phase as unjudged if sampling is too coarse."""
         if self._coarse:
             self.unjudged += 1
         else:
@@ -122,22 +139,25 @@ class LineModel(Model):
 
     @abstractmethod
     def _end_phase(self, high: bool, length_ns: int) -> None:
-        """It may have been a rest."""
+        """Handle the end of a phase. It is also called for a phase that was a rest."""
 
     @abstractmethod
-    def _rise(self) -> None: ...
+    def _rise(self) -> None:
+        """Handle a rising edge."""
 
     @abstractmethod
-    def _rest_high(self) -> None: ...
+    def _rest_high(self) -> None:
+        """Handle a high that has lasted for `high_rest_ns`."""
 
     @abstractmethod
     def _reset(self) -> None:
-        """The line has been low for the off timeout."""
+        """Enter the shut-down state: at the start, and when the line has been low for `off_ns`."""
 
     @abstractmethod
     def _lose_track(self) -> None:
-        """The chip may have reset, or missed an edge."""
+        """Mark the chip's state as unknown, because it may have reset or missed an edge."""
 
 
 def us(ns: float) -> str:
+    """Format a time in ns as microseconds, with the unit."""
     return f"{ns / 1000:g} µs"

@@ -1,17 +1,20 @@
-"""What the chips that count rising edges have in common."""
+"""The base class for the models of chips that count rising edges."""
 
 from abc import abstractmethod
 
 from wled_daemon._chips.chip import Timing
 from wled_daemon._sim.model import LineModel
 
-# A chip without a latch has nothing to wait for. Its rest is a high too long for a burst.
+# The length of high after which a chip without a latch counts as settled. Such a chip has no
+# timeout of its own, so this is just too long to be part of a burst.
 _LONG_HIGH_NS = 500_000
 
 
 class PulseModel(LineModel):
+    """Checks each low and high against the chip's limits. Subclasses count the edges."""
+
     def __init__(self, timing: Timing) -> None:
-        self._first_high = False
+        self._first_high = False  # Whether the present phase is the first high after a shutdown.
         super().__init__(timing, timing.latch_ns or min(timing.off_ns, _LONG_HIGH_NS))
 
     def _end_phase(self, high: bool, length_ns: int) -> None:
@@ -43,8 +46,8 @@ class PulseModel(LineModel):
 
     @abstractmethod
     def _latch(self) -> None:
-        """The line has been high for the latch timeout."""
+        """Apply the counted edges, now that the line has been high for the latch time."""
 
     def _maybe_latched(self) -> None:
-        """A high was too long for a burst and too short for a latch."""
+        """Handle a high that was too long for a burst, but too short to be sure of a latch."""
         self._lose_track()

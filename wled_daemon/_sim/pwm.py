@@ -1,4 +1,4 @@
-"""A chip whose current follows a duty cycle (AAT3103-4)."""
+"""The model of a chip whose current follows a duty cycle (AAT3103-4)."""
 
 from wled_daemon._chips.chip import Table, Timing, nominal
 from wled_daemon._sim.model import LedCurrents, Model
@@ -10,6 +10,7 @@ class PwmModel(Model):
         self._off_ns = timing.off_ns
         self._points = dict(zip(duty_percent, currents_ma, strict=True))
         self._ma: float | None = 0.0
+        # When the duty fell to 0, until the chip has shut down.
         self._low_since_ns: int | None = None
 
     @property
@@ -36,6 +37,7 @@ class PwmModel(Model):
         self._ma = self._low_since_ns = None
 
     def _between_points(self, duty: int) -> float | None:
+        """Return the current at `duty`, interpolated from the table, or None outside the table."""
         if duty in self._points:
             return self._points[duty]
         below = max((point for point in self._points if point < duty), default=None)

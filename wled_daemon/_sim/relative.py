@@ -1,4 +1,4 @@
-"""A chip whose counter moves on with every edge and wraps (AAT3132, KTD253)."""
+"""The model of a chip whose code advances with every edge, and wraps around (AAT3132, KTD253)."""
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents
@@ -20,14 +20,14 @@ class RelativeModel(PulseModel):
         )
 
     def _reset(self) -> None:
-        self._edges: int | None = 0
+        self._edges: int | None = 0  # The rising edges since the last shutdown, None if unknown.
 
     def _rise(self) -> None:
         if self._edges is not None:
             self._edges += 1
 
     def _latch(self) -> None:
-        """There is no latch: every edge has already taken effect."""
+        """Do nothing: this chip has no latch, so every edge has already taken effect."""
 
     def _lose_track(self) -> None:
         self._edges = None

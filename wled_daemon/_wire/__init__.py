@@ -1,1 +1,1 @@
-"""Puts plans on the pins, from the real-time thread, and verifies them."""
+"""Sends a planner's actions to the chip's pins from the real-time thread, and verifies them."""

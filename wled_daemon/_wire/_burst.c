@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Everything that has a deadline. Each function releases the GIL for all of its work.
+ * Drives a GPIO line where timing matters: bursts, held levels and flash pulses. The GIL is
+ * released for as long as a function drives the line.
  *
  * A chip measures the phases on its line: each low and each high. One that lasts too long may or
  * may not latch or reset the chip, and nothing can be read back. So the clock is read before and
@@ -9,7 +10,7 @@
  * the other two readings.
  *
  * A pin is the file descriptor of a line request and the line's bit in that request. With a
- * descriptor of -1 all runs the same, except for the ioctl.
+ * descriptor of -1, as in a simulation, the ioctl is skipped and everything else runs as usual.
  */
 #define Py_LIMITED_API 0x030b0000
 #define PY_SSIZE_T_CLEAN
@@ -39,32 +40,35 @@ struct pin {
 	unsigned long long mask;
 };
 
-/* Phase in _chips/waveform.py describes the fields. */
+/* One low or one high on the line. Phase in _chips/waveform.py describes the fields. */
 struct phase {
 	int64_t high, hold_ns, max_ns, times_last, parts_of_last;
 };
 
+/* The phases to send, and the one to hold instead after a late phase. */
 struct waveform {
 	struct phase safe, phases[MAX_PHASES];
 };
 
-/* Guard in tick.py describes the fields. */
+/* Says when a burst must wait for the kernel's tick. Guard in pin.py describes the fields. */
 struct guard {
 	long long tick_ns, period_ns, clear_ns;
 };
 
+/* The clock readings around the GPIO write that makes one edge. */
 struct edge {
 	int64_t before, after;
-	int64_t longest_ns;	/* of the phase that it begins, or 0 if that has no end */
+	int64_t longest_ns;	/* upper bound on the phase that it begins; 0 until that ends */
 };
 
+/* The measured timing of a burst, which becomes Sent in pin.py. */
 struct burst {
 	struct edge edges[MAX_PHASES];
 	int count;
 	long long late_ns;	/* when the first late phase began, or 0 */
 	bool late_low, late_high;
-	long long room_ns;	/* how close any phase came to its limit */
-	long long tick_ns, tick_cost_ns;	/* of the tick that was waited for, or 0 */
+	long long room_ns;	/* the smallest margin by which a phase kept its limit */
+	long long tick_ns, tick_cost_ns;	/* start and length of the awaited tick, or 0 */
 	long long settled_ns;	/* when the last phase's hold ends, which the caller waits for */
 };
 
@@ -120,6 +124,7 @@ static void pass_tick(int64_t period_ns, struct burst *b)
 	}
 }
 
+/* Waits for the kernel's next tick if it is due within guard.clear_ns. */
 static void avoid_tick(struct guard guard, struct burst *b)
 {
 	if (guard.clear_ns &&
@@ -135,7 +140,7 @@ static void sleep_until(int64_t deadline)
 		;
 }
 
-/* Returns 0 or an errno, as do the functions built on it. */
+/* Sets the pin's level. Returns 0 or an errno, as do run_burst() and run_pulse(). */
 static int drive(struct pin pin, bool high)
 {
 	struct gpio_v2_line_values values = { .bits = high ? pin.mask : 0, .mask = pin.mask };
@@ -145,7 +150,7 @@ static int drive(struct pin pin, bool high)
 	return 0;
 }
 
-/* Judges the phase that began at `edge`, now that it is known to have lasted until `end` at most. */
+/* Checks the phase that began at `edge` and ended by `end`, and records in `b` if it was late. */
 static void end_phase(const struct phase *phase, struct edge *edge, int64_t end, struct burst *b)
 {
 	int64_t room;
@@ -175,7 +180,7 @@ static int run_burst(struct pin pin, const struct waveform *wave, int phases, in
 	const struct phase *phase = wave->phases;
 	struct edge *edge = b->edges;
 	int64_t before;
-	/* A write that changes nothing takes the cache misses, which would land in the first phase. */
+	/* Write the present level first, so that cache misses do not stretch the first phase. */
 	int error = drive(pin, !phase->high);
 
 	if (error)
@@ -192,14 +197,20 @@ static int run_burst(struct pin pin, const struct waveform *wave, int phases, in
 
 		if (b->count++) {
 			end_phase(phase - 1, edge - 1, edge->after, b);
-			/* Also after a late phase: cut short, an EasyScale 1 would be a sound 0. */
+			/*
+			 * Extend the hold in proportion to the previous phase, even if that was
+			 * late: an EasyScale 1 whose high is cut short would read as a valid 0.
+			 */
 			hold_end += phase->times_last * MIN(edge[-1].longest_ns, phase->max_ns);
 		}
 		if (b->count == phases || (b->late_ns && safe))
 			break;
 		before = spin_until(hold_end > pace_end ? hold_end : pace_end);
 
-		/* Already late: one more pulse could only latch code 1, the brightest on most chips. */
+		/*
+		 * Stop if this phase is at the safe level and already late. The chip may have
+		 * latched, and one more pulse would then set code 1, the brightest on most chips.
+		 */
 		if (safe && phase->max_ns && before - edge->before > phase->max_ns) {
 			end_phase(phase, edge, before, b);
 			break;
@@ -209,6 +220,7 @@ static int run_burst(struct pin pin, const struct waveform *wave, int phases, in
 	return 0;
 }
 
+/* Drives the pin high for length_ns or until cancel_fd is readable, and then low. */
 static int run_pulse(struct pin pin, int64_t length_ns, int cancel_fd, int64_t *rise, int64_t *fall)
 {
 	struct pollfd cancel = { .fd = cancel_fd, .events = POLLIN };
@@ -218,7 +230,7 @@ static int run_pulse(struct pin pin, int64_t length_ns, int cancel_fd, int64_t *
 	*rise = now();
 	error = drive(pin, true);
 	while (!error && (left = *rise + length_ns - now()) > 0) {
-		/* The kernel may stretch a poll by a share of its timeout, so approach the end. */
+		/* Sleep for less than is left: the kernel may extend a timeout by a share of it. */
 		struct timespec timeout = to_timespec(left - left / 16);
 
 		if (ppoll(&cancel, 1, &timeout, NULL) > 0)
@@ -238,7 +250,7 @@ static PyObject *os_error(int error)
 static PyObject *py_send(PyObject *Py_UNUSED(module), PyObject *args)
 {
 	struct burst b = { .room_ns = INT64_MAX };
-	struct waveform wave;	/* on the stack, which is locked */
+	struct waveform wave;	/* copied to the stack, which is locked into memory */
 	struct guard guard;
 	struct pin pin;
 	const char *packed;
@@ -349,7 +361,7 @@ static PyObject *py_lock_memory(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED
 	Py_RETURN_NONE;
 }
 
-/* _burst.pyi documents these. */
+/* The module's functions, which _burst.pyi documents. */
 static PyMethodDef methods[] = {
 	{ "send", py_send, METH_VARARGS, NULL },
 	{ "hold", py_hold, METH_VARARGS, NULL },

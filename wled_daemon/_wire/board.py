@@ -1,4 +1,4 @@
-"""The outputs of one backlight, and what provides them."""
+"""The pins of one backlight, and the interface through which they are claimed."""
 
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -13,11 +13,13 @@ if TYPE_CHECKING:
 
 
 class Board(NamedTuple):
-    control: Pin | Pwm  # EN/SET or EN/PWM.
-    sel: Pin | None = None
-    flash: Pin | None = None
+    """The claimed pins of one backlight's chip, real or simulated."""
+
+    control: Pin | Pwm  # The chip's control pin: EN/SET or EN/PWM.
+    sel: Pin | None = None  # SEL, which selects one of two tables of currents.
+    flash: Pin | None = None  # EN_FL, which fires the flash LED.
     loopback: "Loopback | None" = None
-    simulation: Simulation | None = None
+    simulation: Simulation | None = None  # The chip's model, with --simulate.
 
     def outputs(self) -> Iterable[OutputSignal]:
         return filter(None, (self.control, self.sel, self.flash))
@@ -30,8 +32,10 @@ class Board(NamedTuple):
 
 
 class Hardware(Protocol):
+    """Provides the pins that a config names, either real or simulated."""
+
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Raise if a pin of `config` is missing, or held by anyone but the `running` backlights."""
 
     def claim(self, config: ChipConfig) -> Board:
-        """Take hold of the pins without moving them."""
+        """Claim a backlight's pins without changing their levels."""

@@ -1,4 +1,4 @@
-"""The real-time thread. All work on the wire goes through its queue, one job at a time."""
+"""The emitter: the real-time thread that drives the chips' pins, one queued job at a time."""
 
 import logging
 import os
@@ -15,17 +15,22 @@ from wled_daemon._wire import _burst
 
 _log = logging.getLogger(__name__)
 
-Post = Callable[[Callable[[], None]], None]
+Post = Callable[[Callable[[], None]], None]  # Hands a function to the main loop to run.
 
-_STACK_BYTES = 256 * 1024  # Small enough to lock whole; the default of 8 MiB is the memlock limit.
-_INTERRUPT_THREADS = 50  # The priority that the kernel gives them.
+# The emitter's stack size, small enough to lock into memory. The default of 8 MiB would use up the
+# whole memlock limit.
+_STACK_BYTES = 256 * 1024
+_INTERRUPT_THREADS = 50  # The priority of the kernel's interrupt threads.
 
 
 class Emitter:
-    """`post` hands a function to the main loop, from any thread."""
+    """Runs jobs in order on one SCHED_FIFO thread, and reports their results to the main loop.
+
+    `post` hands a function to the main loop, and can be called from any thread.
+    """
 
     def __init__(self, post: Post) -> None:
-        self.realtime = False
+        self.realtime = False  # Whether the thread has been granted SCHED_FIFO.
         self._post = post
         self._config: RealtimeConfig | None = None
         self._all_cpus = os.sched_getaffinity(0)
@@ -35,14 +40,17 @@ class Emitter:
         threading.stack_size(usual_stack)
 
     def submit(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
-        """Run `job` on the thread, then `done` with its outcome on the main loop."""
+        """Run `job` on the emitter thread, then call `done` with its result on the main loop."""
         self._jobs.put(lambda: self._post(partial(done, job())))
 
     def aside(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
-        """Like `submit`, on a thread of its own that outranks the emitter. For jobs that sleep."""
+        """Run a job that sleeps on a thread of its own, at a priority above the emitter's.
+
+        As with `submit`, `done` gets the result on the main loop.
+        """
 
         def work() -> None:
-            # One step up may be past the limit, and then the same priority has to do.
+            # Use the emitter's own priority if the limits refuse a higher one.
             if self._config and not _set_fifo(self._config.priority + 1):
                 _set_fifo(self._config.priority)
             guarded(lambda: self._post(partial(done, job())), self._post)
@@ -50,6 +58,7 @@ class Emitter:
         threading.Thread(target=work, name="aside", daemon=True).start()
 
     def configure(self, config: RealtimeConfig, done: Callable[[], None]) -> None:
+        """Set the thread's priority and CPU, then call `done` on the main loop."""
         self.submit(partial(self._configure, config), lambda _: done())
 
     def _configure(self, config: RealtimeConfig) -> None:
@@ -78,14 +87,14 @@ class Emitter:
         self.realtime = os.sched_getscheduler(0) == os.SCHED_FIFO
 
     def _work(self) -> None:
-        # A signal handler that ran here could make a phase late.
+        # Leave signals to other threads: a handler that ran here could make a phase late.
         signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGHUP, signal.SIGINT, signal.SIGTERM))
         while True:
             guarded(self._jobs.get(), self._post)
 
 
 def outranking_interrupts(job: Callable[[], JobResult]) -> JobResult:
-    """Run a short job above the kernel's interrupt threads, if the limits allow that."""
+    """Run a short job at a priority above the kernel's interrupt threads, if the limits allow."""
     usual = os.sched_getparam(0).sched_priority
     if not 0 < usual <= _INTERRUPT_THREADS or not _set_fifo(_INTERRUPT_THREADS + 1):
         return job()
@@ -96,7 +105,7 @@ def outranking_interrupts(job: Callable[[], JobResult]) -> JobResult:
 
 
 def _set_fifo(priority: int) -> bool:
-    """Applies to the calling thread alone."""
+    """Give the calling thread SCHED_FIFO at `priority`. Return False if that is refused."""
     try:
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
     except OSError:

@@ -1,7 +1,7 @@
-"""Tells a later process which lines are flashes, so that it can lower them after a crash.
+"""Keeps a file that lists the flash lines, so that another process can lower them after a crash.
 
-The LED burns for as long as that process takes to start. So this imports little, and calls the
-kernel itself: importing gpiod takes longer than all the rest.
+The flash LED stays on for as long as that process takes to start. So this module imports little,
+and makes the GPIO ioctl itself: importing gpiod takes longer than all the rest.
 """
 
 import fcntl
@@ -17,13 +17,16 @@ from wled_daemon._files import write_whole
 LineAddress = tuple[str, int]  # A GPIO chip's device, and a line's offset.
 
 _NAME = "flash-lines"
-# struct gpio_v2_line_request: offsets, consumer, flags, no attributes, count, descriptor.
+# The layout of struct gpio_v2_line_request: offsets, consumer, flags, attributes (left empty),
+# number of lines, and the returned descriptor.
 _REQUEST = struct.Struct("=I252x32sQ264xI24xi")
 _GPIO_V2_GET_LINE_IOCTL = 0xC250B407
-_OUTPUT = 1 << 3  # Which is low, unless an attribute says otherwise.
+# GPIO_V2_LINE_FLAG_OUTPUT. An output starts low unless an attribute sets its value.
+_OUTPUT = 1 << 3
 
 
 def write(folder: Path, places: Iterable[LineAddress]) -> None:
+    """Save the list of flash lines in `folder`. Raises HardwareError if that fails."""
     text = "".join(f"{offset} {device}\n" for device, offset in places)
     try:
         write_whole(folder / _NAME, text.encode())
@@ -34,6 +37,7 @@ def write(folder: Path, places: Iterable[LineAddress]) -> None:
 
 
 def lower_all(folder: Path) -> None:
+    """Drive every listed flash line low, and remove the list. Raises HardwareError on failure."""
     lines = []
     with suppress(FileNotFoundError):
         lines = [line.split(" ", 1) for line in (folder / _NAME).read_text().splitlines()]
@@ -44,12 +48,13 @@ def lower_all(folder: Path) -> None:
 
 
 def remove(folder: Path) -> None:
-    """Remove the note, since its lines are low, and the next config may use them otherwise."""
+    """Remove the list once its lines are low: the next config may use them for something else."""
     with suppress(OSError):
         (folder / _NAME).unlink()
 
 
 def _lower(device: str, offset: int) -> str | None:
+    """Drive one line low. Return an error message if that fails."""
     request = bytearray(_REQUEST.pack(offset, b"wled-daemon", _OUTPUT, 1, 0))
     try:
         with Path(device).open("r+b", buffering=0) as chip:

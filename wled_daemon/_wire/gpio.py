@@ -1,4 +1,4 @@
-"""Claims GPIO lines through libgpiod, without moving them."""
+"""Claims GPIO lines through libgpiod, without changing their levels."""
 
 import errno
 from typing import Any
@@ -9,17 +9,17 @@ from wled_daemon._wire.loopback.tally import EdgeEvent
 from wled_daemon._wire.pin import Pin
 
 # isort: split
-import gpiod  # After gpio_lines.py, which explains one that is missing or too old.
+import gpiod  # Imported after gpio_lines.py, which reports a missing or outdated gpiod.
 from gpiod.line import Bias, Direction, Edge, Value
 
 _EVENT_BUFFER = 2 * _limits.CODES
 
 
 class GpioPin(Pin):
-    """An output line, and in the same request the input that is jumpered to it.
+    """A GPIO output line, together with its loopback input if it has one.
 
-    Only in a request of several lines does the kernel number edges in the hard interrupt, where
-    none is lost to a late thread.
+    Both lines are in one request. Only in a request of several lines does the kernel number the
+    edges in the hard interrupt, so that a late interrupt thread loses none.
     """
 
     def __init__(self, line: Line, active_low: bool = False, loopback: Line | None = None) -> None:
@@ -28,8 +28,8 @@ class GpioPin(Pin):
         self._active_low = active_low
         self._bias = Bias.AS_IS
         with explained(line.name, line.chip_path), gpiod.Chip(line.chip_path) as chip:
-            # A request as an output would drive the line at once: low blanks a lit panel, and
-            # high wakes a dark one at full current.
+            # Keep the line's direction as it is. A request as an output would drive the line at
+            # once: low blanks a lit panel, and high wakes a dark one at full current.
             as_is = gpiod.LineSettings(direction=Direction.AS_IS, active_low=active_low)
             self._request = chip.request_lines(
                 self._config(as_is, Edge.NONE), consumer=CONSUMER, event_buffer_size=_EVENT_BUFFER
@@ -40,7 +40,8 @@ class GpioPin(Pin):
             self.high = self.found_driven and self._request.get_value(line.offset) == Value.ACTIVE
 
     def take_over(self, high: bool, length_ns: int = 0) -> None:
-        # The bias makes a missing jumper read as a steady low. Some drivers refuse any.
+        # Bias the loopback so that it reads as a steady low if the jumper is missing. Some drivers
+        # refuse any bias.
         self._bias = Bias.PULL_UP if self._active_low else Bias.PULL_DOWN
         try:
             self._reconfigure(high, Edge.NONE)
@@ -64,14 +65,15 @@ class GpioPin(Pin):
         return [EdgeEvent(event.timestamp_ns, event.global_seqno) for event in events]
 
     def loopback_interrupts(self, enabled: bool) -> bool:
-        """They must be off before they are enabled.
+        """Turn the loopback's edge interrupts on or off. Return whether they are on now.
 
-        On an Allwinner SoC, input and interrupt are two functions of a pin. Each reconfiguration
-        makes it an input, and only one that changes the edges asks for the interrupt again.
+        Enable them only while they are off. On an Allwinner SoC, input and interrupt are two
+        functions of a pin. Each reconfiguration makes the pin an input, and only one that changes
+        the edge detection requests the interrupt again.
         """
         try:
-            # Rising edges only: with both, the kernel often reports the wrong type, and twice the
-            # interrupts stretch the phases.
+            # Detect rising edges only. With both kinds, the kernel often reports the wrong kind,
+            # and twice as many interrupts stretch the phases.
             self._reconfigure(self.high, Edge.RISING if enabled else Edge.NONE)
         except OSError as error:
             if not enabled or error.errno == errno.ENODEV:
@@ -80,17 +82,19 @@ class GpioPin(Pin):
         return enabled
 
     def _reconfigure(self, high: bool, edges: Edge) -> None:
+        """Drive the output at the level `high`, and set the loopback's edge detection."""
         output = gpiod.LineSettings(
             direction=Direction.OUTPUT, active_low=self._active_low, output_value=Value(high)
         )
         try:
             self._request.reconfigure_lines(self._config(output, edges))
-        except ValueError as error:  # What gpiod makes of EINVAL.
+        except ValueError as error:  # gpiod raises ValueError for EINVAL.
             raise OSError(errno.EINVAL, str(error)) from None
 
     def _config(
         self, output: gpiod.LineSettings, edges: Edge
     ) -> dict[Any, gpiod.LineSettings | None]:
+        """Return gpiod's settings for the output line and the loopback, by offset."""
         config: dict[Any, gpiod.LineSettings | None] = {self._offset: output}
         if self._loopback:
             config[self._loopback.offset] = gpiod.LineSettings(

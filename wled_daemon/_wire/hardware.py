@@ -1,4 +1,4 @@
-"""Real GPIO lines and PWM channels. Importing this raises HardwareError without gpiod 2.2."""
+"""Claims real GPIO lines and PWM channels. The import raises HardwareError without gpiod 2.2."""
 
 import logging
 from collections.abc import Collection
@@ -17,6 +17,8 @@ _log = logging.getLogger(__name__)
 
 
 class RealHardware:
+    """The `Hardware` of board.py that provides this machine's real pins."""
+
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         ours = {find_line(name).identity for old in running for name in old.wiring.lines.values()}
         users: dict[str, str] = {}
@@ -26,7 +28,8 @@ class RealHardware:
             pins = {key: line.identity for key, line in lines.items()}
             if wiring.pwm:
                 pins["pwm"] = str(find_channel(wiring.pwm))
-            # The config's own check cannot know that two spellings are one pin.
+            # Refuse a pin that is used twice under different names, which the check of the config
+            # file cannot detect.
             for key, pin in pins.items():
                 if (first := users.setdefault(pin, f"{table}.{key}")) != f"{table}.{key}":
                     raise ConfigError(

@@ -1,4 +1,4 @@
-"""Counts the phases that have a deadline, by the upper bound on their length."""
+"""The histogram of phase lengths that each write's result carries."""
 
 from wled_daemon._chips.chip import Timing
 from wled_daemon._wire.pin import Sent
@@ -9,7 +9,10 @@ _FEWEST_BINS, _MOST_BINS = 21, 201
 
 
 class Histogram:
-    """The bins reach past the chip's limit, and the last has no upper end."""
+    """Counts the phases that have a time limit, by the upper bound on their length.
+
+    The bins reach past the chip's limit, and the last bin has no upper end.
+    """
 
     def __init__(self, timing: Timing) -> None:
         bins = max(timing.low_max_ns, timing.high_max_ns) // BIN_NS + 1

@@ -1,4 +1,4 @@
-"""An output pin, moved by the C emitter."""
+"""An output pin that is driven through _burst.c, and the record of a burst sent on it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -6,37 +6,45 @@ from typing import NamedTuple, Protocol
 from wled_daemon._chips.waveform import Phase, Waveform
 from wled_daemon._wire import _burst
 
-Transition = tuple[int, int]  # CLOCK_MONOTONIC in ns, and the level or duty from then on.
+# A change of an output: its CLOCK_MONOTONIC time in ns, and the new level or duty.
+Transition = tuple[int, int]
 
 
 class Probe(Protocol):
-    """Watches an output. Every `begin` is followed by one `record`."""
+    """Observes an output's changes, for the trace or for a simulated chip.
+
+    Each action on the output calls `begin` before it starts, and `record` once when it has ended.
+    """
 
     def begin(self) -> None: ...
     def record(self, changes: Sequence[Transition]) -> None: ...
 
 
 class Guard(NamedTuple):
-    """Has a burst start just after the kernel's tick, if one is due within `clear_ns`."""
+    """Tells a burst when to wait for the kernel's timer tick, which could make a phase late.
 
-    tick_ns: int = 0  # When some earlier tick was.
-    period_ns: int = 0
+    If a tick is due within `clear_ns`, the burst starts just after it. By default it never waits.
+    """
+
+    tick_ns: int = 0  # The time of any earlier tick.
+    period_ns: int = 0  # The time from one tick to the next.
     clear_ns: int = 0
 
 
 class Sent(NamedTuple):
-    """A burst by the emitter's clock. The lists have an entry for each edge that went out."""
+    """The measured timing of a burst. Each list has an entry for each edge that was sent."""
 
-    phases: tuple[Phase, ...]  # All that were to be sent.
-    before_ns: list[int]
-    after_ns: list[int]
-    longest_ns: list[int]  # The upper bound on the phase that the edge began; 0 if it has no end.
-    late_ns: int = 0  # When the first late phase began, if there was one.
+    phases: tuple[Phase, ...]  # The planned phases, including any that were not sent.
+    before_ns: list[int]  # The clock just before each edge's write.
+    after_ns: list[int]  # The clock just after each edge's write.
+    # The upper bound on the length of the phase that each edge began; 0 if it has not ended.
+    longest_ns: list[int]
+    late_ns: int = 0  # When the first late phase began, or 0 if none was late.
     late_low: bool = False
     late_high: bool = False
-    room_ns: int = 0  # How close any phase came to its limit.
-    tick_ns: int = 0  # When the tick that it waited for began, if it waited.
-    tick_cost_ns: int = 0  # How long that kept the CPU.
+    room_ns: int = 0  # The smallest margin by which a phase kept its limit; negative if late.
+    tick_ns: int = 0  # When the kernel tick that the burst waited for began, or 0.
+    tick_cost_ns: int = 0  # How long that tick kept the CPU.
     settled_ns: int = 0  # When the last phase's hold ends.
 
     @property
@@ -46,15 +54,16 @@ class Sent(NamedTuple):
 
 
 class OutputSignal:
-    """Something that the daemon drives, and that probes can watch."""
+    """A pin or a PWM channel that the daemon drives, and that probes can observe."""
 
     def __init__(self) -> None:
         self.probes: list[Probe] = []
+        # Whether the output was already being driven when it was claimed.
         self.found_driven = False
         self.high = False
 
     def release(self) -> None:
-        """Let go, and leave the output as it is."""
+        """Give up the claim on the output, and leave its level as it is."""
 
     def _begin(self) -> None:
         for probe in self.probes:
@@ -66,19 +75,23 @@ class OutputSignal:
 
 
 class Pin(OutputSignal):
-    """With the default descriptor there is no pin behind it, and all else is the same."""
+    """A digital output: a GPIO line request's descriptor, and the line's bit in that request.
+
+    With the default descriptor of -1 no hardware is driven, but the timing and the probes work.
+    """
 
     def __init__(self, fd: int = -1, mask: int = 0) -> None:
         super().__init__()
         self.fd = fd
-        self.place: tuple[str, int] | None = None  # Its GPIO chip's device, and its offset.
+        self.place: tuple[str, int] | None = None  # The GPIO chip's device and the line's offset.
         self._mask = mask
 
     def take_over(self, high: bool, length_ns: int = 0) -> None:
-        """Begin to drive the pin. Until this call it is as it was found."""
+        """Start driving the pin, as `hold` does. Until this call the pin stays as it was found."""
         self.hold(high, length_ns)
 
     def hold(self, high: bool, length_ns: int = 0) -> None:
+        """Drive the pin high or low, then sleep for at least `length_ns`."""
         changes: list[Transition] = []
         self._begin()
         try:
@@ -88,6 +101,7 @@ class Pin(OutputSignal):
             self._record(changes)
 
     def pulse(self, length_ns: int, cancel_fd: int) -> None:
+        """Drive the pin high for `length_ns` or until `cancel_fd` is readable, and then low."""
         changes: list[Transition] = []
         self._begin()
         try:
@@ -97,9 +111,10 @@ class Pin(OutputSignal):
             self._record(changes)
 
     def send(self, waveform: Waveform, pace_ns: int, guard: Guard) -> Sent:
-        """The line must be at the other level than the first phase.
+        """Send a waveform, with its edges at least `pace_ns` apart, and return its timing.
 
-        It returns after the last edge, and the caller must leave the chip alone until `settled_ns`.
+        The line must be at the opposite level to the first phase. The call returns right after the
+        last edge, so the caller must not change a pin of the chip until the result's `settled_ns`.
         """
         changes: list[Transition] = []
         self._begin()

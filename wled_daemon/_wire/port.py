@@ -1,4 +1,4 @@
-"""Carries out a plan's actions on a board, and says how well each is known to have worked."""
+"""Carries out a plan's actions on a chip's pins, and reports how each was verified."""
 
 from functools import partial
 
@@ -14,11 +14,14 @@ from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
 from wled_daemon._wire.tick import KernelTick
 
-# A period of 30 µs. Edges closer than the interrupt latency may leave no trace on a loopback.
+# The shortest time between edges with a loopback, which gives a period of 30 µs. The kernel may
+# miss edges that are closer together than its interrupt latency.
 _LOOPBACK_PACE_NS = 15_000
 
 
 class Port:
+    """Drives one chip's pins, one action at a time, and checks each burst."""
+
     def __init__(self, board: Board, timing: Timing) -> None:
         self.board = board
         self.is_pwm = isinstance(board.control, Pwm)
@@ -26,16 +29,20 @@ class Port:
         self.found = FoundPins(high=board.control.high, sel=bool(board.sel and board.sel.high))
         self._timing = timing
         self._tick = KernelTick()
-        self.settled_ns = 0  # The chip has the last burst by then. Until then, nothing may move.
+        # When the chip will have latched the last burst. No pin may change before then.
+        self.settled_ns = 0
         self._pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
 
     @property
     def quiet_ns(self) -> int:
-        """How long the line must keep its level until the chip is at rest."""
+        """How long the line must keep its present level for the chip to latch or shut down."""
         return steady_phase(self._timing, self.board.control.high).hold_ns
 
     def take_over(self) -> None:
-        """Drive the pins at the levels found, until the chip is surely at rest."""
+        """Start driving the pins at the levels found, and wait for the chip to settle.
+
+        The flash pin is always driven low.
+        """
         control, sel, flash, *_ = self.board
         if flash:
             flash.take_over(False)
@@ -47,7 +54,10 @@ class Port:
             control.set_duty(0)
 
     def run(self, action: Action) -> Verification | Fault | None:
-        """None if the action says nothing about what the chip has latched."""
+        """Carry out an action. Return how it was verified, or a Fault if it was disturbed.
+
+        Return None for a change of SEL, which says nothing about what the chip has latched.
+        """
         sleep_until(self.settled_ns)
         match action, self.board.control:
             case Burst(pulses), Pin() as pin:
@@ -69,6 +79,7 @@ class Port:
         raise TypeError(f"{action} does not fit this board")
 
     def _send(self, pin: Pin, waveform: Waveform) -> Verification | Fault:
+        """Send a burst, and check it by the clock and, if possible, by the loopback."""
         loopback = self.board.loopback
         if not loopback or not loopback.begin_burst():
             sent = self._emit(pin, waveform, 0)
@@ -84,6 +95,7 @@ class Port:
         return _verdict(confirmed, f"the kernel did not see {len(sent.rises)} pulses in time")
 
     def _emit(self, pin: Pin, waveform: Waveform, pace_ns: int) -> Sent:
+        """Send a waveform clear of the kernel's tick, and record its timing."""
         holds_ns = waveform.holds_ns
         sent = pin.send(waveform, pace_ns, self._tick.guard(holds_ns, len(waveform.phases) - 1))
         self.settled_ns = sent.settled_ns
@@ -104,12 +116,14 @@ def _hold(pin: Pin, phase: Phase) -> None:
 
 
 def _late(sent: Sent, edge_lost: bool = False) -> Fault:
+    """Return the Fault for a burst that had a late phase."""
     pulses = len(sent.rises)
     reason = f"a {'low' if sent.late_low else 'high'} was late at pulse {pulses}"
     return Fault(reason, None if sent.late_low or edge_lost else pulses)
 
 
 def _verdict(confirmed: bool | None, otherwise: str) -> Verification | Fault:
+    """Convert the loopback's answer to a Verification, or to a Fault that says `otherwise`."""
     if confirmed is None:
         return "timed"
     return "kernel" if confirmed else Fault(otherwise)

@@ -1,4 +1,4 @@
-"""A PWM channel, through the kernel's sysfs interface."""
+"""Drives a PWM channel through the kernel's sysfs interface."""
 
 import errno
 import fcntl
@@ -15,10 +15,10 @@ _UDEV_WAIT_S = 3.0
 
 
 class Pwm(OutputSignal):
-    """This base class has no channel behind it."""
+    """A PWM output. This base class drives no hardware, and is used as it is by the simulator."""
 
     def set_duty(self, percent: int, length_ns: int = 0) -> None:
-        """Set the share of each period in which the chip sees a high, and keep it a while."""
+        """Set the share of each period that the chip sees as high, then sleep `length_ns`."""
         self._begin()
         changes = []
         try:
@@ -33,7 +33,10 @@ class Pwm(OutputSignal):
 
 
 class SysfsPwm(Pwm):
-    """Stays exported and enabled after release, so that the light can outlive the daemon."""
+    """A PWM channel in /sys/class/pwm.
+
+    The channel stays exported and enabled after `release`, so the light can outlive the daemon.
+    """
 
     def __init__(self, name: PwmName, hz: int, active_low: bool) -> None:
         super().__init__()
@@ -45,7 +48,8 @@ class SysfsPwm(Pwm):
             self.found_driven = self._read("enable") == "1"
             dark_ns = self._read("period") if self._inverted else "0"
             self.high = self.found_driven and self._read("duty_cycle") != dark_ns
-            # sysfs has no owners. The lock at least keeps a second daemon away.
+            # Lock the channel against a second daemon. sysfs itself lets any number of programs
+            # write to it.
             self._lock = os.open(self._folder / "duty_cycle", os.O_WRONLY)
             try:
                 fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -66,11 +70,12 @@ class SysfsPwm(Pwm):
         if self._running:
             self._write("duty_cycle", duty_ns)
             return
-        # The duty may never exceed the period, not even between two writes.
+        # Order the first two writes so that the duty never exceeds the period, not even between
+        # them.
         settings = [("period", self._period_ns), ("duty_cycle", duty_ns)]
         if int(self._read("period")) > self._period_ns:
             settings.reverse()
-        # Off is a duty of 0 and stays enabled: a disabled channel's level is not defined.
+        # Enable the channel even for a duty of 0: a disabled channel's level is not defined.
         for attribute, value in (*settings, ("enable", 1)):
             self._write(attribute, value)
         self._running = True
@@ -78,7 +83,7 @@ class SysfsPwm(Pwm):
     def _export(self) -> None:
         if not self._folder.exists():
             (self._folder.parent / "export").write_text(self._folder.name.removeprefix("pwm"))
-        # udev hands over the new files some time after the export.
+        # Wait for write access, which udev grants some time after the export.
         deadline = time.monotonic() + _UDEV_WAIT_S
         files = [self._folder / name for name in ("period", "duty_cycle", "enable")]
         while not all(os.access(file, os.W_OK) for file in files):
@@ -95,6 +100,7 @@ class SysfsPwm(Pwm):
 
 
 def _reason(error: OSError) -> str:
+    """Return why a channel cannot be claimed, with the fix if one is known."""
     if error.errno == errno.EBUSY:
         return "a kernel driver holds it; remove that overlay, or choose another channel"
     if error.errno == errno.EWOULDBLOCK:

@@ -1,4 +1,4 @@
-"""Writes the outputs' changes, by the emitter's clock, as a Value Change Dump."""
+"""Records the changes of the chips' pins in a Value Change Dump (VCD), by the emitter's clock."""
 
 import logging
 import threading
@@ -15,11 +15,16 @@ from wled_daemon._wire.pin import Transition
 
 _log = logging.getLogger(__name__)
 
-_TICK_NS = 100  # PulseView makes a sample of every tick, so no finer than the phases need.
+# The dump's time unit. PulseView makes a sample for each unit, so it is no finer than the phases
+# need.
+_TICK_NS = 100
 
 
 class Trace:
-    """A dump declares its signals first, so a backlight that a reload adds is not in it."""
+    """A VCD file with one signal for each pin of each backlight.
+
+    A dump declares its signals in its header, so a backlight that a reload adds is not traced.
+    """
 
     def __init__(self, path: Path, backlights: Iterable[ChipConfig]) -> None:
         self._path = path
@@ -47,6 +52,7 @@ class Trace:
         self._write(header)
 
     def attach(self, config: ChipConfig, board: Board) -> None:
+        """Start tracing those of a backlight's pins that the header declares."""
         for signal, output in zip(_signals(config), board.outputs(), strict=True):
             if channel := self._channels.get((config.name, signal)):
                 output.probes.append(channel)
@@ -58,11 +64,14 @@ class Trace:
                 self._file.close()
 
     def begin(self) -> None:
+        """Note that an action on a pin has begun. Each call is followed by one `record`."""
         with self._lock:
             self._open_actions += 1
 
     def record(self, lines: Iterable[tuple[int, str]]) -> None:
-        # A flash overlaps bursts and reports when it ends, but a dump's time only moves forward.
+        """End an action, and add its changes, each a time in ns and a line of the dump."""
+        # Hold the lines back until no action is under way. A flash overlaps bursts and is recorded
+        # only when it ends, but the times in a dump must ascend.
         with self._lock:
             self._pending += lines
             self._open_actions -= 1
@@ -93,7 +102,7 @@ class Trace:
 
 
 class _Channel:
-    """A probe on one output."""
+    """A probe that writes one pin's changes to the trace, under the VCD identifier `code`."""
 
     def __init__(self, trace: Trace, code: str, analog: bool) -> None:
         self._trace = trace
@@ -111,7 +120,7 @@ class _Channel:
 
 
 def _signals(config: ChipConfig) -> list[str]:
-    """In the order of Board.outputs()."""
+    """Return the names of a backlight's signals, in the order of Board.outputs()."""
     wiring = config.wiring
     optional = {"sel": wiring.sel_line, "en_fl": wiring.flash_line}
     return ["duty" if wiring.pwm else "en_set", *(name for name in optional if optional[name])]

@@ -1,4 +1,4 @@
-"""Brings a chip to a set of levels: plan, send, and after a fault plan again from what is known."""
+"""The retry loop: plans and sends a write, and after a fault plans again from what is known."""
 
 from functools import lru_cache
 
@@ -7,23 +7,31 @@ from wled_daemon._loop.waiting import sleep_until
 from wled_daemon._result import Result, Statistics, Verification
 from wled_daemon._wire.port import Port
 
-ATTEMPTS = 16
+ATTEMPTS = 16  # How many times a write is tried before it fails.
 
 
 class Writer:
-    """Runs on the emitter thread alone. OSError means that the hardware is gone."""
+    """Brings one chip to the requested levels, and keeps track of the chip's state.
+
+    Use it only on the emitter thread. An OSError from it means that the hardware is gone.
+    """
 
     def __init__(self, planner: AnyPlanner, port: Port) -> None:
         self.planner = planner
         self.port = port
-        self._plan = lru_cache(maxsize=512)(planner.plan)  # A planner is pure.
+        # Plans can be cached, because a planner is pure.
+        self._plan = lru_cache(maxsize=512)(planner.plan)
         self._state = planner.initial(port.found)
         self._started = False
         self._verification: Verification = "pwm" if port.is_pwm else "timed"
         self._writes = self._retries = self._failures = 0
 
     def write(self, levels: Levels, reset: bool = False, listen: bool = True) -> Result:
-        """`listen`: whether the loopback's interrupt may be on, during the write and after it."""
+        """Set the chip's lights to `levels`, and return the result.
+
+        With `reset`, the chip is shut down first. `listen` says whether the loopback's interrupt
+        may be on, during the write and after it.
+        """
         if not self._started:
             self.port.take_over()
             self._started = True
@@ -43,15 +51,20 @@ class Writer:
         return result._replace(loopback=loopback.status, strayed=loopback.strayed)
 
     def _reach(self, levels: Levels, reset: bool) -> tuple[Levels, str | None]:
-        """Returns where the chip is, and why if that is elsewhere."""
-        # After a failure even "off" is sent again, so that the verdict is of this write.
+        """Bring the chip to `levels`, or shut it down if every attempt fails.
+
+        Return the levels that the chip now shows, and an error message if the write failed.
+        """
+        # After a failed write, send "off" although the chip is already shut down, so that the
+        # reported verification is that of this write.
         reset = reset or (self._verification == "failed" and not any(levels))
         steps = self._plan(self._state, levels, reset)
         self._writes += bool(steps)
         fault = self._send(steps, levels)
         if not fault:
             return levels, None
-        # Shutting down has no deadline, so it works when nothing else does.
+        # Every attempt failed, so shut the chip down. That has no deadline, and so works when
+        # nothing else does.
         levels = (0,) * len(levels)
         self._send(self._plan(self._state, levels, reset=True), levels)
         self._verification = "failed"
@@ -59,7 +72,7 @@ class Writer:
         return levels, f"none of {ATTEMPTS} attempts got through; in the last, {fault.reason}"
 
     def _send(self, steps: list[tuple[Action, object]], levels: Levels) -> Fault | None:
-        """Returns the last fault if no attempt got through."""
+        """Run `steps`, replanning after each fault. Return the last fault if all attempts fail."""
         verdicts: list[Verification] = []
         for attempt in range(ATTEMPTS):
             self._retries += attempt > 0
@@ -68,7 +81,7 @@ class Writer:
                 if isinstance(outcome, Fault):
                     break
                 self._state = after
-                # A shutdown that is followed by bursts is only their starting point.
+                # Ignore the verification of a shutdown that only prepares for bursts.
                 if outcome and not (isinstance(action, Shutdown) and any(levels)):
                     verdicts.append(outcome)
             else:

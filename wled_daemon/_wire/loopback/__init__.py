@@ -1,1 +1,1 @@
-"""A second pin, jumpered to the line, on which the kernel counts the rising edges."""
+"""The loopback: a second pin, jumpered to the line, on which the kernel counts rising edges."""

@@ -1,4 +1,4 @@
-"""Checks bursts by the kernel's count, and watches the line between them, as far as it can."""
+"""Verifies bursts by the kernel's count of edges, and watches for noise between writes."""
 
 import logging
 import select
@@ -16,7 +16,9 @@ from wled_daemon._wire.pin import Sent
 
 _log = logging.getLogger(__name__)
 
-_QUIET_TRIES = 4  # Constant noise must not hold a write up for ever.
+# How often a write waits for the line to become quiet. Without a limit, constant noise would delay
+# it for ever.
+_QUIET_TRIES = 4
 
 _WARNINGS: dict[LoopbackStatus, str] = {
     "open": "the loopback %s does not follow the line; check the jumper",
@@ -28,20 +30,27 @@ _WARNINGS: dict[LoopbackStatus, str] = {
 
 
 class Input(Protocol):
-    fd: int  # Readable while there are events.
+    """The GPIO input that is jumpered to the chip's control line."""
+
+    fd: int  # A descriptor that is readable while edge events are waiting.
 
     def loopback_high(self) -> bool: ...
-    def loopback_events(self, timeout_s: float) -> list[EdgeEvent]: ...
+    def loopback_events(self, timeout_s: float) -> list[EdgeEvent]:
+        """Return the waiting edge events. If there are none, wait up to `timeout_s` for some."""
 
     def loopback_interrupts(self, enabled: bool) -> bool:
-        """Returns whether they are enabled now."""
+        """Turn the edge interrupts on or off. Return whether they are on now."""
 
 
 class Loopback:
-    """Runs on the emitter thread, apart from `alarm_fd` and `silence`."""
+    """Checks one chip's writes against its loopback input, and detects stray edges between them.
+
+    A stray edge is one that the daemon did not send. Use this class only on the emitter thread,
+    except for `alarm_fd` and `silence`, which are for the main loop.
+    """
 
     def __init__(self, pin: Input, light: str, line: str) -> None:
-        self.glitches = 0
+        self.glitches = 0  # The number of writes that found a stray edge before them.
         self.is_high = pin.loopback_high
         self._pin = pin
         self._light = light
@@ -49,17 +58,19 @@ class Loopback:
         self._tally = Tally(pin.loopback_events)
         self._trust = Trust()
         self._load = Load()
-        self._has_interrupt = True
-        self._interrupts = False
-        self._wanted = True
+        self._has_interrupt = True  # False once the driver has refused the interrupt.
+        self._interrupts = False  # Whether the interrupt is on now.
+        self._wanted = True  # The `listen` argument of the latest write.
         self._warned: set[LoopbackStatus] = set()
-        # The line's own descriptor is readable in each burst too. This one is only between writes.
+        # `alarm_fd` becomes readable when an edge arrives between writes. The main loop cannot
+        # watch the pin's own descriptor, because that is also readable during each burst.
         self._alarm = select.epoll()
         self._armed = False
         self.alarm_fd = self._alarm.fileno()
 
     @property
     def status(self) -> LoopbackStatus:
+        """The value of the `Loopback` property: "ok", or why the kernel's count is not used."""
         if not self._has_interrupt:
             return "no-interrupt"
         if self._trust.state == "ok" and self._load.mode is Mode.OFF:
@@ -68,28 +79,29 @@ class Loopback:
 
     @property
     def strayed(self) -> bool:
-        """Whether an edge that we did not send is waiting for its repair."""
+        """Whether a stray edge has been seen since the last write began."""
         return self._tally.strayed
 
     def release(self) -> None:
         self._alarm.close()
 
     def silence(self) -> None:
-        """Make `alarm_fd` unreadable until the next `look` or write."""
+        """Make `alarm_fd` unreadable until `has_strayed` or a write arms it again."""
         self._alarm.poll(0)
 
     def has_strayed(self) -> bool:
-        """After an alarm: whether the line has moved by itself."""
+        """Return whether there was a stray edge. Call it after `alarm_fd` became readable."""
         self._arm(False)
         self._tally.read_events()
         self._arm(not self.strayed)
         return self.strayed
 
     def begin_write(self, listen: bool, quiet_ns: int) -> bool:
-        """Returns whether the chip's state has become unknown.
+        """Prepare for a write. Return True if noise may have changed the chip's state.
 
-        The chip would count a stray edge into a burst that follows it within `quiet_ns`.
-        Without `listen` the interrupt stays off, so the next write cannot know the state either.
+        Waits until `quiet_ns` after the last stray edge, because the chip would count that edge
+        into a burst that follows sooner. Without `listen` the interrupt stays off, so noise goes
+        unseen and the next write cannot know the state either.
         """
         self._arm(False)
         self._trust.begin_write()
@@ -104,8 +116,9 @@ class Loopback:
         return (strayed or was_deaf) and self._trust.state != "open"
 
     def end_write(self, got_through: bool) -> None:
+        """Resume watching for stray edges after a write, and warn if the loopback is not usable."""
         self._load.end_write(got_through)
-        # The edges on an input that has come off say nothing about the line.
+        # Ignore the input while its jumper is off: its edges say nothing about the line.
         joined = self._trust.state != "open"
         self._tally.strayed &= joined
         self._listen(self._wanted and joined)
@@ -113,12 +126,13 @@ class Loopback:
         self._warn()
 
     def begin_burst(self) -> bool:
-        """Returns whether the kernel will count it."""
+        """Prepare the interrupt for a burst. Return whether the kernel will count its edges."""
         self._listen(self._wanted and self._load.mode is not Mode.OFF)
         self._tally.read_events()
         return self._interrupts
 
     def counted(self, send: Callable[[], Sent]) -> Sent:
+        """Call `send` for a burst that the kernel counts, and note how the interrupts slowed it."""
         sent = outranking_interrupts(send) if self._load.mode is Mode.COUNT else send()
         self._load.note(sent)
         if sent.late_ns:
@@ -126,10 +140,15 @@ class Loopback:
         return sent
 
     def judge_burst(self, sent: Sent, quiet_ns: int, drive_high: Callable[[], None]) -> bool | None:
-        """True if the kernel confirms it, False if it is to be sent again, and else None."""
+        """Compare a burst with the kernel's count of its edges.
+
+        Return True if the count confirms the burst, False if the burst must be sent again, and None
+        if the count cannot be used.
+        """
         verdict = self._tally.judge(sent)
         if verdict is Verdict.CONFIRMED:
-            if self._tally.stray_ns + quiet_ns > sent.before_ns[0]:  # It came after the last look.
+            # A stray edge came so shortly before the burst that the chip may have counted it.
+            if self._tally.stray_ns + quiet_ns > sent.before_ns[0]:
                 return False if self._trust.believe(plausible=True) else None
             self._trust.confirmed(len(sent.rises))
             return True if self._trust.state == "ok" else None
@@ -142,7 +161,7 @@ class Loopback:
         return False if self._trust.believe(verdict is not Verdict.CONTRADICTED) else None
 
     def recover_lost_edge(self, drive_high: Callable[[], None]) -> bool:
-        """If it was a burst's last edge that got lost, the pin is still low. Returns whether."""
+        """Drive the line high if the burst's last edge was lost. Return True if it was."""
         if self.is_high():
             return False
         drive_high()
@@ -150,18 +169,24 @@ class Loopback:
         return True
 
     def judge_shutdown(self, was_high: bool) -> bool | None:
-        """As `judge_burst`."""
+        """Check that the line went low for a shutdown.
+
+        Return True if the loopback confirms that, False if the shutdown must be repeated, and None
+        if the loopback cannot tell.
+        """
         if self.is_high():
             return False if self._trust.believe_level() else None
         return True if was_high and self.status == "ok" else None
 
     def _listen(self, enabled: bool) -> None:
+        """Turn the interrupt on or off, and remember if the driver refuses it."""
         if self._has_interrupt and enabled != self._interrupts:
             self._interrupts = self._pin.loopback_interrupts(enabled)
             self._has_interrupt = self._interrupts == enabled
             self._tally.excuse()
 
     def _arm(self, armed: bool) -> None:
+        """Set whether the next edge makes `alarm_fd` readable."""
         if armed and not self._armed:
             self._alarm.register(self._pin.fd, select.EPOLLIN | select.EPOLLONESHOT)
         elif self._armed and not armed:
@@ -169,7 +194,11 @@ class Loopback:
         self._armed = armed
 
     def _warn(self) -> None:
-        """Once for each cause. The jumper gets a new warning only after a calm."""
+        """Log a warning if the loopback is not usable, once for each cause.
+
+        "open" and "unreliable" both point to the jumper, and share one warning. That one can be
+        repeated only after a long run of confirmed bursts.
+        """
         status, jumper = self.status, {"open", "unreliable"}
         if not self._trust.lapses:
             self._warned -= jumper

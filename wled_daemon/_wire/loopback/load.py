@@ -1,36 +1,42 @@
-"""How much of the loopback's interrupts a burst can bear on this CPU."""
+"""Reduces the loopback's interrupts during bursts if they make phases too long on this CPU."""
 
 from enum import IntEnum
 
 from wled_daemon._wire.pin import Sent
 
-_PATIENCE = 3  # Crowded bursts in a row that end a mode which has worked.
-_RELAPSES = 3  # Late bursts that follow a late one, which end it however quick its phases are.
-_CALM = 100  # Bursts in time after which those are forgotten.
+# The number of stretched bursts in a row that end a mode which has worked before. See
+# `_is_crowded`.
+_PATIENCE = 3
+# The number of late bursts, each right after another late one, that end a mode however short its
+# typical phases are.
+_RELAPSES = 3
+# The number of bursts in a row that must be on time to clear the count of repeatedly late ones.
+_CALM = 100
 
 
 class Mode(IntEnum):
-    """From the costliest to the cheapest."""
+    """How the loopback's interrupts are handled during a burst, from most CPU time to least."""
 
-    EVENTS = 0  # The kernel's interrupt thread runs between the edges, and reports each.
-    COUNT = 1  # The emitter outranks that thread, and gets one event with the count.
+    EVENTS = 0  # The kernel's interrupt thread runs between the edges, and reports each one.
+    COUNT = 1  # The emitter runs above the interrupt thread, and gets one event with the count.
     OFF = 2  # There are no interrupts during a burst.
 
 
 class Load:
-    """Goes by the typical phase, which the interrupts stretch and a stall does not.
+    """Chooses the `Mode` from the timing of past bursts.
 
-    It never goes back to a costlier mode: each try would be a flicker.
+    The choice rests on the median phase, which interrupts stretch and a single stall does not. Once
+    a cheaper mode has worked, a costlier one is never tried again: each try would be a flicker.
     """
 
     def __init__(self) -> None:
         self.mode = self._last_working = Mode.EVENTS
-        self._patience = 1
-        self._relapses = 0
+        self._patience = 1  # How many more stretched bursts end this mode.
+        self._relapses = 0  # Late bursts that came right after a late one.
         self._in_time = _CALM  # Bursts since the last late one.
 
     def note(self, sent: Sent) -> None:
-        """Takes each burst that was sent with interrupts."""
+        """Record a burst that was sent with interrupts on, and move to a cheaper mode if needed."""
         if sent.late_ns:
             self._relapses += not self._in_time
         elif self._in_time >= _CALM:
@@ -43,7 +49,10 @@ class Load:
             self._patience, self._relapses = 1, 0
 
     def end_write(self, got_through: bool) -> None:
-        """If no burst got through even without the interrupts, they were not the cause."""
+        """Keep the mode if the write succeeded, and otherwise return to the last one that worked.
+
+        If no burst got through even without the interrupts, they were not the cause.
+        """
         if got_through:
             self._last_working = self.mode
         else:
@@ -51,7 +60,10 @@ class Load:
 
 
 def _is_crowded(sent: Sent) -> bool:
-    """Whether the typical low or high uses up two thirds of the time that a phase has to spare."""
+    """Return whether the median low or high uses over two thirds of a phase's spare time.
+
+    The spare time is the difference between a phase's hold and its limit.
+    """
     spare_ns = min(phase.max_ns - phase.hold_ns for phase in sent.phases if phase.max_ns)
     overruns_ns: tuple[list[int], list[int]] = [], []
     for phase, longest_ns in zip(sent.phases, sent.longest_ns, strict=False):

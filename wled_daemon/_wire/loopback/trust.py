@@ -1,4 +1,4 @@
-"""Whether the kernel's count is worth a second burst, which shows as a flicker.
+"""Decides whether a wrong count of edges justifies resending a burst, which shows as a flicker.
 
 A wire loses an edge rarely, and one at a time. A count that is wrong in other ways, or again for
 the second burst, comes from a bad jumper or from a SoC whose interrupts cannot follow a burst.
@@ -6,32 +6,43 @@ the second burst, comes from a bad jumper or from a SoC whose interrupts cannot 
 
 from typing import Literal
 
-_STRIKES = 2  # Such counts that are still believed.
-_CALM = 100  # Confirmations in a row after which all is forgiven.
-_TELLING_PULSES = 3  # Even an interrupt that is masked during the burst can count two.
+# How many implausible or repeated wrong counts still cause a retry. The next one makes the loopback
+# "unreliable".
+_STRIKES = 2
+_CALM = 100  # The number of confirmed bursts in a row after which past errors are forgotten.
+# The fewest pulses with which a confirmed burst shows that counting works. Even an interrupt that
+# is masked during the burst can count two.
+_TELLING_PULSES = 3
 
 
 class Trust:
+    """Tracks whether the loopback works ("ok"), is disconnected ("open") or miscounts."""
+
     def __init__(self) -> None:
         self.state: Literal["ok", "open", "unreliable"] = "ok"
-        self.lapses = 0  # How often the state has left "ok" since the last calm.
-        self._strikes = 0
-        self._calm = 0
-        self._retried = False
+        self.lapses = 0  # How often the state has left "ok" since past errors were last forgotten.
+        self._strikes = 0  # Wrong counts that were implausible or repeated.
+        self._calm = 0  # Confirmed bursts in a row, of at least _TELLING_PULSES each.
+        self._retried = False  # Whether this write has already had a wrong count or level.
 
     def begin_write(self) -> None:
         self._retried = False
 
     def confirmed(self, pulses: int) -> None:
+        """Record that the kernel counted a burst of `pulses` correctly."""
         self._calm += pulses >= _TELLING_PULSES
         if self._calm >= _CALM:
             self._strikes = self.lapses = 0
-        # A jumper may have been pushed back in. An unreliable count gets one more chance.
+        # Trust an open loopback again at once, since its jumper may be back. Trust an unreliable
+        # one again at once only after its first lapse.
         if self.state == "open" or (self._calm and self.lapses <= 1):
             self.state = "ok"
 
     def believe(self, plausible: bool) -> bool:
-        """Whether to send again after a wrong count. `plausible`: one lost edge explains it."""
+        """Record a wrong count, and return whether to send the burst again.
+
+        `plausible` says that a single fault on the wire, such as a lost edge, would explain it.
+        """
         retried, self._retried = self._retried, True
         if self.state == "ok" and plausible and not retried:
             return True
@@ -43,13 +54,14 @@ class Trust:
         return self.state == "ok"
 
     def believe_level(self) -> bool:
-        """Likewise, when the loopback is high although the line was driven low."""
+        """Record that the loopback stayed high in a shutdown. Return whether to try again."""
         if self.state != "ok" or self._retried:
             self.found_open()
         self._retried = True
         return self.state == "ok"
 
     def found_open(self) -> None:
+        """Record that the loopback does not follow the line, as when the jumper is off."""
         self.lapses += self.state == "ok"
         self.state = "open"
         self._calm = 0
