@@ -105,13 +105,13 @@ def _amount(value: float, what: str) -> float:
     return value
 
 
-def _nearest(rungs: Sequence[float], value: float) -> int:
+def _nearest(values: Sequence[float], value: float) -> int:
     """Return the level whose value is nearest. Only 0 gives off, and a tie goes to the dimmer."""
     if value <= 0:
         return 0
-    above = bisect_left(rungs, value)
-    if above == len(rungs):
+    above = bisect_left(values, value)
+    if above == len(values):
         return above - 1
-    if above > 1 and value - rungs[above - 1] <= rungs[above] - value + _TIE:
+    if above > 1 and value - values[above - 1] <= values[above] - value + _TIE:
         return above - 1
     return above

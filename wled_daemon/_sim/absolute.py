@@ -36,7 +36,7 @@ class AbsoluteModel(PulseModel):
 
     def _latch(self) -> None:
         if self._edges is not None and self._edges > (codes := len(self._tables[0])):
-            self._break(f"a burst of {self._edges} pulses is longer than the {codes} codes")
+            self._report(f"a burst of {self._edges} pulses is longer than the {codes} codes")
             self._edges = None
         self._register, self._edges = self._edges, 0
 

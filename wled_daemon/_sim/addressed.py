@@ -53,7 +53,7 @@ class AddressedModel(PulseModel):
             self._values.update(dict.fromkeys(self._selected, None if self._split else self._edges))
         else:
             if self._edges > max(_ADDRESSES) and not (self._split or self._lost):
-                self._break(f"a burst of {self._edges} pulses is neither data nor an address")
+                self._report(f"a burst of {self._edges} pulses is neither data nor an address")
             self._lose_track()
         self._edges = 0
         self._split = self._lost = False

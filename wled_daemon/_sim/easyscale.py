@@ -66,7 +66,7 @@ class EasyScaleModel(LineModel):
         if self._mode in ("waking", "pwm"):
             self._mode, self._code = "pwm", len(self._codes) - 1
         elif self._mode == "frames" and self._phases:
-            self._break(f"a bit's high is longer than the limit of {us(self._timing.low_max_ns)}")
+            self._report(f"a bit's high is longer than the limit of {us(self._timing.low_max_ns)}")
             self._lose_track()
 
     def _end_phase(self, high: bool, length_ns: int) -> None:
@@ -91,10 +91,10 @@ class EasyScaleModel(LineModel):
         rules, timing, high_ns = self._rules, self._timing, self._first_high_ns
         most_ns = rules.entry_window_ns - rules.entry_low_min_ns
         self._lose_track()
-        if self._keeps("the entry's high", high_ns, timing.first_high_min_ns, most_ns):
+        if self._within("the entry's high", high_ns, timing.first_high_min_ns, most_ns):
             # A low longer than the entry window breaks no limit, but may shut the chip down.
             brief = low_ns + self.blur_ns <= rules.entry_window_ns
-            if self._keeps("the entry's low", low_ns, rules.entry_low_min_ns) and brief:
+            if self._within("the entry's low", low_ns, rules.entry_low_min_ns) and brief:
                 self._mode = "waiting" if rules.entry_wait_ns else "frames"
         elif high_ns - self.blur_ns > most_ns and low_ns + self.blur_ns <= timing.low_max_ns:
             self._mode = "pwm"
@@ -102,7 +102,9 @@ class EasyScaleModel(LineModel):
     def _start(self, low_ns: int) -> None:
         """Check the wait after the entry, and take the first frame's first low."""
         self._mode = "frames"
-        waited = self._keeps("the wait after the entry", self._phases[0], self._rules.entry_wait_ns)
+        waited = self._within(
+            "the wait after the entry", self._phases[0], self._rules.entry_wait_ns
+        )
         if not (waited and self._take(low_ns)):
             self._lose_track()
 
@@ -114,14 +116,14 @@ class EasyScaleModel(LineModel):
             # Check this high later: only a low after it shows that it starts a byte, and is not the
             # idle line.
             return True
-        if len(phases) == 2 and not self._keeps("the start", phases[0], timing.phase_min_ns):
+        if len(phases) == 2 and not self._within("the start", phases[0], timing.phase_min_ns):
             return False
         limits = timing.phase_min_ns, timing.low_max_ns
         if len(phases) == _BYTE_PHASES:
-            return self._keeps("the end", length_ns, *limits, timing.off_ns) and self._take_byte()
+            return self._within("the end", length_ns, *limits, timing.off_ns) and self._take_byte()
         if len(phases) % 2 == 0:
-            return self._keeps("a bit's low", length_ns, *limits, timing.off_ns)
-        return self._keeps("a bit's high", length_ns, *limits) and self._take_bit(*phases[-2:])
+            return self._within("a bit's low", length_ns, *limits, timing.off_ns)
+        return self._within("a bit's high", length_ns, *limits) and self._take_bit(*phases[-2:])
 
     def _take_bit(self, low_ns: int, high_ns: int) -> bool:
         """Add a bit to the present byte. Return whether its timing was surely valid."""
@@ -129,15 +131,15 @@ class EasyScaleModel(LineModel):
         self._byte = self._byte << 1 | (high_ns > low_ns)
         lead_ns = long_ns - 2 * short_ns
         if lead_ns < -3 * self.blur_ns:
-            self._break(
+            self._report(
                 f"a bit's long phase of {us(long_ns)} is not twice its short one of {us(short_ns)}"
             )
         elif lead_ns < 3 * self.blur_ns:
             self.unjudged += 1
         return (
             lead_ns >= 3 * self.blur_ns
-            and self._keeps("a bit's short phase", short_ns, 0, self._rules.short_max_ns)
-            and self._keeps("a bit", low_ns + high_ns, self._rules.bit_min_ns)
+            and self._within("a bit's short phase", short_ns, 0, self._rules.short_max_ns)
+            and self._within("a bit", low_ns + high_ns, self._rules.bit_min_ns)
         )
 
     def _take_byte(self) -> bool:
@@ -148,13 +150,13 @@ class EasyScaleModel(LineModel):
             return True
         address, self._address = self._address, None
         if address != self._rules.address:
-            self._break(f"the address is {address:#04x}, not {self._rules.address:#04x}")
+            self._report(f"the address is {address:#04x}, not {self._rules.address:#04x}")
             return False
         # A request to acknowledge is allowed, but the chip's answer on the line is not modelled.
         if byte & _ACKNOWLEDGE:
             return False
         if byte >= len(self._codes):
-            self._break(f"the data {byte:#04x} is no code")
+            self._report(f"the data {byte:#04x} is no code")
             return False
         if self._code is not None and self._code < min(byte, self._lowest_code):
             harm = f"code {byte} follows code {self._code}, which can destroy the chip"

@@ -31,9 +31,9 @@ class SimulatedChip:
             simulation=self,
         )
         self._level = 0
-        self.board.control.probes.append(_Lead(self._control, self._lock))
+        self.board.control.probes.append(_ModelProbe(self._control, self._lock))
         if self.board.sel and isinstance(model, AbsoluteModel):
-            self.board.sel.probes.append(_Lead(model.select, self._lock))
+            self.board.sel.probes.append(_ModelProbe(model.select, self._lock))
 
     @property
     def currents(self) -> LedCurrents:
@@ -47,7 +47,7 @@ class SimulatedChip:
         self._model.control(at_ns, value)
 
 
-class _Lead:
+class _ModelProbe:
     """A probe that passes an output's changes to one of the model's inputs.
 
     It holds the lock during each action, so no reader advances the model past edges that are still

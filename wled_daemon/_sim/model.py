@@ -110,7 +110,7 @@ class LineModel(Model):
         """Whether sampling is so coarse that a phase can be missed, which merges its neighbours."""
         return self.blur_ns >= _USUAL_PHASE_NS
 
-    def _keeps(
+    def _within(
         self, what: str, length_ns: int, least_ns: int, most_ns: int = 0, timeout_ns: int = 0
     ) -> bool:
         """Return whether a phase of `length_ns` was surely from `least_ns` to `most_ns` long.
@@ -123,14 +123,14 @@ class LineModel(Model):
         if shortest_ns >= least_ns and not 0 < most_ns < longest_ns:
             return True
         if longest_ns < least_ns:
-            self._break(f"{what} of {us(length_ns)} is shorter than the minimum of {us(least_ns)}")
+            self._report(f"{what} of {us(length_ns)} is shorter than the minimum of {us(least_ns)}")
         elif 0 < most_ns < shortest_ns and not 0 < timeout_ns <= longest_ns:
-            self._break(f"{what} of {us(length_ns)} is longer than the limit of {us(most_ns)}")
+            self._report(f"{what} of {us(length_ns)} is longer than the limit of {us(most_ns)}")
         else:
             self.unjudged += 1
         return False
 
-    def _break(self, what: str) -> None:
+    def _report(self, what: str) -> None:
         """Report a violation, or only count the phase as unjudged if sampling is too coarse."""
         if self._coarse:
             self.unjudged += 1

@@ -28,13 +28,13 @@ class PulseModel(LineModel):
             return
         if not high:
             limits = timing.phase_min_ns, timing.low_max_ns, timing.off_ns
-            if not self._keeps("a low", length_ns, *limits):
+            if not self._within("a low", length_ns, *limits):
                 self._lose_track()
             return
         least_ns = max(timing.phase_min_ns, timing.first_high_min_ns * first)
-        if not self._keeps("the first high" if first else "a high", length_ns, least_ns):
+        if not self._within("the first high" if first else "a high", length_ns, least_ns):
             self._lose_track()
-        elif not self._keeps("a high", length_ns, 0, timing.high_max_ns, timing.latch_ns):
+        elif not self._within("a high", length_ns, 0, timing.high_max_ns, timing.latch_ns):
             self._maybe_latched()
 
     def _rest_high(self) -> None:

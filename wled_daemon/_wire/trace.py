@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 # The dump's time unit. PulseView makes a sample for each unit, so it is no finer than the phases
 # need.
-_TICK_NS = 100
+_UNIT_NS = 100
 
 
 class Trace:
@@ -29,13 +29,13 @@ class Trace:
     def __init__(self, path: Path, backlights: Iterable[ChipConfig]) -> None:
         self._path = path
         self._start_ns = time.monotonic_ns()
-        self._tick = 0
+        self._last_timestamp = 0
         self._lock = threading.Lock()
         self._open_actions = 0
         self._pending: list[tuple[int, str]] = []
         self._channels: dict[tuple[str, str], _Channel] = {}
 
-        header = [f"$version wled-daemon {__version__} $end", f"$timescale {_TICK_NS} ns $end"]
+        header = [f"$version wled-daemon {__version__} $end", f"$timescale {_UNIT_NS} ns $end"]
         header.append("$scope module wled $end")
         for backlight in backlights:
             for signal in _signals(backlight):
@@ -59,7 +59,7 @@ class Trace:
 
     def close(self) -> None:
         with self._lock:
-            self._write([f"#{self._ticks(time.monotonic_ns())}"])
+            self._write([f"#{self._timestamp(time.monotonic_ns())}"])
             with suppress(OSError):
                 self._file.close()
 
@@ -79,15 +79,15 @@ class Trace:
                 return
             text = []
             for at_ns, line in sorted(self._pending):
-                if (tick := self._ticks(at_ns)) > self._tick:
-                    self._tick = tick
-                    text.append(f"#{tick}")
+                if (timestamp := self._timestamp(at_ns)) > self._last_timestamp:
+                    self._last_timestamp = timestamp
+                    text.append(f"#{timestamp}")
                 text.append(line)
             self._pending.clear()
             self._write(text)
 
-    def _ticks(self, at_ns: int) -> int:
-        return (at_ns - self._start_ns) // _TICK_NS
+    def _timestamp(self, at_ns: int) -> int:
+        return (at_ns - self._start_ns) // _UNIT_NS
 
     def _write(self, lines: list[str]) -> None:
         if self._file.closed:

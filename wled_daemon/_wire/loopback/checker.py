@@ -60,7 +60,7 @@ class Loopback:
         self._load = Load()
         self._has_interrupt = True  # False once the driver has refused the interrupt.
         self._interrupts = False  # Whether the interrupt is on now.
-        self._wanted = True  # The `listen` argument of the latest write.
+        self._may_listen = True  # The `listen` argument of the latest write.
         self._warned: set[LoopbackStatus] = set()
         # `alarm_fd` becomes readable when an edge arrives between writes. The main loop cannot
         # watch the pin's own descriptor, because that is also readable during each burst.
@@ -112,22 +112,22 @@ class Loopback:
             sleep_until(self._tally.stray_ns + quiet_ns)
         strayed, self._tally.strayed = self.strayed, False
         self.glitches += strayed
-        was_deaf, self._wanted = not self._wanted, listen
-        return (strayed or was_deaf) and self._trust.state != "open"
+        was_unwatched, self._may_listen = not self._may_listen, listen
+        return (strayed or was_unwatched) and self._trust.state != "open"
 
     def end_write(self, got_through: bool) -> None:
         """Resume watching for stray edges after a write, and warn if the loopback is not usable."""
         self._load.end_write(got_through)
         # Ignore the input while its jumper is off: its edges say nothing about the line.
-        joined = self._trust.state != "open"
-        self._tally.strayed &= joined
-        self._listen(self._wanted and joined)
+        connected = self._trust.state != "open"
+        self._tally.strayed &= connected
+        self._set_interrupts(self._may_listen and connected)
         self._arm(True)
         self._warn()
 
     def begin_burst(self) -> bool:
         """Prepare the interrupt for a burst. Return whether the kernel will count its edges."""
-        self._listen(self._wanted and self._load.mode is not Mode.OFF)
+        self._set_interrupts(self._may_listen and self._load.mode is not Mode.OFF)
         self._tally.read_events()
         return self._interrupts
 
@@ -178,7 +178,7 @@ class Loopback:
             return False if self._trust.believe_level() else None
         return True if was_high and self.status == "ok" else None
 
-    def _listen(self, enabled: bool) -> None:
+    def _set_interrupts(self, enabled: bool) -> None:
         """Turn the interrupt on or off, and remember if the driver refuses it."""
         if self._has_interrupt and enabled != self._interrupts:
             self._interrupts = self._pin.loopback_interrupts(enabled)

@@ -5,13 +5,13 @@ from enum import IntEnum
 from wled_daemon._wire.pin import Sent
 
 # The number of stretched bursts in a row that end a mode which has worked before. See
-# `_is_crowded`.
-_PATIENCE = 3
+# `_is_stretched`.
+_STRETCHED_LIMIT = 3
 # The number of late bursts, each right after another late one, that end a mode however short its
 # typical phases are.
-_RELAPSES = 3
+_REPEATED_LATE_LIMIT = 3
 # The number of bursts in a row that must be on time to clear the count of repeatedly late ones.
-_CALM = 100
+_IN_TIME_TO_FORGET = 100
 
 
 class Mode(IntEnum):
@@ -31,22 +31,24 @@ class Load:
 
     def __init__(self) -> None:
         self.mode = self._last_working = Mode.EVENTS
-        self._patience = 1  # How many more stretched bursts end this mode.
-        self._relapses = 0  # Late bursts that came right after a late one.
-        self._in_time = _CALM  # Bursts since the last late one.
+        self._stretched_left = 1  # How many more stretched bursts end this mode.
+        self._repeated_late = 0  # Late bursts that came right after a late one.
+        self._in_time = _IN_TIME_TO_FORGET  # Bursts since the last late one.
 
     def note(self, sent: Sent) -> None:
         """Record a burst that was sent with interrupts on, and move to a cheaper mode if needed."""
         if sent.late_ns:
-            self._relapses += not self._in_time
-        elif self._in_time >= _CALM:
-            self._relapses = 0
+            self._repeated_late += not self._in_time
+        elif self._in_time >= _IN_TIME_TO_FORGET:
+            self._repeated_late = 0
         self._in_time = 0 if sent.late_ns else self._in_time + 1
         if any(sent.longest_ns):
-            self._patience = self._patience - 1 if _is_crowded(sent) else _PATIENCE
-        if not self._patience or self._relapses == _RELAPSES:
+            self._stretched_left = (
+                self._stretched_left - 1 if _is_stretched(sent) else _STRETCHED_LIMIT
+            )
+        if not self._stretched_left or self._repeated_late == _REPEATED_LATE_LIMIT:
             self.mode = Mode(self.mode + 1)
-            self._patience, self._relapses = 1, 0
+            self._stretched_left, self._repeated_late = 1, 0
 
     def end_write(self, got_through: bool) -> None:
         """Keep the mode if the write succeeded, and otherwise return to the last one that worked.
@@ -59,7 +61,7 @@ class Load:
             self.mode = self._last_working
 
 
-def _is_crowded(sent: Sent) -> bool:
+def _is_stretched(sent: Sent) -> bool:
     """Return whether the median low or high uses over two thirds of a phase's spare time.
 
     The spare time is the difference between a phase's hold and its limit.

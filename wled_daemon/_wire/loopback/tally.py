@@ -9,7 +9,7 @@ from wled_daemon._wire.pin import Sent
 
 # How long to wait for events from a late interrupt thread. It is short because the chip may show a
 # wrong level meanwhile.
-_PATIENCE_S = 0.001
+_EVENT_WAIT_S = 0.001
 # How long after edges that were not reported one by one an event may still be ours, and so is no
 # stray.
 _GRACE_NS = 2_000_000
@@ -94,7 +94,7 @@ class Tally:
         events: list[EdgeEvent] = []
         counted = 0
         for _ in range(pulses + 1):
-            batch = self._read(_PATIENCE_S)
+            batch = self._read(_EVENT_WAIT_S)
             for event in batch:
                 if event.timestamp_ns < start_ns:
                     self._skip(event)

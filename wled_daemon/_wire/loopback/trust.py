@@ -8,11 +8,12 @@ from typing import Literal
 
 # How many implausible or repeated wrong counts still cause a retry. The next one makes the loopback
 # "unreliable".
-_STRIKES = 2
-_CALM = 100  # The number of confirmed bursts in a row after which past errors are forgotten.
+_MISCOUNTS_ALLOWED = 2
+# The number of confirmed bursts in a row after which past errors are forgotten.
+_CONFIRMED_TO_FORGET = 100
 # The fewest pulses with which a confirmed burst shows that counting works. Even an interrupt that
 # is masked during the burst can count two.
-_TELLING_PULSES = 3
+_MIN_PULSES = 3
 
 
 class Trust:
@@ -21,8 +22,8 @@ class Trust:
     def __init__(self) -> None:
         self.state: Literal["ok", "open", "unreliable"] = "ok"
         self.lapses = 0  # How often the state has left "ok" since past errors were last forgotten.
-        self._strikes = 0  # Wrong counts that were implausible or repeated.
-        self._calm = 0  # Confirmed bursts in a row, of at least _TELLING_PULSES each.
+        self._miscounts = 0  # Wrong counts that were implausible or repeated.
+        self._confirmed_in_a_row = 0  # Only bursts of at least _MIN_PULSES count.
         self._retried = False  # Whether this write has already had a wrong count or level.
 
     def begin_write(self) -> None:
@@ -30,12 +31,12 @@ class Trust:
 
     def confirmed(self, pulses: int) -> None:
         """Record that the kernel counted a burst of `pulses` correctly."""
-        self._calm += pulses >= _TELLING_PULSES
-        if self._calm >= _CALM:
-            self._strikes = self.lapses = 0
+        self._confirmed_in_a_row += pulses >= _MIN_PULSES
+        if self._confirmed_in_a_row >= _CONFIRMED_TO_FORGET:
+            self._miscounts = self.lapses = 0
         # Trust an open loopback again at once, since its jumper may be back. Trust an unreliable
         # one again at once only after its first lapse.
-        if self.state == "open" or (self._calm and self.lapses <= 1):
+        if self.state == "open" or (self._confirmed_in_a_row and self.lapses <= 1):
             self.state = "ok"
 
     def believe(self, plausible: bool) -> bool:
@@ -46,9 +47,9 @@ class Trust:
         retried, self._retried = self._retried, True
         if self.state == "ok" and plausible and not retried:
             return True
-        self._strikes += 1
-        self._calm = 0
-        if self.state == "ok" and self._strikes > _STRIKES:
+        self._miscounts += 1
+        self._confirmed_in_a_row = 0
+        if self.state == "ok" and self._miscounts > _MISCOUNTS_ALLOWED:
             self.state = "unreliable"
             self.lapses += 1
         return self.state == "ok"
@@ -64,4 +65,4 @@ class Trust:
         """Record that the loopback does not follow the line, as when the jumper is off."""
         self.lapses += self.state == "ok"
         self.state = "open"
-        self._calm = 0
+        self._confirmed_in_a_row = 0
