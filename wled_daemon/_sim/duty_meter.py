@@ -39,7 +39,7 @@ class DutyMeter(Model):
     def advance(self, to_ns: int) -> None:
         if self._high is not None and to_ns - self._since_ns >= _SHORTEST_STEADY_NS:
             self._rise_ns = None
-            self._chip.control(self._since_ns, 100 * self._high)
+            self._chip.control(self._since_ns, 100 if self._high else 0)
             self._chip.advance(to_ns)
 
     def forget(self, at_ns: int) -> None:

@@ -31,7 +31,7 @@ class PulseModel(LineModel):
             if not self._within("a low", length_ns, *limits):
                 self._lose_track()
             return
-        least_ns = max(timing.phase_min_ns, timing.first_high_min_ns * first)
+        least_ns = max(timing.phase_min_ns, timing.first_high_min_ns if first else 0)
         if not self._within("the first high" if first else "a high", length_ns, least_ns):
             self._lose_track()
         elif not self._within("a high", length_ns, 0, timing.high_max_ns, timing.latch_ns):
