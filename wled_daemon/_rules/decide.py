@@ -72,18 +72,18 @@ def decide(state: State, now_ms: float) -> Outcome:
         brightness = state.forced_level or level
 
     return Outcome(
-        level,
-        tuple(dimming),
-        target,
-        awake_level,
-        state.easing is not None,
-        state.memory,
-        listen,
-        grab,
-        idle_due_ms,
-        _deadline_ms(state, idle_due_ms, now_ms),
-        brightness,
-        state.bl_power or (_POWERED_DOWN if not base or "sleep" in dimming else 0),
+        level=level,
+        dimming=tuple(dimming),
+        target=target,
+        awake_level=awake_level,
+        easing=state.easing is not None,
+        memory=state.memory,
+        listen=listen,
+        grab=grab,
+        idle_due_ms=idle_due_ms,
+        deadline_ms=_deadline_ms(state, idle_due_ms, now_ms),
+        brightness=brightness,
+        bl_power=state.bl_power or (_POWERED_DOWN if not base or "sleep" in dimming else 0),
     )
 
 

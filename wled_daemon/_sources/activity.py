@@ -231,7 +231,7 @@ class Inputs:
         every_press = quiet or self._listening or bool(screen and screen.grabbed)
         every_movement = quiet or (self._listening and device.prompt_reads > 0)
         for fd, armed in zip(device.fds, (every_press, every_movement), strict=True):
-            self._poll.modify(fd, select.EPOLLONESHOT | select.EPOLLIN * armed)
+            self._poll.modify(fd, select.EPOLLONESHOT | (select.EPOLLIN if armed else 0))
         if every_movement:
             device.pause.stop()
         elif not device.pause.pending:
