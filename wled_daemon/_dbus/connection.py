@@ -6,7 +6,7 @@ from typing import Any
 
 from gi.repository import Gio, GLib
 
-from wled_daemon._dbus import bus_name
+from wled_daemon import _bus_names
 from wled_daemon._dbus.bus import Bus, bus_type, connect, wrap
 from wled_daemon._errors import BusError
 from wled_daemon._linux.inotify import APPEARS, FileWatch
@@ -23,6 +23,10 @@ _SOCKET_FOLDERS = ("/run", "/run/dbus")
 # connection long before there is a bus to answer it.
 _FIRST_TRY_MS = 2_000
 
+_BUS_DRIVER = "org.freedesktop.DBus"  # The name and the interface of the bus itself.
+_DO_NOT_QUEUE = 4  # A flag of RequestName.
+_PRIMARY_OWNER = 1  # The reply of RequestName when it has given us the name.
+
 
 class Required:
     """The connection without --wait: the bus must be there at the start.
@@ -34,13 +38,13 @@ class Required:
 
     def __init__(self, kind: str, attach: Attach, on_lost: Callable[[str], None]) -> None:
         self._bus = connect(kind)
-        bus_name.require_free(self._bus)
+        _require_free_name(self._bus)
         self._bus.con.connect("closed", lambda *_: on_lost(f"the {kind} bus has gone away"))
         attach(self._bus)
 
     def join(self, done: Callable[[], None]) -> None:
         """Take the bus name, and then call `done`."""
-        bus_name.own(self._bus)
+        _own_name(self._bus)
         done()
 
 
@@ -89,7 +93,7 @@ class Awaited:
         bus = wrap(connection)
         self._attach(bus)  # Export the objects first: clients expect them once the name appears.
         try:
-            bus_name.own(bus)
+            _own_name(bus)
         except BusError as error:
             self._attach(None)
             connection.close(None, None)
@@ -125,3 +129,35 @@ class Awaited:
             self._on_change()
         if self._first_try and self._first_try.pending:
             self._first_try.start(0)
+
+
+def _require_free_name(bus: Bus) -> None:
+    """Raise BusError if another process owns the daemon's bus name."""
+    try:
+        pid = _call_bus(bus, "GetConnectionUnixProcessID", "(s)", _bus_names.NAME)
+    except GLib.Error:  # The name has no owner.
+        return
+    raise BusError(f"another wled-daemon is running on this bus as process {pid}; stop it first")
+
+
+def _own_name(bus: Bus) -> None:
+    """Take the daemon's bus name, which only one process can own. Raises BusError."""
+    try:
+        outcome = _call_bus(bus, "RequestName", "(su)", _bus_names.NAME, _DO_NOT_QUEUE)
+    except GLib.Error as error:
+        if "AccessDenied" not in error.message:
+            raise BusError(f"the bus does not answer ({error.message}); restart it") from None
+        raise BusError(
+            f"the bus policy does not let this user own {_bus_names.NAME}; install the package's"
+            " policy and run the systemd service, or use --bus session"
+        ) from None
+    if outcome != _PRIMARY_OWNER:
+        _require_free_name(bus)
+        raise BusError("another wled-daemon is running on this bus; stop it first")
+
+
+def _call_bus(bus: Bus, method: str, signature: str, *arguments: object) -> Any:
+    """Call a method of the bus itself, without pydbus's proxy, which would first introspect it."""
+    packed = GLib.Variant(signature, arguments)
+    reply = bus.con.call_sync(_BUS_DRIVER, "/", _BUS_DRIVER, method, packed, None, 0, -1, None)
+    return reply.unpack()[0]
