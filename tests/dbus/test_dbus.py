@@ -11,6 +11,7 @@ from tests.support.bench import close_to
 from tests.support.configs import CHECKOUT, toml, write_config
 from tests.support.datasheets import CASES
 from tests.support.service import NAME, PROPERTIES, ROOT, CallError, wait_until
+from wled_daemon._dbus.variants import properties_changed
 
 MANAGER = "org.freedesktop.DBus.ObjectManager"
 
@@ -226,3 +227,16 @@ def test_no_signal_and_no_reply_comes_before_the_latch(start_daemon, bus, tmp_pa
         wait_until(lambda answers=answers: signals or answers)
         assert signals and time.monotonic() - start_s >= 0.05
         wait_until(lambda answers=answers: answers and len(signals) == 2)
+
+
+def test_a_signal_carries_every_kind_of_value_unchanged():
+    changes = [
+        ("Level", "u", 2**32 - 1),
+        *((f"Number{n}", "d", it) for n, it in enumerate((-1.0, 14, 1e-05, 100 / 3))),
+        ("Counts", "a{st}", {"writes": 2**64 - 1, "retries": 0}),
+        ("Chip", "s", 'it\'s "µ" \\ >}'),
+        ("Powered", "b", True),
+        ("Dimming", "as", ()),
+    ]
+    values = {name: GLib.Variant(signature, value) for name, signature, value in changes}
+    assert properties_changed(NAME, changes) == GLib.Variant("(sa{sv}as)", (NAME, values, []))

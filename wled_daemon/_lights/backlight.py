@@ -194,14 +194,7 @@ class Backlight:
         if easing := [light for light in self.lights if light.outcome.easing]:
             self._waiters = [it for it in waiters if it[0] in easing]
             waiters = [it for it in waiters if it[0] not in easing]
-        levels, state = self._wanted(), self.lights[0].state
-        order = Order(
-            levels,
-            reset=self._reset,
-            asked=self._asked,
-            value=state.value_at(levels[0]),
-            switched_off=bool(state.bl_power),
-        )
+        order = Order(self._wanted(), self._reset, self._asked, self.lights[0].state)
         done = partial(self._written, waiters, self._when_written)
         self._writing, self._when_written = True, []
         self._due = self._reset = self._asked = False

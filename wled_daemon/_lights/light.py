@@ -84,7 +84,8 @@ class Light:
 
     def handle_event(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
         """Handle an event, after whatever other programs have done to the hardware before it."""
-        self._owner.catch_up()
+        if self.shared:
+            self._owner.catch_up()
         self._apply(event, reply, asked)
 
     def handle_outside_event(self, event: Event) -> None:

@@ -10,6 +10,7 @@ from wled_daemon._loop.loop import Done
 from wled_daemon._outputs.flash import Flash
 from wled_daemon._result import Result
 from wled_daemon._rules.events import Event
+from wled_daemon._rules.state import State
 from wled_daemon._simulation import Simulation
 
 
@@ -19,8 +20,7 @@ class Order(NamedTuple):
     levels: Levels
     reset: bool  # Whether to treat the hardware's state as unknown, and write everything.
     asked: bool  # Whether a request to the daemon has led to this order, and not just time.
-    value: float  # The first light's level as a driver's value, or as a current.
-    switched_off: bool  # Whether another program keeps the first light off through `bl_power`.
+    state: State  # The first light's state, which has a kernel backlight's exact value.
 
 
 # The callback for the end of an order. It gets the result, or an OSError if the hardware is gone

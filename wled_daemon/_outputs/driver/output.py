@@ -107,7 +107,7 @@ class KernelOutput:
 
     def write(self, order: Order, done: OrderDone) -> None:
         self._done, (self._level,) = done, order.levels
-        goal = Goal(int(order.value), order.switched_off)
+        goal = Goal(int(order.state.value_at(self._level)), switched_off=bool(order.state.bl_power))
         self._state = protocol.take_order(self._state, goal, insist=order.reset or order.asked)
         if not self._device:
             self._reopen()
