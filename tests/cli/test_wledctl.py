@@ -210,7 +210,7 @@ def test_chips_needs_no_daemon(bus, tmp_path):
 
 
 def test_the_connection_has_no_attribute_that_would_crash_an_exit(bus):
-    code = "from wled_daemon import _bus; print(vars(_bus.connect('session').con))"
+    code = "from wled_daemon._dbus import bus; print(vars(bus.connect('session').con))"
     assert bus.run(sys.executable, "-c", code).stdout == "{}\n"
 
 
