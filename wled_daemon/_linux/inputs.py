@@ -2,18 +2,15 @@
 
 import errno
 import fcntl
-import logging
 import os
 import struct
 import sys
 import time
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Protocol
-
-_log = logging.getLogger(__name__)
 
 EV_SYN, EV_KEY, EV_REL, EV_ABS = range(4)
 RELEASE, PRESS, REPEAT = range(3)
@@ -25,8 +22,6 @@ _EVIOCSCLOCKID = 0x400445A0
 _EVIOCGMTSLOTS = 0x8000450A  # The ioctl's number without its size field, which `by_slot` adds.
 # The most reads in one call, so that a device that never stops cannot block the main loop.
 _READS = 256
-# The errors from opening a device that is just being plugged in or unplugged.
-_COMING_OR_GOING = (errno.ENOENT, errno.ENODEV, errno.ENXIO)
 
 
 class Capabilities(NamedTuple):
@@ -53,25 +48,6 @@ def input_devices() -> Iterator[Capabilities]:
             name = (entry / "device/name").read_text(errors="replace").strip()
             bitmaps = [_bitmap(entry / "device" / file) for file in files]
             yield Capabilities(Path("/dev/input", entry.name), name, *bitmaps)
-
-
-def open_each(
-    devices: Iterable[Capabilities], open_one: Callable[[Capabilities], None]
-) -> PermissionError | None:
-    """Call `open_one` for each device, and carry on after errors.
-
-    Return the last PermissionError, if any: udev may yet grant the permission.
-    """
-    denied = None
-    for device in devices:
-        try:
-            open_one(device)
-        except PermissionError as error:
-            denied = error
-        except OSError as error:
-            if error.errno not in _COMING_OR_GOING:
-                _log.warning("%s cannot be read: %s", device.node, error.strerror)
-    return denied
 
 
 class InputEvent(Protocol):

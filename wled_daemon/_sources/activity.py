@@ -107,7 +107,7 @@ class Inputs:
             for device in inputs.input_devices()
             if device.node not in self._inputs and not why_it_does_not_count(device, self._ignored)
         ]
-        self._denial.note(inputs.open_each(new, self._open))
+        self._denial.open_each(new, self._open)
 
     def follow(self, outcomes: Collection[Outcome]) -> None:
         """Act on the lights' outcomes.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wled_daemon._config.settings import KeysConfig
 from wled_daemon._lights.backlights import Backlights
-from wled_daemon._linux.inputs import Capabilities, open_each
+from wled_daemon._linux.inputs import Capabilities
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import Key
 from wled_daemon._sources.denial import Denial
@@ -54,7 +54,7 @@ class Keys:
 
     def _scan(self) -> None:
         new = [device for device in find_keyboards() if device.node not in self._keyboards]
-        self._denial.note(open_each(new, self._open))
+        self._denial.open_each(new, self._open)
 
     def _open(self, device: Capabilities) -> None:
         node = device.node
