@@ -7,7 +7,7 @@ import sys
 _PLAIN = {"µ": "u", "…": "...", "²": "2"}
 
 
-def print_anything() -> None:
+def replace_unencodable() -> None:
     """Make stdout and stderr print an ASCII stand-in for a character that they cannot encode."""
     codecs.register_error("plain", _plain)
     for stream in (sys.stdout, sys.stderr):

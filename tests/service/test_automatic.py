@@ -11,7 +11,7 @@ from gi.repository import GLib
 from tests.support.configs import toml
 from tests.support.manual import recipe
 from tests.support.service import CallError, wait_until
-from wled_daemon._cli.notify import News
+from wled_daemon._cli.notify import ChangeFilter
 
 PANEL = toml(panel={"chip": "AAT3104-1", "line": 17, "default_percent": 100})
 
@@ -117,7 +117,7 @@ def test_a_restore_puts_back_the_cap_that_a_script_has_lifted(start_daemon):
 
 @pytest.mark.parametrize(("lux", "is_news"), [(100, True), (900, False)])
 def test_a_level_that_the_sensor_chose_is_no_news_on_screen(lux, is_news):
-    news, light = News(), {"Brightness": 8, "Target": 8, "Dimming": [], "Lux": 100}
+    news, light = ChangeFilter(), {"Brightness": 8, "Target": 8, "Dimming": [], "Lux": 100}
     assert not news(light)
     assert not news(light | {"Target": 12, "Lux": lux})
     assert news(light | {"Target": 12, "Lux": lux, "Brightness": 12}) == is_news

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from tests.support.bench import VirtualLoop
-from wled_daemon._sources.key_turns import Turns
+from wled_daemon._sources.key_turns import KeyArbiter
 
 
 class Desk:
@@ -14,7 +14,7 @@ class Desk:
         self.steps = []
         self.moves = True
         self.requested_ms = -math.inf
-        self.turns = Turns(self.loop, lambda: self.requested_ms, self._step)
+        self.turns = KeyArbiter(self.loop, lambda: self.requested_ms, self._step)
 
     def _step(self, direction):
         self.steps.append(direction)

@@ -58,7 +58,7 @@ class VirtualLoop:
     def submit(self, job, done):
         self.jobs.append((job, done))
 
-    aside = submit
+    run_apart = submit
 
     def post(self, function):
         self.jobs.append((lambda: None, lambda _: function()))

@@ -84,7 +84,7 @@ def test_an_event_after_a_burst(batches, tally, seen, after_ns, strayed):
 def retries(trust, *plausible):
     """Of one write, in which each count is wrong."""
     trust.begin_write()
-    return sum(map(trust.believe, plausible))
+    return sum(map(trust.record_wrong_count, plausible))
 
 
 def test_one_lost_edge_in_a_write_is_always_believed():

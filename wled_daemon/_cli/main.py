@@ -10,7 +10,7 @@ from wled_daemon import __version__
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import parse_class, parse_exponent, parse_level
 from wled_daemon._errors import WledError, one_line, suggest
-from wled_daemon._streams import print_anything
+from wled_daemon._streams import replace_unencodable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 
 def main() -> int:
     """Run the command in sys.argv, and return the exit status."""
-    print_anything()
+    replace_unencodable()
     # Garbage collection during the imports would find nothing, and take longer than a D-Bus call.
     gc.disable()
     try:

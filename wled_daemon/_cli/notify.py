@@ -13,7 +13,7 @@ _ICON = "display-brightness-symbolic"
 _SHOWN_MS = 1_500
 
 
-class News:
+class ChangeFilter:
     """Decides which changes of a light deserve a notification.
 
     A change that somebody asked for does. One made by dimming or by the light sensor does not.
@@ -46,11 +46,11 @@ class Notifier:
     Of the changes that arrive while the notification server is busy, only the newest is shown.
     """
 
-    watched: tuple[str, ...] = News.WATCHED
+    watched: tuple[str, ...] = ChangeFilter.WATCHED
 
     def __init__(self) -> None:
         self._bus = Connection("session")
-        self._is_news = News()
+        self._is_news = ChangeFilter()
         self._due: Properties | None = None  # The change that `flush` is to show.
         self._failing = False
         self._id = 0  # The ID of the notification to replace, or 0 for a new one.

@@ -28,7 +28,7 @@ _DO_NOT_QUEUE = 4  # A flag of RequestName.
 _PRIMARY_OWNER = 1  # The reply of RequestName when it has given us the name.
 
 
-class Required:
+class RequiredBus:
     """The connection without --wait: the bus must be there at the start.
 
     Raises BusError if there is no bus, or if another daemon is on it.
@@ -48,7 +48,7 @@ class Required:
         done()
 
 
-class Awaited:
+class AwaitedBus:
     """The connection with --wait: it retries until there is a bus, and again after losing it.
 
     Waiting for a bus never blocks the main loop.

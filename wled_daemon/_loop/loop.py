@@ -34,11 +34,13 @@ class WatchingLoop(Loop, Protocol):
 class Worker(Protocol):
     """Runs jobs on another thread, and passes each result to `done` on the main loop.
 
-    `submit` queues a job behind the earlier ones. `aside` gives the job a thread of its own.
+    `submit` queues a job behind the earlier ones. `run_apart` gives the job a thread of its own.
     """
 
     def submit(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None: ...
-    def aside(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None: ...
+    def run_apart(
+        self, job: Callable[[], JobResult], done: Callable[[JobResult], None]
+    ) -> None: ...
 
 
 def guarded(job: Done, post: Callable[[Done], None]) -> None:

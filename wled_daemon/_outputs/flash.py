@@ -42,7 +42,7 @@ class Flash:
         self.ready_ms = self._loop.now_ms() + length_ms + rest_ms
         pulse_ms = min(length_ms, self._max_ms - min(_WAKE_MARGIN_MS, self._max_ms / 2))
         self._cancel_fd = os.eventfd(0)
-        self._worker.aside(
+        self._worker.run_apart(
             partial(self._pulse, round(pulse_ms * 1e6), self._cancel_fd),
             partial(self._ended, rest_ms, reply),
         )

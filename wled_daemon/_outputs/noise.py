@@ -53,7 +53,7 @@ class NoiseWatch:
 
     def alarm(self) -> None:
         """Check whether the line has moved by itself. Called when the loopback signals an edge."""
-        self._loopback.silence()
+        self._loopback.disarm_alarm()
         self._worker.submit(self._has_strayed, self._heard)
 
     def written(self, glitches: int, strayed: bool) -> None:

@@ -42,9 +42,9 @@ class BusService:
         self.logind = Logind(loop, listener.begin_suspend, listener.inhibit)
         self._manager = ObjectManager(self.export)
         self.connection = (
-            connection.Awaited(kind, self._attach, listener.bus_changed, loop)
+            connection.AwaitedBus(kind, self._attach, listener.bus_changed, loop)
             if wait
-            else connection.Required(kind, self._attach, listener.lost)
+            else connection.RequiredBus(kind, self._attach, listener.lost)
         )
         self._objects: dict[Light, LightObject] = {}
 

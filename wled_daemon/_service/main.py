@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wled_daemon import __version__
 from wled_daemon._errors import ConfigError, WledError, one_line
-from wled_daemon._streams import print_anything
+from wled_daemon._streams import replace_unencodable
 
 _SERVICES_RUNTIME_DIR = Path("/run/wled-daemon")
 _SERVICES_STATE_DIR = Path("/var/lib/wled-daemon")
@@ -17,7 +17,7 @@ _SERVICES_STATE_DIR = Path("/var/lib/wled-daemon")
 def main() -> int:
     # Garbage collection during the imports would slow the start. The daemon enables it later.
     gc.disable()
-    print_anything()
+    replace_unencodable()
     arguments = _parser().parse_args()
     runtime_dir = _folder("RUNTIME_DIRECTORY")
     try:

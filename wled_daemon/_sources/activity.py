@@ -18,7 +18,7 @@ from wled_daemon._linux.inputs import Capabilities
 from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, EventHandler, Hold
-from wled_daemon._sources.denial import Denial
+from wled_daemon._sources.denial import PermissionWarning
 from wled_daemon._sources.input_kinds import is_keyboard, is_touchscreen, why_it_does_not_count
 from wled_daemon._sources.input_reader import InputReader
 from wled_daemon._sources.touch_grab import TouchGrab
@@ -83,7 +83,9 @@ class Inputs:
         self._ignored = ignored
         self._loop = loop
         self._on_event = on_event
-        self._denial = Denial(loop, "its input does not count; the daemon needs the group 'input'")
+        self._denial = PermissionWarning(
+            loop, "its input does not count; the daemon needs the group 'input'"
+        )
         self._inputs: dict[Path, _Input] = {}
         self._listening = self._all_grabbed = False
         self._idle_due_ms: float | None = None

@@ -14,7 +14,7 @@ _WARN_AFTER_MS = 10_000  # How long udev gets to set a new device's permissions.
 _COMING_OR_GOING = (errno.ENOENT, errno.ENODEV, errno.ENXIO)
 
 
-class Denial:
+class PermissionWarning:
     """Warns of a missing permission once, and only when udev has had time to grant it."""
 
     def __init__(self, loop: Loop, consequence: str) -> None:

@@ -16,7 +16,7 @@ _LONG_WAIT_MS = 1_000
 _SHORT_WAIT_MS = 200  # The wait after a press that no desktop has acted on.
 
 
-class Turns:
+class KeyArbiter:
     """Delays each key press, and steps the light only if no desktop has done so.
 
     `requested_ms` returns the time of the last request by another program. `step` takes a

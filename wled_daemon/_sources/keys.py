@@ -10,8 +10,8 @@ from wled_daemon._lights.backlights import Backlights
 from wled_daemon._linux.inputs import Capabilities
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import Key
-from wled_daemon._sources.denial import Denial
-from wled_daemon._sources.key_turns import Turns
+from wled_daemon._sources.denial import PermissionWarning
+from wled_daemon._sources.key_turns import KeyArbiter
 from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 
 _log = logging.getLogger(__name__)
@@ -34,13 +34,13 @@ class Keys:
     def __init__(self, backlights: Backlights, loop: WatchingLoop) -> None:
         self._backlights = backlights
         self._loop = loop
-        self._denial = Denial(
+        self._denial = PermissionWarning(
             loop, "its brightness keys do nothing; the daemon needs the group 'input'"
         )
         self._keyboards: dict[Path, Keyboard] = {}
         self._light = ""
         self._config = KeysConfig()
-        self._turns = Turns(loop, self._requested_ms, self._step)
+        self._turns = KeyArbiter(loop, self._requested_ms, self._step)
 
     def drive(self, light: str, config: KeysConfig) -> None:
         """Send the keys to this light, and open any devices that are new since the last call."""

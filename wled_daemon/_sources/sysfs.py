@@ -12,7 +12,7 @@ from wled_daemon._linux import backlight_module
 from wled_daemon._linux.backlight_module import PLATFORM, RAW, Record, WriteNotifier, Written
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.events import DeviceWrite
-from wled_daemon._sources.denial import Denial
+from wled_daemon._sources.denial import PermissionWarning
 
 _log = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ class Devices:
     def __init__(self, loop: WatchingLoop, on_unloaded: Callable[[], None]) -> None:
         self._loop = loop
         self._on_unloaded = on_unloaded
-        self._denial = Denial(
+        self._denial = PermissionWarning(
             loop, "there is no device in /sys/class/backlight; 'wledctl doctor' has the fix"
         )
         self._lights: dict[str, Light] = {}  # The lights that have a device, by name.

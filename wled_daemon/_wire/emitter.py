@@ -43,7 +43,7 @@ class Emitter:
         """Run `job` on the emitter thread, then call `done` with its result on the main loop."""
         self._jobs.put(lambda: self._post(partial(done, job())))
 
-    def aside(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
+    def run_apart(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
         """Run a job that sleeps on a thread of its own, at a priority above the emitter's.
 
         As with `submit`, `done` gets the result on the main loop.

@@ -46,7 +46,7 @@ class Loopback:
     """Checks one chip's writes against its loopback input, and detects stray edges between them.
 
     A stray edge is one that the daemon did not send. Use this class only on the emitter thread,
-    except for `alarm_fd` and `silence`, which are for the main loop.
+    except for `alarm_fd` and `disarm_alarm`, which are for the main loop.
     """
 
     def __init__(self, pin: Input, light: str, line: str) -> None:
@@ -85,7 +85,7 @@ class Loopback:
     def release(self) -> None:
         self._alarm.close()
 
-    def silence(self) -> None:
+    def disarm_alarm(self) -> None:
         """Make `alarm_fd` unreadable until `has_strayed` or a write arms it again."""
         self._alarm.poll(0)
 
@@ -136,7 +136,7 @@ class Loopback:
         sent = outranking_interrupts(send) if self._load.mode is Mode.COUNT else send()
         self._load.note(sent)
         if sent.late_ns:
-            self._tally.excuse()
+            self._tally.expect_own_edges()
         return sent
 
     def judge_burst(self, sent: Sent, quiet_ns: int, drive_high: Callable[[], None]) -> bool | None:
@@ -149,7 +149,7 @@ class Loopback:
         if verdict is Verdict.CONFIRMED:
             # A stray edge came so shortly before the burst that the chip may have counted it.
             if self._tally.stray_ns + quiet_ns > sent.before_ns[0]:
-                return False if self._trust.believe(plausible=True) else None
+                return False if self._trust.record_wrong_count(plausible=True) else None
             self._trust.confirmed(len(sent.rises))
             return True if self._trust.state == "ok" else None
         if self.recover_lost_edge(drive_high):
@@ -158,14 +158,16 @@ class Loopback:
                 return None
         elif verdict is Verdict.INCONCLUSIVE:
             return None
-        return False if self._trust.believe(verdict is not Verdict.CONTRADICTED) else None
+        return (
+            False if self._trust.record_wrong_count(verdict is not Verdict.CONTRADICTED) else None
+        )
 
     def recover_lost_edge(self, drive_high: Callable[[], None]) -> bool:
         """Drive the line high if the burst's last edge was lost. Return True if it was."""
         if self.is_high():
             return False
         drive_high()
-        self._tally.excuse()
+        self._tally.expect_own_edges()
         return True
 
     def judge_shutdown(self, was_high: bool) -> bool | None:
@@ -175,7 +177,7 @@ class Loopback:
         if the loopback cannot tell.
         """
         if self.is_high():
-            return False if self._trust.believe_level() else None
+            return False if self._trust.record_stuck_high() else None
         return True if was_high and self.status == "ok" else None
 
     def _set_interrupts(self, enabled: bool) -> None:
@@ -183,7 +185,7 @@ class Loopback:
         if self._has_interrupt and enabled != self._interrupts:
             self._interrupts = self._pin.loopback_interrupts(enabled)
             self._has_interrupt = self._interrupts == enabled
-            self._tally.excuse()
+            self._tally.expect_own_edges()
 
     def _arm(self, armed: bool) -> None:
         """Set whether the next edge makes `alarm_fd` readable."""

@@ -53,7 +53,7 @@ class Tally:
         if events := self._read(0):
             self._skip(events[-1])
 
-    def excuse(self) -> None:
+    def expect_own_edges(self) -> None:
         """Treat the events of the next moment as ours, not as strays.
 
         Call it after driving the line or setting up its interrupt without counting the edges.
@@ -72,7 +72,7 @@ class Tally:
         at_least = len(events)
         if events and self._caught_up:
             at_least = max(at_least, counted - (len(events) - 1))
-        self.excuse()
+        self.expect_own_edges()
         self._caught_up = counted >= pulses
 
         if counted == pulses - 1 and (len(events) < counted or _punctual(events, sent)):

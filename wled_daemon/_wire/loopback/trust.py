@@ -39,7 +39,7 @@ class Trust:
         if self.state == "open" or (self._confirmed_in_a_row and self.lapses <= 1):
             self.state = "ok"
 
-    def believe(self, plausible: bool) -> bool:
+    def record_wrong_count(self, plausible: bool) -> bool:
         """Record a wrong count, and return whether to send the burst again.
 
         `plausible` says that a single fault on the wire, such as a lost edge, would explain it.
@@ -54,7 +54,7 @@ class Trust:
             self.lapses += 1
         return self.state == "ok"
 
-    def believe_level(self) -> bool:
+    def record_stuck_high(self) -> bool:
         """Record that the loopback stayed high in a shutdown. Return whether to try again."""
         if self.state != "ok" or self._retried:
             self.found_open()
