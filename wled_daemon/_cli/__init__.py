@@ -1,6 +1,7 @@
 """The command-line client, wledctl.
 
-A brightness key waits for this program, and on a small board most of its time goes into imports. So
-the modules that `set` and `get` need do not import `re`, `typing`, `collections` or `argparse`.
-They define TYPE_CHECKING themselves instead of importing it, which mypy understands.
+Desktops run wledctl on each press of a brightness key, so it must start fast. On a small board,
+imports take most of the time. The modules behind `wledctl set` and `wledctl get` therefore do not
+import `re`, `typing`, `collections` or `argparse`. Those modules write `TYPE_CHECKING = False`
+instead of importing that name from `typing`; mypy accepts both.
 """

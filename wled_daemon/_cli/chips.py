@@ -46,10 +46,11 @@ def chips(arguments: Arguments) -> None:
 
 
 def _levels(chip: Chip) -> Table:
-    """Return the current in mA at each level of the chip's first light.
+    """Return the current in mA at each brightness level of the chip's main group of LEDs.
 
-    The figures assume the default or example resistor and current cap, and SEL wired to a GPIO
-    line.
+    No real board is known here, so the figures use the chip's default or example values for the
+    resistor and the current limit. If the chip has a SEL pin, which selects a second range of
+    currents, the figures assume that a GPIO line drives that pin.
     """
     return planner_for(Circuit(chip, sel="line" if chip.has_sel else "low")).ladders[0]
 

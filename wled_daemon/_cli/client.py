@@ -1,4 +1,4 @@
-"""Calls the daemon, and turns D-Bus errors into a cause and a fix."""
+"""Calls the daemon over D-Bus, and rewords each error to give its cause and a fix."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 Properties = dict[str, "Any"]  # A light's D-Bus properties, by name.
 
 _DBUS_ERROR = "org.freedesktop.DBus.Error."
-# The properties that wledctl needs and that a daemon of version 0.1.0 lacks.
+# wledctl needs these D-Bus properties, which were added to the daemon after version 0.1.0.
 _NEWER_PROPERTIES = {"Loopback", "Dimming", "Lux", "Watched", "HeldBy"}
 
 
@@ -22,7 +22,7 @@ class AccessDenied(BusError):
 
 
 class Client:
-    """Calls the daemon about one light. Every failure is raised as a WledError with a fix."""
+    """Makes the D-Bus calls for one light. A failure raises a WledError that suggests a fix."""
 
     def __init__(self, bus_kind: str, light: str = "default", may_start: bool = True) -> None:
         """Connect to the bus. With `may_start`, a call may make the bus start the daemon."""
@@ -51,7 +51,7 @@ class Client:
         return self._require_newer_properties(light)
 
     def lights(self, allow_none: bool = False) -> list[Properties]:
-        """Return the properties of every light. No lights is an error unless `allow_none`."""
+        """Return every light's properties. Finding no light is an error unless `allow_none`."""
         objects = self._call(names.ROOT, names.OBJECT_MANAGER, "GetManagedObjects", "")
         if not objects and not allow_none:
             raise WledError("the daemon has no backlight; add one with 'wledctl setup'")
@@ -61,9 +61,9 @@ class Client:
         ]
 
     def absence(self, light: str) -> Unavailable | None:
-        """Return the error that names the hardware which `light` is waiting for, or None.
+        """Return an error that says which hardware `light` is waiting for, or None if not waiting.
 
-        A light that waits for its hardware is missing from `lights()`.
+        Until its hardware appears, a configured light is left out of the result of `lights()`.
         """
         try:
             self._call(names.light_path(light), names.PROPERTIES, "GetAll", "s", names.INTERFACE)
@@ -82,7 +82,7 @@ class Client:
             raise self._explain(error, path) from None
 
     def _require_newer_properties(self, light: Properties) -> Properties:
-        """Return `light`. Raises WledError if it lacks properties, as an outdated daemon's does."""
+        """Return `light`, or raise WledError if a missing property shows the daemon is outdated."""
         if not light.keys() >= _NEWER_PROPERTIES:
             raise self._outdated()
         return light
@@ -92,13 +92,14 @@ class Client:
         if error.name == f"{names.ERROR_PREFIX}Unavailable":
             return Unavailable(error.message)
         if error.name.startswith(names.ERROR_PREFIX):
-            # An unknown option of Adjust means an outdated daemon, because wledctl chooses the
-            # options, not the user. Version 0.2.0 lacks `wake`.
+            # wledctl itself chooses the options that it passes to the D-Bus method Adjust. So an
+            # unknown option means an outdated daemon: version 0.2.0, for one, lacks `wake`.
             unknown_option = error.message.startswith("there is no option ")
             return self._outdated() if unknown_option else RequestError(error.message)
         kind = error.name.removeprefix(_DBUS_ERROR)
         if kind in ("UnknownObject", "UnknownMethod") and path != names.ROOT:
-            return self._no_such_light()  # Listing the lights also detects an outdated daemon.
+            # _no_such_light() lists the lights, so it also detects an outdated daemon.
+            return self._no_such_light()
         if kind == "AccessDenied":
             return AccessDenied(
                 "only root and the group 'video' may change the backlight; join it with"

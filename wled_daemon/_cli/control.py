@@ -18,7 +18,7 @@ def save_and_restore(arguments: Arguments) -> None:
 
 
 def info(arguments: Arguments) -> None:
-    """Print a light's details. After -s or -r with no command, print only its summary."""
+    """Print a light's details, or a one-line summary if only -s (save) or -r (restore) is given."""
     if not arguments.command and (arguments.save or arguments.restore):
         _report(arguments, _client(arguments))
     else:
@@ -63,7 +63,7 @@ def power_flags(parser: Parser) -> None:
 
 
 def power(arguments: Arguments) -> None:
-    """Run `on`, `off` or `toggle`. The D-Bus method Adjust takes the command's name as its kind."""
+    """Run `on`, `off` or `toggle`, by passing that word to the D-Bus method Adjust."""
     _adjust(arguments, (arguments.command, 0))
 
 

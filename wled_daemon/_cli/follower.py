@@ -1,4 +1,4 @@
-"""Follows one light on the bus, through restarts and reloads of the daemon."""
+"""Tracks one light's properties over D-Bus, even when the daemon restarts or reloads."""
 
 import os
 import select
@@ -20,13 +20,13 @@ class View(Protocol):
     watched: tuple[str, ...]  # The names of the properties whose changes the view wants.
 
     def update(self, light: Properties) -> None:
-        """Take the light's new properties. Called when one of the watched ones has changed."""
+        """Receive all of the light's properties, after one named in `watched` has changed."""
 
     def gone(self, error: WledError) -> None:
         """Report that the light cannot be reached, because of `error`."""
 
     def flush(self) -> None:
-        """Show any change that was held back. Called when no more signals are waiting."""
+        """Show any change that `update` put off. Called once the D-Bus signal queue is empty."""
 
 
 class _Stopped(BaseException):
@@ -34,9 +34,10 @@ class _Stopped(BaseException):
 
 
 class Follower:
-    """Listens to a light's D-Bus signals, and passes each change to a view.
+    """Listens to a light's D-Bus signals, and passes each change to a View, which displays it.
 
-    With `wait`, the light need not exist yet, and the view is told each time that it goes away.
+    With `wait`, the light need not exist yet, and `view.gone` is called whenever the light
+    vanishes.
     """
 
     def __init__(self, client: Client, view: View, wait: bool) -> None:
@@ -48,9 +49,9 @@ class Follower:
         self._poll = select.poll()
 
     def end_with_reader(self, fd: int) -> None:
-        """Make `run` return when the reader of the pipe `fd` closes it.
+        """Make `run` return when the program that reads from the pipe `fd` closes its end.
 
-        poll() reports that as POLLERR, so it is noticed without a write to the pipe.
+        poll() reports the closing as POLLERR, so we notice without having to write to the pipe.
         """
         self._poll.register(fd, select.POLLERR)
 
@@ -73,7 +74,8 @@ class Follower:
             _disregard_signals()
             raise _Stopped
 
-        # A wakeup pipe makes poll() return even for a signal that arrives just before the call.
+        # Python writes to this pipe on each Unix signal. That wakes poll() even if the signal
+        # arrived just before poll() was called.
         reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
         signal.set_wakeup_fd(writer)
         self._poll.register(reader, select.POLLIN)
@@ -100,10 +102,12 @@ class Follower:
         while True:
             match bus.next_signal():
                 case "PropertiesChanged", [_, dict(changes), _]:
-                    if self._light:  # While the light is gone, wait for the next full refresh.
+                    # `_light` is empty while the light is gone. Ignore partial changes until
+                    # _refresh() has read all properties again.
+                    if self._light:
                         self._update(changes)
                 case "NameOwnerChanged", [_, _, ""] if not self._wait:
-                    pass  # The daemon was stopped, and a refresh would start it again.
+                    pass  # The daemon has stopped. Don't query it, or D-Bus would start it again.
                 case None:
                     self._view.flush()
                     if any(fd != bus_fd for fd, _ in self._poll.poll()):
@@ -112,7 +116,7 @@ class Follower:
                     self._refresh()
 
     def _refresh(self) -> None:
-        """Read all of the light's properties again, or report that it cannot be reached."""
+        """Read all of the light's properties again, or report that the light is unreachable."""
         try:
             light = self._client.properties()
         except WledError as error:
@@ -123,13 +127,13 @@ class Follower:
             self._update(light)
 
     def _update(self, changes: Properties) -> None:
-        """Merge `changes` into the known properties, and tell the view if it watches any."""
+        """Store the changed properties, and tell the view if one that it watches has changed."""
         before, self._light, self._told_gone = self._light, self._light | changes, False
         if any(before.get(name) != self._light[name] for name in self._view.watched):
             self._view.update(self._light)
 
     def _report_gone(self, error: WledError) -> None:
-        """With `wait`, tell the view that the light has gone, once for each absence."""
+        """If `wait` is set, tell the view that the light has gone, unless it was already told."""
         if self._wait and not self._told_gone:
             self._light, self._told_gone = {}, True
             self._view.gone(error)

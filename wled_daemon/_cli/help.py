@@ -7,7 +7,7 @@ from wled_daemon._cli.parser import Parser
 
 
 class _Formatter(argparse.RawDescriptionHelpFormatter):
-    """Shows an optional value joined to its option, which is how it has to be typed."""
+    """Shows an option with an optional value as -n[LEVEL], since the user must type no space."""
 
     def _format_action_invocation(self, action: argparse.Action) -> str:
         if not action.option_strings or action.nargs != "?":

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     Run = Callable[[Arguments], int | None]
     AddFlags = Callable[[Parser], None]
 
-# Each command with its line in the help. `_import_command` has the functions that run them.
+# Each command's name and help text. `_import_command` maps the names to their functions.
 COMMANDS = {
     "info": "show a light (the default command)",
     "list": "show every light",
@@ -46,7 +46,8 @@ _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 def main() -> int:
     """Run the command in sys.argv, and return the exit status."""
     replace_unencodable()
-    # Garbage collection during the imports would find nothing, and take longer than a D-Bus call.
+    # Turn off garbage collection during the imports. Collecting then would free nothing, and would
+    # take longer than the command's D-Bus call.
     gc.disable()
     try:
         run, arguments = _parse(sys.argv[1:])
@@ -71,7 +72,7 @@ def main() -> int:
 
 
 def _parse(words: list[str]) -> tuple[Run, Arguments]:
-    """Return the function of the command that `words` name, and the arguments to call it with."""
+    """Parse the command line. Return the chosen command's function and the parsed arguments."""
     parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.", _format_help)
     parser.usage, parser.epilog = "wledctl [OPTION...] [COMMAND]", _overview()
     _add_general_options(parser)
@@ -83,7 +84,7 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
         hint = suggest(command, COMMANDS, "")
         parser.error(f"unknown command {command!r}{f' ({hint})' if hint else ''}")
 
-    # Reuse the parser for the command, so that the general options may also follow its name.
+    # Reuse the parser, so that general options such as -q also work after the command's name.
     parser.description = COMMANDS[command]
     parser.prog, parser.usage, parser.epilog = f"wledctl {command}", None, None
     run, add_flags = _import_command(command)
@@ -97,9 +98,10 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
 
 
 def _import_command(command: str) -> tuple[Run, AddFlags | None]:
-    """Return the function that runs `command`, and the one that declares its own arguments.
+    """Return two functions: one runs `command`, the other (or None) declares its arguments.
 
-    Only that command's module is imported, because a brightness key waits for this program.
+    Only that command's module is imported. Desktops run wledctl on each press of a brightness key,
+    so it must start fast.
     """
     match command:
         case "watch":
@@ -197,7 +199,8 @@ def _parse_and_check(parser: Parser, words: list[str]) -> Arguments:
 
 
 def _format_help(parser: Parser) -> str:
-    from wled_daemon._cli.help import layout  # Only --help pays for importing argparse.
+    # Imported late, since argparse is slow to import and only --help needs it.
+    from wled_daemon._cli.help import layout
 
     return layout(parser)
 

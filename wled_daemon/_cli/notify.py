@@ -14,9 +14,10 @@ _SHOWN_MS = 1_500
 
 
 class ChangeFilter:
-    """Decides which changes of a light deserve a notification.
+    """Decides which brightness changes deserve a desktop notification.
 
-    A change that somebody asked for does. One made by dimming or by the light sensor does not.
+    A change that a user or a program requested is shown. An automatic change, made by dimming or by
+    the light sensor, is not shown.
     """
 
     WATCHED = ("Brightness", "Target", "Dimming", "Lux")
@@ -28,8 +29,9 @@ class ChangeFilter:
     def __call__(self, light: Properties) -> bool:
         """Return whether the light's new properties should be shown."""
         if light["Target"] and not light["Brightness"]:
-            # The light is dark for a suspend or a repair. Keep the last properties, so that the
-            # level's return does not count as a change either.
+            # The light should be on but is dark for now, as during a suspend or while the daemon
+            # recovers from a fault. Show nothing, and leave `_last` alone, so that nothing is shown
+            # when the light comes back on at its old level.
             return False
         last, self._last = self._last or light, light
         changed = {name for name in self.WATCHED if light[name] != last[name]}
@@ -41,9 +43,9 @@ class ChangeFilter:
 
 
 class Notifier:
-    """The view that shows the level as a desktop notification.
+    """Shows the brightness as a desktop notification, for 'wledctl watch --notify'.
 
-    Of the changes that arrive while the notification server is busy, only the newest is shown.
+    If several changes arrive while the notification server is busy, only the newest is shown.
     """
 
     watched: tuple[str, ...] = ChangeFilter.WATCHED
@@ -64,7 +66,7 @@ class Notifier:
         """Do nothing, because a missing light is not worth a notification."""
 
     def flush(self) -> None:
-        """Show the newest change, if there is one. A run of failures is reported only once."""
+        """Show the newest change, if any. If showing fails repeatedly, print only one error."""
         if not self._due:
             return
         light, self._due = self._due, None
@@ -83,7 +85,9 @@ class Notifier:
     def _show(self, light: Properties) -> None:
         server = self._bus.owner(_NAME)
         if server != self._server:
-            self._id = 0  # On a new server, the old ID may be another program's notification.
+            # The notification server has changed. On the new server, our old ID could belong to
+            # another program's notification.
+            self._id = 0
         percent = output.whole_percent(light)
         title = f"Brightness {percent}%" if percent else "Backlight off"
         hints = {
@@ -92,4 +96,5 @@ class Notifier:
         }
         arguments = ("wledctl", self._id, _ICON, title, light["Name"], (), hints, _SHOWN_MS)
         self._id = self._bus.call(_NAME, _PATH, _NAME, "Notify", "susssasa{sv}i", arguments)
-        self._server = server or self._bus.owner(_NAME)  # The call may have started the server.
+        # If no notification server was running, the Notify call may have started one.
+        self._server = server or self._bus.owner(_NAME)

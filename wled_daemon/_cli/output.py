@@ -10,7 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# What each value of the property Verification says about the last write.
+# The D-Bus property Verification says how the last write to the hardware was confirmed. This table
+# explains each value to the user.
 _VERIFICATIONS = {
     "kernel": "the kernel counted the edges on the loopback",
     "timed": "every phase was in time by the emitter's clock",
@@ -46,9 +47,9 @@ def print_json(value: object) -> None:
 
 
 def as_record(light: Properties) -> dict[str, object]:
-    """Return the D-Bus properties for JSON output, with names such as max_brightness.
+    """Return the D-Bus properties for JSON output, renamed as in MaxBrightness -> max_brightness.
 
-    The properties whose changes the daemon does not signal are left out.
+    Properties that change without a PropertiesChanged signal (UNSIGNALLED) are left out.
     """
     return {
         "".join(f"_{c.lower()}" if c.isupper() else c for c in name)[1:]: value
@@ -58,15 +59,16 @@ def as_record(light: Properties) -> dict[str, object]:
 
 
 def whole_percent(light: Properties) -> int:
-    """Return the light's percent as a whole number, which is 0 only if the light is off.
+    """Return the brightness as a whole percentage, which is 0 only if the light is off.
 
-    A script may set this figure again, and a dim light that read 0 would then go off.
+    A script may pass this number back to 'wledctl set'. If a dim light were rounded down to 0%,
+    that script would turn the light off.
     """
     return max(int(light["Percent"] + 0.5), int(light["Brightness"] > 0))
 
 
 def is_kernel(light: Properties) -> bool:
-    """Return whether the light is a kernel driver's backlight, which reports a negative Current."""
+    """Return whether a kernel driver runs the light. Such a light reports a negative Current."""
     return bool(light["Current"] < 0)
 
 
@@ -94,7 +96,8 @@ def details(light: Properties) -> str:
     }
     if rows["Value"] < 0:
         del rows["Value"]
-    # A kernel driver needs no real time, and a failed write to it does not turn the light off.
+    # A kernel backlight needs no real-time priority. Unlike a chip, it is not turned off after a
+    # failed write.
     if is_kernel(light):
         del rows["Real time"]
         if light["Verification"] == "failed":

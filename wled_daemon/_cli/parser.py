@@ -1,8 +1,8 @@
-"""Parses a command line as brightnessctl does.
+"""Parses a command line by the same rules as the program brightnessctl.
 
-argparse cannot do that: it takes -10% for an option, and the 5 in `-n 5` for the option's value. It
-is also slow to import. Arguments are still declared with argparse's keywords, so that argparse can
-lay out the help.
+argparse cannot follow those rules: it reads the value -10% as an option, and it reads the 5 in
+`-n 5` as the value of -n. argparse is also slow to import. Arguments are still declared with
+argparse's keywords, so that argparse can lay out the help.
 """
 
 from __future__ import annotations
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Arguments", "BadValue", "Parser"]
 
-# For each `action` of a switch: the value if the switch is given, and the value if it is not.
+# A switch is an option without a value. This maps a switch's argparse `action` to the pair (value
+# if the switch is given, value if it is absent).
 _SWITCHES: dict[str, tuple[object, object]] = {
     "store_true": (True, False),
     "store_false": (False, True),
@@ -27,17 +28,17 @@ _SWITCHES: dict[str, tuple[object, object]] = {
 
 
 class BadValue(Exception):
-    """An argument's value is invalid. Raised by the function that is given as its `type`."""
+    """Raised for an invalid value by an argument's converter (the `type` of `add_argument`)."""
 
 
 class Argument:
-    """An option or an operand, declared with argparse's keywords and two more.
+    """An option or a positional argument. Takes argparse's keywords, `implied` and `negation`.
 
-    `implied` is the value of an option that is given alone, such as -n. Any other value has to be
+    `implied` is the value that an option gets when given alone, as in -n. Any other value has to be
     joined to the option, as in -n2.
 
-    `negation` is a second name for a switch, such as --no-bench, which stores False. If neither
-    name is given, the value is None.
+    `negation` names the opposite of a switch: --bench stores True, and its negation --no-bench
+    stores False. If neither is given, the value is None.
     """
 
     def __init__(self, names: tuple[str, ...], keywords: dict[str, Any]) -> None:
@@ -48,7 +49,8 @@ class Argument:
         self.is_option = names[0].startswith("-")
         self.label: str = "/".join(self.names) if self.is_option else keywords["metavar"]
         self.dest: str = keywords.get("dest", names[-1].lstrip("-").replace("-", "_"))
-        self.action: str | None = keywords.get("action")  # None unless it is a switch.
+        # None for any argument that takes a value.
+        self.action: str | None = keywords.get("action")
         self.const, self.default = _SWITCHES.get(
             self.action or "", (keywords.get("const"), keywords.get("default"))
         )
@@ -87,7 +89,7 @@ class Parser:
         self.add_argument("-h", "--help", action="help", help="show this help message and exit")
 
     def add_argument(self, *names: str, **keywords: Any) -> None:
-        """Declare an option or an operand. An earlier option loses any name that is reused."""
+        """Declare an argument. A name that is reused is taken away from the earlier option."""
         argument = Argument(names, keywords)
         for _, earlier in self.arguments:
             earlier.names = tuple(name for name in earlier.names if name not in argument.names)
@@ -134,10 +136,10 @@ class Parser:
         return Arguments(**values)
 
     def _take_options(self, rest: list[str]) -> list[tuple[str, str | None]]:
-        """Remove the first word from `rest`, and return its options, each with its value's text.
+        """Remove the first word from `rest`, and return the word's options as (name, value) pairs.
 
-        A word such as --fade=1s has one option, and -qn2 has two. The next word is removed too if
-        it is an option's value.
+        The word --fade=1s holds one option, and -qn2 holds two. If an option's value is the next
+        word, as in `--fade 1s`, that word is removed too.
         """
         word = rest.pop(0)
         if word.startswith("--"):
@@ -155,9 +157,10 @@ class Parser:
         return options
 
     def _take_value(self, name: str, rest: list[str]) -> str | None:
-        """Return the value of an option that has none joined to it, or None if it is missing.
+        """Return the value for an option typed without an attached value, or None if there is none.
 
-        The value is the option's implied one, or else the next word, which is removed from `rest`.
+        An option declared with `implied` gets that value. Any other option takes the next word,
+        which is removed from `rest`.
         """
         if implied := self._options[name].implied:
             if rest and rest[0] and not rest[0].strip("0123456789."):
@@ -170,7 +173,7 @@ class Parser:
         return None if text == "--" or (_is_option(text) and " " not in text) else text
 
     def _find(self, name: str) -> Argument:
-        """Return the option called `name`, or exit with a usage error that suggests another."""
+        """Return the option called `name`. If it is unknown, exit with a "did you mean" error."""
         if name not in self._options:
             known = [it for it in self._options if len(it) > 2 and it[:3] == name[:3]]
             early = len(name) > 2 and " " not in self.prog

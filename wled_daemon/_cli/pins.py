@@ -1,4 +1,4 @@
-"""Checks the pins of a config without claiming any. gpiod is imported only when it is needed."""
+"""Checks a config's GPIO pins without claiming them. gpiod is imported only when needed."""
 
 import importlib
 from collections.abc import Callable, Iterator
@@ -17,8 +17,9 @@ def gpiod_version() -> str:
 def check(config: Config, is_ours: Callable[[str], bool]) -> None:
     """Check the config's pins, and raise WledError if the daemon would refuse one.
 
-    `is_ours` is called with the identity of each line that some wled-daemon holds. It returns
-    whether the holder is the daemon that this config is for, in which case the line counts as free.
+    A GPIO line that some wled-daemon already holds counts as free if `is_ours` returns True for it.
+    `is_ours` gets the line as a string such as "/dev/gpiochip0:17", and should say whether the
+    holder is the daemon that this config is for.
     """
     from wled_daemon._hardware.gpio_lines import CONSUMER, find_line
     from wled_daemon._wire.hardware import RealHardware
@@ -47,8 +48,9 @@ def cautions(config: Config) -> Iterator[str]:
             if caution := line.caution():
                 yield caution
             if key != "sel_line" and raspberry_pi.is_pi(line.chip_label):
-                # A pin's pull resistor can light the LEDs during the boot. The loopback pin is
-                # checked too, because it is on the same wire as the control line.
+                # A pin's pull resistor can light the LEDs during the boot. The loopback pin, an
+                # input that reads back the chip's control line, is checked too, because both pins
+                # are on the same wire.
                 flash = key == "flash_line"
                 if hazard := raspberry_pi.boot_hazard(line.offset, wiring.active_low and not flash):
                     what = "the flash is on" if flash else "the LEDs run at full scale"
@@ -56,7 +58,7 @@ def cautions(config: Config) -> Iterator[str]:
 
 
 def identities(config: Config) -> set[str]:
-    """Return the identity of each of the config's GPIO lines that exists on this machine."""
+    """Return the config's GPIO lines that exist here, as strings like "/dev/gpiochip0:17"."""
     from wled_daemon._hardware.gpio_lines import find_line
 
     found = set()

@@ -1,4 +1,4 @@
-"""Asks questions on the terminal. They go to stderr, so that stdout can be redirected."""
+"""Asks questions on the terminal. Questions go to stderr, so that stdout can be redirected."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -37,7 +37,7 @@ def ask(question: str, check: Callable[[str], object]) -> str:
 
 
 def choose(question: str, choices: Sequence[str], default: str = "") -> str:
-    """Ask for one of `choices`, and return it. The user may type just its beginning."""
+    """Ask the user to pick one of `choices`, and return it. A prefix, such as "y", is enough."""
 
     def chosen(answer: str) -> str:
         start = answer.casefold() or default

@@ -21,9 +21,9 @@ _LOOPBACK_ADVICE = {
 
 
 def backlight_of(light: Properties, config: Config) -> OutputConfig | None:
-    """Return the config of the output that `light` belongs to.
+    """Return the config of the chip or kernel device that drives the running daemon's `light`.
 
-    Returns None if no backlight in the config has the light's name, chip, curve and levels.
+    Return None if no backlight in `config` has the light's name, chip, curve and levels.
     """
     seen = light["Name"], light["Chip"], light["Curve"], tuple(light["Levels"])
     for backlight in config.backlights:
@@ -35,19 +35,23 @@ def backlight_of(light: Properties, config: Config) -> OutputConfig | None:
 
 
 def loopback_advice(status: str, wiring: Wiring) -> str | None:
-    """Return the cause and the fix for a value of the property Loopback, or None if it is fine."""
+    """Return 'cause; fix' for a fault of the wire that reads back the chip's line, else None.
+
+    `status` is the value of the light's D-Bus property Loopback.
+    """
     advice = _LOOPBACK_ADVICE.get(status)
     return advice and advice.format(line=wiring.line, loopback=wiring.loopback)
 
 
 def _ladders(output: OutputConfig, light: Properties) -> Sequence[Sequence[float]]:
-    """Return the ladder (the current or driver value at each level) of each light of `output`."""
+    """For each light of `output`, return the current or the driver's value at every level."""
     if isinstance(output, ChipConfig):
         return planner_for(output.circuit).ladders
     with suppress(HardwareError):
         if not light["Simulated"]:
             return [find(output).levels.values]
-    # With no device to read max_brightness from, use the highest value that the daemon reports.
+    # The kernel device is simulated or missing, so its max_brightness cannot be read. Use the
+    # highest value that the daemon reports instead.
     with suppress(HardwareError):
         return [driver_levels(output, "", int(light["Levels"][-1])).values]
     return []

@@ -1,4 +1,4 @@
-"""Colour and bars, where the terminal can show them."""
+"""Colours text and draws bar graphs, falling back to plain text where a terminal needs it."""
 
 import os
 import sys
@@ -19,6 +19,9 @@ def paint(text: str, colour: str) -> str:
 
 
 def bar(share: float, width: int, stream: TextIO) -> str:
-    """Return a bar that fills `share` of `width` columns, and at least one unless `share` is 0."""
+    """Return a bar that fills the fraction `share` of `width` columns.
+
+    Any `share` above 0 fills at least one column.
+    """
     block = "█" if is_terminal(stream) and stream.encoding.lower() == "utf-8" else "#"
     return (block * max(round(share * width), 1 if share > 0 else 0)).ljust(width)

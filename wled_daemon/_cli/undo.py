@@ -1,4 +1,4 @@
-"""Undoes a change to a light, however the command ends."""
+"""Lets a command undo its change to a light, even if an error or Ctrl-C ends the command."""
 
 import signal
 from collections.abc import Callable, Iterator
@@ -9,9 +9,9 @@ _SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
 
 
 class Signals:
-    """Catches the signals that end a command, and delays them until the light can be put back.
+    """Delays signals such as SIGINT and SIGTERM, so that a command can first restore the light.
 
-    Signals are held from the start. Once they are released, the first one raises SystemExit.
+    A new instance only records signals. After `release()`, the first signal raises SystemExit.
     """
 
     def __init__(self) -> None:
@@ -22,7 +22,7 @@ class Signals:
                 signal.signal(number, self._receive)
 
     def hold(self) -> None:
-        """Only record any signal from now on, until `release`."""
+        """Record signals without acting on them, until `release` is called."""
         self._held = True
 
     def release(self) -> None:
@@ -38,7 +38,7 @@ class Signals:
 
     @contextmanager
     def undoing(self, undo: Callable[[], None]) -> Iterator[None]:
-        """Run the `with` block, which a signal can interrupt, and then `undo`, which none can."""
+        """Run the `with` block, then call `undo`. Signals can interrupt the block, not `undo`."""
         try:
             try:
                 self.release()

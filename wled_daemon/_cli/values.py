@@ -2,7 +2,8 @@
 
 from wled_daemon._cli.parser import BadValue
 
-Value = tuple[str, float]  # A kind and an amount, as the D-Bus method Adjust takes them.
+# The first two arguments of the daemon's D-Bus method Adjust, such as ("percent", 50).
+Value = tuple[str, float]
 
 _KINDS = {"": "level", "%": "percent", "ma": "current"}
 _STEP_KINDS = {"": "step", "%": "step-percent"}
@@ -76,7 +77,7 @@ def parse_rate(text: str) -> float:
 def _number_and_unit(word: str) -> tuple[str, str]:
     """Split a word such as 1.5s into its number and its unit.
 
-    The number is returned empty unless it is a decimal one with at most 9 digits before the point.
+    The number is returned as "" if it is malformed or has more than 9 digits before the point.
     """
     unit = word.lstrip("0123456789.")
     number = word.removesuffix(unit)

@@ -9,7 +9,7 @@ from wled_daemon._cli.notify import Notifier
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._errors import WledError, one_line
 
-# The properties whose change prints a new line.
+# 'wledctl watch' prints a new line whenever one of these D-Bus properties changes.
 _SHOWN = ("Name", "Brightness", "MaxBrightness", "Percent", "Current", "Verification", "Dimming")
 
 
@@ -29,9 +29,9 @@ def watch(arguments: Arguments) -> None:
 
 
 class _Lines:
-    """The view that prints one line for each change.
+    """Prints one line for each change of a light.
 
-    With --json, a line also has the keys that a custom module of the status bar Waybar reads.
+    With --json, each line also has the keys that the status bar Waybar expects of a custom module.
     """
 
     watched: tuple[str, ...] = _SHOWN

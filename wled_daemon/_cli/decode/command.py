@@ -1,4 +1,4 @@
-"""Defines the flags of 'wledctl decode', and runs it from opening the file to the report."""
+"""'wledctl decode': defines the flags, reads the captured waveform, and prints the report."""
 
 import io
 import sys
@@ -17,8 +17,10 @@ from wled_daemon._cli.values import parse_rate
 from wled_daemon._errors import WledError, one_line
 from wled_daemon._sim.model import us
 
-_ADVISED_SAMPLE_NS = 100  # The sample period at 10 MHz, the rate that the notes advise.
-# The help for those flags shared with 'wledctl setup' whose help there would mislead here.
+# The sample period at 10 MHz, which is the sample rate that this command recommends to the user.
+_ADVISED_SAMPLE_NS = 100
+# Some flags are shared with 'wledctl setup'. These help texts replace setup's where those would
+# mislead a user of 'wledctl decode'.
 _HELP = {
     "max_current_ma": "the LEDs' rating per channel; warn if the capture goes above it",
     "active_low": f"{FLAGS['active_low'][1]}, and the capture was taken before it",
@@ -49,7 +51,7 @@ def decode_flags(parser: Parser) -> None:
 
 
 def _add_key(parser: Parser, key: str) -> None:
-    """Add the flag that 'wledctl setup' has for the config key `key`."""
+    """Add a flag for the config key `key`, spelt the same as in 'wledctl setup'."""
     value, text = FLAGS[key]
     text = _HELP.get(key, text)
     if value:
@@ -59,7 +61,7 @@ def _add_key(parser: Parser, key: str) -> None:
 
 
 def decode(arguments: Arguments) -> None:
-    """Print the currents and timing violations in a capture, and notes on any doubts."""
+    """Print a captured waveform's LED currents and timing violations, and any caveats."""
     target = find_target(arguments)
     circuit = target.circuit
     with _opened(arguments.file) as file:
@@ -70,7 +72,8 @@ def decode(arguments: Arguments) -> None:
         if lacks_sel and arguments.chip:
             raise WledError(f"the {circuit.chip.name} needs --sel low, --sel high or --sel-signal")
         sample_ns = 1e9 / arguments.sample_rate if arguments.sample_rate else 0
-        # The daemon's own trace is never inverted, because it records the levels that the chip saw.
+        # Ignore --active-low for a file from 'wled-daemon --trace'. Such a file records high and
+        # low as the chip saw them, after any inverter.
         inverted = bool(arguments.active_low) and not capture.is_trace
         text = TextReport(arguments.machine)
         with as_json() if arguments.json else nullcontext(text) as listener:

@@ -1,4 +1,4 @@
-"""Prints the currents and the violations as they are decoded."""
+"""Prints the results of 'wledctl decode': changes of LED current, and timing violations."""
 
 import json
 import shutil
@@ -38,9 +38,9 @@ class TextReport:
 
 
 class _JsonReport:
-    """Prints each change of current as JSON at once, and collects the violations.
+    """Prints each change of LED current as JSON at once, and collects the timing violations.
 
-    The violations come after all changes in the document, so they wait in a temporary file.
+    The JSON document lists the violations last, so they are kept in a temporary file until then.
     """
 
     def __init__(self, waiting: SpooledTemporaryFile[str]) -> None:
@@ -62,7 +62,7 @@ class _JsonReport:
 def as_json() -> Iterator[DecodeListener]:
     """Yield a listener that prints the results as one JSON document.
 
-    The document is completed even if decoding stops early at damage in the file.
+    The closing brackets are printed even if a damaged capture file stops the decoding early.
     """
     with SpooledTemporaryFile(64 * 1024, "w+") as waiting:
         sys.stdout.write('{"changes": [')

@@ -1,6 +1,7 @@
-"""Finds the signals of a capture that are the chip's pins.
+"""Finds which signal in a logic analyser's capture belongs to which pin of the chip.
 
-The user names them with flags. In the daemon's own trace they are also found by their names.
+The user names the signals with --signal and --sel-signal. A file from 'wled-daemon --trace' needs
+no flags, because its signals have known names, such as panel_en_set.
 """
 
 import re
@@ -13,7 +14,8 @@ from wled_daemon._cli.decode.target import Target
 from wled_daemon._errors import WledError, suggest
 
 _MOST_LISTED = 16  # The most signal names that an error lists.
-_MOST_COMPARED = 1000  # The most names that are compared with a misspelt one, as that is slow.
+# A misspelt signal name is compared with at most this many names, because comparing is slow.
+_MOST_COMPARED = 1000
 _BIT_RANGE = re.compile(r"\[[0-9]+(:[0-9]+)?\]$")
 
 
@@ -28,7 +30,10 @@ def find_line(capture: Capture, target: Target, name: str | None) -> Signal:
 
 
 def find_sel(capture: Capture, target: Target, line: Signal, name: str | None) -> Signal | None:
-    """Return the signal on the chip's SEL pin, or None if SEL has no line or no known signal."""
+    """Return the signal on the chip's SEL pin.
+
+    Return None if no GPIO line drives SEL, or if the signal can't be identified in the capture.
+    """
     chip = target.circuit.chip
     if target.circuit.sel != "line":
         if name:
@@ -48,10 +53,10 @@ def find_sel(capture: Capture, target: Target, line: Signal, name: str | None) -
 
 
 def _traced(capture: Capture, backlight: str | None, ending: str) -> Signal | None:
-    """Return the signal that 'wled-daemon --trace' would name `backlight` plus `ending`.
+    """Return the signal named `backlight` + `ending`, as 'wled-daemon --trace' names signals.
 
-    Without `backlight`, any name with that ending matches. Return None unless exactly one signal
-    matches.
+    An example is "panel" + "_sel". If `backlight` is None, any name with that ending matches.
+    Return None unless exactly one signal matches.
     """
     found = {
         it.code: it
@@ -104,9 +109,10 @@ def _numbered(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def _matching(signals: Sequence[Signal], name: str) -> list[Signal]:
-    """Return the signals that match `name` best: exactly, or else by a looser spelling.
+    """Return the signals that match `name` exactly, or failing that, by a looser spelling.
 
-    A match of the whole path wins over a partial one, so that a path always names one signal.
+    A signal's path is its name with its scopes, such as top.chip.en. A match of the whole path wins
+    over a match of the last parts, so that typing a whole path always selects one signal.
     """
     for spelt in (str, _loosely, _without_range):
         wanted = name if spelt is str else _loosely(name)
@@ -120,7 +126,7 @@ def _matching(signals: Sequence[Signal], name: str) -> list[Signal]:
 
 
 def _loosely(name: str) -> str:
-    """Return the name in lower case, without Verilog's escapes or a space before a bit range."""
+    """Normalise a signal name: lower the case, drop backslashes, and turn "a [0]" into "a[0]"."""
     return name.strip().casefold().replace("\\", "").replace(" [", "[")
 
 

@@ -1,4 +1,4 @@
-"""Finds the chip to decode a capture for: from --chip and its flags, or from a config."""
+"""Finds which chip a captured waveform was sent to, from --chip or from a config file."""
 
 import re
 from pathlib import Path
@@ -14,8 +14,8 @@ from wled_daemon._config.section import Section
 from wled_daemon._config.settings import DEFAULT_PATH, Config
 from wled_daemon._errors import ConfigError, WledError, suggest
 
-# The config keys that 'wledctl decode' takes as flags together with --chip. Only some chips have
-# the chip-specific ones.
+# BOARD_KEYS are the config keys that 'wledctl decode' accepts as flags alongside --chip. The keys
+# in _CHIP_SPECIFIC_KEYS apply only to some chips.
 _CHIP_SPECIFIC_KEYS = ("rset_ohms", "ballast_ohms", "full_scale_ma", "sel", "sub")
 BOARD_KEYS = (*_CHIP_SPECIFIC_KEYS, "max_current_ma")
 
@@ -23,11 +23,12 @@ _USE_CHIP = "name the chip with --chip, or a config with --config"
 
 
 class Target(NamedTuple):
-    """The chip, with its board values, and the group of LEDs that a capture is decoded for."""
+    """What a capture is decoded for: a chip as wired on its board, and one of its LED groups."""
 
     circuit: Circuit
-    backlight: str | None  # The backlight's name, if known. A trace's signals are named after it.
-    group: int  # 0 for the chip's main light, and 1 for its second.
+    # The backlight's name, if known. 'wled-daemon --trace' begins its signal names with this name.
+    backlight: str | None
+    group: int  # 0 for the chip's main group of LEDs, 1 for the second group.
 
 
 def find_target(arguments: Arguments) -> Target:
@@ -43,7 +44,7 @@ def find_target(arguments: Arguments) -> Target:
 
 
 def from_config(config: Config, light: str) -> Target:
-    """Return the target for one of a config's lights. Raises WledError unless it is on a chip."""
+    """Return the chip and LED group of `light`. Raises WledError if no chip drives that light."""
     names = config.light_names
     if not names:
         raise WledError(f"{config.path} names no backlight, and so no chip; {_USE_CHIP}")
@@ -67,9 +68,9 @@ def _is_absent(path: Path) -> bool:
 
 
 def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> Target:
-    """Return the target that --chip and the board's flags describe.
+    """Return the chip and LED group that --chip and flags such as --rset-ohms describe.
 
-    The flags are checked as the config table that 'wledctl setup' would make of them.
+    To validate the flags, put them into a [backlight.panel] table and check that as a config.
     """
     catalog = Catalog(path)
     try:
@@ -80,8 +81,8 @@ def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> T
         if key in _CHIP_SPECIFIC_KEYS and key not in chip_keys(chip):
             raise WledError(f"{flag(key)}: the {chip.name} has no use for it; leave it out")
 
-    # Fill in placeholder pins and a very high current limit. The config check requires pins, and
-    # a limit that leaves a lit level, but decoding needs neither.
+    # Decoding needs no pins and no current limit, but the config check does. So fill in dummy pins,
+    # and a limit so high that no brightness level exceeds it.
     table: dict[str, object] = {"chip": name, "max_current_ma": 1e5}
     table |= {"pwm": "?:0"} if chip.pwm else {"line": "?"}
     if chip.has_sel and "sel" not in keys:

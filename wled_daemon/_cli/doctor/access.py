@@ -64,7 +64,7 @@ def account(name: str, more_groups: Iterable[str] = ()) -> Account | None:
 
 
 def caller() -> Account:
-    """Return the account of this process, with the groups that its session has now."""
+    """Return this process's account, with the groups that the process has now."""
     uid = os.geteuid()
     known = account(str(uid))
     return Account(

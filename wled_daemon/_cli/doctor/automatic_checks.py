@@ -15,7 +15,8 @@ from wled_daemon._linux.inputs import Capabilities, input_devices
 from wled_daemon._rules.night import periods_at
 from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count
 
-# The wording for each value of the property HeldBy, which lists what holds off idle dimming.
+# The D-Bus property HeldBy lists what is preventing idle dimming. This table has the text to print
+# for each possible entry.
 _HOLDERS = {
     "inhibitor": "an idle inhibitor ('systemd-inhibit --list' shows whose)",
     "wake_line": "the wake line, which is active",
@@ -24,7 +25,7 @@ _HOLDERS = {
 
 
 def idle(facts: Facts) -> Finding:
-    """Check that the daemon can see user activity, and report what holds off idle dimming."""
+    """Check that the daemon can see user activity, and report what is preventing idle dimming."""
     config = facts.require_config()
     table = _require_idle(config)
     light = facts.require_light(table.light or config.light_names[0])
@@ -80,7 +81,8 @@ def night(facts: Facts) -> Finding:
         "%H:%M" if until_s - now_s < 86_400 else "%a %H:%M", time.localtime(until_s)
     )
     state = "night" if periods else "day"
-    # With several night periods, the next change need not be the end of the night.
+    # If the config has several night periods, the next change may lead from one period into
+    # another, so don't say "night until".
     several = periods and len(config.night) > 1
     rest = f"{state}, with the next change at" if several else f"{state} until"
     return Finding("ok", f"it is {time.strftime('%H:%M %Z')}, and {rest} {until}")
@@ -104,7 +106,10 @@ def ambient(facts: Facts) -> Finding:
 
 
 def _require_idle(config: Config) -> IdleConfig:
-    """Return [idle], or the settings that a night's off_after_s implies. Else skips the check."""
+    """Return the config's idle settings. Raises Skipped if there are none.
+
+    Without an [idle] table, a [night] table that sets `off_after_s` implies default idle settings.
+    """
     table = config.idle or next(filter(None, map(config.idle_of, config.light_names)), None)
     if not table:
         raise Skipped("the config has no [idle]; it is optional")
@@ -112,7 +117,10 @@ def _require_idle(config: Config) -> IdleConfig:
 
 
 def _role(device: Capabilities, config: IdleConfig) -> str:
-    """Say whether the device's input counts as activity, and if its waking touch is swallowed."""
+    """Say whether the device's input counts as user activity, and whether it is "swallowed".
+
+    Swallowing means that the touch which wakes the panel is hidden from other programs.
+    """
     if why := why_it_does_not_count(device, config.ignore):
         return f"does not count, as {why}, and is not swallowed"
     swallowed = config.swallow_touch and is_touchscreen(device)

@@ -17,8 +17,8 @@ from wled_daemon._cli.style import paint
 from wled_daemon._config.settings import DEFAULT_PATH
 from wled_daemon._errors import WledError, one_line
 
-# The checks by name, in the order of the report: causes come before their effects. The names
-# appear in the JSON output, so they must not change.
+# The checks by name, in the order of the report. A fault that can cause other faults is checked
+# first. The names appear in the JSON output, so they must not change.
 CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "config": service_checks.config,
     "gpiod": hardware_checks.gpiod,

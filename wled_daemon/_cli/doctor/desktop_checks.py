@@ -1,4 +1,4 @@
-"""The checks of 'wledctl doctor' on how a desktop reaches the light.
+"""The checks of 'wledctl doctor' on whether a desktop's slider and keys control the light.
 
 The light works without a desktop, so a fault here is only a warning.
 """
@@ -61,7 +61,7 @@ def slider(facts: Facts) -> Finding:
 
 
 def _headers_advice() -> str:
-    """Return how to get the running kernel's headers, which the module needs to be built."""
+    """Return how to install the kernel headers that building the wled-backlight module needs."""
     system = os.uname()
     return _headers_advice_for(
         system.release, system.machine, 8 * struct.calcsize("P"), _kernel_package(system.release)
@@ -69,10 +69,10 @@ def _headers_advice() -> str:
 
 
 def _headers_advice_for(release: str, machine: str, bits: int, kernel_package: str) -> str:
-    """Return the advice on kernel headers for a system whose programs have `bits` bits.
+    """Return advice on installing kernel headers. `bits` is the userland's word size, 32 or 64.
 
-    The headers' package is not always named after the kernel's release, so its name is derived from
-    `kernel_package` where possible.
+    The headers package is not always called linux-headers-`release`. So where possible, its name is
+    derived from `kernel_package`, the package that installed the kernel.
     """
     if bits == 32 and machine == "aarch64":
         return (
@@ -95,7 +95,7 @@ def _kernel_package(release: str) -> str:
 
 
 def _slider_finding(devices: Iterable[Path]) -> Finding:
-    """Return the slider check's finding when all devices exist: ok, unless KWin ignores them."""
+    """Return "ok" for these backlight devices, or a warning if KDE's compositor ignores them."""
     if ignored := _ignored_by_kwin():
         fix = "use the brightness keys or wledctl"
         return Finding("warning", f"{ignored}, so KDE's slider does not reach the light", fix)
@@ -103,7 +103,7 @@ def _slider_finding(devices: Iterable[Path]) -> Finding:
 
 
 def keys(facts: Facts) -> Finding:
-    """Check that the brightness keys are handled once: by the daemon or by the desktop."""
+    """Check that either the daemon or the desktop handles the brightness keys, but not both."""
     config = facts.require_config()
     name = config.keys.light or config.light_names[0]
     has_device = not facts.simulated and _has_device(name)
@@ -140,8 +140,9 @@ def dimmers(facts: Facts) -> Finding:
     """Warn if both a desktop and the daemon change the level automatically."""
     config = facts.require_config()
     name = config.keys.light or config.light_names[0]
-    # The lights that a desktop can reach, each with the text of a second fix for a clash with KWin.
-    # Only a device of our own module has one: removing the module's package.
+    # `reached` has the lights that a desktop can control. Each value is text to append to the
+    # advice for a conflict with KDE's KWin. The text is empty unless our kernel module provides the
+    # light's device, in which case removing the module's package also ends the conflict.
     reached = dict.fromkeys(facts.kernel_devices, "")
     if not facts.simulated and _has_device(name):
         reached[name] = ", or the package wled-daemon-dkms"
@@ -155,7 +156,7 @@ def dimmers(facts: Facts) -> Finding:
 
 
 def _clashes(config: Config, name: str, other_fix: str) -> Iterator[tuple[str, str]]:
-    """Yield each way in which a desktop competes with the daemon for a light, with its fix."""
+    """Yield (conflict, fix) wherever both a desktop and the daemon set the light's brightness."""
     tables = {"[night]": config.nights_of(name), "[ambient]": config.ambient_of(name)}
     if (overridden := " and ".join(it for it in tables if tables[it])) and desktops.kwin_runs():
         clash = f"KWin writes its own level at login, which overrides {overridden}"

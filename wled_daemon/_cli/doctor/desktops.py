@@ -1,4 +1,4 @@
-"""Finds the desktops that any user is running, and what they do to a backlight device."""
+"""Finds the running desktops of all users, and how each desktop treats backlight devices."""
 
 import configparser
 import os
@@ -15,9 +15,10 @@ from wled_daemon._linux import drm
 PROCESSES = Path("/proc")
 POWER_SUPPLIES = Path("/sys/class/power_supply")
 
-_KWIN_BUILT_IN = ("LVDS", "eDP", "DSI")  # The connector types that KWin counts as built in.
+# KWin, KDE's compositor, treats a display on these connector types as built in.
+_KWIN_BUILT_IN = ("LVDS", "eDP", "DSI")
 _XFCE_SETTINGS = ".config/xfce4/xfconf/xfce-perchannel-xml/xfce4-power-manager.xml"
-_XFCE_NEVER = 9  # The delay in seconds before dimming that Xfce takes to mean "never".
+_XFCE_NEVER = 9  # Xfce stores "never dim" as a delay of this many seconds.
 _GNOME_SETTING = ("org.gnome.settings-daemon.plugins.power", "idle-dim")
 
 
@@ -35,9 +36,10 @@ def kwin_runs() -> bool:
 
 
 def displays_kwin_ignores() -> list[str]:
-    """Return the connected displays if KWin runs and counts none as built in, else an empty list.
+    """Return the connected displays if KDE's compositor, KWin, will ignore the backlight.
 
-    KWin uses a backlight device only for a built-in display.
+    KWin uses a backlight device only for a built-in display. So the list is empty if any display is
+    built in, or if KWin is not running.
     """
     names = [name.partition("-")[2] for name in drm.connected()]
     return names if kwin_runs() and not any(it.startswith(_KWIN_BUILT_IN) for it in names) else []
@@ -56,13 +58,13 @@ def _users_of(process: str) -> Iterator[pwd.struct_passwd]:
     for file in PROCESSES.glob("[0-9]*/comm"):
         with suppress(OSError, KeyError):
             if file.read_text(errors="replace").strip() == process:
-                # Use the owner of /proc/PID. The files in it belong to root if the program has
-                # capabilities, as KWin does.
+                # Use the owner of the folder /proc/PID, not of a file inside. The files belong to
+                # root if the program has Linux capabilities, as KDE's compositor does.
                 yield pwd.getpwuid(file.parent.stat().st_uid)
 
 
 def _has_battery() -> bool:
-    """Return whether a battery powers the system. A peripheral's, such as a mouse's, does not."""
+    """Return whether the system has a battery, ignoring those in peripherals such as mice."""
     for file in POWER_SUPPLIES.glob("*/uevent"):
         with suppress(OSError):
             lines = file.read_text(errors="replace").splitlines()

@@ -1,4 +1,4 @@
-"""The facts that a check of 'wledctl doctor' is given, and the finding that it returns."""
+"""Defines Facts, the input of each check in 'wledctl doctor', and Finding, the result."""
 
 import os
 from contextlib import suppress
@@ -31,7 +31,7 @@ class Finding(NamedTuple):
 
 
 class Skipped(Exception):
-    """Raised by a guard to end a check that does not apply, or that lacks something it needs."""
+    """Raised to skip a check that does not apply, or whose prerequisite is missing."""
 
     def __init__(self, reason: str, fix: str = "") -> None:
         super().__init__(reason)
@@ -39,7 +39,10 @@ class Skipped(Exception):
 
 
 def problem(error: object, fix: str = "") -> Finding:
-    """Return a problem from an error of the form 'cause; fix'. `fix` is used if it has none."""
+    """Turn an error that reads 'cause; fix' into a Finding with the status "problem".
+
+    The argument `fix` is the fallback for an error whose text has no fix.
+    """
     cause, _, own_fix = str(error).partition("; ")
     return Finding("problem", cause, own_fix or fix)
 
@@ -68,13 +71,13 @@ class Facts:
         return self.loaded if isinstance(self.loaded, Config) and self.loaded.backlights else None
 
     def require_config(self, reason: str = "needs the config") -> Config:
-        """Return the config. Skips the check, with `reason`, if there is no usable one."""
+        """Return the config. Raises Skipped with `reason` if there is no usable config."""
         if not self.config:
             raise Skipped(reason)
         return self.config
 
     def require_light(self, name: str) -> Properties:
-        """Return the properties of a light. Skips the check if the daemon does not have it."""
+        """Return a light's D-Bus properties. Raises Skipped if the daemon lacks that light."""
         if name not in self.lights:
             raise Skipped("needs the daemon to be running")
         return self.lights[name]
@@ -86,9 +89,9 @@ class Facts:
 
     @cached_property
     def daemon_user(self) -> access.Account | None:
-        """The account that the daemon runs as: the service's user, or with no service the caller.
+        """The account that the daemon runs as, or None if that account does not exist.
 
-        None means that the service's user does not exist.
+        This is the systemd service's user. If there is no service, it is the user running wledctl.
         """
         if not self.unit:
             return access.caller()
@@ -105,7 +108,7 @@ class Facts:
 
     @cached_property
     def on_bus(self) -> bool:
-        """Whether a daemon owns its name on the bus."""
+        """Whether a running wled-daemon has claimed its D-Bus name."""
         return isinstance(self.client, Client) and bool(self.client.bus.owner(NAME))
 
     @cached_property
@@ -125,7 +128,7 @@ class Facts:
 
     @cached_property
     def kernel_devices(self) -> dict[str, Path]:
-        """The folder in /sys/class/backlight of each kernel backlight that exists, by light."""
+        """Maps light names to folders in /sys/class/backlight, for the kernel backlights found."""
         found = {}
         for kernel in self.config.kernel_devices if self.config and not self.simulated else ():
             with suppress(HardwareError):

@@ -20,7 +20,7 @@ _READ_WRITE = os.R_OK | os.W_OK
 
 def gpiod(facts: Facts) -> Finding:
     """Check that a usable version of gpiod is installed."""
-    if facts.config:  # gpiod can be checked without a config too.
+    if facts.config:  # With no config, check gpiod anyway.
         _require_chips(facts)
     _require_real_pins(facts)
     try:
@@ -97,7 +97,7 @@ def permissions(facts: Facts) -> Finding:
 
 
 def real_time(facts: Facts) -> Finding:
-    """Check that the thread which sends the bursts gets real-time priority, or would get it."""
+    """Check that the daemon's thread that pulses the chip has, or can get, real-time priority."""
     config = _require_chips(facts)
     if all(backlight.wiring.pwm for backlight in config.chips):
         return Finding("skipped", "PWM needs none")
@@ -130,9 +130,10 @@ def real_time(facts: Facts) -> Finding:
 
 
 def jumper(facts: Facts) -> Finding:
-    """Check the loopback jumper, through which the kernel counts the edges of each write.
+    """Check the loopback jumper: a wire from the chip's control line to a second GPIO line.
 
-    Only a write shows whether the jumper is there, so the check uses what the daemon has seen.
+    The kernel counts the edges on the second line to verify each write to the chip. Only a write
+    can show whether the wire is connected, so this check relies on the daemon's earlier writes.
     """
     config = _require_chips(facts)
     _require_real_pins(facts)
@@ -158,7 +159,7 @@ def jumper(facts: Facts) -> Finding:
 
 
 def _require_chips(facts: Facts) -> Config:
-    """Return the config. Skips the check unless the config has a chip."""
+    """Return the config. Raises Skipped unless the config names an LED driver chip."""
     config = facts.require_config(_NO_CONFIG)
     if not config.chips:
         raise Skipped("a kernel backlight needs none")

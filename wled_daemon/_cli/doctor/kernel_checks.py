@@ -18,7 +18,10 @@ _DROP_IN = f"{_TEMPLATE}.d/wled-daemon.conf"
 
 
 def device(facts: Facts) -> Finding:
-    """Check that each kernel backlight exists, is not blanked, and suits its configured curve."""
+    """Check each kernel backlight: it must exist, and its bl_power must not be blanking it.
+
+    Also warn if the config applies a perceptual curve to a device that is already non-linear.
+    """
     config = _require_kernel_backlight(facts)
     curves = {it.name: it.curve for it in config.backlights}
     found = {kernel.name: find(kernel) for kernel in config.kernel_devices}
@@ -57,7 +60,7 @@ def boot_level(facts: Facts) -> Finding:
 
 
 def _require_kernel_backlight(facts: Facts) -> Config:
-    """Return the config. Skips the check unless it has a kernel backlight that is not simulated."""
+    """Return the config. Raises Skipped unless the config has a real kernel backlight."""
     config = facts.require_config()
     if not config.kernel_devices:
         raise Skipped("no light is a kernel backlight")

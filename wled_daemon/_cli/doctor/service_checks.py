@@ -53,7 +53,7 @@ def video_group(facts: Facts) -> Finding:
 
 
 def bus_policy(facts: Facts) -> Finding:
-    """Check that the system bus has a policy that lets the daemon own its name and be read."""
+    """Check that the bus policy lets the daemon own its D-Bus name, and lets this user query it."""
     if isinstance(facts.client, WledError):
         return problem(facts.client)
     if facts.bus_kind == "session":
@@ -131,7 +131,7 @@ def service(facts: Facts) -> Finding:
 
 
 def _not_running(service: unit.ServiceUnit) -> Finding:
-    """Return the problem of a service that is masked, stopped or failed."""
+    """Return the finding for a systemd service that is masked, stopped or failed."""
     if service.get("LoadState") == "masked":
         fix = "run 'sudo systemctl unmask wled-daemon', then start it"
         return Finding("problem", f"{unit.NAME} is masked", fix)

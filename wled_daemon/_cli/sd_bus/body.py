@@ -1,7 +1,7 @@
 """Turns Python values into the arguments of a D-Bus message, and back.
 
-An array is a list, or a dict if it has keys. A variant is written from (signature, value), and read
-as its value alone.
+A D-Bus array becomes a list, and an array of dict entries becomes a dict. To write a variant, pass
+the pair (signature, value). Reading a variant gives only the value.
 """
 
 from __future__ import annotations
@@ -47,7 +47,7 @@ def write(message: c_void_p, signature: str, values: Iterable[Any]) -> None:
 
 
 def read(message: c_void_p) -> list[Any]:
-    """Return the values up to the end of the message, or of the container that has been entered."""
+    """Read the message's remaining values. Inside a container, stop at the container's end."""
     values = []
     kind, contents = c_char(), c_char_p()
     while check(lib.sd_bus_message_peek_type(message, byref(kind), byref(contents))):
@@ -74,7 +74,10 @@ def _write_container(message: c_void_p, kind: str, contents: str, rows: list[Any
 
 
 def _read_one(message: c_void_p, kind: str, contents: str) -> Any:
-    """Read the next value, of type `kind`. `contents` is a container's signature, or else empty."""
+    """Read the next value, of type `kind`. `contents` is the signature inside a container type.
+
+    For a basic type, `contents` is empty.
+    """
     if not contents:
         cell = c_char_p() if kind in _TEXTS else _NUMBERS.get(kind, ctypes.c_int)()
         check(lib.sd_bus_message_read_basic(message, ord(kind), byref(cell)))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 BUS_NAME = "org.freedesktop.DBus"
 
-_TIMEOUT_S = 25  # The time to wait for an answer, which is the usual one on D-Bus.
+_TIMEOUT_S = 25  # How long to wait for a reply. This is D-Bus's usual timeout.
 _METHOD_CALL, _METHOD_RETURN, _METHOD_ERROR, _SIGNAL = 1, 2, 3, 4
 
 
@@ -103,7 +103,7 @@ class Connection:
             return None
 
     def subscribe(self, **rule: str) -> None:
-        """Subscribe to the signals that match `rule`, whose keys are a D-Bus match rule's."""
+        """Subscribe to the signals that match a D-Bus match rule, such as member="NameLost"."""
         self._subscribed = True
         keys = "".join(f",{key}='{value}'" for key, value in rule.items())
         self._ask_bus("AddMatch", f"type='signal'{keys}")
@@ -153,15 +153,15 @@ class Connection:
         return result > 0
 
     def _receive(self, message: c_void_p) -> None:
-        """Handle an incoming message: refuse a call, queue a signal, or store our answer."""
+        """Refuse an incoming method call, queue a signal, or store the reply to our own call."""
         kind, serial = c_uint8(), c_uint64()
         check(lib.sd_bus_message_get_type(message, byref(kind)))
         if kind.value == _METHOD_CALL:
             # Refuse the call, or a caller such as `busctl tree` would wait for an answer.
             lib.sd_bus_reply_method_errno(message, errno.EOPNOTSUPP, None)
         elif kind.value == _SIGNAL:
-            # Accept only broadcasts. A signal addressed to us has passed no match rule, and may
-            # come from anybody.
+            # Accept only broadcast signals. The bus delivers a signal that is addressed to us
+            # without applying our match rules, so anybody could have sent it.
             if self._subscribed and not lib.sd_bus_message_get_destination(message):
                 name = lib.sd_bus_message_get_member(message).decode()
                 self._signals.append((name, body.read(message)))

@@ -1,8 +1,8 @@
 """Loads libsystemd for calls through ctypes.
 
-ctypes passes a Python int as a C int, and bytes as a pointer to char. Every other argument must be
-a ctypes object of the C type's size. No variadic function is used, because some ABIs pass their
-arguments differently.
+ctypes passes a Python int as a C int, and bytes as a pointer to char. Any other argument must be
+wrapped in a ctypes type of the right size, such as c_uint64. Avoid variadic functions, because some
+ABIs pass variadic arguments differently from ordinary ones.
 """
 
 import os
@@ -15,8 +15,8 @@ try:
 except OSError as error:
     raise BusError(f"libsystemd cannot be loaded ({error}); install libsystemd0") from None
 
-# Declare the functions that return a pointer which we read. All others that are used return an
-# int, which is ctypes' default, or a pointer that is ignored.
+# ctypes assumes that a function returns an int, so declare the ones whose returned pointer we read.
+# The other functions that we call return an int, or a pointer that we ignore.
 lib.sd_bus_message_get_destination.restype = c_char_p
 lib.sd_bus_message_get_member.restype = c_char_p
 # The struct sd_bus_error begins with two strings: the error's name and its message.

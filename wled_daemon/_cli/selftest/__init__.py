@@ -1,1 +1,1 @@
-"""wledctl selftest, which sweeps a light through its levels and reports how the writes went."""
+"""wledctl selftest: steps a light through its levels, and reports how reliably they were set."""

@@ -1,9 +1,12 @@
-"""The bench test, which finds out how a chip counts the edges of a burst.
+"""The bench test, in which a person watches the panel to learn how a chip counts pulses.
 
-After a latch, N edges either select code N (absolute counting), or add N to the previous code
-(cumulative counting). The chip cannot be read back, so a person has to watch the panel. A code is
-sent on top of another, and then once more after a reset, which gives the right current either way.
-The brightness changes at that reset only if the chip counts cumulatively.
+The daemon sets a current by sending N rising edges, and the chip turns the count into a code, which
+selects the current. A chip that counts absolutely goes to code N. A chip that counts cumulatively
+adds N to its previous code. Software cannot read the code back from the chip.
+
+The test sends one code and then a second. It then resets the chip and sends the second code again,
+which gives the right current on both kinds of chip. So the brightness changes at the reset only if
+the chip counts cumulatively.
 """
 
 from itertools import product
@@ -16,7 +19,8 @@ from wled_daemon._errors import WledError
 
 Counting = Literal["absolute", "cumulative", "unknown"]
 
-_VISIBLE_RATIO = 1.5  # The least factor between two currents that counts as easy to see.
+# One current must be at least this many times another for the difference to be easy to see.
+_VISIBLE_RATIO = 1.5
 _ATTEMPTS = 20
 
 
@@ -26,33 +30,36 @@ class Pair(NamedTuple):
     first_ma: float
     second_ma: float
     second_edges: int
-    cumulative_ma: float  # The current to expect if pulses add to the previous code.
-    wraps: bool  # Whether the two writes' edges add up to more than the chip's last code.
+    # The final current if the chip adds the second write's pulses to those of the first.
+    cumulative_ma: float
+    # Whether the two writes together send more pulses than the chip has current settings.
+    wraps: bool
 
     @property
     def ratio(self) -> float:
-        """The factor between the currents that the two ways of counting would end at."""
+        """The ratio (1 or more) between the intended final current and `cumulative_ma`."""
         return max(self.second_ma / self.cumulative_ma, self.cumulative_ma / self.second_ma)
 
 
 def applies(circuit: Circuit) -> bool:
-    """Return whether the bench test suits the chip, which must be meant to count absolutely."""
+    """Return whether the bench test applies: N pulses must be meant to select setting N."""
     return circuit.chip.protocol == "absolute"
 
 
 def choose_pair(circuit: Circuit) -> Pair:
-    """Return the two writes that best show how the chip counts.
+    """Return the two currents that best show whether the chip adds up successive pulse counts.
 
-    Both stay within the current cap whichever way it counts. Raises WledError if no pair can show
-    it.
+    The LED current stays within its limit whether or not the chip adds them up. Raises WledError if
+    no pair of currents would make a visible difference.
     """
     if circuit.reset_first:
         raise WledError(
             "reset_first is set, which is right however the chip counts, and hides how it does;"
             " to learn whether you can do without its blink, remove it, reload, and test again"
         )
-    # Use the table for SEL low unless SEL is tied high. If a GPIO line drives SEL, it stays low
-    # for as long as the levels are in that table.
+    # The chip's SEL pin chooses between two tables of currents. Use the SEL-low table unless SEL is
+    # wired high. If a GPIO line drives SEL, the daemon keeps SEL low as long as the requested
+    # currents are in the SEL-low table.
     table = circuit.currents.sel_high if circuit.sel == "high" else circuit.currents.codes
     edges = {ma: table.index(ma) + 1 for ma in table if 0 < ma <= circuit.cap_ma}
     pairs = []
@@ -73,12 +80,13 @@ def choose_pair(circuit: Circuit) -> Pair:
             f"no two levels up to {circuit.cap_ma:g} mA show how the chip counts;"
             " set reset_first = true, which is right either way"
         )
-    # Prefer a pair that does not wrap, because what a chip does past its last code is a guess.
+    # Prefer a pair whose pulses together don't run past the end of the chip's table of currents.
+    # That the chip then wraps around to the start is only a guess.
     return max(visible, key=lambda pair: (not pair.wraps, pair.ratio))
 
 
 def run(client: Client, pair: Pair) -> Counting:
-    """Send the pair, ask the user what the panel does, and return how the chip counts."""
+    """Write both currents, ask what the panel did, and return how the chip counts pulses."""
     prompt.tell(
         f"The chip is set to {pair.first_ma:g} mA, and from there to {pair.second_ma:g} mA."
         f" If it counts on from its\nlast code, it shows {pair.cumulative_ma:g} mA instead,"
@@ -97,9 +105,9 @@ def run(client: Client, pair: Pair) -> Counting:
 
 
 def _send(client: Client, pair: Pair) -> None:
-    """Write the pair's two currents, starting from off, until that succeeds without a retry.
+    """Turn the light off and write the two currents. Start over if the daemon retried a write.
 
-    A retried write has sent other edges than the planned ones, so it proves nothing.
+    A retry sends pulses that the test did not plan, so the result would prove nothing.
     """
     for _ in range(_ATTEMPTS):
         client.call("SetPower", "b", False)
@@ -109,8 +117,9 @@ def _send(client: Client, pair: Pair) -> None:
         client.call("SetCurrent", "d", pair.second_ma)
         light = client.properties()
         if light["Statistics"]["retries"] == retries:
-            # Count the second write's phases to detect a reset before it: a burst that follows a
-            # shutdown begins with a rise, and so has one phase less.
+            # Make sure that the daemon did not reset the chip before the second write. N pulses
+            # normally take 2N - 1 phases (periods of high or low). After a reset the line is
+            # already low, so there is one phase fewer.
             if sum(light["PhaseHistogram"]) - phases != 2 * pair.second_edges - 1:
                 raise WledError(
                     "the daemon still resets the chip before each write;"

@@ -1,4 +1,4 @@
-"""wledctl selftest: tests how well writes get through on this board, then restores the light."""
+"""wledctl selftest: tests how reliably this board sets each level, then restores the light."""
 
 import re
 import sys
@@ -47,7 +47,10 @@ def _rounds(text: str) -> int:
 
 
 def selftest(arguments: Arguments) -> int:
-    """Run the sweep, and the bench test if it is wanted. Return 1 if there is a problem, else 0."""
+    """Step through the light's levels, then run the by-eye test of --bench if it is wanted.
+
+    Return 1 if a problem was found, else 0.
+    """
     subject = _subject(Client(arguments.bus, arguments.light), arguments.config)
     client = Client(arguments.bus, subject.light["Name"])
     shown = not (arguments.json or arguments.quiet)
@@ -105,7 +108,7 @@ def _subject(client: Client, config: str | None) -> Subject:
 
 
 def _bench_pair(subject: Subject) -> bench.Pair:
-    """Return the two writes for the bench test. Raises WledError if it does not suit the light."""
+    """Return the two currents that --bench writes. Raises WledError if the test can't be run."""
     if output.is_kernel(subject.light):
         raise WledError(
             f"the bench test is for chips that count pulses, and {subject.light['Name']} is a"
@@ -122,9 +125,10 @@ def _bench_pair(subject: Subject) -> bench.Pair:
 
 
 def _offer_bench(subject: Subject, notes: list[str]) -> bench.Pair | None:
-    """Offer the bench test if it suits the light, and return its writes if the user accepts.
+    """Offer the by-eye test of --bench, and return its two currents if the user accepts.
 
-    Advice on a test that was declined or cannot be run is appended to `notes`.
+    Return None if the test does not apply to this light. If the test applies but is declined or
+    cannot be run, also append advice to `notes`.
     """
     backlight = subject.chip
     if not backlight or not bench.applies(backlight.circuit) or subject.light["Simulated"]:
@@ -143,7 +147,7 @@ def _offer_bench(subject: Subject, notes: list[str]) -> bench.Pair | None:
 
 @contextmanager
 def _progress_bar(title: str, shown: bool) -> Iterator[Callable[[float, str], None]]:
-    """Show progress on stderr, and yield a function that takes the share done and a remark.
+    """Show progress on stderr. Yield a function to call with the fraction done and a remark.
 
     A terminal gets a bar that is redrawn. Any other stream gets one growing line of dots.
     """
@@ -176,8 +180,8 @@ def _restoring(client: Client) -> Iterator[None]:
     """Put the light's level and power back after the `with` block, however the block ends."""
     signals = Signals()
     powered = client.get("Target") > 0
-    # Turn the light on, which is the only way to read the level that it remembers while off.
-    # A user who may not change the light gets the error here, before the test begins.
+    # A light that is off remembers its level, but we can read that level only by turning the light
+    # on. This call also fails early, before the test, for a user who may not change the light.
     _request(client, "SetPower", "b", True)
     level = client.get("Target")
     with signals.undoing(lambda: _put_back(client, level, powered)):
@@ -187,7 +191,8 @@ def _restoring(client: Client) -> Iterator[None]:
 def _put_back(client: Client, level: int, powered: bool) -> None:
     advice = f"'wledctl set {level}'{'' if powered else ' and then off'} puts it back"
     try:
-        # Turn off first, because a write from off gives the right level however the chip counts.
+        # Turn off first. That resets the chip, so the next level comes out right even on a chip
+        # that adds new pulses to its previous setting.
         _request(client, "SetPower", "b", False)
         _request(client, "SetBrightness", "u", level)
         if not powered:
@@ -198,6 +203,7 @@ def _put_back(client: Client, level: int, powered: bool) -> None:
 
 
 def _request(client: Client, method: str, signature: str, value: object) -> None:
-    """Call a method of the light, and ignore a write that fails."""
-    with suppress(RequestError):  # After a failed write the daemon keeps the target, and retries.
+    """Call a D-Bus method of the light. Ignore the error if the write to the hardware fails."""
+    # After a failed write, the daemon remembers the requested level and retries by itself.
+    with suppress(RequestError):
         client.call(method, signature, value)

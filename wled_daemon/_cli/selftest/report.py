@@ -1,4 +1,4 @@
-"""The report of 'wledctl selftest': judges a sweep, and prints the result as text or JSON."""
+"""Judges the statistics that 'wledctl selftest' collected, and prints them as text or JSON."""
 
 import platform
 import sys
@@ -28,11 +28,12 @@ class Subject(NamedTuple):
     light: Properties
     path: Path  # The config file.
     described: OutputConfig | None  # The light's config, or None if the file lacks it.
-    limit_us: float | None  # The longest phase of a burst that the chip allows, if known.
+    # The longest time that the chip lets its line stay high or low amid the pulses, if known.
+    limit_us: float | None
 
     @property
     def chip(self) -> ChipConfig | None:
-        """The light's config if it is driven by a chip and the file describes it, else None."""
+        """The config of the light's chip. None for a kernel backlight or an unconfigured light."""
         return self.described if isinstance(self.described, ChipConfig) else None
 
 
@@ -44,7 +45,7 @@ def title(light: Properties) -> str:
 
 
 def bench_advice(subject: Subject, counting: bench.Counting) -> str:
-    """Return what the bench test's result means, and what to do about it."""
+    """Return advice for the user, given how the by-eye test found the chip to count pulses."""
     if counting == "absolute":
         return "the chip counts absolutely, so it needs no reset_first"
     if counting == "unknown":
@@ -70,7 +71,8 @@ def find_problems(subject: Subject, result: Sweep) -> Iterator[str]:
         yield f"{result.errors.total()} requests failed ({error}); run 'sudo wledctl doctor'"
     elif subject.chip and not subject.light["Simulated"]:
         wiring = subject.chip.wiring
-        # Do not blame the jumper if the CPU or the SoC is unable to count the edges.
+        # The jumper wire lets the kernel count the edges sent to the chip. Do not blame the wire if
+        # the CPU is too slow to count them, or if the SoC miscounts.
         excused = result.loopback in ("slow", "unreliable")
         if wiring.loopback and not result.verifications["kernel"] and not excused:
             fix = f"check the jumper from {wiring.line} to {wiring.loopback}"
@@ -78,7 +80,7 @@ def find_problems(subject: Subject, result: Sweep) -> Iterator[str]:
 
 
 def find_notes(subject: Subject, result: Sweep) -> Iterator[str]:
-    """Yield the remarks on the sweep that do not make the selftest fail."""
+    """Yield the remarks on the results that do not make the selftest fail."""
     if not subject.described:
         yield unmatched(subject)
     if output.is_kernel(subject.light):
@@ -99,7 +101,7 @@ def find_notes(subject: Subject, result: Sweep) -> Iterator[str]:
 
 
 def print_sweep(subject: Subject, result: Sweep) -> None:
-    """Print the histogram of phase lengths, and the counts of writes, retries and failures."""
+    """Print a histogram of the pulses' high and low times, then the counts of writes and errors."""
     if any(result.phase_counts):
         print("\nPhase lengths in µs")
         print("\n".join(draw_histogram(result.phase_counts, subject.limit_us)))
@@ -116,7 +118,10 @@ def print_sweep(subject: Subject, result: Sweep) -> None:
 
 
 def draw_histogram(counts: Sequence[int], limit_us: float | None) -> Iterator[str]:
-    """Yield the rows of a histogram of phase lengths, with a rule at the chip's limit."""
+    """Yield the rows of a histogram of the pulses' high and low times.
+
+    A dashed line marks `limit_us`, the longest such time that the chip allows.
+    """
     first_late = len(counts) if limit_us is None else min(-int(-limit_us // _BIN_US), len(counts))
     yield from _histogram_rows(counts, range(first_late), "green")
     if limit_us is not None:

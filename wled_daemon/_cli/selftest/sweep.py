@@ -10,21 +10,24 @@ from wled_daemon._cli.output import is_kernel
 from wled_daemon._errors import RequestError, WledError
 
 _ROUND_S = 1.5  # The time for one round up and down, slow enough for the eye to follow.
-# The number of steps up for a kernel driver, to which the daemon writes at most 60 times a second.
+# A kernel backlight is tested in only this many steps from off to full brightness, because the
+# daemon writes to a kernel driver at most 60 times a second.
 _KERNEL_STEPS = 32
 
 
 @dataclass
 class Sweep:
-    """The statistics of one sweep, without the writes that the daemon made before it."""
+    """The statistics of stepping a light through its levels. Earlier writes are not counted."""
 
     writes: int = 0
     retries: int = 0
     failures: int = 0
-    loopback: str = "none"  # The property Loopback at the end of the sweep.
+    # The final state of the wire that reads back the chip's line (the D-Bus property Loopback).
+    loopback: str = "none"
     phase_counts: list[int] = field(default_factory=list)
     verifications: Counter[str] = field(default_factory=Counter)
-    # The levels that came out brighter than requested, because the chip's other light forced that.
+    # The levels that came out brighter than requested. A chip with two groups of LEDs cannot set
+    # every combination of currents, so the other group can force this one higher.
     lifted: set[int] = field(default_factory=set)
     errors: Counter[str] = field(default_factory=Counter)
 
@@ -32,7 +35,7 @@ class Sweep:
 def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -> Sweep:
     """Step the light up and down `rounds` times, and return the statistics.
 
-    `progress` is called after each step, with the share that is done and a remark.
+    `progress` is called after each step, with the fraction done and a text such as "level 3".
     """
     first = light = client.properties()
     rising = _levels_to_test(light)
@@ -65,10 +68,10 @@ def sweep(client: Client, rounds: int, progress: Callable[[float, str], None]) -
 
 
 def _levels_to_test(light: Properties) -> list[int]:
-    """Return the levels that a sweep visits, in rising order.
+    """Return the brightness levels to test, in rising order.
 
-    A chip is tested at every level, because each has a burst of its own. To a kernel driver all
-    writes are alike, so an evenly spaced sample is enough.
+    A chip is tested at every level, because each level takes a different series of pulses. A kernel
+    driver handles all levels alike, so an evenly spaced sample is enough.
     """
     top = light["MaxBrightness"]
     if not is_kernel(light):

@@ -1,4 +1,4 @@
-"""Asks and checks what 'wledctl setup' needs to know about a chip on a pin."""
+"""Asks for and checks the settings that 'wledctl setup' needs for an LED driver chip."""
 
 import textwrap
 
@@ -59,16 +59,17 @@ class ChipDraft(Draft):
         if chip.resistor:
             (output,) = self._parsed(self._keys).chips
             remark += f" The top level is {planner_for(output.circuit).ladders[0][-1]:g} mA."
-        # Mention the part's other variants. If the bare part number is itself a valid chip name,
-        # the user has seen no error that lists them.
+        # Mention the chip's variants, whose names are the chip's name plus a suffix. The name
+        # without a suffix was accepted, so the user may not know that variants exist.
         for other in Catalog(self._site.path).chips():
             if other.name.startswith(f"{chip.name}-") and other.variant:
                 remark += f" If yours is the {other.name} ({other.variant}), name that instead."
         return remark
 
     def _check_hardware(self, config: Config) -> None:
-        # Accept a busy line if the old config names it. If the service runs, accept any busy line,
-        # since the service may still be running a config older than the file.
+        # A GPIO line that a wled-daemon holds is acceptable if the old config names that line. If
+        # the service is running, every such line is acceptable, because the service may have
+        # claimed its lines under an even older config.
         replaced = pins.identities(self._site.old) if self._site.old else set()
         try:
             pins.check(config, lambda line: self._site.service_runs or line in replaced)
@@ -76,7 +77,7 @@ class ChipDraft(Draft):
             raise HardwareError(str(error).replace("use --simulate", "use --no-check")) from None
 
     def _caution(self, config: Config) -> None:
-        """Print any warnings about the chosen pins. In a dialogue, ask whether to go on."""
+        """Print any warnings about the pins. If setup is interactive, ask whether to go on."""
         cautions = list(pins.cautions(config)) if self._site.is_local else []
         for caution in cautions:
             prompt.tell(one_line(f"Warning: {caution}."))
@@ -98,9 +99,10 @@ class ChipDraft(Draft):
         return chip
 
     def _check_flags(self, chip: Chip) -> None:
-        """Check the keys that flags gave, and raise WledError for a bad one.
+        """Check the settings given as command-line flags, and raise WledError for a bad one.
 
-        Call this before the questions, or the error of a bad flag would reject every answer.
+        Call this before asking questions. Each answer is checked together with the flags, so a bad
+        flag would make every answer fail.
         """
         config = self._parsed(self._with_placeholders(self._keys, chip))
         (backlight,), (output,) = config.backlights, config.chips
@@ -111,9 +113,10 @@ class ChipDraft(Draft):
                 self._check_if_local(config._replace(backlights=(only,)))
 
     def _require(self, key: str, question: str, chip: Chip, missing: str = "") -> None:
-        """Ask for a required key, unless a flag gave it.
+        """Ask the user for a required config key, unless a flag gave its value.
 
-        `missing` is what the error asks for if there is no terminal. The default is the key's flag.
+        With no terminal to ask on, raise the error "setup needs `missing`". `missing` defaults to
+        the key's flag, such as --line.
         """
         if key not in self._keys:
             self._need_terminal(missing or flag(key))
@@ -141,7 +144,8 @@ class ChipDraft(Draft):
         if self._lacks_sel(chip, keys):
             placeholders["sel"] = "low"
         if key := chip.required_key:
-            # Choose a board value whose currents are below any rating and any current limit.
+            # The key is a resistance or a full-scale current. Choose a dummy value that makes the
+            # LED currents tiny, so that they exceed no rating or limit.
             placeholders[key] = "1e7" if chip.resistor else "0.001"
             if key not in keys:
                 keys = keys | {"min_current_ma": "0"}
@@ -153,6 +157,6 @@ class ChipDraft(Draft):
 
 
 def _sel(answer: str) -> Answers:
-    """Return the config key for an answer about SEL: `sel` for a level, or else `sel_line`."""
+    """Turn an answer about the chip's SEL pin into a setting: "low", "high" or a GPIO line."""
     strapped = answer.casefold() in ("low", "high")
     return {"sel": answer.casefold()} if strapped else {"sel_line": answer}

@@ -1,4 +1,4 @@
-"""Defines the flags of 'wledctl setup', and runs it from the questions to a lit panel."""
+"""'wledctl setup': defines the flags, asks questions, writes the config, starts the service."""
 
 import os
 import shlex
@@ -35,9 +35,10 @@ def setup_flags(parser: Parser) -> None:
 
 
 def _dest(key: str) -> str:
-    """Return the attribute of the parsed arguments that holds a config key's flag.
+    """Return the attribute name under which the parser stores the flag for a config key.
 
-    The prefix avoids a clash with the general options, where -n is stored as `min_value`.
+    Without the prefix, the config key `min_value` would clash with wledctl's option -n, which is
+    also stored as `min_value`.
     """
     return f"key_{key}"
 
@@ -96,12 +97,13 @@ def _load(path: Path) -> Config | None:
 
 
 def _draft(site: Site, name: str, keys: Answers) -> Draft:
-    """Return a chip's or a kernel backlight's draft, whichever the flags are for.
+    """Return a ChipDraft or a KernelDraft, depending on the kind of backlight the flags imply.
 
     If the flags suit both kinds, the user is offered this machine's kernel backlights first.
     """
     if chip_only_keys(keys) and keys.keys() & KERNEL_KEYS == {"min_value"}:
-        # Only warn, because --min-value is also the long form of -n, which every command accepts.
+        # A chip has no `min_value` setting, but this is not an error: --min-value is also the long
+        # form of -n, which every wledctl command accepts.
         prompt.tell("Warning: --min-value does nothing for a chip; use --min-current-ma.")
         keys = {key: it for key, it in keys.items() if key != "min_value"}
     kernel = KernelDraft(site, name, keys)
@@ -111,7 +113,7 @@ def _draft(site: Site, name: str, keys: Answers) -> Draft:
 
 
 def _confirm_replacing(site: Site, new: merge.Merge, force: bool) -> None:
-    """Warn of what the old config will lose, and raise WledError unless the user agrees.
+    """Warn of the settings that will be lost, and raise WledError unless the user agrees.
 
     `force` counts as agreement.
     """

@@ -37,7 +37,7 @@ def read(path: Path) -> tuple[str, FileStyle]:
 
 
 def has_settings(path: Path) -> bool:
-    """Return whether the file holds any settings. A file that cannot be parsed is assumed to."""
+    """Return whether the file holds any settings. Return True if it cannot be parsed."""
     try:
         if not path.exists():
             return False

@@ -1,7 +1,7 @@
 """Finds a kernel backlight's dimmest readable value, by showing values and asking the user.
 
-The user may be reading the questions on that very panel. So a value is shown only for a moment, and
-the panel is bright whenever an answer is awaited.
+The user may be reading the questions on the panel under test. So each value is shown only for a
+moment, and the panel is bright again before the user has to answer.
 """
 
 import os
@@ -22,14 +22,14 @@ _BY_HAND = "set it with --min-value"
 
 
 class _ValueChangedError(Exception):
-    """Another program changed a trial value, so the user's answer would be about the wrong one."""
+    """Another program changed the brightness during a trial, so the user saw the wrong value."""
 
 
 def offer(device: str, top: int, stop_service: bool) -> int | None:
-    """Offer the search, and return the dimmest readable value, or None if none was found.
+    """Offer to find the dimmest readable brightness by eye. Return that value, or None.
 
-    `top` is the highest value to use. `stop_service` stops the daemon during the search, since it
-    would raise each trial value to its own `min_value`.
+    `top` is the highest value to use. `stop_service` stops the daemon during the search, because
+    the daemon would override any trial value below its configured `min_value`.
     """
     if not os.access(backlight_class.CLASS / device / "brightness", os.W_OK):
         prompt.tell("With sudo, setup can also find the dimmest readable value.")
@@ -56,7 +56,7 @@ def offer(device: str, top: int, stop_service: bool) -> int | None:
 
 @contextmanager
 def _lit_for_trials(device: str, top: int, stop_service: bool) -> Iterator[int]:
-    """Light the panel brightly, and yield that value. Restore the panel and the service on exit."""
+    """Make the panel bright, and yield the brightness used. On exit, restore panel and service."""
     with ExitStack() as undo, Signals().undoing(undo.close):
         value, power = _read(device, "brightness"), _read(device, "bl_power")
         if stop_service:

@@ -42,7 +42,7 @@ class Draft(ABC):
     def complete(self) -> Config:
         """Ask for any missing required keys, and return the checked config.
 
-        The optional keys are offered only to a user who had to be asked something anyway.
+        If the flags gave every required key, nothing is asked, not even about the optional keys.
         """
 
     @abstractmethod
@@ -62,9 +62,10 @@ class Draft(ABC):
         }
 
     def in_flags(self, message: object) -> str:
-        """Return a config error or warning with its keys replaced by the matching flags.
+        """Return a config error or warning with each config key replaced by its flag.
 
-        The user gave flags, so a message about a file that is not yet written would confuse them.
+        For example, backlight.panel.fade_ms becomes --fade-ms. The user typed flags, and would be
+        confused by a message about a file that is not yet written.
         """
         table, path = f"backlight.{self._name}", self._site.path
         text = str(message).replace(f"{path}: {table}:", "--name:")
@@ -73,7 +74,7 @@ class Draft(ABC):
         return re.sub(rf"{re.escape(table)}\.(\w+)", lambda it: flag(it[1]), text)
 
     def _need_terminal(self, missing: str) -> None:
-        """Record that a question follows. With no terminal, raise WledError naming `missing`."""
+        """Call before a question. With no terminal, raise WledError asking for `missing` flags."""
         if not prompt.possible():
             raise WledError(
                 f"setup needs {missing}, and has no terminal to ask on; see 'wledctl setup --help'"
@@ -88,7 +89,7 @@ class Draft(ABC):
             raise ConfigError(self.in_flags(error)) from None
 
     def _checked(self, keys: Answers) -> Config:
-        """Return the config that `keys` make, checked against the hardware too if it is local."""
+        """Return the config that `keys` make. Also check the hardware, if on this machine."""
         config = self._parsed(keys)
         self._check_if_local(config)
         return config
@@ -101,7 +102,7 @@ class Draft(ABC):
             raise WledError(self.in_flags(error)) from None
 
     def _check_answer(self, keys: Answers) -> None:
-        """Check `keys` after a typed answer. The error names no flag, since the user gave none."""
+        """Check `keys` after the user answers a question. Strip the "--flag: " from any error."""
         try:
             self._checked(keys)
         except WledError as error:

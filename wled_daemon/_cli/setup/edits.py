@@ -1,4 +1,4 @@
-"""Edits a config's text, and leaves all other lines and comments as they are."""
+"""Edits the text of a config file, preserving the lines and comments that need no change."""
 
 from collections.abc import Collection, Iterator, Mapping
 
@@ -15,12 +15,13 @@ def table_of(path: KeyPath) -> KeyPath:
 def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> str:
     """Return the text with a table [backlight.`name`] that holds `keys`.
 
-    The table takes the place of the light `replaced`, because the order matters: the first light is
-    the default. If there is no such light, the table is added at the end.
+    The new table goes where [backlight.`replaced`] was. The position matters, because the first
+    light is the default. If there is no table to replace, the new one is added at the end.
     """
     lines = list(statements("".join(_one_light_a_line(text))))
     old = [n for n, it in enumerate(lines) if it.path[:2] == ("backlight", replaced)]
-    # Keep a key's trailing comment only if its value stays the same, or it would now be wrong.
+    # Keep a key's trailing comment only if the value is unchanged. The comment might be wrong for a
+    # new value.
     comments = {
         it.path[2]: it.comment
         for it in (lines[n] for n in old)
@@ -35,14 +36,14 @@ def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> st
         texts[n] = ""
     first = lines[old[0]]
     if first.key:
-        # The old light has no header of its own, so write dotted keys. A new header here would
-        # take in the unrelated keys that follow.
+        # The old light has no [backlight.NAME] header, so write dotted keys (backlight.NAME.chip =
+        # ...). Adding a header here would pull the unrelated keys that follow into the table.
         prefix = ".".join(("backlight", name)[len(first.header) :])
         texts[old[0]] = "".join(f"{prefix}.{row}" for row in rows.values())
         return "".join(texts)
 
-    # Write each key that the old table had in its old place, below the comments about it. New keys
-    # follow the last of them.
+    # A key that the old table also had keeps its position, so it stays below any comment about it.
+    # New keys go after the last old key.
     texts[last := old[0]] = f"[backlight.{name}]{first.comment}\n"
     for n in old:
         if len(first.header) == 2 and lines[n].header == first.header and lines[n].key:
@@ -52,7 +53,7 @@ def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> st
 
 
 def _is_same(written: str, value: object) -> bool:
-    """Return whether the TOML text `written` means `value`. Line 17 is the same as GPIO17."""
+    """Return whether the TOML text `written` means `value`. 17 and "GPIO17" count as equal."""
     old = toml_text.read_value(written)
     return old == value or str(old).removeprefix("GPIO") == str(value).removeprefix("GPIO")
 

@@ -28,7 +28,8 @@ FLAGS = {
     "reset_first": (None, "shut the chip down before every write"),
 }
 
-# The keys that are true unless a flag --no-KEY is given, each with that flag's help.
+# The config keys that default to true. A flag --no-KEY sets one to false. Each value here is the
+# help text of that flag.
 NEGATED = {
     "restore": "start every boot at the default percent",
     "zero_is_off": "a 0 from a slider or another program gives level 1, not off",

@@ -56,7 +56,10 @@ class KernelDraft(Draft):
         find(config.kernel_devices[0])
 
     def _choose(self, names: list[str]) -> str:
-        """Ask which device to use. Return its name, "auto" for the only one, or "" for none."""
+        """Ask which kernel backlight to use, and return its name, or "" if the user wants none.
+
+        If there is only one device and the user accepts it, return "auto".
+        """
         if len(names) == 1:
             prompt.tell(one_line(f"Found the kernel backlight {names[0]}."))
             wanted = prompt.confirm("Use it, rather than a chip on a GPIO line?", "yes")

@@ -27,8 +27,10 @@ class Merge(NamedTuple):
     data: bytes  # The contents of the new file.
     config: Config  # The settings that the daemon will read from `data`.
     change: str = ""  # The change in words for the user: "replace [backlight.a] and keep [idle]".
-    losses: tuple[str, ...] = ()  # A message for each other table that is lost, with the reason.
-    dropped: tuple[str, ...] = ()  # The replaced light's keys that were not given again.
+    # A message for each table, other than the replaced light's, that will be lost, with the reason.
+    losses: tuple[str, ...] = ()
+    # The config keys that the replaced light had and the new light lacks.
+    dropped: tuple[str, ...] = ()
 
 
 def fresh(path: Path, name: str, keys: KeyValues) -> Merge:
@@ -40,7 +42,7 @@ def fresh(path: Path, name: str, keys: KeyValues) -> Merge:
 def merged(path: Path, name: str, keys: KeyValues) -> Merge:
     """Return the config file at `path` with this backlight added or replaced.
 
-    The result always loads: a file that cannot be understood is replaced as a whole.
+    The result is always a valid config. If the old file cannot be understood, none of it is kept.
     """
     try:
         return _merged(path, name, keys)
@@ -88,8 +90,8 @@ def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
 def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyValues) -> str | None:
     """Return the name of the existing light that the new one replaces, or None.
 
-    A config's only light is always replaced. Among several, it is the one that conflicts with the
-    new light, as by using the same pin or device.
+    If the config has one light, that light is replaced. If it has several, the light replaced is
+    the one that conflicts with the new light, for example by using the same pin or device.
     """
     if len(lights) == 1:
         return next(iter(lights))
@@ -101,9 +103,10 @@ def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyVal
 
 
 def _refused(path: Path, tables: Tables, ours: KeyPath) -> Iterator[tuple[KeyPath, str]]:
-    """Yield each table that would keep the daemon from starting, with the reason.
+    """Yield each config table that would keep the daemon from starting, with the reason.
 
-    `ours` is the new light's table. Lights are checked first, because other tables name them.
+    `ours` is the new light's table, which is always kept. The [backlight.NAME] tables are checked
+    first, because tables such as [idle] refer to lights by name.
     """
     good = {ours}
     for table in sorted(tables, key=len, reverse=True):

@@ -1,8 +1,8 @@
 """Splits valid TOML into its statements, and writes values as TOML.
 
-This module only finds where a statement ends, and tomllib says what each one means. Debian 12's
-tomlkit cannot do the job: it reorders tables, and drops the comments above a table when the table
-before it is removed.
+This module only finds where each statement ends, and leaves the parsing to tomllib. The library
+tomlkit is not used, because its Debian 12 version damages files: it reorders tables, and removing
+one table also drops the comments above the next.
 """
 
 import tomllib
@@ -16,7 +16,7 @@ KeyPath = tuple[str, ...]  # The parts of a dotted name, such as ("backlight", "
 
 
 class Statement(NamedTuple):
-    """One statement of TOML: a table header, a key with its value, or a line with neither."""
+    """One statement of TOML: a table header, a `key = value`, or a blank or comment line."""
 
     code: str  # The statement's text, without its trailing comment.
     comment: str  # The rest of the statement's last line, without the line break.
@@ -29,7 +29,7 @@ class Statement(NamedTuple):
 
     @property
     def path(self) -> KeyPath:
-        """The full key path: the header's parts, then the key's. Empty for a line with neither."""
+        """The table's name parts followed by the key's. Empty for a blank or comment line."""
         return self.header + self.key if self.code else ()
 
     @property
