@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from wled_daemon._errors import WledError
 
-# The most signals in a capture. This limit and each format's own let any file be read in little
-# memory. docs/decode.md lists them all.
+# The most signals that a capture may have. Together with the limits of each file format, this keeps
+# the memory for reading any file small. docs/decode.md lists all the limits.
 MAX_SIGNALS = 10_000
 
 
@@ -22,7 +22,7 @@ class Signal(NamedTuple):
 
 
 class SignalChange(NamedTuple):
-    """A new value of the signal with this `code`, from the time `at_ns` on."""
+    """A change in a capture: the signal identified by `code` takes `value` at `at_ns`."""
 
     at_ns: int
     code: str
@@ -43,7 +43,7 @@ class Capture(ABC):
         self.tick_ns = Fraction(1)  # The unit in which the file counts time.
         self.sample_ns = 0.0  # The sample period that the file states, or 0.
         self.is_trace = False  # Whether 'wled-daemon --trace' wrote the file.
-        self.end_ns = 0  # The latest time that has been read so far.
+        self.end_ns = 0  # The time of the last entry that has been read from the file so far.
         # Whether the last line lacks its line end. Valid only after all changes have been read.
         self.ends_mid_line = False
 

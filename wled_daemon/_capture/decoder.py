@@ -1,4 +1,4 @@
-"""Runs a capture's changes through the model of a chip."""
+"""Feeds a logic analyser's capture to a simulated chip, to work out the chip's LED currents."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -40,15 +40,17 @@ class Decoder:
         self._listener = listener
         self._model = model_for(circuit)
         self._sel_known = circuit.sel != "line"
-        # The last reported current. It starts as NaN, which differs from every first report.
+        # The current in mA that was last reported to the listener. The initial NaN is unequal to
+        # every value, so the first current is always reported.
         self._shown: float | None = math.nan
         self._shown_ns = -(2**63)
-        # The time from which the latest change has put the chip's state in doubt, if it has.
+        # When the chip's state became doubtful, through a timing violation or a gap in the capture.
+        # None if the latest change of the signal raised no doubt.
         self._uncertain_from_ns: int | None = None
 
     @property
     def unjudged(self) -> int:
-        """The number of phases that were sampled too coarsely to check against their limits."""
+        """The number of highs and lows that were sampled too coarsely to check their length."""
         return self._model.unjudged
 
     def run(
@@ -101,7 +103,11 @@ class Decoder:
             raise faults[0]
 
     def _select(self, model: Model, at_ns: int, level: int | None) -> None:
-        """Pass a change of SEL to the model, and report the current if SEL is lost or regained."""
+        """Pass a change of the SEL pin to the model. `level` is None if SEL was not recorded.
+
+        The LED current depends on SEL, so report the current again when SEL becomes unknown or
+        known.
+        """
         assert isinstance(model, AbsoluteModel)
         model.advance(at_ns)
         was_known, self._sel_known = self._sel_known, level is not None
@@ -115,7 +121,7 @@ class Decoder:
         self._uncertain_from_ns = at_ns
 
     def _show(self, at_ns: int, currents: LedCurrents) -> None:
-        """Report the group's current to the listener, if it differs from the last report."""
+        """Report the selected LEDs' current to the listener, if the current has changed."""
         ma = currents[self._group]
         if ma and not self._sel_known:
             ma = None

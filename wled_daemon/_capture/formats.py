@@ -13,7 +13,8 @@ from wled_daemon._errors import WledError
 
 _CHUNK = 64 * 1024
 _EXPORT = "export the capture as VCD, or from Logic 2 as raw data in CSV"
-# The advice for files that users mistake for a readable capture, by a pattern for the file's start.
+# Advice for kinds of file that cannot be read, but that users may mistake for a capture. Each key
+# is a regular expression that matches the start of such a file.
 _OTHER_FILES = {
     "PK\x03\x04": "it is a ZIP archive; export a .sal file from Logic 2 as CSV, or convert a .sr"
     " file with 'sigrok-cli -i FILE.sr -O vcd'",
@@ -26,7 +27,7 @@ _OTHER_FILES = {
 
 
 def read_capture(file: io.BufferedReader, name: str) -> Capture:
-    """Return a reader for the file's format. Raises WledError, which calls the file `name`."""
+    """Return a reader for the file's format, or raise WledError. `name` is used in errors."""
     chunks = _text(file, name)
     start = next((chunk for chunk in chunks if not chunk.isspace()), "")
     if not start:

@@ -5,8 +5,9 @@
     0.000000000,1,1
     0.004000000,1,1
 
-There is a row for the start, one wherever any channel changes, and one for the end. Times count
-from the trigger, so they can be negative. X stands for a gap in the recording.
+The file has one row for the start of the recording, one for each moment when a channel changes, and
+one for the end. Times count from the analyser's trigger, so they can be negative. A value of X
+stands for a gap in the recording.
 """
 
 import csv
@@ -22,7 +23,8 @@ _TIME_TITLE = re.compile(r"time\s?[\[(]s[\])]", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}|(?=[.,][0-9]))(?:([.,])[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
 _DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
-# The logic levels by their spellings. pandas writes 0.0 and 1.0 when it saves the file again.
+# Maps a cell's text to its logic level, or to None for a gap in the recording. 0.0 and 1.0 appear
+# in files that pandas has saved again.
 _LEVELS = {"0": 0, "1": 1, "X": None, "x": None, "0.0": 0, "1.0": 1}
 
 
@@ -109,7 +111,7 @@ class SaleaeCsv(Capture):
         raise self.error("has no header such as 'Time [s],Channel 0'; export it again as CSV")
 
     def _rows(self) -> Iterator[list[str]]:
-        """Yield the fields of each row that is not blank. Each has a field for every title."""
+        """Yield each non-blank row as a list of fields, with a field for every column."""
         width, blank = len(self._titles), f' \t\xa0"{self._delimiter}'
         for line in self._lines:
             if not line.strip(blank):
@@ -134,14 +136,14 @@ class SaleaeCsv(Capture):
 
     def _time(self, text: str) -> int:
         """Convert a time in seconds, with a decimal point or a decimal comma, to ns."""
-        text = text.replace("\N{MINUS SIGN}", "-")  # As spreadsheets write it in some locales.
+        text = text.replace("\N{MINUS SIGN}", "-")  # Some locales' spreadsheets use U+2212.
         number = _NUMBER.fullmatch(text)
         if not number:
             if _DATE.match(text):
                 raise self.error("has dates for times; export it without ISO 8601 timestamps")
             raise self._bad_line(f"{text[:30]!r} is no time in seconds; export it again")
         if (mark := number[1]) and mark != self._decimal_mark:
-            if self._decimal_mark:  # With two marks in use, one may be a thousands separator.
+            if self._decimal_mark:  # If both "." and "," occur, one may separate thousands.
                 raise self._bad_line(
                     f"{text[:30]!r} has another decimal mark than the times before it;"
                     " use the file as it was exported"

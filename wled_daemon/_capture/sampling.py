@@ -16,7 +16,9 @@ class Sampling(NamedTuple):
 
     period_ns: float  # The time between two samples.
     source: Literal["stated", "edges", "timescale"]  # Where `period_ns` comes from.
-    grid_ns: int = 0  # The longest period that fits the edges' times, or 0 if one was stated.
+    # The greatest common divisor of the times between edges. 0 if the user or the file stated the
+    # sample period, or if there are too few edges.
+    grid_ns: int = 0
 
 
 def find_sampling(capture: Capture, edges: Sequence[SignalChange], stated_ns: float) -> Sampling:
@@ -38,9 +40,9 @@ def find_sampling(capture: Capture, edges: Sequence[SignalChange], stated_ns: fl
 def _grid_ns(edges: Sequence[SignalChange]) -> float:
     """Estimate the sample period from the edges' times. Return 0 if they do not show it.
 
-    Sampled edges lie on a grid, and phases that should be equally long differ by one step of it.
-    Both signs are required, because a waveform that was generated from round numbers lies on a grid
-    too.
+    Sampling leaves two signs. Every time between edges is a multiple of the sample period, and some
+    pulses that should be equally long differ by exactly one period. Both signs are required,
+    because an exact waveform that was generated from round numbers shows the first sign too.
     """
     phases = {(a.value, b.at_ns - a.at_ns) for a, b in pairwise(edges[1:])}
     whole_ns = math.gcd(*(length_ns for _, length_ns in phases))

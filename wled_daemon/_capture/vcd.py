@@ -7,7 +7,7 @@ from fractions import Fraction
 from wled_daemon._capture.capture import MAX_SIGNALS, Capture, Signal, SignalChange
 from wled_daemon._errors import WledError
 
-# The limits on a header, which keep its memory small.
+# Limits on the size of a VCD header, so that reading one takes little memory.
 MAX_VAR_LINES = 100_000  # A simulator declares one signal again in every scope that it reaches.
 MAX_OPEN_SCOPES = 256
 MAX_NAME_CHARACTERS = 10_000_000  # The length of all names together, each with its scopes.
@@ -18,8 +18,8 @@ _MOST_WORDS, _MOST_LETTERS = 200, 1000
 # The length of each time unit in ns, as a power of ten.
 _UNITS_NS = {"s": 9, "ms": 6, "us": 3, "µs": 3, "ns": 0, "ps": -3, "fs": -6}
 _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
-# The logic level of each value letter, or None if it is unknown. Beside VCD's 0, 1, x and z, these
-# are VHDL's weak and unset values, which GTKWave passes on.
+# Maps each value letter to its logic level, or to None for an unknown level. VCD defines 0, 1, x
+# and z. The other letters are VHDL's weak and unset values, which GTKWave also writes.
 _LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1, **dict.fromkeys("xzuw-")}
 _LEVELS |= {letter.upper(): level for letter, level in _LEVELS.items()}
 _DUMPS = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")

@@ -1,1 +1,4 @@
-"""Describes the chips, and plans how to move them between levels. Uses no I/O and no clock."""
+"""Describes LED driver chips, and plans the pulses that set their brightness.
+
+This package does no I/O and reads no clock.
+"""

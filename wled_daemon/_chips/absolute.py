@@ -1,4 +1,7 @@
-"""Plans for absolute chips, where N rising edges select code N. A SEL pin may pick the table."""
+"""Plans the pulses for "absolute" chips, on which N rising edges select brightness code N.
+
+Some of these chips have two tables of currents, and a SEL pin that selects one.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -21,8 +24,8 @@ class AbsolutePlanner(Planner[Register]):
         super().__init__(circuit)
         currents = circuit.currents
         self._more_registers = circuit.chip.more_registers
-        # The tables of currents, keyed by the level that the daemon drives on SEL. A SEL that is
-        # strapped on the board is never driven, so its table has the key False.
+        # The chip's tables of LED currents, keyed by whether the daemon drives the SEL pin high. If
+        # SEL is hard-wired, the daemon never drives it, and the only table has the key False.
         self._tables = {False: currents.sel_high if circuit.sel == "high" else currents.codes}
         if circuit.sel == "line":
             self._tables[True] = currents.sel_high
@@ -42,9 +45,9 @@ class AbsolutePlanner(Planner[Register]):
         if state.code is None and self._more_registers:
             state = self._asleep(state)
             yield Shutdown(), state
-        # Choose the table, and stay in the present one if it has the current. SEL high is the
-        # brighter table, so SEL falls before the burst and rises after it: a change of table then
-        # shows as a dip, never as an overshoot.
+        # The SEL pin selects one of two tables of currents. Keep the present table if it contains
+        # `ma`. SEL high selects the brighter table, so lower SEL before the pulses and raise SEL
+        # after them. A change of table then makes the light dip briefly, and never overshoot.
         waking = state.code == _ASLEEP
         preferred = state.sel and not waking
         sel = preferred if ma in self._tables[preferred] else not preferred

@@ -1,8 +1,11 @@
-"""Plans for addressed chips (AS²Cwire): 17 to 21 edges select a register, and 1 to 16 write it.
+"""Plans the pulses for "addressed" chips, which use the AS²Cwire protocol.
 
-Two registers hold the codes of the main and the sub group of LEDs. A third selects either the scale
-(the table of currents for those codes) or low-current mode. A fourth holds both groups' currents
-for that mode.
+A burst of 17 to 21 rising edges selects a register. A burst of 1 to 16 edges writes that number to
+the selected register.
+
+The chip drives two groups of LEDs, main and sub, and has a register for each group's brightness
+code. A third register selects either a scale (a table that maps those codes to currents) or
+low-current mode. A fourth register sets both groups' currents in low-current mode.
 """
 
 from bisect import bisect_left
@@ -12,7 +15,8 @@ from typing import NamedTuple
 from wled_daemon._chips.chip import Circuit, Table
 from wled_daemon._chips.plan import Action, Burst, Fault, FoundPins, Levels, Planner
 
-DATA_MAX = 16  # The longest burst that is data. Longer ones are the addresses below.
+# The most edges in a burst that writes data. A burst of more edges selects a register.
+DATA_MAX = 16
 _BOTH, _MAIN, _SUB, _SCALE, _LOW = range(DATA_MAX + 1, DATA_MAX + 6)
 
 
@@ -38,7 +42,7 @@ class Registers(NamedTuple):
         )
 
 
-# The state after a shutdown.
+# The chip's registers after a shutdown has reset them.
 _RESET = Registers(awake=False, address=_BOTH, main=1, sub=1, scale=1, low=1)
 
 
@@ -54,10 +58,11 @@ class AddressedPlanner(Planner[Registers]):
         by_size = sorted(self._scales, key=self._full_scale)
         main = next((n for n in by_size if self._full_scale(n) >= self._cap_ma), by_size[-1])
         self.mode = f"{self._full_scale(main):g} mA scale"
-        # The lowest lit current of the chosen scale.
+        # The lowest current above 0 in the scale (table of currents) that was just chosen.
         self._floor_ma = min(ma for ma in self._scales[main] if ma)
-        # The (scale, code) for each current outside low-current mode. Two lights share one scale,
-        # so only a single light can also use the smallest scale's steps below `_floor_ma`.
+        # Maps each current to the (scale, code) register values that produce it, leaving out
+        # low-current mode. A single light also gets the smallest scale's currents below
+        # `_floor_ma`. Two lights cannot, because the chip has one scale register for both.
         self._settings = {ma: (main, code) for code, ma in enumerate(self._scales[main], start=1)}
         if not circuit.sub:
             for code, ma in enumerate(self._scales[by_size[0]], start=1):
@@ -72,9 +77,10 @@ class AddressedPlanner(Planner[Registers]):
     def reachable(self, levels: Levels) -> Levels:
         """Return `levels`, with the dimmer light raised if the chip cannot show both.
 
-        Low-current mode applies to the whole chip, and gives two lit lights the same current. So a
-        light that asks for a low current is raised to the other light's low current, or to the
-        bottom of the scale.
+        The chip's lowest currents need its low-current mode. That mode applies to both lights at
+        once, and gives them the same current if both are on. So if both lights ask for low
+        currents, both get the higher one. If only one light does, that light gets the lowest
+        current of the normal mode.
         """
         if len(levels) == 1 or 0 in levels:
             return levels
@@ -83,9 +89,10 @@ class AddressedPlanner(Planner[Registers]):
         return tuple(max(level, floor) for level in levels)
 
     def disturbed(self, before: Registers, fault: Fault) -> Registers:
-        # If an early latch split a burst of at most DATA_MAX edges, each piece was data, so only
-        # the selected register is unknown. Any other fault may have reset the chip, or selected and
-        # written another register.
+        # A delay in a burst can make the chip read the burst as several shorter ones. If the whole
+        # burst had at most DATA_MAX edges, every piece was a data write, so only the selected
+        # register's value is unknown. Any other fault may have reset the chip, or written another
+        # register.
         pieces_were_data = fault.split_edges is not None and fault.split_edges <= DATA_MAX
         if pieces_were_data and before.address is not None:
             return before.written(before.address, None)
@@ -94,8 +101,8 @@ class AddressedPlanner(Planner[Registers]):
     def _route(self, state: Registers, currents: Table) -> Iterator[tuple[Action, Registers]]:
         pair = (currents[0], currents[-1])
         if not state.awake:
-            # Send data first, to dim the chip. It wakes at full scale, and sending an address first
-            # would leave it there for one more latch time.
+            # The chip wakes at full brightness, so send a brightness code first. Sending a register
+            # address first would keep the chip at full brightness for the length of one more burst.
             code = self._waking_code(pair)
             state = state.written(_BOTH, code)
             yield Burst(code), state
@@ -109,9 +116,11 @@ class AddressedPlanner(Planner[Registers]):
             yield Burst(data), state
 
     def _waking_code(self, pair: tuple[float, float]) -> int:
-        """Return the code to send first after a shutdown, when the chip is in scale 1.
+        """Return the first brightness code to send after a shutdown.
 
-        That is the dimmer light's code if scale 1 shows it no brighter than asked, and else 0 mA.
+        The chip wakes with scale 1 (its first table of currents) selected. Return the dimmer
+        light's final code, unless that code would be too bright in scale 1 or `pair` needs
+        low-current mode. In those cases, return the code for 0 mA.
         """
         if pair in self._low_pairs:
             return self._dark
@@ -121,7 +130,7 @@ class AddressedPlanner(Planner[Registers]):
     def _writes(self, state: Registers, pair: tuple[float, float]) -> list[tuple[int, int]]:
         """Return the (address, data) writes that give the main and sub currents in `pair`.
 
-        They are ordered so that no state in between is dark or too bright.
+        The writes are ordered so that the LEDs are never dark or too bright between two writes.
         """
         if pair in self._low_pairs:
             return [(_LOW, self._low_pairs.index(pair) + 1), (_SCALE, self._low_mode)]
@@ -131,9 +140,9 @@ class AddressedPlanner(Planner[Registers]):
             codes = [(_BOTH, main)]
         else:
             codes = [(_MAIN, main), (_SUB, sub)]
-        # Change the codes while the smaller of the old and the new scale is selected. If the scale
-        # is not known, write the codes first: leaving low-current mode would show whatever they
-        # hold.
+        # To avoid a bright flash, write the brightness codes while the dimmer of the old and new
+        # scales (tables of currents) is selected. If the chip is or may be in low-current mode,
+        # write the codes first: leaving that mode would otherwise show the old codes.
         if state.scale in self._scales and self._full_scale(state.scale) > self._full_scale(scale):
             return [(_SCALE, scale), *codes]
         return [*codes, (_SCALE, scale)]

@@ -4,56 +4,62 @@ from typing import Literal, NamedTuple
 
 Protocol = Literal["absolute", "relative", "addressed", "easyscale", "pwm"]
 Basis = Literal["datasheet", "drivers", "inferred"]  # Where a chip's figures come from.
-Sel = Literal["line", "low", "high"]  # How SEL is wired: to a GPIO line, or strapped low or high.
+# How the chip's SEL pin is wired: to a GPIO line, or permanently low or high.
+Sel = Literal["line", "low", "high"]
 Table = tuple[float, ...]  # A series of currents, such as one for each code.
 
-EXAMPLE_MA = 20  # The full scale that is assumed when neither config nor chip file gives one.
+# The highest LED current to assume if neither the config nor the chip file gives one.
+EXAMPLE_MA = 20
 
 
 class Frames(NamedTuple):
-    """The address and the further time limits of an EasyScale chip.
+    """The device address and the extra time limits of a chip with the EasyScale protocol.
 
-    The entry is the high and the low that switch the chip from PWM mode to taking frames.
+    The chip wakes in PWM mode. The "entry" is one high and then one low on the control line, which
+    switch the chip to receiving data frames.
     """
 
     address: int
-    # The limit of a bit's short phase. That of its long phase is `Timing.low_max_ns`.
+    # A bit is one low and one high, of unequal length. This is the maximum for the shorter of the
+    # two. The maximum for the longer is `Timing.low_max_ns`.
     short_max_ns: int
     bit_min_ns: int
     entry_low_min_ns: int
-    entry_window_ns: int  # The time into which the first high and the shortest entry low must fit.
+    entry_window_ns: int  # The entry's high plus `entry_low_min_ns` must fit into this time.
     entry_wait_ns: int = 0  # The shortest high between the entry and the first frame.
 
 
 class Timing(NamedTuple):
     """The time limits of the phases (the lows and highs) on a chip's EN/SET pin.
 
-    A phase that is longer than its maximum, but shorter than `off_ns` or `latch_ns`, has an unknown
-    effect.
+    The chip's response is unknown for a low between `low_max_ns` and `off_ns`, and for a high
+    between `high_max_ns` and `latch_ns`.
     """
 
     off_ns: int  # A low this long shuts the chip down and resets it.
     phase_min_ns: int = 0
     low_max_ns: int = 0
-    high_max_ns: int = 0  # 0 on chips that do not latch, where a high may last for ever.
+    high_max_ns: int = 0  # 0 means no limit, as on chips that apply each pulse at once.
     latch_ns: int = 0  # A high this long makes the chip apply the pulses that it has counted.
     first_high_min_ns: int = 0  # The shortest first high after a shutdown.
     frames: Frames | None = None
 
 
 class Currents(NamedTuple):
-    """A chip's tables of currents, each in the order in which the chip counts.
+    """A chip's tables of LED currents. Each table is in the order of the brightness codes.
 
-    They are in mA per channel once they have been scaled to the board.
+    The values are in the chip file's unit until `Circuit.currents` converts them to mA per LED
+    channel.
     """
 
-    # The current of each code (with SEL low, if the chip has that pin), or of each PWM duty.
+    # The current for each brightness code, or on a PWM chip for each listed duty cycle. If the chip
+    # has a SEL pin, this table applies while SEL is low.
     codes: Table = ()
     sel_high: Table = ()  # The current of each code with SEL high.
-    sub: Table = ()  # The current of a relative chip's second group of LEDs at each code.
-    scales: tuple[Table, ...] = ()  # An addressed chip's selectable tables.
-    low_main: Table = ()  # An addressed chip's main group in low-current mode.
-    low_sub: Table = ()  # Its sub group in that mode.
+    sub: Table = ()  # The current of the second group of LEDs for each code ("relative" protocol).
+    scales: tuple[Table, ...] = ()  # The tables that a register selects ("addressed" protocol).
+    low_main: Table = ()  # The main LEDs' currents in low-current mode ("addressed" protocol).
+    low_sub: Table = ()  # The second group of LEDs' currents in low-current mode.
 
     @property
     def largest(self) -> float:
@@ -80,14 +86,16 @@ class Resistor(NamedTuple):
 
     key: str  # The config key that gives the resistance.
     default_ohms: float | None
-    table_ohms: float  # The resistance for which the tables hold; 1 for a table in mV.
+    # The resistance at which the chip's tables give the current in mA. For a table in mV this is 1,
+    # since mV / 1 ohm = mA.
+    table_ohms: float
     rated_ma: float | None  # The chip's highest rated current, if known.
 
 
 class FullScale(NamedTuple):
-    """Marks a chip whose tables are only ratios, so that the board sets its highest current."""
+    """Marks a chip whose tables hold only ratios. The board sets the highest LED current."""
 
-    default_ma: float | None  # That current, if the config has no `full_scale_ma`.
+    default_ma: float | None  # The highest LED current, unless the config sets `full_scale_ma`.
 
 
 class PwmLimits(NamedTuple):
@@ -108,18 +116,19 @@ class Chip(NamedTuple):
     aliases: tuple[str, ...] = ()
     variant: str = ""  # What distinguishes this chip from others with the same part number.
     source: str = ""  # The documents that the figures come from, in words.
-    basis: Basis | None = None  # Where its currents and its way of counting come from.
-    timing_basis: Basis | None = None  # Where its least certain time limit comes from.
+    basis: Basis | None = None  # The kind of source for the chip's currents and protocol.
+    timing_basis: Basis | None = None  # The kind of source for the least certain time limit.
     resistor: Resistor | None = None
     full_scale: FullScale | None = None
     pwm: PwmLimits | None = None
     default_max_ma: float | None = None
-    # The recommended range of the full scale that a board sets. A config outside it loads with a
-    # warning.
+    # The recommended range for the highest LED current, which the board sets. A config that gives a
+    # current outside this range loads, but with a warning.
     recommended_min_ma: float | None = None
     recommended_max_ma: float | None = None
     has_flash: bool = False
-    # Whether stray edges can select another register, which only a shutdown undoes.
+    # Whether the chip has registers besides brightness. Stray edges can select one of them, and
+    # only a shutdown selects the brightness register again.
     more_registers: bool = False
     lowest_code: int = 0  # The lowest code that may be sent.
 
@@ -147,15 +156,16 @@ class Circuit(NamedTuple):
     max_ma: float | None = None
     sel: Sel = "low"
     sub: bool = False  # Whether the second group of LEDs is a light of its own.
-    reset_first: bool = False  # Whether every change of a lit chip begins with a shutdown.
+    reset_first: bool = False  # Whether to shut the chip down before each change of brightness.
     full_scale_ma: float | None = None
     min_ma: float = 0
 
     @property
     def currents(self) -> Currents:
-        """The chip's tables in mA on this board.
+        """The chip's tables of LED currents, converted to mA for this board.
 
-        If neither the config nor the chip file sets the full scale, EXAMPLE_MA is assumed.
+        If neither the config nor the chip file determines the highest current, that current is
+        taken to be EXAMPLE_MA.
         """
         chip, factor = self.chip, 1.0
         if chip.resistor and (ohms := self.ohms or chip.resistor.default_ohms):
@@ -174,6 +184,7 @@ class Circuit(NamedTuple):
 def nominal(ma: float) -> float:
     """Round a current to four significant digits.
 
-    A current that a user copies from our output then compares equal to that of its level.
+    A user can then copy a printed current into a command or the config, and the copy equals the
+    stored value exactly.
     """
     return float(f"{ma:.4g}")

@@ -1,7 +1,8 @@
-"""Plans and waveforms for EasyScale chips, where a frame of two bytes sets the code.
+"""Builds the waveforms for EasyScale chips, whose brightness is set by a frame of two bytes.
 
-After a shutdown, an entry (one high and one low) must first take the chip out of PWM mode. A bit is
-a low and then a high: it is 1 if the high is the longer, and 0 if the low is.
+The chip wakes from a shutdown in PWM mode. An "entry" sequence (one high and one low) must switch
+it to receiving frames. Each bit of a frame is a low followed by a high. A longer high means 1, and
+a longer low means 0.
 """
 
 from collections.abc import Iterator
@@ -12,13 +13,16 @@ from wled_daemon._chips.plan import Action, FoundPins, Frame, Planner, Shutdown
 from wled_daemon._chips.waveform import HOLD_NS, MARGIN_NS, Phase, Waveform
 
 CODES = 32
-RATIO = 2  # The least ratio of a bit's long phase to its short one.
+RATIO = 2  # The longer part of a bit must last at least this many times the shorter part.
 
-_ASLEEP = -1  # The state of a chip that is shut down. Code 0 is a real code here.
+_ASLEEP = -1  # Stands for a chip that is shut down. 0 is taken: it is a valid brightness code.
 
 
 class EasyScalePlanner(Planner[int | None]):
-    """Plans for an EasyScale chip. The state is its code, _ASLEEP, or None if unknown."""
+    """Chooses the frames and shutdowns that set an EasyScale chip's brightness.
+
+    The chip's state is its brightness code, _ASLEEP, or None if unknown.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
@@ -40,21 +44,26 @@ class EasyScalePlanner(Planner[int | None]):
 
 @lru_cache(maxsize=4 * CODES)
 def frame(timing: Timing, code: int, waking: bool) -> Waveform:
-    """Return the waveform that sends `code`, after the entry if `waking` (the line is low).
+    """Return the waveform that sends the brightness `code` to the chip.
 
-    A frame that is abandoned after a late phase leaves the line low, which begins the shutdown.
-    After the last bit, the chip may take that low for the frame's end. So a late 1 must still read
-    as a 1, or code 3 could become code 2, from which raising the level can destroy the chip.
+    `waking` means that the chip is shut down, so the waveform begins with the entry sequence, which
+    takes the chip out of PWM mode.
+
+    If a high or low lasts too long, the sender abandons the frame and holds the line low to shut
+    the chip down. If that happens in the last bit, the chip may accept the frame anyway. So a
+    delayed 1 bit must still read as a 1. Otherwise code 3 could become code 2, and raising the
+    brightness from code 2 can destroy the chip.
     """
     rules, short_ns = timing.frames, timing.phase_min_ns + HOLD_NS
     assert rules
-    # A 1 has its short phase first, so its long phase can be stretched to match a stall in the
-    # short one.
+    # A 1 bit is a short low and then a long high. If a delay lengthens the low, the sender
+    # stretches the high to keep the ratio.
     one = (
         Phase(False, short_ns, rules.short_max_ns),
         Phase(True, max(short_ns, rules.bit_min_ns - short_ns), timing.low_max_ns, RATIO),
     )
-    # A 0 has its long phase first. This length leaves both phases the same room for a stall.
+    # A 0 bit is a long low and then a short high. `long_ns` is chosen so that the low and the high
+    # can each absorb the same delay before the bit becomes invalid.
     long_ns = RATIO * (timing.low_max_ns + short_ns) // (RATIO + 1)
     zero = (
         Phase(False, min(long_ns, RATIO * rules.short_max_ns), timing.low_max_ns),
@@ -65,8 +74,9 @@ def frame(timing: Timing, code: int, waking: bool) -> Waveform:
     phases: list[Phase] = []
     if waking:
         high_max_ns = rules.entry_window_ns - rules.entry_low_min_ns
-        # Send the entry. Its low is limited to twice the minimum, because no datasheet says how
-        # long it may be without a risk of shutdown. Other drivers use 500 µs.
+        # Begin with the entry sequence, which takes the chip out of PWM mode. The sequence's low
+        # may last only twice its minimum, because no datasheet says how long a low is safe from
+        # shutting the chip down. Other drivers use a low of 500 µs.
         phases += (
             Phase(True, timing.first_high_min_ns + MARGIN_NS, high_max_ns),
             Phase(False, rules.entry_low_min_ns + MARGIN_NS, 2 * rules.entry_low_min_ns),

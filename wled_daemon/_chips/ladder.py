@@ -1,4 +1,4 @@
-"""A light's ladder of levels, and the only conversions from percent and mA to a level."""
+"""Lists a light's brightness levels. All conversions from percent or mA to a level are here."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -13,12 +13,13 @@ ValueUnit = Literal["mA", "value"]
 CURVES = ("linear", "perceptual")
 EXPONENTS = (0.1, 100)  # The lowest and the highest exponent allowed.
 
-# The tolerance within which two distances are equal. Decimal midpoints are not exact in binary.
+# Two differences count as equal if they are this close. A value halfway between two levels must
+# count as a tie, but floating point rarely puts it exactly halfway.
 _TIE = 1e-9
 
 
 class Ladder:
-    """The distinct values that a light can show, ascending from 0. A level is an index."""
+    """A light's possible brightness values, ascending from 0. A level is an index into them."""
 
     def __init__(
         self,
@@ -62,7 +63,7 @@ class Ladder:
         return level
 
     def at_percent(self, percent: float) -> int:
-        """Return the level nearest to `percent`. Only 0 gives level 0."""
+        """Return the level nearest to `percent`. Any percent above 0 gives at least level 1."""
         return _nearest(self.percents, _amount(percent, "percent"))
 
     def within_percent(self, percent: float) -> int:
@@ -106,7 +107,10 @@ def _amount(value: float, what: str) -> float:
 
 
 def _nearest(values: Sequence[float], value: float) -> int:
-    """Return the level whose value is nearest. Only 0 gives off, and a tie goes to the dimmer."""
+    """Return the index of the entry in `values` that is nearest to `value`.
+
+    A value above 0 never gives index 0, which is off. A tie goes to the lower index.
+    """
     if value <= 0:
         return 0
     above = bisect_left(values, value)

@@ -1,4 +1,4 @@
-"""The actions on a chip's pins, and the base class of the planners that choose them."""
+"""Defines the actions on a chip's pins, and the base class that chooses a series of actions."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ class Shutdown(NamedTuple):
 
 
 class Burst(NamedTuple):
-    """The action that sends rising edges, then holds the line high until the chip has latched."""
+    """The action that sends rising edges, then holds the line high until the chip applies them."""
 
     pulses: int
 
@@ -38,16 +38,17 @@ class Duty(NamedTuple):
     percent: int
 
 
-# One step of a plan. The chip has settled before the next step begins.
+# One step in a change of brightness. Each step takes full effect on the chip before the next step
+# begins.
 Action = Shutdown | Burst | Frame | Select | Duty
 
 
 class Fault(NamedTuple):
-    """A report of a disturbed burst, or of noise on the line."""
+    """A report that pulses to the chip may have gone wrong, or that the line picked up noise."""
 
     reason: str
-    # The number of rising edges sent, if the only harm was a late high at which the chip may have
-    # latched early. Otherwise None.
+    # The number of rising edges sent, if the only fault was a high that lasted too long. The chip
+    # may then have read the burst as several shorter bursts. None for any other fault.
     split_edges: int | None = None
 
 
@@ -69,8 +70,8 @@ class Planner(ABC, Generic[ChipState]):
     """
 
     ladders: tuple[Table, ...]  # For each light, its currents in mA, ascending from 0.
-    # The name of the chip's operating mode, such as an addressed chip's scale. A lit chip that was
-    # last driven in another mode cannot be rewritten safely without a reset.
+    # The name of the chip's operating mode, such as "20 mA scale". If a chip is still lit from a
+    # run that used another mode, the chip must be reset before its brightness can be set safely.
     mode = ""
 
     def __init__(self, circuit: Circuit) -> None:
@@ -81,10 +82,10 @@ class Planner(ABC, Generic[ChipState]):
     def plan(
         self, state: ChipState, levels: Levels, reset: bool = False
     ) -> list[tuple[Action, ChipState]]:
-        """Return the actions that lead to `levels`, each with the state that it leaves.
+        """Return the actions that set `levels`, each paired with the chip's state after it.
 
-        The list is empty if the chip is already there. With `reset`, it always begins with a
-        shutdown.
+        The list is empty if the chip already shows `levels`. With `reset`, the list always begins
+        with a shutdown.
         """
         asleep = self._asleep(state)
         if not any(levels):
@@ -96,7 +97,10 @@ class Planner(ABC, Generic[ChipState]):
         return steps
 
     def reachable(self, levels: Levels) -> Levels:
-        """Return the levels that the chip can show in place of `levels`. `plan` takes no others."""
+        """Return `levels`, adjusted if the chip cannot show that combination.
+
+        Levels must go through this method before they are passed to `plan`.
+        """
         return levels
 
     @abstractmethod
@@ -104,21 +108,24 @@ class Planner(ABC, Generic[ChipState]):
         """Return the chip's state at the daemon's start, given the levels found on its pins."""
 
     def disturbed(self, before: ChipState, fault: Fault) -> ChipState:
-        """Return what is still known of the chip after a disturbed burst, or noise on the line."""
+        """Return what is still known of the chip's state after mistimed pulses or line noise."""
         return self.initial(FoundPins(high=True))
 
     def _asleep(self, state: ChipState) -> ChipState:
-        """Return the state that a shutdown leaves."""
+        """Return the chip's state after a shutdown."""
         return self.initial(FoundPins())
 
     @abstractmethod
     def _route(self, state: ChipState, currents: Table) -> Iterator[tuple[Action, ChipState]]:
-        """Yield each action, and the state it leaves, on the way to `currents` (not all 0)."""
+        """Yield the actions that set `currents`, each paired with the chip's state after it.
+
+        At least one of `currents` is above 0.
+        """
 
     def _ladder(self, currents: Iterable[float]) -> Table:
         """Return 0 and the distinct `currents` within the config's limits, in ascending order.
 
-        Raises ConfigError if the limits leave no lit level.
+        Raises ConfigError if no current above 0 is within the limits.
         """
         lit = sorted({ma for ma in currents if ma > 0})
         if lit[0] > self._cap_ma:

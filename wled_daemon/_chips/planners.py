@@ -1,4 +1,4 @@
-"""Picks the planner for a chip's protocol."""
+"""Picks a chip's planner: the class that turns a wanted brightness into actions on its pins."""
 
 from collections.abc import Callable
 
@@ -20,13 +20,16 @@ PLANNERS: dict[Protocol, Callable[[Circuit], AnyPlanner]] = {
 
 
 def planner_for(circuit: Circuit) -> AnyPlanner:
-    """Return the circuit's planner. Raises ConfigError if its limits leave a light no lit level."""
+    """Return the object that works out which pulses set each brightness on this chip.
+
+    Raises ConfigError if the configured minimum and maximum current exclude every level but off.
+    """
     return PLANNERS[circuit.chip.protocol](circuit)
 
 
 def uncapped_ma(circuit: Circuit) -> float:
     """Return the chip's highest current on this board, ignoring `max_ma`.
 
-    The chip can pass through that current during a burst, whatever the limit.
+    While it counts pulses, the chip can briefly drive that current even if `max_ma` is lower.
     """
     return max(ladder[-1] for ladder in planner_for(circuit._replace(max_ma=float("inf"))).ladders)

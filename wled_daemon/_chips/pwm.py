@@ -1,4 +1,7 @@
-"""Plans for PWM chips, whose current is interpolated linearly between the listed duty cycles."""
+"""Chooses the duty cycle that gives a wanted LED current on a PWM chip.
+
+The current is interpolated linearly between the duty cycles that the chip file lists.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,7 +11,7 @@ from wled_daemon._chips.plan import Action, Duty, FoundPins, Planner
 
 
 class PwmPlanner(Planner[int | None]):
-    """Plans for a PWM chip. The state is the duty in percent, or None if unknown."""
+    """Chooses a PWM chip's duty cycle. The state is the duty in percent, or None if unknown."""
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)

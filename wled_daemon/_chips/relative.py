@@ -1,17 +1,23 @@
-"""Plans for relative chips: each rising edge selects the next code, and the last wraps around."""
+"""Plans the pulses for "relative" chips, on which each rising edge selects the next brightness.
+
+After the last brightness code, the chip wraps around to the first.
+"""
 
 from collections.abc import Iterator
 
 from wled_daemon._chips.chip import Circuit, Table
 from wled_daemon._chips.plan import Action, Burst, FoundPins, Planner, Shutdown
 
-# The state of a chip that is shut down. The edge that wakes it gives code 1, so it counts as if
-# from code 0.
+# The state of a chip that is shut down. The edge that wakes the chip selects brightness code 1, so
+# a shut-down chip behaves as if it were at code 0.
 _ASLEEP = 0
 
 
 class RelativePlanner(Planner[int | None]):
-    """Plans for a relative chip. The state is its code, _ASLEEP, or None if unknown."""
+    """Counts the pulses that step a chip from its present brightness code to the wanted one.
+
+    The chip's state is its brightness code, _ASLEEP, or None if unknown.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
@@ -29,7 +35,8 @@ class RelativePlanner(Planner[int | None]):
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:
         if state is None:
-            # The code is unknown, so reset the chip to get a known one to count from.
+            # Pulses only step on from the present brightness code, which is unknown. Reset the chip
+            # to start from a known code.
             state = _ASLEEP
             yield Shutdown(), state
         pulses, code = min(

@@ -1,4 +1,4 @@
-"""Waveforms, which describe a burst as data: a series of phases with their levels and limits."""
+"""Describes a burst of pulses as data: a series of highs and lows, each with its time limits."""
 
 import struct
 from functools import lru_cache
@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from wled_daemon._chips.chip import Timing
 
-# The shortest time for which a phase is held. It is far above the chips' minimum of 0.3 µs, because
-# a Pi 5's GPIO sits behind PCIe, which can bunch writes together.
+# The shortest time for which the line is held high or low. This is far above the chips' minimum of
+# 0.3 µs, because a Raspberry Pi 5's GPIO sits behind PCIe, which can bunch writes together.
 HOLD_NS = 3_000
-# The time added to the latch and off timeouts, for a GPIO write that has not yet reached the pin.
+# Extra time added when waiting for the chip to apply pulses or to shut down. It allows for the
+# delay before a GPIO write reaches the pin.
 MARGIN_NS = 10_000
 
 
@@ -19,25 +20,25 @@ class Phase(NamedTuple):
     high: bool
     hold_ns: int  # The least time for which the level is held.
     max_ns: int = 0  # The phase is late if it may have lasted longer than this. 0 is no limit.
-    # The hold is extended by this many times the previous phase's length, which counts as `max_ns`
-    # at most.
+    # Extends `hold_ns` by `times_last` * min(the previous phase's length, `max_ns`).
     times_last: int = 0
-    # If set, the phase is also late unless it fits this many times into the previous phase.
+    # If not 0, this phase is also late (too long) if it lasts longer than the previous phase's
+    # length divided by `parts_of_last`.
     parts_of_last: int = 0
 
 
 class Waveform:
-    """The phases of one burst, each of which begins with an edge.
+    """The phases (highs and lows) of one burst of pulses. Each phase begins with an edge.
 
-    The last phase has no end: its hold is the time that the chip needs to settle. After a late
-    phase the sender continues only until the line is at the level of `safe`, and then holds that
-    phase instead.
+    The line stays at the last phase's level, and that phase's `hold_ns` is the time that the chip
+    needs to settle. If a phase lasts too long, the sender abandons the burst: it continues only
+    until the line is at the level of the phase `safe`, and then holds `safe`.
     """
 
     def __init__(self, phases: tuple[Phase, ...], safe: Phase) -> None:
         self.phases = phases
         self.safe = safe
-        # The sum of the holds before the last edge.
+        # The shortest possible time from the first edge to the last.
         self.holds_ns = sum([phase.hold_ns for phase in phases[:-1]])
         self.packed = b"".join(map(_packed, (safe, *phases)))  # The form that _burst.c reads.
 
@@ -48,7 +49,7 @@ def _packed(phase: Phase) -> bytes:
 
 
 def steady_phase(timing: Timing, high: bool) -> Phase:
-    """Return a high that lasts until the chip has latched, or a low until it has shut down."""
+    """Return a high long enough for the chip to apply its pulses, or a low that shuts it down."""
     if not high:
         return Phase(False, timing.off_ns + MARGIN_NS)
     return Phase(True, timing.latch_ns + MARGIN_NS if timing.latch_ns else shortest_hold_ns(timing))
@@ -56,7 +57,7 @@ def steady_phase(timing: Timing, high: bool) -> Phase:
 
 @lru_cache(maxsize=64)
 def pulse_train(timing: Timing, pulses: int, waking: bool) -> Waveform:
-    """Return the waveform with `pulses` rising edges, which ends high until the chip has latched.
+    """Return a waveform of `pulses` rising edges, ending in a high that lets the chip apply them.
 
     With `waking` the line is already low, so the waveform begins with a rising edge.
     """

@@ -41,8 +41,8 @@ BACKLIGHT_KEYS = (*_EVERY_CHIPS_KEYS, *_LIGHT_KEYS, *_CHIP_KEYS, *KERNEL_KEYS)
 _STRAPS: tuple[Sel, ...] = ("low", "high")
 _ON_EXIT: tuple[Literal["keep", "off"], ...] = ("keep", "off")
 _DEFAULT_PWM_HZ = 25_000
-# The board values that a chip's currents may depend on. Each has a description, which errors and
-# the questions of 'wledctl setup' show to the user.
+# The config keys for properties of the board that set a chip's LED currents. Each key maps to a
+# description, which the user sees in errors and in the questions of 'wledctl setup'.
 BOARD_VALUES = {
     "rset_ohms": "the resistor on RSET, in ohms",
     "ballast_ohms": "the resistor on FB that senses the LED current, in ohms",
@@ -51,7 +51,7 @@ BOARD_VALUES = {
 
 
 def chip_keys(chip: Chip) -> tuple[str, ...]:
-    """Return the config keys that this chip takes in addition to those that every chip takes."""
+    """Return the config keys that are specific to this chip, without those common to all chips."""
     return (
         *(_PWM_KEYS if chip.pwm else _PULSE_KEYS),
         *(_SEL_KEYS if chip.has_sel else ()),
@@ -151,7 +151,7 @@ def _circuit(table: Section, chip: Chip) -> Circuit:
 
 
 def _sel(table: Section, chip: Chip) -> Sel:
-    """Return how the SEL pin is wired: strapped "low" or "high", or to a GPIO "line"."""
+    """Return how the chip's SEL pin is wired: fixed "low" or "high", or to a GPIO "line"."""
     if not chip.has_sel:
         return "low"
     if ("sel" in table) == ("sel_line" in table):

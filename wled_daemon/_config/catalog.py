@@ -38,8 +38,8 @@ class Catalog:
         folded = name.casefold()
         if folded in self._own:
             return self._own[folded]
-        # Try the built-in file of that name first. Reading all of them would take a tenth of the
-        # daemon's start-up time.
+        # First look for a built-in chip file named after the chip. Reading every built-in file
+        # would take a tenth of the daemon's start-up time.
         for path in _BUILT_IN.iterdir():
             if path.name == f"{folded}.toml":
                 return self._replaced(read_chip(read_document(path)))
@@ -81,7 +81,7 @@ def _read_folder(folder: Path) -> ChipFiles:
 
 
 def _by_name(folder: Path, files: ChipFiles) -> dict[str, Chip]:
-    """Return the files' chips by their names and aliases, in lower case."""
+    """Parse the chip files, and return a dict from each lower-case name or alias to its chip."""
     by_name: dict[str, Chip] = {}
     owners: dict[str, Path] = {}
     for file_name, text in files:

@@ -1,4 +1,4 @@
-"""Turns a chip file into a Chip, refusing any table that a planner could not drive safely."""
+"""Turns a chip file into a Chip, and refuses tables of currents that cannot be used safely."""
 
 from itertools import chain, pairwise, product
 from typing import get_args
@@ -129,7 +129,10 @@ def _table(current: Section, key: str, length: int | None = None) -> Table:
 
 
 def _counted_tables(current: Section) -> Currents:
-    """Read the tables of one current per code, which every protocol but "addressed" uses."""
+    """Read the tables that list one current per brightness code.
+
+    Every protocol except "addressed" uses such tables.
+    """
     codes = _table(current, "codes")
     sel_high = _table(current, "sel_high", len(codes)) if "sel_high" in current else ()
     if sel_high and not all(0 < low <= high for low, high in zip(codes, sel_high, strict=True)):
@@ -141,7 +144,7 @@ def _counted_tables(current: Section) -> Currents:
 
 
 def _addressed_tables(current: Section) -> Currents:
-    """Read the "addressed" protocol's tables: its scales, and the low currents below them."""
+    """Read an "addressed" chip's currents: its selectable tables, and its low-current mode."""
     scales = current.number_rows("scales", 0, _MAX_ENTRY)
     if not 0 < len(scales) < DATA_MAX:
         raise current.error("scales", f"must hold 1 to {DATA_MAX - 1} scales")
@@ -162,7 +165,7 @@ def _addressed_tables(current: Section) -> Currents:
 
 
 def _pwm(timing: Section, current: Section, codes: Table) -> PwmLimits:
-    """Read a PWM chip's duty cycles, one for each code, and its range of frequencies."""
+    """Read a PWM chip's frequency range, and the duty cycle for each current in `codes`."""
     duties = current.numbers("duty_percent", 1, 100)
     if len(duties) < 2 or not all(a < b for a, b in pairwise(duties)) or any(d % 1 for d in duties):
         raise current.error("duty_percent", "must be two or more whole numbers, ascending")

@@ -1,12 +1,12 @@
-"""Reads a chip file's [timing] table, and refuses limits that the emitter could not meet."""
+"""Reads a chip file's [timing] table, and refuses time limits that the daemon could not meet."""
 
 from functools import partial
 
 from wled_daemon._chips.chip import Frames, Protocol, Timing
 from wled_daemon._config.section import Section
 
-# The lowest maximum that a chip file may set for the length of a phase. The emitter could not hold
-# each phase for its usual time and still stay below a lower one.
+# A chip file's limit on the length of a high or low must be at least this long. The daemon holds
+# each high and low for a few µs, and could not reliably stay under a tighter limit.
 _SHORTEST_LIMIT_US = 20
 _FRAME_KEYS = ("short_max_us", "long_max_us", "bit_min_us", "entry_low_min_us", "entry_window_us")
 # The keys that [timing] can have, for all protocols together.
@@ -37,7 +37,8 @@ def read_timing(file: Section, protocol: Protocol) -> Timing:
 def _pulses(timing: Section, latches: bool) -> Timing:
     """Read the timing of a chip that counts pulses.
 
-    `latches` is true if the chip applies the count only after the line has stayed high.
+    `latches` is true if the chip applies the count of pulses only after the line has stayed high
+    for a set time.
     """
     ns = partial(_ns, timing)
     latch_keys = ("high_max_us", "latch_us") if latches else ()
@@ -62,8 +63,9 @@ def _frames(timing: Section, address: int) -> Timing:
     short_max_us = ns("short_max_us", _SHORTEST_LIMIT_US, long_max_us / 2) / 1000
     first_high_ns = ns("first_high_min_us", 0, 10_000)
     entry_low_ns = ns("entry_low_min_us", 2 * _SHORTEST_LIMIT_US, 10_000)
-    # The entry sequence must fit into its window, and the emitter lets the sequence's low phase
-    # last up to twice its minimum.
+    # The entry sequence (a high and a low that take the chip out of PWM mode) must fit into
+    # `entry_window_us`. The daemon lets that low last up to twice its minimum, so allow for that
+    # too.
     needed_ns = max(first_high_ns + entry_low_ns, 2 * entry_low_ns)
     window_ns = ns("entry_window_us", needed_ns / 1000 + 2 * _SHORTEST_LIMIT_US)
     bit_min_ns = ns("bit_min_us", 0, short_max_us)

@@ -31,7 +31,7 @@ def read_text(path: Path) -> str:
 
 
 def read_with_encoding(path: Path) -> tuple[str, str]:
-    """Return a file's text, with its own line ends, and its encoding. Raises ConfigError."""
+    """Return a file's text and encoding, leaving line ends unchanged. Raises ConfigError."""
     try:
         return _decode(_read(path))
     except FileNotFoundError:
@@ -45,7 +45,7 @@ def read_with_encoding(path: Path) -> tuple[str, str]:
 
 
 def _normalised(text: str) -> str:
-    """Return the text with Unix line ends, and without the no-break spaces of a web page."""
+    """Convert line ends to Unix ones, and no-break spaces (pasted from web pages) to spaces."""
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
@@ -67,9 +67,10 @@ def parse_document(text: str, path: Path) -> Section:
 
 
 def _may_break_a_limit(text: str) -> bool:
-    """Return whether the text needs the full scan for TOML that is too deep or too long.
+    """Return whether the TOML text might exceed the limits on nesting depth or word length.
 
-    This quick test is False for a usual file, so the daemon starts without the scan.
+    This quick test returns False for a typical file, which saves the slower, exact check in
+    toml_scan.py when the daemon starts.
     """
     return text.count("[") + text.count("{") > _limits.TOML_DEPTH or any(
         line.count(".") >= _limits.TOML_DEPTH or len(line) > _limits.TOML_WORD
@@ -116,6 +117,6 @@ def _decode(data: bytes) -> tuple[str, str]:
     try:
         return data.decode(), encoding
     except UnicodeDecodeError:
-        # The file is in some 8-bit code page, and Latin-1 writes any of them back unchanged. The
-        # true code page matters only to a device's name, and 'wledctl doctor' checks those.
+        # The file is in an unknown 8-bit code page. Decoding as Latin-1 lets every byte be written
+        # back unchanged. A wrong guess can garble only device names, which 'wledctl doctor' checks.
         return data.decode("latin-1"), "latin-1"

@@ -76,7 +76,7 @@ def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
 
 
 def _check_tables(file: Section) -> None:
-    """Refuse unknown top-level names, with a hint if one looks like a backlight's table."""
+    """Refuse unknown top-level names, with a hint if [NAME] should be [backlight.NAME]."""
     for name in file.names():
         table = file.raw(name)
         is_light = isinstance(table, dict) and ("chip" in table or "kernel_device" in table)

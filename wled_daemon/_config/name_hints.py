@@ -11,8 +11,8 @@ from wled_daemon._config.number_hints import unit_of
 def key_advice(key: str, known: Collection[str], layout: Mapping[str, Collection[str]]) -> str:
     """Return the error text for an unknown key, with the likely spelling or the right table.
 
-    `known` holds the keys that the key's own table takes. `layout` holds all keys of this kind of
-    file by their table's header, with the top-level keys under "".
+    `known` lists the valid keys of the table in which `key` was found. `layout` maps each table
+    header, such as "[idle]", to that table's valid keys. The top-level keys are under "".
     """
     own = next((header for header, keys in layout.items() if set(known) <= set(keys)), None)
     listed = f"the keys here are {', '.join(known)}"
@@ -61,8 +61,8 @@ def chip_advice(name: str, chips: list[Chip]) -> str:
         return f"did you mean {same[0]!r}?"
 
     part, suffix = _split(name)
-    # Suggest only parts with the same digits. Other digits mean another chip, however alike the
-    # names are.
+    # Suggest only part numbers with the same digits as `name`, in any order. Different digits mean
+    # a different chip, however alike the names look.
     parts = {it for it, _ in map(_split, by_name) if _digits(it) == _digits(part)}
     nearest = get_close_matches(part, parts, n=1)
     if not nearest:

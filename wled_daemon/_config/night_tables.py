@@ -1,4 +1,4 @@
-"""Reads and checks the config's night periods: one [night] table, or several [[night]]."""
+"""Reads and checks the config's [night] or [[night]] tables, which dim a light at set hours."""
 
 import datetime
 import re
@@ -11,7 +11,7 @@ from wled_daemon._errors import suggest
 
 NIGHT_KEYS = ("light", "from", "to", "days", "max_percent", "off_after_s")
 
-# The weekdays' numbers, by their full names and by their first three letters.
+# Maps a weekday's name, such as "monday" or "mon", to its number. Monday is 0.
 _DAYS = {name[:length]: n for n, name in enumerate(WEEKDAYS) for length in (3, len(name))}
 _DAYS_FORM = 'as in ["fri", "sat"]'
 

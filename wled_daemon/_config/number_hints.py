@@ -12,11 +12,11 @@ class _Unit(NamedTuple):
     """The unit that a config key is in, with the factors that convert other units to it."""
 
     name: str
-    factors: dict[str, float]  # The factor for each suffix of a number, in lower case.
+    factors: dict[str, float]  # Maps a lower-case suffix, such as "ms", to its factor.
 
 
 def _spellings(**words: float) -> dict[str, float]:
-    """Return the factors by each word's singular and plural."""
+    """Return a dict that maps each keyword, and its plural with "s", to the keyword's value."""
     return {it: factor for word, factor in words.items() for it in (word, f"{word}s")}
 
 
@@ -33,7 +33,7 @@ _OHMS = {
     for prefix, factor in (("", 1.0), ("k", 1000.0))
     for word in ("", "r", "\u03c9", "ohm", "ohms")
 }
-# The units of config keys, by the key's last word, such as the "ms" of `fade_ms`.
+# Maps the last word of a config key, such as the "ms" of `fade_ms`, to the key's unit.
 _UNITS = {
     "s": _Unit("seconds", _SECONDS),
     "ms": _Unit("milliseconds", {word: 1000 * it for word, it in _SECONDS.items()}),
@@ -62,12 +62,12 @@ def unit_of(key: str) -> str | None:
 def number_advice(key: str, written: str, before: str = "") -> str:
     """Return why `written` is not a valid number for `key`, and what to write instead.
 
-    `before` is put in front of each number that the advice proposes.
+    `before` is a prefix for each number that the advice proposes, such as "fade_ms = ".
     """
     unit = _UNITS.get(key.rpartition("_")[2])
     where = f"this key is in {unit.name}" if unit else "this key is a plain number"
     text = written.strip().casefold()
-    if unit and unit.factors is _OHMS:  # Understand a schematic's forms: 3k9, 4R7 and R47.
+    if unit and unit.factors is _OHMS:  # Accept resistor notation: 3k9, 4R7 and R47.
         text = re.sub(r"^([0-9]+)([kr])([0-9]+)$", r"\1.\3\2", text)
         text = re.sub(r"^r([0-9]+)$", r"0.\1r", text)
     digits, word = re.split(r"(?=[^0-9.,\s]|$)", text, maxsplit=1)

@@ -1,8 +1,8 @@
-"""Finds out whether a config that does not load still names a chip and its pins.
+"""Checks whether a broken config file still names the same chip and pins as an earlier config.
 
-The file may not even be valid TOML, so each line is parsed by itself, and a line that makes no
-sense is skipped. When in doubt the answer is no, because a pin that the file no longer names may
-have been rewired.
+The broken file may not even be valid TOML, so each line is parsed by itself, and a line that cannot
+be parsed is skipped. A doubtful match counts as no match, because a pin that the file no longer
+names may have been rewired.
 """
 
 import re
@@ -22,9 +22,10 @@ _LOOSE_PAIR = re.compile(r"""\s*([\w.-]+)\s*[=:]\s*["'“”]*([^"'“”#]*)"""
 
 
 def still_names(text: str, old_text: str, backlight: str) -> bool:
-    """Return whether any table of `text` names the chip and all pins that `backlight` had.
+    """Return whether the config `text` still names the chip and all the pins of `backlight`.
 
-    `old_text` is the earlier config, which loads. The table may have been renamed since.
+    `old_text` is an earlier, valid config, and `backlight` is the name of a table in it. Any table
+    of `text` may match, since the user may have renamed the table.
     """
     old = tomllib.loads(old_text)["backlight"][backlight]
     return any(_has_wiring(table, old) for table in _tables(text))
@@ -32,8 +33,8 @@ def still_names(text: str, old_text: str, backlight: str) -> bool:
 
 def _has_wiring(table: _Table, old: _Table) -> bool:
     """Return whether `table` has the same chip, pins and polarity as the table `old`."""
-    # Collect the values of unknown keys. A key that seems to be missing may only be misspelt, and
-    # then its value is among these.
+    # Collect the values of unknown keys. If a key such as `line` seems to be missing, it may only
+    # be misspelt, so its old value is looked for in this list.
     unclaimed = [_spelling(value) for key, value in table.items() if key not in BACKLIGHT_KEYS]
 
     def has(key: str, value: object) -> bool:
@@ -51,7 +52,7 @@ def _spelling(value: object) -> str:
 
 
 def _tables(text: str) -> Iterator[_Table]:
-    """Yield the keys under each table header as one table, and every table nested in it."""
+    """Yield a dict of the keys under each [header] in `text`, and also each dict nested in one."""
     for section in re.split(r"(?m)^[ \t]*\[.*$", text):
         table: _Table = {}
         for line in section.split("\n"):

@@ -10,7 +10,8 @@ from wled_daemon import _limits
 from wled_daemon._errors import ConfigError
 
 Word = TypeVar("Word", bound=str)
-# All keys that a kind of file can have, by the header of their table. Top-level keys are under "".
+# Maps each table header of a file, such as "[idle]", to the keys that are valid in that table.
+# Top-level keys are under "".
 Layout = Mapping[str, Collection[str]]
 
 # The values that users write to switch an optional setting off.
@@ -20,7 +21,7 @@ _WORDS_FOR_NONE = ("0", "0.0", "-1", "inf", "false", "never", "none", "off", "")
 class Section:
     """One table of a TOML file, with getters that check each value and raise ConfigError.
 
-    A getter whose `default` is None makes its key required.
+    If a getter is called with `default=None`, a missing key is an error.
     """
 
     def __init__(
@@ -32,7 +33,10 @@ class Section:
         self._layout = layout or {}
 
     def with_layout(self, layout: Layout) -> "Section":
-        """Return this top-level table with a layout, so errors can say where a key belongs."""
+        """Return a copy of this top-level table that knows each table's valid keys, from `layout`.
+
+        An error for a misplaced key can then name the table in which the key belongs.
+        """
         return Section(self._values, self.path, layout=layout)
 
     def __contains__(self, key: str) -> bool:
@@ -72,7 +76,7 @@ class Section:
     def sections(self, key: str) -> list["Section"]:
         """Return the tables under `key`, which may be one [table] or an [[array]] of tables.
 
-        Errors number the tables of an array from 1.
+        Error messages count the tables of an array from 1, as in night[1].
         """
         value = self.raw(key, [])
         if isinstance(value, dict):
@@ -110,8 +114,8 @@ class Section:
     def optional_number(self, key: str, low: float, high: float, absent: str = "") -> float | None:
         """Return a number from `low` to `high`, or None if the key is absent.
 
-        `absent` says what leaving the key out means. If it is given, the error for a value such as
-        0 or "never" tells the user to leave the key out instead.
+        `absent` describes the effect of leaving the key out, such as "never". If `absent` is given
+        and the user writes a value such as 0 or "off", the error advises leaving the key out.
         """
         if key not in self:
             return None

@@ -15,8 +15,8 @@ EVERY_DAY = frozenset(range(7))
 class LineName(NamedTuple):
     """A GPIO line as the config names it.
 
-    Without `offset`, `name` is the line's own name. With it, `name` is the label or the path of the
-    GPIO chip.
+    If `offset` is None, `name` is the line's own name, such as "GPIO17". Otherwise `name` is the
+    label or path of a GPIO chip, and `offset` is the line's number on that chip.
     """
 
     name: str
@@ -77,8 +77,11 @@ class KernelConfig(NamedTuple):
     """The settings of a backlight that a kernel driver runs, in /sys/class/backlight."""
 
     name: str  # The NAME of its [backlight.NAME] table.
-    device: str | None = None  # The device's name. None is "auto": the only one that is not ours.
-    # The dimmest lit value. None means 1, but also keeps a boot from starting nearly black.
+    # The device's name in /sys/class/backlight. None stands for "auto", which picks the only device
+    # there that this daemon did not create.
+    device: str | None = None
+    # The lowest brightness value to use while the light is on. If None, the lowest is 1, but the
+    # daemon also avoids starting with a nearly black screen at boot.
     min_value: int | None = None
     max_value: int | None = None
 
@@ -95,7 +98,7 @@ OutputConfig = ChipConfig | KernelConfig
 
 
 class BacklightConfig(NamedTuple):
-    """One [backlight.NAME] table: its output, and the settings that every kind of output has."""
+    """One [backlight.NAME] table: its chip or kernel device, and the settings common to both."""
 
     output: OutputConfig
     curve: str = "linear"
@@ -115,7 +118,7 @@ class BacklightConfig(NamedTuple):
 
 
 class RealtimeConfig(NamedTuple):
-    """The [realtime] table: the priority and the CPU of the thread that sends the bursts."""
+    """The [realtime] table: the priority and CPU of the thread that sends pulses to the chips."""
 
     priority: int = 40
     cpu: int | None = None
@@ -153,11 +156,11 @@ class IdleConfig(NamedTuple):
 
 
 class NightConfig(NamedTuple):
-    """One [night] table: a period in which a light is capped, or turns off when idle."""
+    """One [night] table: hours in which a light's brightness is limited, or it is off when idle."""
 
     light: str | None
     from_s: int  # The start, in seconds after midnight on the local clock.
-    to_s: int  # The end, in the same unit. If it is less than `from_s`, it is on the next day.
+    to_s: int  # The end, in seconds after midnight. A value below `from_s` is on the next day.
     max_percent: float | None
     off_after_s: float | None = None
     days: frozenset[int] = EVERY_DAY  # The weekdays on which the period begins. Monday is 0.
@@ -198,7 +201,7 @@ class Config(NamedTuple):
         return [name for backlight in self.backlights for name in backlight.light_names]
 
     def only(self, backlight: BacklightConfig) -> "Config":
-        """Return a config with only this backlight and its night periods."""
+        """Return a config with only this backlight and the [night] tables that apply to it."""
         names = backlight.light_names
         nights = [it._replace(light=name) for name in names for it in self.nights_of(name)]
         return Config(self.path, (backlight,), self.realtime, KeysConfig(), night=tuple(nights))
@@ -210,8 +213,8 @@ class Config(NamedTuple):
     def idle_of(self, light: str) -> IdleConfig | None:
         """Return a light's idle settings, or None if it has none.
 
-        A light without [idle] gets the defaults if one of its night periods has `off_after_s`,
-        because input must then be watched too.
+        A light that has no [idle] table gets default settings if one of its [night] tables sets
+        `off_after_s`, because that key also needs the daemon to watch for user input.
         """
         if self.idle and self.light_of(self.idle) == light:
             return self.idle

@@ -1,4 +1,4 @@
-"""Turns the TOML parser's error into the faulty line, the cause and the fix.
+"""Expands the TOML parser's error message with the faulty line, the cause and the fix.
 
 This module is imported only when there is an error.
 """
@@ -60,7 +60,7 @@ def explain(text: str, complaint: str) -> str:
 
 
 def _statement_start(text: str, number: int) -> int:
-    """Return the number of the first line of the statement that line `number` is part of.
+    """Return the line number at which the statement that contains line `number` begins.
 
     A statement is a table header, or a key with its value, which can span several lines.
     """
@@ -87,7 +87,10 @@ def _repeated(lines: list[str], number: int) -> str | None:
     """Return advice for line `number`, which defines a key or a table for the second time."""
 
     def subject(line: str) -> str:
-        """Return what a line defines: `curve` for a key, or `[night` for [night] or [[night]]."""
+        """Return the name that a line defines, such as `curve` for "curve = 1".
+
+        Both [night] and [[night]] give `[night`, so that the two headers compare equal.
+        """
         return re.sub(r"""[\s"'\]]|(?<=\[)\[""", "", _code(line).partition("=")[0])
 
     name = subject(lines[number - 1])

@@ -52,7 +52,7 @@ def code_tokens(text: str) -> Iterator[Token]:
 
 
 def broken_limit(text: str) -> str | None:
-    """Return the error text for the first limit that the text breaks, or None.
+    """Return an error message if the TOML is nested too deeply or has too long a word, or None.
 
     The limits protect the parser. tomllib's memory grows with the square of the number of parts in
     a dotted key, and its stack grows with the nesting. Python also refuses to convert or print a

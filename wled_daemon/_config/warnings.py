@@ -1,4 +1,4 @@
-"""Finds probable mistakes in a config that loads."""
+"""Finds probable mistakes in a config that is valid, to report them as warnings."""
 
 from wled_daemon import _limits
 from wled_daemon._chips.chip import Circuit
@@ -16,7 +16,7 @@ def warnings(config: Config) -> list[str]:
 
 
 def _full_scale(circuit: Circuit) -> str | None:
-    """Return a warning if the board's full-scale current is outside the chip's usual range."""
+    """Return a warning if the board's highest LED current is outside the chip's usual range."""
     chip = circuit.chip
     if not chip.resistor and not chip.full_scale:
         return None

@@ -1,1 +1,1 @@
-"""The daemon's objects on D-Bus. The XML in this folder is their contract."""
+"""The daemon's objects on D-Bus. The XML file in this folder defines their interfaces."""

@@ -24,11 +24,11 @@ def connect(kind: str) -> Bus:
 def wrap(connection: Any) -> Bus:
     """Return a pydbus bus for a Gio connection.
 
-    pydbus.SystemBus() is avoided, because it also sets an attribute on the connection. PyGObject
-    then makes GLib's D-Bus thread call into Python whenever it releases the connection, which
-    crashes if Python has just shut down.
+    pydbus.SystemBus() is avoided, because it sets a Python attribute on the connection. With such
+    an attribute, GLib's D-Bus thread calls into Python whenever the thread drops a reference to the
+    connection. That call crashes if Python has just shut down.
     """
-    import pydbus.bus  # Imported late, since at boot the panel is lit before there is a bus.
+    import pydbus.bus  # Imported late, so that loading it does not delay the backlight at boot.
 
     connection.set_exit_on_close(False)
     return pydbus.bus.Bus(connection)

@@ -1,4 +1,7 @@
-"""Connects the daemon to the bus and takes its name: at once, or with --wait when a bus is up."""
+"""Connects the daemon to D-Bus and claims the daemon's bus name.
+
+With --wait, the daemon keeps trying until a bus is available. Without it, a missing bus is fatal.
+"""
 
 import logging
 from collections.abc import Callable
@@ -19,8 +22,8 @@ Attach = Callable[[Bus | None], None]
 
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 100, 30_000
 _SOCKET_FOLDERS = ("/run", "/run/dbus")
-# How long the start waits for the first attempt to connect. Early in a boot, systemd accepts a
-# connection long before there is a bus to answer it.
+# How long the daemon's start-up waits for the first attempt to connect to D-Bus. The wait needs a
+# limit: early in a boot, systemd accepts a connection long before the bus runs and can answer.
 _FIRST_TRY_MS = 2_000
 
 _BUS_DRIVER = "org.freedesktop.DBus"  # The name and the interface of the bus itself.
@@ -29,12 +32,14 @@ _PRIMARY_OWNER = 1  # The reply of RequestName when it has given us the name.
 
 
 class RequiredBus:
-    """The connection without --wait: the bus must be there at the start.
+    """The D-Bus connection of a daemon run without --wait. The bus must already be running.
 
     Raises BusError if there is no bus, or if another daemon is on it.
     """
 
-    trouble = None  # As in `Awaited`, but always None: any failure here ends the daemon.
+    # Why the daemon is not on the bus, as in `AwaitedBus`. Always None in this class, because any
+    # bus failure ends the daemon.
+    trouble = None
 
     def __init__(self, kind: str, attach: Attach, on_lost: Callable[[str], None]) -> None:
         self._bus = connect(kind)
@@ -49,7 +54,9 @@ class RequiredBus:
 
 
 class AwaitedBus:
-    """The connection with --wait: it retries until there is a bus, and again after losing it.
+    """The D-Bus connection of a daemon run with --wait.
+
+    It retries until a bus is available, and reconnects if the bus goes away.
 
     Waiting for a bus never blocks the main loop.
     """
@@ -91,7 +98,9 @@ class AwaitedBus:
             self._failed(self._absent)
             return
         bus = wrap(connection)
-        self._attach(bus)  # Export the objects first: clients expect them once the name appears.
+        # Export the D-Bus objects before claiming the bus name, because clients call the objects as
+        # soon as the name appears.
+        self._attach(bus)
         try:
             _own_name(bus)
         except BusError as error:
@@ -116,14 +125,17 @@ class AwaitedBus:
         self._failed(self._absent)
 
     def _failed(self, trouble: str) -> None:
-        """Schedule a retry, which comes early if a file appears where the bus has its socket."""
+        """Schedule another attempt to connect. A new file in /run or /run/dbus hastens it."""
         if not self._watch:
             self._watch = FileWatch(self._loop, _SOCKET_FOLDERS, APPEARS, self._retry.hurry)
         self._retry.wait()
         self._report(trouble)
 
     def _report(self, trouble: str | None) -> None:
-        """Record how an attempt has ended, and end the wait of `join` if it is still running."""
+        """Record the result of an attempt to connect: the reason for failure, or None on success.
+
+        If the callback that was given to `join` is still waiting, schedule it to run now.
+        """
         if trouble != self.trouble:
             self.trouble = trouble
             self._on_change()
@@ -157,7 +169,10 @@ def _own_name(bus: Bus) -> None:
 
 
 def _call_bus(bus: Bus, method: str, signature: str, *arguments: object) -> Any:
-    """Call a method of the bus itself, without pydbus's proxy, which would first introspect it."""
+    """Call a method of org.freedesktop.DBus, and return the first value of the reply.
+
+    A pydbus proxy is avoided, because it would first make an extra call to introspect the bus.
+    """
     packed = GLib.Variant(signature, arguments)
     reply = bus.con.call_sync(_BUS_DRIVER, "/", _BUS_DRIVER, method, packed, None, 0, -1, None)
     return reply.unpack()[0]

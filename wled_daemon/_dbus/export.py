@@ -1,7 +1,8 @@
 """Serves objects on the bus. The workarounds for pydbus's publishing are all in here.
 
-pydbus's own publishing replies as soon as a method returns, cannot name errors, and leaks every
-call. So objects are registered on its Gio connection, which still checks all argument types.
+pydbus's own way to publish an object has three faults: it replies as soon as a method returns, it
+cannot set an error's D-Bus name, and it leaks memory on every call. So this module registers
+objects directly on the underlying Gio connection, which still checks all argument types.
 """
 
 from collections.abc import Mapping
@@ -76,7 +77,10 @@ class Served(Protocol):
     interfaces: tuple[str, ...]
 
     def handle(self, call: Call) -> None:
-        """Answer the call now or later, or raise RequestError. Properties calls come here too."""
+        """Answer the call now or later, or raise RequestError.
+
+        This method also receives the calls to org.freedesktop.DBus.Properties, such as Get.
+        """
 
 
 class Export:
@@ -107,12 +111,12 @@ class Export:
             self._register({(path, name) for path in objects for name in objects[path].interfaces})
 
     def hold(self) -> None:
-        """Queue incoming calls until `release`, for as long as a chip's level is unknown."""
+        """Queue incoming calls until `release`. Used while a chip's brightness is not known."""
         if self._held is None:
             self._held = []
 
     def release(self, error: RequestError | None = None) -> None:
-        """Serve the held calls, or else answer them all with `error`."""
+        """Stop queuing calls. Handle the queued calls, or fail them all with `error` if given."""
         held, self._held = self._held or [], None
         for path, call in held:
             if error:
@@ -126,7 +130,8 @@ class Export:
         try:
             self._connection.send_message(signal, _NO_FLAGS)
         except GLib.Error:
-            # A closed connection is no error here: its "closed" signal reports the loss.
+            # Ignore a failure on a closed connection. The handler of the connection's "closed"
+            # signal reports the loss of the bus.
             if not self._connection.is_closed():
                 raise
 
@@ -172,10 +177,12 @@ class Export:
             call.fail(error)
 
     def _free_answered(self) -> None:
-        """Drop the reference that GLib hands to each call, unless PyGObject already has.
+        """Release the leaked reference to the invocation object of each answered call.
 
-        Some versions do and some do not, and a second release would crash. But once a call is
-        answered and its dispatch is over, the only rightful owner is our Python wrapper.
+        GLib passes a reference with each invocation. Some PyGObject versions release that reference
+        and others leak it, and releasing it twice would crash. Once a call has been answered and
+        its handler has returned, only our Python wrapper should hold a reference. So a reference
+        count above 1 shows the leak.
         """
         for invocation in self._answered:
             if invocation.__grefcount__ > 1:

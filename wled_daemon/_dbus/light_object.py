@@ -1,4 +1,4 @@
-"""Serves one light as a D-Bus object. The XML beside this file is the contract."""
+"""Serves one light as a D-Bus object. The XML file in this folder defines the interface."""
 
 from collections.abc import Callable
 from typing import Any
@@ -29,7 +29,7 @@ _Properties = dict[str, tuple[str, Callable[[], Any]]]
 
 
 class LightObject:
-    """Turns D-Bus calls into one light's requests, and its changes into PropertiesChanged."""
+    """Passes D-Bus calls to one light, and sends PropertiesChanged when the light changes."""
 
     def __init__(
         self,
@@ -139,16 +139,20 @@ class LightObject:
         }
 
     def announce_changes(self) -> None:
-        """Send PropertiesChanged for what has changed, using the prepared signals if any."""
+        """Send PropertiesChanged for the changed properties.
+
+        If `prepare_signals` has already built the messages, those are sent.
+        """
         if not self._prepared:
             self.prepare_signals()
-        # Keep the sent messages until `prepare_signals`: freeing them now would delay the reply.
+        # Keep the messages in `_sent` until the next `prepare_signals` frees them. Freeing them now
+        # would delay the reply to the D-Bus call that caused the change.
         self._sent, self._prepared = self._prepared, []
         for signal in self._sent:
             self._export.emit(signal)
 
     def announce_all(self, path: str) -> None:
-        """Send PropertiesChanged on `path` with every property that is ever signalled."""
+        """Send PropertiesChanged on `path` for all properties but those in UNSIGNALLED."""
         properties = self._properties[_bus_names.INTERFACE].items()
         changes = [
             (name, kind, get())
@@ -171,7 +175,7 @@ class LightObject:
             self._prepared = [_signal(path, arguments) for path in self.paths]
 
     def _begin_fade(self, event: Event, reply: Reply) -> None:
-        """Start a fade, signal its new target, and reply without waiting for the fade's end."""
+        """Start a fade, signal the level it will end at, and reply without waiting for the end."""
         light = self.light
         light.handle_request(event)
         self.announce_changes()
@@ -187,5 +191,5 @@ def _signal(path: str, arguments: Variant) -> Message:
 
 
 def _or_unknown(value: float | None) -> float:
-    """Return `value`, or for None -1, which stands for "unknown" on D-Bus."""
+    """Return `value`, or -1 if it is None. In our D-Bus properties, -1 means "unknown"."""
     return -1.0 if value is None else value

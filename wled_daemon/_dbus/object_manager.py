@@ -1,4 +1,4 @@
-"""Serves the root object, which lists the lights and signals when a reload changes them."""
+"""Serves the root D-Bus object, which lists the lights and signals when one is added or removed."""
 
 from collections.abc import Mapping, Sequence
 
@@ -34,7 +34,8 @@ class ObjectManager:
         self._served: dict[str, LightObject] = {}
 
     def handle(self, call: Call) -> None:
-        # The call is GetAll, and this object has no properties.
+        # Gio passes on only GetAll from the Properties interface, because this object has no
+        # properties. Reply with an empty dict.
         if call.interface == _bus_names.PROPERTIES:
             call.reply(GLib.Variant("(a{sv})", ({},)))
             return
@@ -44,8 +45,9 @@ class ObjectManager:
     def publish(self, lights: Sequence[LightObject], absent: Mapping[str, str], first: str) -> None:
         """Serve these lights in place of the previous ones, and signal what has changed.
 
-        `absent` maps each light that is still awaited to the cause, with which calls to it fail.
-        The light named `first` is also served as "default".
+        `absent` maps the name of each light whose hardware is missing to a description of what is
+        missing. Calls to such a light fail with that description. The light named `first` is also
+        served under the name "default".
         """
         was_listed, was_served = self._listed, self._served
         self._listed = {_bus_names.light_path(light.light.name): light for light in lights}

@@ -1,4 +1,4 @@
-"""Builds and reads the GVariants of every call and signal. PyGObject's general way is slow."""
+"""Builds and reads the GVariants of calls and signals, faster than PyGObject's generic code."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -10,14 +10,16 @@ Variant = Any  # A GLib.Variant; PyGObject has no type annotations.
 
 _Variant = GLib.Variant
 _PROPERTIES_CHANGED = GLib.VariantType("(sa{sv}as)")
-# The types that Python prints as GLib reads them. The keys of our one a{st} need no escaping.
+# The D-Bus types for which Python's str() of a value is also valid GVariant text. That holds for
+# a{st} only because its one use, the Statistics property, has keys that need no escaping.
 _PRINTED_ALIKE = ("u", "d", "a{st}")
 
 
 def unpack(arguments: Variant) -> tuple[Any, ...]:
     """Return a call's arguments as Python values.
 
-    A single whole number, such as a level, is read from its printed form, ten times as fast.
+    If the only argument is a whole number, such as a level, the number is parsed from the Variant's
+    text form. That is ten times as fast as `Variant.unpack`.
     """
     text = arguments.print_(False)[1:-2]
     return (int(text),) if text.isdecimal() else tuple(arguments.unpack())

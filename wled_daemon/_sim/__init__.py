@@ -1,1 +1,4 @@
-"""Chip models that work out the LED currents from edge times. They share no planner's logic."""
+"""Simulated chips, which work out the LED currents from the times of edges on the control pin.
+
+They share no logic with the code in _chips/ that generates the pulses.
+"""

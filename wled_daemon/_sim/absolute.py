@@ -1,4 +1,4 @@
-"""The model of a chip that latches the number of edges in a burst (AAT3104, AAT3103, AAT1231)."""
+"""Simulates a chip on which N rising edges select brightness code N (AAT3104, AAT3103, AAT1231)."""
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents
@@ -25,8 +25,10 @@ class AbsoluteModel(PulseModel):
             self.on_rest(at_ns, self.currents)
 
     def _reset(self) -> None:
-        self._register: int | None = 0  # The latched code: 0 if shut down, None if unknown.
-        self._edges: int | None = 0  # The rising edges since the last latch, None if unknown.
+        # The brightness code in effect: 0 if the chip is shut down, None if unknown.
+        self._register: int | None = 0
+        # The number of rising edges in the present burst of pulses, or None if unknown.
+        self._edges: int | None = 0
 
     def _rise(self) -> None:
         if self._register == 0:

@@ -5,9 +5,9 @@ from wled_daemon._sim.model import LedCurrents
 from wled_daemon._sim.pulses import PulseModel
 
 _REGISTERS = ("main", "sub", "max", "low")
-# The registers that a burst of each length selects.
+# Maps the number of rising edges in a burst to the registers that the burst selects.
 _ADDRESSES = {17: ("main", "sub"), 18: ("main",), 19: ("sub",), 20: ("max",), 21: ("low",)}
-_DATA = range(1, 17)  # The lengths of the bursts that write the selected registers.
+_DATA = range(1, 17)  # A burst of 1 to 16 edges writes that number to the selected registers.
 
 
 class AddressedModel(PulseModel):
@@ -48,8 +48,9 @@ class AddressedModel(PulseModel):
         if self._edges in _ADDRESSES and not (self._split or self._lost):
             self._selected = _ADDRESSES[self._edges]
         elif self._edges in _DATA and self._selected and not self._lost:
-            # The burst is data. If an early latch may have split it, each piece was data for the
-            # same registers, so only their value is unknown.
+            # The burst writes a value to the selected registers. `_split` means that a long high
+            # may have made the chip read the burst as several shorter ones. Each of those would
+            # write the same registers, so only the written value is unknown.
             self._values.update(dict.fromkeys(self._selected, None if self._split else self._edges))
         else:
             if self._edges > max(_ADDRESSES) and not (self._split or self._lost):

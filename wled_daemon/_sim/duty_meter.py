@@ -9,7 +9,7 @@ _SHORTEST_STEADY_NS = 1_000_000
 class DutyMeter(Model):
     """Measures the duty of each period of a PWM signal, and passes it to the model `chip`.
 
-    A level that lasts far longer than any period counts as a duty of 0 or 100%.
+    If the signal stays low or high for far longer than a period, the duty counts as 0 or 100%.
     """
 
     def __init__(self, chip: Model, pwm: PwmLimits) -> None:
@@ -17,7 +17,7 @@ class DutyMeter(Model):
         self._chip = chip
         self._pwm = pwm
         self._high: bool | None = False
-        self._since_ns = 0  # When the present level began.
+        self._since_ns = 0  # When the signal last changed between low and high.
         self._rise_ns: int | None = None  # When the period that is under way began.
         self._too_slow_or_fast = False
         chip.on_rest = lambda at_ns, currents: self.on_rest(at_ns, currents)

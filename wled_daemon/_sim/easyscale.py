@@ -5,18 +5,24 @@ from typing import Literal
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents, LineModel, us
 
-_BYTE_PHASES = 18  # The phases in a byte: the start, a low and a high for each bit, and the end.
+_BYTE_PHASES = 18  # The highs and lows in a byte: one to start, two for each bit, and one to end.
 _ACKNOWLEDGE = 0x80  # The data bit that asks the chip to acknowledge a frame.
 
-# The decoder's state. After "off" come "waking" (the entry's high), "entering" (its low) and
-# "frames". A chip that needs a wait after the entry passes through "waiting" (that high) and
-# "starting" (the next low) before "frames". "pwm" is a chip that got no entry, and "lost" is an
-# unknown state.
+# The states of the simulated chip. The "entry" is the high and low that switch the chip from PWM
+# mode to receiving data frames.
+#   off: shut down
+#   waking: in the entry's high
+#   entering: in the entry's low
+#   waiting: in the high after the entry, only on a chip that needs a pause there
+#   starting: in the low that follows "waiting"
+#   frames: receiving frames
+#   pwm: woken without a valid entry
+#   lost: unknown
 _Mode = Literal["off", "waking", "entering", "waiting", "starting", "frames", "pwm", "lost"]
 
 
 class EasyScaleModel(LineModel):
-    """Decodes the entry and the frames, and checks their timing.
+    """Simulates an EasyScale chip: decodes its start-up sequence and frames, and checks timing.
 
     `codes` holds the current of each code, from code 0. Raising the level from a code below
     `lowest_code` can destroy the chip, and is reported as a violation.
@@ -36,8 +42,9 @@ class EasyScaleModel(LineModel):
         return (None if self._code is None else self._codes[self._code],)
 
     def advance(self, to_ns: int) -> None:
-        # Do not treat a long high as steady while the entry, or the first frame after it, can still
-        # follow.
+        # The base class treats a long high as an idle line. Postpone that while the high may still
+        # be part of the entry (the sequence that leaves PWM mode), or the pause before the first
+        # frame.
         due_ns = 0
         if self._mode == "waking":
             due_ns = self._rules.entry_window_ns
@@ -48,9 +55,11 @@ class EasyScaleModel(LineModel):
 
     def _reset(self) -> None:
         self._mode: _Mode = "off"
-        # The code is unknown after a wake: the chip starts at its last code or at the top one.
+        # The brightness code is unknown on waking: the chip may start at its previous code or at
+        # the highest one.
         self._code: int | None = None
-        self._phases: list[int] = []  # The lengths of the present byte's phases so far.
+        # The length in ns of each high and low received so far in the present byte.
+        self._phases: list[int] = []
         self._byte = 0
         self._address: int | None = None
         self._first_high_ns = 0
@@ -71,13 +80,13 @@ class EasyScaleModel(LineModel):
 
     def _end_phase(self, high: bool, length_ns: int) -> None:
         if self._mode == "waking" or (self._mode == "pwm" and high and not self._first_high_ns):
-            # Check the entry's high only when the next low ends, since that low may turn out to be
-            # a shutdown.
+            # This high may begin the entry, the sequence that leaves PWM mode. Check its length
+            # only when the next low ends, since that low may turn out to be a shutdown.
             self._mode, self._first_high_ns = "entering", length_ns
         elif self._mode == "entering":
             self._enter(length_ns)
         elif self._mode == "waiting":
-            # This high is the first frame's start. It too is checked when the next low ends.
+            # This high starts the first frame. `_start` checks its length when the next low ends.
             self._mode, self._phases = "starting", [length_ns]
         elif self._mode == "starting":
             self._start(length_ns)
@@ -87,12 +96,13 @@ class EasyScaleModel(LineModel):
             self._lose_track()
 
     def _enter(self, low_ns: int) -> None:
-        """Check the entry once its low has ended, and set the mode that results."""
+        """Check the entry (the high and low that leave PWM mode), and set the resulting mode."""
         rules, timing, high_ns = self._rules, self._timing, self._first_high_ns
         most_ns = rules.entry_window_ns - rules.entry_low_min_ns
         self._lose_track()
         if self._within("the entry's high", high_ns, timing.first_high_min_ns, most_ns):
-            # A low longer than the entry window breaks no limit, but may shut the chip down.
+            # A low longer than `entry_window_ns` is not a timing violation, but may shut the chip
+            # down. The chip's state then stays unknown.
             brief = low_ns + self.blur_ns <= rules.entry_window_ns
             if self._within("the entry's low", low_ns, rules.entry_low_min_ns) and brief:
                 self._mode = "waiting" if rules.entry_wait_ns else "frames"
@@ -100,7 +110,7 @@ class EasyScaleModel(LineModel):
             self._mode = "pwm"
 
     def _start(self, low_ns: int) -> None:
-        """Check the wait after the entry, and take the first frame's first low."""
+        """Check the pause before the first frame, and add that frame's first low to the byte."""
         self._mode = "frames"
         waited = self._within(
             "the wait after the entry", self._phases[0], self._rules.entry_wait_ns
@@ -109,12 +119,12 @@ class EasyScaleModel(LineModel):
             self._lose_track()
 
     def _take(self, length_ns: int) -> bool:
-        """Add the next phase to the present byte. Return whether the frame is still valid."""
+        """Add a high or low to the byte being received. Return whether the frame is still valid."""
         timing, phases = self._timing, self._phases
         phases.append(length_ns)
         if len(phases) == 1:
-            # Check this high later: only a low after it shows that it starts a byte, and is not the
-            # idle line.
+            # This first high may be just the idle line. Check its length only once a low follows,
+            # which shows that the high started a byte.
             return True
         if len(phases) == 2 and not self._within("the start", phases[0], timing.phase_min_ns):
             return False
@@ -152,7 +162,8 @@ class EasyScaleModel(LineModel):
         if address != self._rules.address:
             self._report(f"the address is {address:#04x}, not {self._rules.address:#04x}")
             return False
-        # A request to acknowledge is allowed, but the chip's answer on the line is not modelled.
+        # This bit asks the chip to acknowledge the frame. That is not a violation, but the chip's
+        # answer is not simulated, so the chip's state becomes unknown.
         if byte & _ACKNOWLEDGE:
             return False
         if byte >= len(self._codes):

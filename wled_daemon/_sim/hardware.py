@@ -16,7 +16,7 @@ from wled_daemon._wire.pwm import Pwm
 class SimulatedChip:
     """A board of simulated pins, connected to a model of the configured chip.
 
-    The emitter thread feeds the model. `currents` and `pulses` can be read from any thread.
+    The thread that sends the pulses updates the model. Any thread may read `currents` and `pulses`.
     """
 
     def __init__(self, config: ChipConfig) -> None:
@@ -48,10 +48,11 @@ class SimulatedChip:
 
 
 class _ModelProbe:
-    """A probe that passes an output's changes to one of the model's inputs.
+    """Watches a simulated pin or PWM output, and passes each change to the chip's model.
 
-    It holds the lock during each action, so no reader advances the model past edges that are still
-    to be recorded.
+    The lock is held from `begin`, before the pulses are sent, until `record` has passed them on.
+    Otherwise another thread could move the model's clock past edges that the model has not
+    received.
     """
 
     def __init__(self, change: Callable[[int, int], None], lock: threading.Lock) -> None:
@@ -70,7 +71,7 @@ class _ModelProbe:
 
 
 class SimulatedHardware:
-    """The `Hardware` of _wire/board.py that gives each backlight a simulated chip."""
+    """Gives each backlight a simulated chip. Implements `Hardware` from _wire/board.py."""
 
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Accept any config: every simulated line exists, and no other program can hold it."""

@@ -1,4 +1,4 @@
-"""The base classes of the chip models: their interface, and the measuring of phases on a line."""
+"""The base classes of the simulated chips: their interface, and the timing of highs and lows."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -19,13 +19,16 @@ class Model(ABC):
     """
 
     def __init__(self) -> None:
-        # Called with the time and the currents whenever the chip settles, as at a latch or a
-        # shutdown.
+        # Called with the time and the LED currents whenever the chip settles, such as when it
+        # applies a burst of pulses or shuts down.
         self.on_rest: Callable[[int, LedCurrents], None] = lambda at_ns, currents: None
-        # Called when a phase breaks a limit, with the phase's start time and a description.
+        # Called with the start time and a description when a high or low breaks a time limit.
         self.on_violation: Callable[[int, str], None] = lambda at_ns, what: None
-        self.blur_ns = 0  # The uncertainty of a phase's length either way, as in a sampled capture.
-        self.unjudged = 0  # The number of phases that `blur_ns` made impossible to check.
+        # The most by which the measured length of a high or low may be wrong, in either direction.
+        # The error comes from a logic analyser's sampling.
+        self.blur_ns = 0
+        # The number of highs and lows that `blur_ns` made too uncertain to check.
+        self.unjudged = 0
 
     @property
     @abstractmethod
@@ -33,7 +36,7 @@ class Model(ABC):
 
     @abstractmethod
     def control(self, at_ns: int, value: int) -> None:
-        """Set the level on EN/SET, or the duty on EN/PWM, from `at_ns` on."""
+        """Set the chip's input from `at_ns` on: a logic level, or a PWM duty in percent."""
 
     @abstractmethod
     def advance(self, to_ns: int) -> None:
@@ -51,8 +54,9 @@ class Model(ABC):
 class LineModel(Model):
     """A model that measures the phases, the lows and highs, on the chip's control line.
 
-    A phase that reaches its timeout (`off_ns` for a low, `high_rest_ns` for a high) is a *rest*:
-    the chip shuts down or latches. Any other phase is checked against its limits when it ends.
+    A *rest* is a low that lasts `off_ns`, which shuts the chip down, or a high that lasts
+    `high_rest_ns`, which makes the chip apply the pulses received. Every shorter phase is checked
+    against the chip's time limits when the phase ends.
     """
 
     def __init__(self, timing: Timing, high_rest_ns: int) -> None:
@@ -86,8 +90,9 @@ class LineModel(Model):
             self._rest_high()
         else:
             self._reset()
-        # Report when the currents took effect: after the latch or off time, or at the edge itself
-        # on a chip without a latch.
+        # Report the currents with the time at which they took effect: `latch_ns` after a rising
+        # edge, or `off_ns` after a falling edge. `latch_ns` is 0 on a chip that applies each edge
+        # at once.
         wait_ns = self._timing.latch_ns if self._high else self._timing.off_ns
         self.on_rest(self._since_ns + wait_ns, self.currents)
 
@@ -100,24 +105,26 @@ class LineModel(Model):
         self.advance(at_ns)
         if self._resting or self._high is None:
             return
-        # The input ends before the latch or the shutdown, so the result is unknown.
+        # The input ends before the chip has had time to apply the pulses or to shut down, so the
+        # chip's final state is unknown.
         if self._timing.latch_ns or not self._high:
             self._lose_track()
         self.on_rest(self._since_ns, self.currents)
 
     @property
     def _coarse(self) -> bool:
-        """Whether sampling is so coarse that a phase can be missed, which merges its neighbours."""
+        """Whether the samples are so far apart that a whole high or low can be missed."""
         return self.blur_ns >= _USUAL_PHASE_NS
 
     def _within(
         self, what: str, length_ns: int, least_ns: int, most_ns: int = 0, timeout_ns: int = 0
     ) -> bool:
-        """Return whether a phase of `length_ns` was surely from `least_ns` to `most_ns` long.
+        """Return whether a high or low was certainly within `least_ns` to `most_ns` in length.
 
-        A limit of 0 means none. A phase that surely broke a limit is reported under the name
-        `what`. One that may have kept the limits, or may have reached `timeout_ns`, counts as
-        unjudged.
+        The measured `length_ns` may be wrong by `blur_ns`. A limit of 0 means no limit. A length
+        that is certainly outside the limits is reported as a violation, under the name `what`. A
+        doubtful length is only counted in `unjudged`. So is a length that may have reached
+        `timeout_ns`, at which a long high or low is valid again.
         """
         shortest_ns, longest_ns = length_ns - self.blur_ns, length_ns + self.blur_ns
         if shortest_ns >= least_ns and not 0 < most_ns < longest_ns:
@@ -131,7 +138,7 @@ class LineModel(Model):
         return False
 
     def _report(self, what: str) -> None:
-        """Report a violation, or only count the phase as unjudged if sampling is too coarse."""
+        """Report a timing violation, or only count it in `unjudged` if sampling is too coarse."""
         if self._coarse:
             self.unjudged += 1
         else:
@@ -139,7 +146,7 @@ class LineModel(Model):
 
     @abstractmethod
     def _end_phase(self, high: bool, length_ns: int) -> None:
-        """Handle the end of a phase. It is also called for a phase that was a rest."""
+        """Handle the end of any high or low, even one so long that the chip has settled."""
 
     @abstractmethod
     def _rise(self) -> None:

@@ -5,8 +5,8 @@ from abc import abstractmethod
 from wled_daemon._chips.chip import Timing
 from wled_daemon._sim.model import LineModel
 
-# The length of high after which a chip without a latch counts as settled. Such a chip has no
-# timeout of its own, so this is just too long to be part of a burst.
+# Some chips apply each edge at once, and so have no timeout that ends a burst of pulses. Such a
+# chip counts as settled after a high of this length, which is too long to be part of a burst.
 _LONG_HIGH_NS = 500_000
 
 
@@ -39,7 +39,8 @@ class PulseModel(LineModel):
 
     def _rest_high(self) -> None:
         if self._first_high and self._coarse:
-            # What looks like one waking edge may be a whole burst between two samples.
+            # The capture shows a single edge that woke the chip, but the samples are so far apart
+            # that they may have missed a whole burst of pulses.
             self.unjudged += 1
             self._lose_track()
         self._latch()
@@ -49,5 +50,5 @@ class PulseModel(LineModel):
         """Apply the counted edges, now that the line has been high for the latch time."""
 
     def _maybe_latched(self) -> None:
-        """Handle a high that was too long for a burst, but too short to be sure of a latch."""
+        """Handle an overlong high, in which the chip may or may not have applied its edge count."""
         self._lose_track()

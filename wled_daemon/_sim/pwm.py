@@ -10,7 +10,7 @@ class PwmModel(Model):
         self._off_ns = timing.off_ns
         self._points = dict(zip(duty_percent, currents_ma, strict=True))
         self._ma: float | None = 0.0
-        # When the duty fell to 0, until the chip has shut down.
+        # The time at which the duty fell to 0. None unless the chip is waiting to shut down.
         self._low_since_ns: int | None = None
 
     @property

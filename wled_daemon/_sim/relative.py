@@ -1,4 +1,7 @@
-"""The model of a chip whose code advances with every edge, and wraps around (AAT3132, KTD253)."""
+"""Simulates a chip that steps to its next brightness on each rising edge (AAT3132, KTD253).
+
+After the last brightness, the chip wraps around to the first.
+"""
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents
@@ -27,7 +30,7 @@ class RelativeModel(PulseModel):
             self._edges += 1
 
     def _latch(self) -> None:
-        """Do nothing: this chip has no latch, so every edge has already taken effect."""
+        """Do nothing: this chip applies each edge at once, so no edges are waiting."""
 
     def _lose_track(self) -> None:
         self._edges = None
