@@ -32,7 +32,8 @@ def main() -> int:
         machine = f"{os.cpu_count()} x {platform.machine()}, Python {platform.python_version()}"
         met &= _show(f"This machine ({machine}), --simulate", host.run())
     if part in (None, "vm"):
-        # Run two VMs at once. Their clocks count instructions, so neither disturbs the other.
+        # Run two VMs at once. A VM's clock counts the instructions that the VM executes, so load on
+        # the host does not change the measured times.
         with ThreadPoolExecutor(2) as pool:
             for shift, rows in zip(vm.SHIFTS, pool.map(vm.run, vm.SHIFTS), strict=True):
                 met &= _show(f"Emulated, -icount shift={shift}", rows)

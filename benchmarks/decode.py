@@ -1,4 +1,4 @@
-"""Measures whether the time of `wledctl decode` grows faster than the length of the capture."""
+"""Checks that the run time of `wledctl decode` grows only linearly with the input's size."""
 
 import subprocess
 import time
@@ -10,7 +10,8 @@ from benchmarks.report import Row, at_most
 from tests.support.captures import burst, vcd
 from tests.support.configs import toml, write_config
 
-_TWO_CHANGES_US = [*burst(9), *burst(16)]  # The phases of two level changes: 50 edges.
+# The lengths of the lows and highs in two bursts of pulses, which have 50 edges in all.
+_TWO_CHANGES_US = [*burst(9), *burst(16)]
 
 
 def decode_rows() -> Iterator[Row]:

@@ -1,7 +1,7 @@
-"""Measures how often a level change takes a second burst, and what avoiding that costs.
+"""Measures how often the daemon must send a brightness change to the chip a second time.
 
-A second burst is the retry of one that was mistimed or could not be verified. This module runs
-inside the VM.
+The daemon resends a burst of pulses if the first burst was mistimed or could not be verified. This
+module also measures the delay that the daemon adds to avoid such retries. It runs inside the VM.
 """
 
 from collections import Counter
@@ -20,9 +20,10 @@ _WIRINGS: dict[str, dict[str, str]] = {"no loopback": {}, "loopback": {"loopback
 
 
 def flicker_rows(shift: int, name: str) -> Iterator[Row]:
-    """Yield the second bursts and the added delay for the circuit `name`, in each wiring.
+    """Yield result rows for the circuit `name`: the number of resent bursts, and the added delay.
 
-    `shift` is the VM's -icount shift: each step up halves the speed of its CPU.
+    The circuit is measured with and without a loopback, an input pin that reads the pulses back.
+    `shift` is QEMU's -icount shift: each step up halves the speed of the VM's CPU.
     """
     for wiring, keys in _WIRINGS.items():
         with daemon_on_wire(case(name), **keys) as daemon:
@@ -32,8 +33,9 @@ def flicker_rows(shift: int, name: str) -> Iterator[Row]:
         if keys:
             row = Row("  confirmed by the kernel", str(kernel := changes.verifications["kernel"]))
             yield row._replace(goal=">= 99%", met=kernel >= 0.99 * _CHANGES) if shift < 4 else row
-        # Changes that do not wait for the kernel's tick all have nearly the same delay, so the 10th
-        # percentile serves as the delay without that wait.
+        # The daemon delays some changes until the kernel's timer interrupt has passed. The other
+        # changes all take nearly the same time, so the 10th percentile gives the time without that
+        # wait.
         delays_us = sorted(ns / 1000 for ns in changes.delays_ns)
         plain_us = delays_us[len(delays_us) // 10]
         added = f"{mean(delays_us) - plain_us:.0f}; {delays_us[-1] - plain_us:.0f} µs"
@@ -43,9 +45,10 @@ def flicker_rows(shift: int, name: str) -> Iterator[Row]:
 
 
 def hostile_rows() -> Iterator[Row]:
-    """Yield the failures and retries of random writes on busy CPUs, with and without a loopback.
+    """Yield result rows that count failures and retries while random levels are set on busy CPUs.
 
-    The two wirings take turns, so that changes in the host's load affect both alike.
+    Runs with and without a loopback (an input pin that reads the pulses back) alternate, so that
+    changes in the host's load affect both kinds of run alike.
     """
     totals = {wiring: Counter[str]() for wiring in _WIRINGS}
     with busy_cpus():
@@ -61,7 +64,7 @@ def hostile_rows() -> Iterator[Row]:
             str(ours[key]),
             str(without[key]),
         )
-    # Counts of a few dozen can double by chance, so the goal has a margin of 1% of the writes.
+    # A few dozen retries can double by chance, so the goal allows 20 more (1% of the writes).
     ratio = ours["retries"] / max(without["retries"], 1)
     met = ours["retries"] <= 2 * without["retries"] + 20
     yield Row("  retries", str(ours["retries"]), str(without["retries"]), ratio, "<= 2x+20", met)

@@ -1,7 +1,7 @@
-"""Measures the daemon's bursts against a bare C loop and a Python gpiod loop.
+"""Compares the daemon's bursts of pulses with those of a bare C loop and a Python gpiod loop.
 
-This module runs inside the VM. Every time and every level is taken from the edge log of the `wire`
-kernel module.
+This module runs inside the VM. All measurements come from the log of edges that is kept by `wire`,
+the tests' kernel module that fakes a GPIO chip.
 """
 
 import ctypes
@@ -26,7 +26,8 @@ from tests.vm.guest.observer import Observer
 from tests.vm.guest.wire import Wire
 from wled_daemon._chips.waveform import HOLD_NS
 
-CHIP = case("AAT3104-2")  # Level 1 is 32 pulses, and level 2 is 31.
+# On this chip, 32 pulses select brightness level 1, and 31 pulses select level 2.
+CHIP = case("AAT3104-2")
 WIRE = Wire()
 
 
@@ -49,7 +50,10 @@ def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
 
 
 def _baseline(send: Callable[[gpiod.LineRequest, int], object]) -> tuple[float, int]:
-    """Measure `send(request, pulses)` like the daemon's bursts, under SCHED_FIFO."""
+    """Measure the bursts that `send(request, pulses)` makes at real-time priority (SCHED_FIFO).
+
+    Return a burst's median length in µs, and how many of 100 bursts set the right level.
+    """
 
     def write(level: int) -> None:
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
@@ -72,9 +76,9 @@ def _gpiod_loop(request: gpiod.LineRequest, pulses: int) -> None:
 
 @contextmanager
 def daemon_on_wire(circuit: Case = CHIP, tables: str = "", **keys: str) -> Iterator[Daemon]:
-    """Run a daemon that drives `circuit` on the wire module's pins, on a private bus.
+    """Run a daemon on a private bus, driving `circuit` on the VM's fake GPIO pins.
 
-    `keys` are added to the backlight's table, and `tables` is more TOML to append to the config.
+    `keys` are added to the config's [backlight.panel] table. `tables` is more TOML to append.
     """
     WIRE.reset()
     config = toml(panel=circuit.table(**keys)) + tables
@@ -87,7 +91,10 @@ def daemon_on_wire(circuit: Case = CHIP, tables: str = "", **keys: str) -> Itera
 
 
 def burst_rows(shift: int) -> Iterator[Row]:
-    """Yield the rows on a burst's length and accuracy, for a VM with this -icount shift."""
+    """Yield result rows on how long a burst of pulses takes, and how often it sets the right level.
+
+    `shift` is QEMU's -icount shift: each step up halves the speed of the VM's CPU.
+    """
     bare_loop = ctypes.CDLL("/tmp/bare_loop.so").bare_loop
     bare_us, _ = _baseline(lambda request, pulses: bare_loop(request.fd, pulses, HOLD_NS))
     gpiod_us, gpiod_right = _baseline(_gpiod_loop)

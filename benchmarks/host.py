@@ -1,6 +1,7 @@
-"""Measures the daemon with --simulate on a private bus, on the host.
+"""Measures the daemon on the host, with a simulated chip (--simulate) and a private bus.
 
-The daemon and its baseline are sampled in turns, so that changes in load affect both alike.
+Samples of the daemon alternate with samples of a baseline, such as a D-Bus Ping, so that changes in
+the host's load affect both alike.
 """
 
 import os
@@ -29,9 +30,9 @@ _PATH = f"{ROOT}/default"
 
 
 class _Caller:
-    """Times calls of SetBrightness, or of Peer.Ping as the baseline, with little overhead.
+    """Times D-Bus calls of SetBrightness, or of Peer.Ping as the baseline, with little overhead.
 
-    Its calls of SetBrightness cycle through all the lit levels.
+    The SetBrightness calls cycle through the levels 1 to 16, so the light never turns off.
     """
 
     def __init__(self, bus: Bus) -> None:
@@ -47,7 +48,7 @@ class _Caller:
         return 1e6 * _seconds(lambda: self._connection.call_sync(*message))
 
     def flood_ms(self, ping: bool = False) -> tuple[float, float]:
-        """Send 1,000 calls at once. Return the time in all, and the last call's round trip."""
+        """Send 1,000 calls at once. Return the total time and the last call's time, in ms."""
         start = time.perf_counter()
         for _ in range(999):
             self._connection.call(*self._message(ping), None)
@@ -58,7 +59,10 @@ class _Caller:
 
 @contextmanager
 def _awake(cpu: int) -> Iterator[None]:
-    """Keep a CPU out of idle. In a VM, waking one can take longer than all that is measured."""
+    """Keep a CPU busy with a loop of the lowest priority, so that the CPU never sleeps.
+
+    In a VM, waking a sleeping CPU can take longer than the call that is being measured.
+    """
     command = ["taskset", "-c", str(cpu), "chrt", "--idle", "0", "sh", "-c", "while :; do :; done"]
     with subprocess.Popen(command) as process:
         try:
@@ -102,13 +106,16 @@ def run() -> Iterator[Row]:
 
 
 def _against_ping(what: str, caller: _Caller, limit: float) -> Row:
-    """Return the row that compares SetBrightness with a Ping plus the chip's latch time."""
+    """Return a result row that compares the time of SetBrightness with a baseline.
+
+    The baseline is a D-Bus Ping plus the time that the chip needs to apply a new level.
+    """
     ours, ping = _medians(2000, caller.round_trip_us, lambda: caller.round_trip_us(ping=True))
     return at_most(what, ours, ping + _LATCH_US, "µs", limit)
 
 
 def _loads(one: _Caller, ten: _Caller) -> Iterator[Row]:
-    """Yield the rows for a daemon with ten backlights, and for a flood of requests."""
+    """Yield result rows for a daemon with ten backlights, and for 1,000 requests sent at once."""
     of_ten, of_one = _medians(2000, ten.round_trip_us, one.round_trip_us)
     yield at_most("SetBrightness with 10 backlights / with 1", of_ten, of_one, "µs", 1.2)
     turns = [(*one.flood_ms(), *one.flood_ms(ping=True)) for _ in range(40)]
@@ -118,7 +125,7 @@ def _loads(one: _Caller, ten: _Caller) -> Iterator[Row]:
 
 
 def _profiles(daemon: Daemon) -> Iterator[Row]:
-    """Yield the CPU time per request in each thread, over 10,000 requests, against Peer.Ping."""
+    """Yield result rows with each thread's CPU time per SetBrightness call and per Ping call."""
     caller = _Caller(daemon.bus)
 
     def totals_ns() -> list[int]:
@@ -152,6 +159,6 @@ def _seconds(function: Callable[[], object]) -> float:
 
 
 def _medians(turns: int, *measures: Callable[[], float]) -> list[float]:
-    """Call the `measures` in turn, `turns` times each, and return the median of each."""
+    """Call the functions `measures` in turn, `turns` times. Return each one's median result."""
     samples = [[measure() for measure in measures] for _ in range(turns)]
     return [median(column) for column in zip(*samples, strict=True)]

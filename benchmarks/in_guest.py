@@ -1,6 +1,7 @@
-"""Runs the benchmarks that suit one VM, inside it, and saves the rows as JSON for the host.
+"""Runs benchmarks inside a VM, and saves the results in FILE as JSON for the host to read.
 
-Usage: python3 -m benchmarks.in_guest MACHINE FILE. MACHINE is an -icount shift, or "hostile".
+Usage: python3 -m benchmarks.in_guest MACHINE FILE. MACHINE selects the benchmarks. It is either the
+VM's -icount shift (QEMU's setting for the CPU speed), or "hostile" for the VM with busy CPUs.
 """
 
 import json

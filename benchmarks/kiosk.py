@@ -1,6 +1,7 @@
-"""Measures the wake-ups that [idle] and [night] cause, and how soon a touch lights the panel.
+"""Measures the daemon with the config tables [idle] and [night], which dim the panel.
 
-This module runs inside the VM.
+This module counts the daemon's wake-ups, and times how soon a touch on the screen lights the panel.
+It runs inside the VM.
 """
 
 import os
@@ -45,7 +46,9 @@ def kiosk_rows() -> Iterator[Row]:
         if not (child := os.fork()):
             pad.jitter(3600)
         for state, enter in (("awake", light.Wake), ("dark", light.Sleep)):
-            light.Wake()  # Restart the idle times, so that none runs out during the count.
+            # Restart the daemon's inactivity timers, so that none expires while wake-ups are
+            # counted.
+            light.Wake()
             enter()
             wakeups = idle_wakeups(daemon.process.pid)
             what = f"wake-ups in 10 s under a jittering stick, {state}"

@@ -1,6 +1,6 @@
-"""Prints docs/repair.svg, a drawing of a stalled burst and its repair.
+"""Prints docs/repair.svg, which shows a burst of pulses that stalls and is then sent again.
 
-This module runs inside the VM, and draws the edges that the `wire` kernel module has logged.
+This module runs inside the VM. It draws the edges that the VM's fake GPIO chip has logged.
 """
 
 import time
@@ -15,7 +15,10 @@ _STYLE = "text{font:13px sans-serif;fill:#222}.m{text-anchor:middle}"
 
 
 def _capture() -> tuple[list[Edge], int]:
-    """Stall a change from 15 mA to 20 mA. Return all edges, and when that change's first was."""
+    """Change the current from 15 mA to 20 mA, and delay one edge of the pulses by 200 µs.
+
+    Return all logged edges, and the time of the first edge that belongs to this change.
+    """
     with daemon_on_wire() as daemon:
         WIRE.stall(10, us=200)
         start_ns = time.monotonic_ns()
@@ -25,9 +28,9 @@ def _capture() -> tuple[list[Edge], int]:
 
 
 def _currents(edges: list[Edge], end_ns: int) -> list[tuple[int, float | None]]:
-    """Return the time and the new mA of each change of current, as the chip model decodes it.
+    """Return (time in ns, new mA) for each change of the LED current that `edges` cause.
 
-    The current is None while the model cannot tell it.
+    A model of the chip works out the current. The mA is None while the current is unknown.
     """
     model, changes = CHIP.model(), []
     model.on_rest = lambda at_ns, currents: changes.append((at_ns, currents[0]))

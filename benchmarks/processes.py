@@ -13,7 +13,7 @@ def resident_mb(pid: int) -> float:
 
 
 def cpu_ns(pid: int) -> Counter[str]:
-    """Return the CPU time so far of the "main" thread, GLib's "gdbus" and all "other" threads."""
+    """Return the process's CPU time so far, by thread: "main", "gdbus" (GLib's) and "other"."""
     times: Counter[str] = Counter()
     for task in Path(f"/proc/{pid}/task").iterdir():
         with suppress(OSError):  # The thread has ended.
@@ -32,8 +32,8 @@ def idle_wakeups(pid: int, seconds: float = 10) -> int:
             for status in Path(f"/proc/{pid}/task").glob("*/status")
         }
 
-    # Wait until the last change is saved, and until GLib has ended the spare thread that it keeps
-    # for 15 s after it has connected.
+    # Wait until the daemon has saved its state, and until GLib has ended a spare thread. GLib keeps
+    # that thread for 15 s after connecting to D-Bus.
     time.sleep(20)
     before = switches()
     time.sleep(seconds)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    """One measurement beside its baseline. `met` is None if the row has no goal."""
+    """One measurement and its baseline. `met` is True or False, or None if there is no goal."""
 
     what: str
     ours: str
@@ -15,7 +15,7 @@ class Row(NamedTuple):
 
 
 def at_most(what: str, ours: float, baseline: float, unit: str, limit: float | None) -> Row:
-    """Return a row with the goal that `ours / baseline` is at most `limit`. None sets no goal."""
+    """Return a row whose goal is `ours / baseline <= limit`, or with no goal if `limit` is None."""
     ratio = ours / baseline
     row = Row(what, f"{ours:.1f} {unit}", f"{baseline:.1f} {unit}", ratio)
     return row if limit is None else row._replace(goal=f"<= {limit:g}x", met=ratio <= limit)

@@ -19,7 +19,9 @@ from tests.support.configs import toml
 from tests.support.service import NAME, ROOT, Bus, Daemon
 from tests.vm.guest.wire import EN_SET, Wire
 
-_TURNS = 3  # Runs per figure. Few are needed, as the guest's clock counts instructions.
+# How often each measurement is repeated. A few runs are enough: the VM's clock counts executed
+# instructions, so the times hardly vary.
+_TURNS = 3
 _COMMANDS = ("set +1", "-q set 5%-", "get", "off", "on", "dim", "sleep", "wake")
 
 

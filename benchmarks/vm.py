@@ -15,14 +15,14 @@ _TIMINGS = {"0": Timing.FAST, "3": Timing.SLOW, "4": Timing.SLOWER, "hostile": T
 
 
 def run(name: str) -> list[Row]:
-    """Return the rows of in_guest.py from a VM. `name` is one of SHIFTS, or "hostile"."""
+    """Run in_guest.py in a new VM, and return its results. `name` is a key of _TIMINGS."""
     machine = Machine("benchmark", "", timing=_TIMINGS[name], prepare=_build, limit_s=1800)
     command = f"cp /job/files/bare_loop.so /tmp && python3 -m benchmarks.in_guest {name}"
     return _rows(machine, command)
 
 
 def run_starts() -> list[Row]:
-    """Return the rows of starts.py from a slow VM that has the package installed."""
+    """Run starts.py in a slow VM with the Debian package installed, and return its results."""
     machine = Machine("benchmark", "", timing=Timing.SLOW, working_tree=False, prepare=_install)
     return _rows(machine, "python3 -m benchmarks.starts")
 

@@ -15,7 +15,7 @@ pytest.register_assert_rewrite(
 def simulate(start_daemon):  # noqa: F811
     """Return a function that starts a daemon with one simulated chip, by default an AAT3104-1.
 
-    Its arguments are more flags for the daemon, and its keywords are the backlight's config keys.
+    The function takes extra command-line flags as arguments, and config keys as keywords.
     """
 
     def start(*flags, **keys):

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The baseline for the daemon's bursts: the simplest C loop that sends one. Each edge is an ioctl
- * and a busy wait, and the timing is not checked.
+ * The simplest C loop that sends a burst of pulses on a GPIO line. The benchmarks compare the
+ * daemon's bursts with this loop. Each edge is an ioctl and a busy wait, and the timing is not
+ * checked.
  */
 #include <linux/gpio.h>
 #include <stdint.h>

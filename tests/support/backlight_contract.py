@@ -11,10 +11,10 @@ ERRNOS = [errno.ENXIO, errno.EIO, errno.EREMOTEIO, errno.ETIMEDOUT, errno.EINVAL
 
 
 class BacklightContract:
-    """The tests, for a subclass to inherit and to supply with the fixture `rig`.
+    """A base class of tests. Each subclass provides the fixture `rig`, for a real or a fake kernel.
 
-    `rig.device` is an open device at brightness 200. The rig's methods act on it from outside, as
-    another program or the driver would.
+    `rig.device` is an open backlight device at brightness 200. The methods of `rig` change that
+    device as another program or the driver would.
     """
 
     def test_every_write_to_brightness_is_signalled_until_the_wait(self, rig):
@@ -46,7 +46,8 @@ class BacklightContract:
 
     def test_a_failed_write_to_bl_power_is_taken_back_and_not_signalled(self, rig):
         rig.fail_with(errno.ENXIO)
-        rig.device.write("bl_power", 0)  # Succeeds: an unchanged value skips the driver.
+        # This write succeeds, because the kernel does not call the driver for an unchanged value.
+        rig.device.write("bl_power", 0)
         assert rig.device.bl_power_written()
         with pytest.raises(OSError):
             rig.device.write("bl_power", 1)

@@ -1,7 +1,8 @@
-"""Runs a real Backlight, Writer and Port on virtual time, against a model of the chip.
+"""Runs the daemon's real backlight code on a virtual clock, against a model of the LED chip.
 
-The model's figures come from datasheets.py. Exhaustive tests need hundreds of thousands of writes,
-so here the pins are fakes. The C emitter has tests of its own, and the VM runs everything together.
+The model's timings and currents come from datasheets.py. The pins are fakes, because exhaustive
+tests need hundreds of thousands of writes. The C code that pulses real pins has its own tests, and
+the VM tests run all the parts together.
 """
 
 import heapq
@@ -26,7 +27,7 @@ from wled_daemon._wire.pwm import Pwm
 
 
 def backlight_config(case, **more):
-    """Return the checked BacklightConfig of a circuit, with `more` as further config keys."""
+    """Return the validated BacklightConfig for the circuit `case`, plus the config keys `more`."""
     text = toml(panel=case.table(**more))
     return check_config(parse_document(text, CHECKOUT / "config/test.toml")).backlights[0]
 
@@ -36,7 +37,7 @@ def close_to(currents):
 
 
 class VirtualLoop:
-    """Stands in for both the main loop and the emitter thread, on a virtual clock.
+    """Replaces the main loop and the thread that sends pulses, and runs on a virtual clock.
 
     Jobs and timers run only when the test calls `run` or `run_job`.
     """
@@ -86,10 +87,10 @@ class VirtualLoop:
 
 
 class Chip:
-    """A chip model with its own virtual clock, and a record of what happened to it.
+    """A model of the LED chip, with its own virtual clock and a history.
 
-    `rests` has the currents of each state in which the chip settled, and `bursts` the number of
-    rising edges in each burst.
+    `rests` lists the LED currents of each state in which the chip settled. `bursts` lists the
+    number of rising edges in each burst of pulses.
     """
 
     def __init__(self, case):
@@ -97,7 +98,8 @@ class Chip:
         self.now_ns = 0
         self.rests = []
         self.bursts = []
-        self.stalls = iter(())  # The delay in ns to inject before each coming edge of a burst.
+        # Yields one delay in ns for each coming edge. The fake pin waits that long before the edge.
+        self.stalls = iter(())
         self.model.on_rest = lambda at_ns, currents: self.rests.append(currents)
 
     def wait(self, ns):
@@ -106,7 +108,7 @@ class Chip:
 
 
 class _Line(Pin):
-    """A fake GPIO line that passes each level to `connect`, an input of the chip model."""
+    """A fake GPIO line that feeds the chip model: each write calls `connect(time_ns, level)`."""
 
     def __init__(self, chip, connect):
         super().__init__()
@@ -119,7 +121,7 @@ class _Line(Pin):
         self._chip.wait(length_ns)
 
     def send(self, waveform, pace_ns, guard):
-        """Send a waveform and check its timing as the C emitter does, with instant writes."""
+        """Send a waveform and check its timing, as _burst.c does. Pin writes take no time here."""
         chip, phases = self._chip, waveform.phases
         before, after, longest, late = [], [], [], []
         for n, phase in enumerate(phases):
@@ -159,11 +161,12 @@ class _Pwm(Pwm):
 
 
 class Bench:
-    """A started Backlight for the circuit `case`, on fake pins. Also its lights' Observer.
+    """A running Backlight for the circuit `case`, on fake pins.
 
-    `saved` maps a light's name to its saved Choice. `tables` has the lights' Settings for idle,
-    night and ambient, and `more` has further config keys. Each function in `watchers` is called
-    whenever a light announces its state.
+    `saved` maps a light's name to the Choice (the user's brightness) that an earlier run saved.
+    `tables` holds the `idle`, `night` and `ambient` arguments for each light's Settings. `more`
+    holds extra config keys. The Bench also acts as the lights' Observer: it calls every function in
+    `watchers` whenever a light announces its state.
     """
 
     def __init__(self, case, saved=None, tables=None, **more):
@@ -181,7 +184,7 @@ class Bench:
         self.restart(saved or {})
 
     def restart(self, saved):
-        """Start a new Backlight as a restarted daemon would, with the pins and chip as they are."""
+        """Start a new Backlight, as after a daemon restart. The pins and chip keep their state."""
         config, loop = self._config, self.loop
 
         def first_state(name, ladder):
@@ -218,7 +221,10 @@ class Bench:
         return self.chip.model.currents[: len(self.lights)]
 
     def set(self, *levels):
-        """Set each light's level, skipping None. Return the currents that the chip settled at."""
+        """Set each light to its entry in `levels`, or leave the light alone if the entry is None.
+
+        Return the lights' currents for each state in which the chip settled during the change.
+        """
         self.chip.rests.clear()
         self.chip.bursts.clear()
         for light, level in zip(self.lights, levels, strict=False):

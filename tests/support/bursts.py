@@ -1,4 +1,4 @@
-"""Builds made-up `Sent` records, which are the emitter's reports of its bursts."""
+"""Builds made-up `Sent` records. A `Sent` holds the measured timing of one burst of pulses."""
 
 from tests.support.datasheets import LATCHING
 from wled_daemon._chips.waveform import pulse_train
@@ -6,7 +6,7 @@ from wled_daemon._wire.pin import Sent
 
 
 def sent_burst(pulses, start_ns, phase_ns=15_000, write_ns=1_000, **more):
-    """Return the report of a burst that starts from a high line and has phases of equal length."""
+    """Return a `Sent` for a burst that starts from a high line, with an edge every `phase_ns`."""
     phases = pulse_train(LATCHING, pulses, waking=False).phases
     before = [start_ns + n * phase_ns for n in range(len(phases))]
     after = [at + write_ns for at in before]

@@ -4,12 +4,12 @@ PULSE_US = 5
 
 
 def burst(pulses):
-    """Return the phase lengths in µs of a burst that starts from a high line and ends 1 ms high."""
+    """Return the lengths in µs of a burst's alternating lows and highs. The last high is 1 ms."""
     return [PULSE_US] * (2 * pulses - 1) + [1000]
 
 
 def vcd(lengths_us, timescale="1 ns", tick_ns=1):
-    """Return a VCD file of a line that starts low, and has phases of these lengths."""
+    """Return a VCD file of a line that starts low, and toggles after each time in `lengths_us`."""
     lines = [f"$timescale {timescale} $end", "$scope module top $end", "$var wire 1 ! EN $end"]
     lines += "$upscope $end", "$enddefinitions $end"
     at_us = 0
@@ -20,9 +20,10 @@ def vcd(lengths_us, timescale="1 ns", tick_ns=1):
 
 
 def csv(lengths_us, start_us=0):
-    """Return the same line as `vcd`, in the CSV format that Saleae Logic 2 exports.
+    """Return a capture of a line that starts low, and toggles after each time in `lengths_us`.
 
-    The last row marks the end of the capture, and repeats the last level.
+    The format is the CSV that Saleae Logic 2 exports. The last row marks the end of the capture,
+    and repeats the last level.
     """
     lines, at_us = ["Time [s],Channel 0"], start_us
     for number, length_us in enumerate(lengths_us):

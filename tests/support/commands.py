@@ -2,6 +2,6 @@
 
 
 def assert_fails(done, status, words):
-    """Assert that a command ended with `status`, printing only one error line that has `words`."""
+    """Assert that the command exited with `status`, and printed only an error line with `words`."""
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (status, "", 1)
     assert words in done.stderr

@@ -7,7 +7,7 @@ CHECKOUT = Path(__file__).parents[2]
 
 
 def toml(**backlights):
-    """Return a config's text, with a [backlight.NAME] table for each keyword's dict of keys."""
+    """Return a config's text. `toml(panel={"line": 17})` gives a [backlight.panel] table."""
     return "".join(
         f"[backlight.{name}]\n" + "".join(f"{key} = {json.dumps(it)}\n" for key, it in keys.items())
         for name, keys in backlights.items()

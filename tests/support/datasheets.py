@@ -1,7 +1,7 @@
-"""The chips' timings and currents from their datasheets, and the circuits to test.
+"""The LED chips' timings and currents from their datasheets, and the circuits to test.
 
-The figures are typed in here and never read from the chip files, so that the tests can catch a
-mistake in those files.
+The numbers are typed in here and never read from the daemon's own chip description files, so that
+the tests can catch a mistake in those files.
 """
 
 from collections.abc import Callable
@@ -36,10 +36,12 @@ EASYSCALE = Timing(
         entry_window_ns=1_000_000,
     ),
 )
-# The OCP8178's timing: the uConsole's stock driver waits 1 ms after entering EasyScale mode.
+# The OCP8178 chip uses TI's EasyScale protocol, plus a wait of 1 ms after entering EasyScale mode.
+# The wait is copied from the stock driver of the uConsole, a handheld computer with this chip.
 OCP8178 = EASYSCALE._replace(frames=EASYSCALE.frames._replace(entry_wait_ns=1_000_000))
 
-# The chips' tables, in the order of their codes. Currents are in mA, unless the name has a unit.
+# Each chip's LED currents, in the order of the codes (such as pulse counts) that select them. The
+# values are in mA, unless the constant's name gives another unit.
 AAT3104_1 = figures("30 28 26 24 22 20 18 16 14 12 10 8 6 4 2 0.5")
 AAT3104_2 = figures(
     "31 30 29 28 27 26 25 24 23 22 21 20 19 18 17 16 15 14 13 12 11 10 9 8 7 6 5 4 3 2 1 0.5"
@@ -79,16 +81,17 @@ TOLERANCE_MA = 0.011
 
 @dataclass(frozen=True)
 class Case:
-    """A circuit to test: a chip, its config keys, its lights' ladders in mA, and its model.
+    """A circuit to test: an LED chip with its config keys, and what the chip should do.
 
-    `model` is a function that returns a new chip model.
+    `ladders` has one tuple for each light, with the current in mA at each brightness level. `model`
+    is a function that returns a new simulation of the chip.
     """
 
     chip: str
     ladders: tuple
     model: Callable
     keys: dict = field(default_factory=dict)
-    # Config keys that the chip requires. Unlike `keys`, they are not part of `id`.
+    # Config keys that the chip requires, such as a resistor's value. The `id` omits these keys.
     board: dict = field(default_factory=dict)
 
     @property
@@ -104,13 +107,13 @@ class Case:
         return tuple(ladder[level] for ladder, level in zip(self.ladders, levels, strict=True))
 
     def table(self, **more):
-        """Return the keys of its [backlight.panel] table, on the pins of the VM's wire module."""
+        """Return this circuit's config keys for [backlight.panel], using the VM's fake pins."""
         pin = {"pwm": "wire-pwm:0"} if self.chip == "AAT3103-4" else {"line": "EN_SET"}
         return {"chip": self.chip, **pin, **self.board, **self.keys, **more}
 
 
 def ladder(*tables, cap=float("inf"), least=0):
-    """Return 0 and the tables' distinct currents from `least` to `cap`, in rising order."""
+    """Return the mA of each level: 0, then the tables' currents from `least` to `cap`, sorted."""
     return tuple(sorted({0.0, *(ma for table in tables for ma in table if least <= ma <= cap)}))
 
 
@@ -125,7 +128,10 @@ def absolute(chip, table, **keys):
 
 
 def with_sel(chip, low, high, **keys):
-    """Return the Case of a chip whose SEL pin, on the line AUX, picks the table `low` or `high`."""
+    """Return the Case of a chip with two tables of currents, `low` and `high`.
+
+    The chip's SEL pin selects the table, and is wired to the GPIO line named AUX.
+    """
     rungs = ladder(low, high, cap=keys.get("max_current_ma", 99))
     keys = {"sel_line": "AUX", **keys}
     return Case(chip, (rungs,), lambda: AbsoluteModel(LATCHING, low, high), keys)
@@ -142,7 +148,7 @@ def aat3132(chip, d4, **keys):
 
 
 def aat2803(*tables, **keys):
-    """Return the Case of an AAT2803 whose ladder has the `tables` and the chip's low currents."""
+    """Return the Case of an AAT2803 whose levels are the currents in `tables` and AAT2803_LOW."""
 
     def model():
         scales = (AAT2803_20, AAT2803_30, AAT2803_15)
@@ -154,7 +160,7 @@ def aat2803(*tables, **keys):
 
 
 def aat3103_4(factor=1.0, **keys):
-    """Return the Case of the PWM-driven AAT3103-4, with a level for each 1% of duty from 10%."""
+    """Return the Case of the AAT3103-4, whose levels are the PWM duties 10%, 11%, ... 100%."""
     points = scaled(AAT3103_4, factor)
     between = [
         points[n] + (points[n + 1] - points[n]) * tenth / 10
@@ -167,16 +173,16 @@ def aat3103_4(factor=1.0, **keys):
 
 
 def easyscale(chip, ohms, timing=EASYSCALE):
-    """Return the Case of an EasyScale chip with a ballast resistor of `ohms`."""
+    """Return the Case of a chip with TI's EasyScale protocol. `ohms` is the LEDs' resistor."""
     table = scaled(EASYSCALE_MV, 1 / ohms)
     board = {"ballast_ohms": ohms}
     return Case(chip, (ladder(table[3:]),), lambda: EasyScaleModel(timing, table, 3), {}, board)
 
 
 def relative(chip, table, first_high_us, low_us, off_us, **board):
-    """Return the Case of a chip that moves one code on with each pulse.
+    """Return the Case of a chip that steps to the next current in `table` at each pulse.
 
-    `low_us` is a pair: the shortest and the longest low that count as a pulse.
+    `low_us` is a pair: the shortest and the longest time low that the chip accepts as a pulse.
     """
     timing = Timing(
         phase_min_ns=round(1000 * low_us[0]),
@@ -188,7 +194,11 @@ def relative(chip, table, first_high_us, low_us, off_us, **board):
 
 
 def latching(chip, table, phase_us, latch_us, off_us, **board):
-    """Return the Case of a chip that latches a pulse count, with its own time limits."""
+    """Return the Case of a chip that counts pulses, and applies the count after a pause.
+
+    `phase_us` is the longest low or high within a burst. A high of `latch_us` applies the count,
+    and a low of `off_us` turns the chip off.
+    """
     timing = Timing(
         phase_min_ns=300,
         low_max_ns=1000 * phase_us,
@@ -203,7 +213,8 @@ _CAT4004 = [132 * 600 / 3900 / 2**n for n in range(6)]
 _CAT3648 = [125 * 600 / 3740 * (31 - n) / 31 for n in range(32)]
 _KTD253 = [20 * (32 - n) / 32 for n in range(32)]
 
-# The circuits whose chips are not in the five Skyworks datasheets that the rest of CASES uses.
+# More circuits for CASES. The other chips in CASES come from five Skyworks datasheets, and the
+# chips here come from other sources.
 FURTHER_CASES = [
     easyscale("TPS61165", 10),
     easyscale("TPS61160", 12),

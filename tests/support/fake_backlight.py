@@ -1,4 +1,4 @@
-"""A model of Linux's backlight core. backlight_contract.py checks it against the real one."""
+"""A model of Linux's backlight core. backlight_contract.py compares it with a real kernel."""
 
 import errno
 from typing import NamedTuple
@@ -7,8 +7,8 @@ from typing import NamedTuple
 class Kernel(NamedTuple):
     """The kernel's state of one backlight device. Each method returns the next state.
 
-    A write has three steps, `store`, `drive` and `signal`, and other things can happen between
-    them.
+    A write to a sysfs file has three steps: the methods `store`, `drive` and `signal`. A test can
+    put other events between the steps.
     """
 
     brightness: int = 200
@@ -20,12 +20,12 @@ class Kernel(NamedTuple):
     bound: bool = True
 
     def store(self, file, value):
-        """Take the lock, and store the value before the driver has seen it."""
+        """Take the device's lock and store the file's new value. The driver is not called yet."""
         assert self.bound and not self.locked
         return self._replace(locked=(file, getattr(self, file)), **{file: value})
 
     def drive(self, failing):
-        """Call the driver and release the lock. Return the new state and whether it failed."""
+        """Call the driver and release the lock. Return (new state, whether the driver failed)."""
         (file, old), unlocked = self.locked, self._replace(locked=None)
         if file == "bl_power" and old == self.bl_power:
             return unlocked, False
@@ -45,7 +45,10 @@ class Kernel(NamedTuple):
 
 
 class FakeRig:
-    """The `rig` of BacklightContract for the model. It also serves as its own `device`."""
+    """Lets the tests in BacklightContract run on the Kernel model, as their `rig` fixture.
+
+    The same object also serves as `rig.device`, the open backlight device.
+    """
 
     def __init__(self):
         self.device, self.kernel, self._errno = self, Kernel(), 0

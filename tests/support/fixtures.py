@@ -16,7 +16,7 @@ def bus():
 def start_daemon(bus, tmp_path):
     """Return a function that starts wled-daemon with a config's text, and returns the Daemon.
 
-    Afterwards the daemons are killed, and a traceback in their log fails the test.
+    After the test, every started daemon is killed. A traceback in a daemon's log fails the test.
     """
     daemons = []
 

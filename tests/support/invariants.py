@@ -1,4 +1,4 @@
-"""Checks the currents that a chip goes through during a change of level, and where it ends."""
+"""Checks a chip's LED currents during and after a change of brightness level."""
 
 from tests.support.datasheets import AAT2803_LOW, TOLERANCE_MA
 
@@ -6,8 +6,9 @@ from tests.support.datasheets import AAT2803_LOW, TOLERANCE_MA
 def expected(circuit, levels):
     """Return the currents that the chip should have when its lights are set to `levels`.
 
-    The AAT2803 cannot pair a low current with a different one (Table 4 of its datasheet), so the
-    dimmer of its two lights is then raised.
+    The AAT2803 is an exception. If one of its two lights is at a low current (2 mA or less), the
+    other must be off or at the same current (Table 4 of the datasheet). For any other pair of
+    levels, the dimmer light's current is raised.
     """
     currents = circuit.currents(levels)
     if circuit.chip == "AAT2803" and 0 not in currents and min(currents) in AAT2803_LOW:
@@ -19,8 +20,9 @@ def expected(circuit, levels):
 def assert_invariants(circuit, old, new, rests):
     """Assert that no light overshot, went dark or flickered between the currents `old` and `new`.
 
-    `rests` has the currents of each state in which the chip settled on the way. With `reset_first`
-    the chip is shut down on purpose, so only overshoot is checked.
+    `rests` lists the currents of each state in which the chip settled during the change. The config
+    key `reset_first` turns the chip off on purpose during a change, so with that key only overshoot
+    is checked.
     """
     for rest in rests:
         for before, after, between in zip(old, new, rest, strict=True):

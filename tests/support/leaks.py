@@ -8,9 +8,9 @@ from tests.support.service import wait_until
 
 
 def growth_kib(daemon, calls):
-    """Return how much the daemon's resident memory grows over `calls` calls.
+    """Return how many KiB the daemon's resident memory grows during `calls` D-Bus calls.
 
-    A third of them are answered at once, a third later, and a third with an error.
+    The calls cover three kinds of reply equally: immediate, deferred, and error.
     """
     light = daemon.light()
 

@@ -50,7 +50,7 @@ LIGHT, MANAGER = Gio.DBusNodeInfo.new_for_xml(
 
 
 def answer(connection, sender, path, interface, method, arguments, call):
-    """Answer GetManagedObjects or Adjust. Like 0.2.0, refuse Adjust's option "wake"."""
+    """Answer a call of GetManagedObjects or Adjust. Reject the option "wake", as 0.2.0 does."""
     if method == "GetManagedObjects":
         call.return_value(V("(a{oa{sa{sv}}})", ({f"{ROOT}/panel": {NAME: PROPERTIES}},)))
     elif "wake" in arguments[2]:

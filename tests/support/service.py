@@ -56,11 +56,11 @@ def wait_until(condition):
 class Bus:
     """A private dbus-daemon, and a connection to it.
 
-    In the environment `env` it is both the session bus and the system bus.
+    A process that is started with `self.env` uses this bus as both its session and system bus.
     """
 
     def __init__(self):
-        # The socket gets a folder of its own, because its path has to be short.
+        # Use a new temporary folder with a short name: a Unix socket's path has a length limit.
         self.folder = Path(tempfile.mkdtemp(prefix="wled-"))
         self.start()
 
@@ -111,11 +111,12 @@ class Bus:
         return next(iter(reply.unpack()), None)
 
     def signals(self, name):
-        """Subscribe to the signal `name`, and return a list of its arrivals.
+        """Subscribe to the D-Bus signal `name`, and return a list that collects the signals.
 
-        The list gains a (path, *arguments) for each signal while `wait_until` runs.
+        Each signal adds a tuple (path, *arguments). Signals arrive only while `wait_until` runs.
         """
-        # Ping the daemon, if one runs, so that the signals of its start are past and not recorded.
+        # Ping the daemon, if one runs. The signals that it sent at start-up then come before the
+        # subscription, and are not recorded.
         with suppress(CallError):
             self.call("/", "org.freedesktop.DBus.Peer", "Ping")
         seen = []
@@ -123,7 +124,7 @@ class Bus:
             *(None, None, name, None, None, 0),
             lambda _, sender, path, interface, name, body: seen.append((path, *body.unpack())),
         )
-        # Ping the bus: once it has answered, the subscription's match rule is in place.
+        # Ping dbus-daemon. Its reply proves that it has processed the subscription above.
         self.connection.call_sync(
             *("org.freedesktop.DBus", "/", "org.freedesktop.DBus.Peer", "Ping"),
             *(None, None, 0, -1, None),
@@ -160,7 +161,7 @@ class RemoteLight:
         return self._bus.call(self.path, PROPERTIES, "Get", "ss", interface, name)
 
     def send(self, answers, method, *values, connection=None):
-        """Call without waiting. The value or the CallError is appended to `answers`."""
+        """Call `method` without waiting. Its result or CallError is later added to `answers`."""
 
         def finish(source, result):
             try:
@@ -177,8 +178,8 @@ class RemoteLight:
 class Daemon:
     """A wled-daemon process with its config, state and log in `folder`.
 
-    It reports to a notification socket like systemd's, which tells the test when it is ready.
-    `prefix` is a command to run it under, and `spawn` replaces subprocess.Popen.
+    This class listens on NOTIFY_SOCKET as systemd does, to learn when the daemon is ready. `prefix`
+    is a wrapper command to run the daemon under. `spawn` replaces subprocess.Popen.
     """
 
     def __init__(self, bus, folder, config, *flags, prefix=(), env=None, spawn=subprocess.Popen):

@@ -17,7 +17,8 @@ class BacklightClass:
     def add(self, name, max_brightness, ours=False):
         """Add a device at full brightness, and return its folder.
 
-        With `ours`, it is a device of the wled-backlight module, and otherwise of another driver.
+        If `ours` is true, the device belongs to this project's kernel module, wled-backlight.
+        Otherwise the device belongs to another driver.
         """
         folder = self.root / ("ours" if ours else "theirs") / name
         folder.mkdir(parents=True)

@@ -37,7 +37,7 @@ class Terminal:
         os.close(self._keyboard)
 
     def expect(self, words):
-        """Read until `words` appear in the output, after the previous match."""
+        """Read output until `words` appear. The search starts where the previous match ended."""
         while (found := self.text.find(words, self._read_to)) < 0:
             assert self._read(), f"it ended without {words!r}:\n{self.text}"
         self._read_to = found + len(words)

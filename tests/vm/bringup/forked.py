@@ -1,4 +1,4 @@
-"""Runs wledctl in a fork of the test process, because its imports are slow under emulation."""
+"""Runs wledctl in a fork of the test process, to avoid repeating its slow imports in the VM."""
 
 import os
 import pkgutil

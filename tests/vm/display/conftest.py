@@ -10,9 +10,10 @@ from tests.vm.guest.system import run, set_level, unit
 
 @pytest.fixture
 def panel():
-    """Yield the Panel that is the service's only light, at 200 of 255.
+    """Yield a fake kernel backlight at brightness 200 of 255, as the daemon's only light.
 
-    After the test, undo its faults and bindings, and assert that the daemon never restarted.
+    After the test, clear the injected faults, and restore which fake backlights exist. Then assert
+    that the daemon never restarted.
     """
     panel, other = Panel(), Panel(1)
     configure(panel=AUTO)

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Backlights for a test VM, like those of displays on an I2C bus: a write can be slow or fail, and
- * nothing is read back. Binding lab-display.N to its driver makes a device with the name and the
- * range that the parameters have at that moment. Number 0 is bound when the module loads.
+ * Fake backlights for a test VM. As with displays on an I2C bus, a write can be slow or fail, and
+ * the driver cannot read the brightness back. Binding the platform device lab-display.N to this
+ * driver creates a backlight, from the current values of the parameters `name` and
+ * `max_brightness`. lab-display.0 is bound when the module loads.
  *
- * /proc/lab-display lists what the panels have received: NS NUMBER VALUE
+ * /proc/lab-display lists each value that a panel has received, as: TIME_NS PANEL_NUMBER VALUE
  */
 #include <linux/backlight.h>
 #include <linux/delay.h>
@@ -22,7 +23,8 @@
 static char name[32] = "10-0045";
 static int max_brightness = 255, bl_power, write_ms;
 static int failing;	/* The errno with which writes fail, or 0 if they succeed. */
-static int failures;	/* If not 0, `failing` is cleared after this many writes. */
+/* If not 0, only this many writes fail. Then `failing` is reset to 0. */
+static int failures;
 static int stuck;	/* While set, a write does not return. */
 module_param_string(name, name, sizeof(name), 0644);
 module_param(max_brightness, int, 0644);
@@ -62,7 +64,7 @@ static int update_status(struct backlight_device *backlight)
 	struct platform_device *panel = bl_get_data(backlight);
 	int value = backlight_get_brightness(backlight), error = failing;
 
-	/* A device whose max_brightness is 0 is lit unless it is blanked, as with fbtft. */
+	/* Like the fbtft driver, treat max_brightness 0 as an on/off light: on unless blanked. */
 	if (!backlight->props.max_brightness)
 		value = !backlight_is_blank(backlight);
 	if (write_ms)
@@ -76,7 +78,10 @@ static int update_status(struct backlight_device *backlight)
 	return -error;
 }
 
-/* Tell the kernel that the panels belong to no display, so a framebuffer blank leaves them lit. */
+/*
+ * Tell the kernel that these backlights belong to no display, so that blanking the framebuffer does
+ * not turn them off.
+ */
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0)
 static bool controls(struct backlight_device *backlight, struct device *display)
 {
@@ -114,7 +119,10 @@ static int probe(struct platform_device *panel)
 
 static struct platform_driver driver = { .probe = probe, .driver.name = "lab-display" };
 
-/* The parameter `blanked`: blank or unblank panel 0 as DRM does. The panel must be bound. */
+/*
+ * Handle a write to the parameter `blanked`: blank or unblank panel 0, as a DRM driver does. Panel
+ * 0 must be bound to its driver.
+ */
 static int set_blanked(const char *text, const struct kernel_param *unused)
 {
 	return *text == '1' ? backlight_disable(backlights[0]) : backlight_enable(backlights[0]);
@@ -123,7 +131,10 @@ static int set_blanked(const char *text, const struct kernel_param *unused)
 static const struct kernel_param_ops blanked_ops = { .set = set_blanked };
 module_param_cb(blanked, &blanked_ops, NULL, 0200);
 
-/* The parameter `reset_to`: panel 0 goes to this value without its driver knowing. */
+/*
+ * Handle a write to the parameter `reset_to`: log that panel 0 shows the written value, but do not
+ * tell the backlight core. This imitates a panel that has reset itself.
+ */
 static int reset_to(const char *text, const struct kernel_param *unused)
 {
 	int value, error = kstrtoint(text, 10, &value);
@@ -137,9 +148,10 @@ static const struct kernel_param_ops reset_ops = { .set = reset_to };
 module_param_cb(reset_to, &reset_ops, NULL, 0200);
 
 /*
- * The parameter `pwm_add_table_at`: create a device for Linux's own pwm_bl driver, on channel 0
- * of the wire module. Without a device tree, the channel must be assigned with pwm_add_table().
- * That function is not exported, so the test writes its address to the parameter.
+ * Handle a write to the parameter `pwm_add_table_at`: create a device for Linux's own pwm_bl
+ * driver, on channel 0 of the fake PWM chip in wire.c. Without a device tree, the channel must be
+ * assigned with pwm_add_table(). The kernel does not export that function to modules, so the test
+ * writes the function's address to the parameter.
  */
 static int add_pwm_backlight(const char *text, const struct kernel_param *unused)
 {

@@ -1,4 +1,4 @@
-"""Imitates as much of gnome-session as gsd-power needs: an active session with no inhibitors."""
+"""Fakes gnome-session for GNOME's power daemon, gsd-power: an active session, no inhibitors."""
 
 from gi.repository import GLib
 from pydbus import SessionBus

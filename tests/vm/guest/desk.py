@@ -1,7 +1,7 @@
-"""Helpers for tests that use the installed service as a desktop does.
+"""Helpers for tests that use the installed service as a desktop environment does.
 
-They configure and inspect the service, press keys on a virtual keyboard, and read and write a
-light's device in /sys/class/backlight.
+The helpers configure and inspect the service, press keys on a virtual keyboard, and read and write
+the files in /sys/class/backlight.
 """
 
 import os
@@ -23,17 +23,18 @@ PANEL = {"chip": "AAT3104-1", "line": "EN_SET"}
 
 
 def settle(seconds=5):
-    """Wait until the guest has finished its pending work.
+    """Sleep, to give the daemon and the rest of the VM time to finish their pending work.
 
-    The guest's clock skips ahead only while it is idle, so the sleep costs little real time.
+    The VM's clock skips ahead whenever the VM is idle, so the sleep costs little real time.
     """
     time.sleep(seconds)
 
 
 def configure(extra="", **backlights):
-    """Write the service's config and reload it, unless the config is unchanged.
+    """Write the service's config and reload the service, unless the config is unchanged.
 
-    Each keyword is a backlight's table, by default one AAT3104-1. `extra` is more TOML to append.
+    Each keyword NAME=dict becomes a [backlight.NAME] table. The default is `panel=PANEL`. `extra`
+    is more TOML to append.
     """
     text = toml(**backlights or {"panel": PANEL}) + extra
     if CONFIG.read_text() != text:
@@ -83,7 +84,7 @@ def wake_ups_in(seconds):
 
 
 class Keyboard(Gadget):
-    """A virtual keyboard, by default with the two brightness keys and A."""
+    """A virtual keyboard. By default it has only the two brightness keys and the letter A."""
 
     def __init__(self, keys=(UP, DOWN, ecodes.KEY_A)):
         super().__init__({ecodes.EV_KEY: keys, ecodes.EV_MSC: [ecodes.MSC_SCAN]})

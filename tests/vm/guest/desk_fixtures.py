@@ -11,7 +11,10 @@ from tests.vm.guest.wire import Wire
 
 @pytest.fixture(scope="session")
 def pin():
-    """Return an Observer of the AAT3104-1 on EN_SET, which follows all edges since the boot."""
+    """Return an Observer, which works out an AAT3104-1's LED current from the line EN_SET.
+
+    All tests share the one Observer, so that it sees every edge since the VM booted.
+    """
     return Observer(Wire(), case("AAT3104-1"))
 
 
@@ -42,7 +45,7 @@ def without_module(pin):
 
 
 def _at_level_8(pin, module):
-    """Set the default config and level 8. Afterwards, assert that the daemon never restarted."""
+    """Set the default config and brightness level 8. After the test, assert no daemon restarted."""
     configure()
     load_module(module)
     set_level(8)

@@ -1,4 +1,4 @@
-"""Virtual input devices on uinput, and light sensors behind Linux's own drivers on i2c-stub."""
+"""Fake input devices (through uinput) and fake I²C light sensors (through i2c-stub)."""
 
 import subprocess
 import time
@@ -12,7 +12,7 @@ _TRACKING_ID = e.EV_ABS, e.ABS_MT_TRACKING_ID
 
 
 class Gadget:
-    """A virtual input device. Creating one waits 5 s, so that udev and the daemon can find it."""
+    """A virtual input device. The constructor waits 5 s for udev and the daemon to find it."""
 
     def __init__(self, capabilities, properties=()):
         self.uinput = UInput(capabilities, name=type(self).__name__, input_props=list(properties))
@@ -77,9 +77,10 @@ class Touchscreen(Gadget):
     """A multi-touch screen, on which the tests use one finger."""
 
     def __init__(self, *keys):
-        """Create the touchscreen, with `keys` as further keys.
+        """Create the touchscreen. `keys` are key codes that the device offers besides BTN_TOUCH.
 
-        If it has a key, the console takes it for a keyboard, and unblanks at a touch.
+        The Linux console treats a device with such keys as a keyboard, so a touch then unblanks the
+        console.
         """
         codes = (e.ABS_X, e.ABS_Y, e.ABS_MT_POSITION_X, e.ABS_MT_POSITION_Y, e.ABS_MT_TRACKING_ID)
         absolute = axes(1023, *codes) + axes(1, e.ABS_MT_SLOT)
@@ -105,9 +106,9 @@ class Touchscreen(Gadget):
 
 
 class Application:
-    """Reads an input device beside the daemon, to show which events reach an application.
+    """Reads the same input device as the daemon, to show which events reach an application.
 
-    It learns the device's state only from those events.
+    This class never queries the device's state. It knows only what the events have told it.
     """
 
     def __init__(self, node):
@@ -126,7 +127,7 @@ class Application:
         return seen
 
     def touches(self):
-        """Return the touches since the last call: (x, y) for a finger down, "up" for a lift."""
+        """Return the touches since the last call: (x, y) for each press, "up" for each release."""
         seen, down = [], False
         with suppress(BlockingIOError):
             while True:
@@ -168,9 +169,10 @@ class _StubbedSensor:
             self.plugged = plugged
 
     def _write(self, register, *values, mode="i"):
-        """Set a register of the fake chip, as an I²C block or, with mode "w", as a word.
+        """Set a register of the fake chip, as an I²C block or, with mode "w", as a 16-bit word.
 
-        i2c-stub stores words apart from blocks, so the mode must match how the driver reads.
+        i2c-stub stores words and blocks separately, so `mode` must match how the kernel's driver
+        reads the register.
         """
         bus = self._adapter.name.removeprefix("i2c-")
         numbers = map(hex, (self._address, register, *values))
@@ -188,7 +190,7 @@ class LightSensor(_StubbedSensor):
         self.answer(True)
 
     def answer(self, ready):
-        """Set whether the sensor has data ready. Without, the driver waits 2.5 s and fails."""
+        """Set the sensor's data-ready flag. If it is clear, a read fails after 2.5 s."""
         self._write(0x8C, 4 * ready)
 
     def shine(self, lux):

@@ -1,4 +1,4 @@
-"""Fixtures that run the working tree's daemon on a private bus, on the wire module's pins."""
+"""Fixtures that run the daemon from the checkout, on a private bus and the VM's fake GPIO pins."""
 
 import pytest
 
@@ -13,9 +13,10 @@ __all__ = ["bus", "drive", "start_daemon"]
 
 @pytest.fixture
 def drive(wire, start_daemon):
-    """Return a function that starts the daemon for the circuit `name` of datasheets.py.
+    """Return a function that starts the daemon for a circuit in datasheets.py, such as "AAT3132".
 
-    That function returns the daemon, its first light, and an Observer of its pins.
+    The function returns the daemon, a D-Bus proxy for the daemon's first light, and an Observer,
+    which works out the LED currents from the pins.
     """
 
     def start(name, spawn=Forked, **keys):

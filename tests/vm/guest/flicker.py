@@ -1,4 +1,4 @@
-"""Counts the level changes that take a second burst, from the wire module's edge log."""
+"""Counts the brightness changes for which the daemon had to send the chip's pulses twice."""
 
 import random
 import time
@@ -6,23 +6,25 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-# The first changes, which are not counted: the daemon may use them to learn the board's timing.
+# The number of warm-up changes of brightness, which are left out of the totals. The daemon may use
+# these first changes to learn the board's timing.
 LEARNING = 20
 
 
 @dataclass
 class Changes:
-    """The totals of a run of level changes. `repeated` counts those that took a second burst."""
+    """Totals for a series of brightness changes. `repeated` counts the changes that were resent."""
 
     repeated: int = 0
     verifications: Counter = field(default_factory=Counter)
-    delays_ns: list = field(default_factory=list)  # The time from each call to its first edge.
+    # For each change, the time from the D-Bus call to the first edge on the pin.
+    delays_ns: list = field(default_factory=list)
 
 
 def change_levels(light, pin, count):
-    """Make `count` random changes between lit levels, about 50 ms apart, and return the totals.
+    """Set `count` random brightness levels above 0, about 50 ms apart, and return the totals.
 
-    `pin` is an Observer, which checks that each change ends at the right current.
+    `pin` is an Observer, which checks that each change ends at the right LED current.
     """
     chance, changes, level = random.Random(count), Changes(), light["Brightness"]
     levels = range(1, light["MaxBrightness"] + 1)
@@ -34,7 +36,8 @@ def change_levels(light, pin, count):
         assert light.SetBrightness(level) == level
         pin.assert_at(level)
         if turn >= 0:
-            # A gap of 500 µs is a wait for a latch or a shutdown, so a second burst followed it.
+            # A gap of 500 µs between edges means that the daemon waited for the chip to apply a
+            # level or to turn off, and then sent a second burst of pulses.
             changes.repeated += any(b.ns - a.ns >= 500_000 for a, b in pairwise(pin.edges))
             changes.verifications[light["Verification"]] += 1
             changes.delays_ns.append(pin.edges[0].ns - called_ns)

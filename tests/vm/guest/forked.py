@@ -1,4 +1,4 @@
-"""Starts the daemon from a fork server that has done its imports, which take seconds in a VM."""
+"""Starts the daemon from a fork server with preloaded modules: imports take seconds in a VM."""
 
 import multiprocessing
 import os

@@ -26,10 +26,11 @@ def busy_cpus():
 
 
 def write_at_random(name, light, pin, writes):
-    """Set random levels on the circuit `name`, asserting that the pin ends at each one.
+    """Set random levels on the circuit `name`, and assert that each level reaches the chip.
 
-    A call may fail with WriteFailed, if the daemon's retries then reach the level. Return the
-    counts of failed calls, retries, glitches and each kind of Verification.
+    A call may fail with WriteFailed, provided that the daemon's own retries then reach the level.
+    Return a Counter of the failed calls, the daemon's "retries" and "glitches" statistics, and each
+    value that the light's Verification property had after a call.
     """
     chance, totals = random.Random(1), Counter()
     level, count = light["Target"], len(case(name).ladders[0])

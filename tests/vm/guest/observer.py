@@ -1,4 +1,4 @@
-"""Works out the LED currents from the wire module's log and the datasheet, without the daemon."""
+"""Works out the LED currents from the fake GPIO chip's log of edges, without asking the daemon."""
 
 import time
 
@@ -7,15 +7,16 @@ from tests.vm.guest.wire import AUX, EN_SET
 
 
 class Observer:
-    """Feeds the logged edges of a circuit's pins to a model of its chip.
+    """Feeds the edges that were logged on a circuit's pins to a model of the circuit's LED chip.
 
-    `look` and `assert_at` empty the log, so call them only while the daemon is not writing.
+    `look` and `assert_at` empty the log, so call them only while the daemon is sending no pulses.
     """
 
     def __init__(self, wire, circuit, line=EN_SET, inverted=False):
         # The currents that the chip settled at, between the last two calls of `look`.
         self.rests = []
-        self.edges = []  # The edges on all lines in that same time.
+        # The edges on all GPIO lines, between the last two calls of `look`.
+        self.edges = []
         self._wire = wire
         self._circuit = circuit
         self._line = line
@@ -25,7 +26,7 @@ class Observer:
         self._model.on_rest = lambda at_ns, ma: self.rests.append(ma[: self._lights])
 
     def look(self):
-        """Feed the new edges to the model, and return each light's mA, or None if unknown."""
+        """Feed new edges to the chip model. Return each light's current in mA (None if unknown)."""
         self.rests = []
         self.edges = self._wire.edges()
         if self._circuit.chip == "AAT3103-4":
@@ -43,7 +44,7 @@ class Observer:
         return self._model.currents[: self._lights]
 
     def assert_at(self, *levels):
-        """Assert that the pins have brought each light to the current of its level."""
+        """Assert that each light's LED current, decoded from the pins, matches `levels`."""
         decoded, expected = self.look(), self._circuit.currents(levels)
         assert None not in decoded and all(
             abs(a - b) <= TOLERANCE_MA for a, b in zip(decoded, expected, strict=True)

@@ -21,7 +21,7 @@ def set_parameters(**values):
 
 
 class Panel:
-    """One backlight of lab_display, observed through the values that its driver has received."""
+    """One fake backlight of the lab_display kernel module, which logs every value it receives."""
 
     def __init__(self, number=0):
         self._number = number
@@ -42,7 +42,7 @@ class Panel:
         return self.log()[-1][1]
 
     def log(self):
-        """Return each value that the panel has received, with its time in seconds."""
+        """Return (time in seconds, brightness) for each value that the panel has received."""
         rows = (map(int, it.split()) for it in Path("/proc/lab-display").read_text().splitlines())
         return [(ns / 1e9, value) for ns, number, value in rows if number == self._number]
 
@@ -53,9 +53,9 @@ class Panel:
         return news
 
     def write(self, value, file="brightness"):
-        """Write to a sysfs file as another program does, and wait for 0.5 s.
+        """Write to one of the backlight's sysfs files as another program would, and wait 0.5 s.
 
-        The wait ends before the daemon repeats that write, which it does after a second.
+        The daemon writes the same value again after 1 s. This method returns before that happens.
         """
         self.write_all([value], 0.5, file)
 
@@ -83,7 +83,7 @@ class Panel:
         (_SAVED / f"platform-{self._id}:backlight:{name}").write_text(f"{value}\n")
 
     def systemd_restores(self):
-        """Return whether the device's systemd-backlight unit is active. It must not fail."""
+        """Return whether the device's systemd-backlight unit is active. A failed unit raises."""
         unit = f"systemd-backlight@backlight:{self.name}.service"
         shown = run("systemctl", "show", "--property=ActiveState,Result", unit).split()
         assert "ActiveState=failed" not in shown
@@ -91,6 +91,6 @@ class Panel:
 
 
 def chosen_value():
-    """Return the value that the daemon has saved, and so would turn the light on at."""
+    """Return the brightness in the daemon's state file, which is used when the light turns on."""
     saved = json.loads(Path("/var/lib/wled-daemon/state.json").read_text())
     return saved["lights"]["panel"]["driver_value"]

@@ -1,4 +1,4 @@
-"""Logs a user in on the guest's display, as a display manager does, and acts in that session."""
+"""Logs a user in on the VM's display, as a display manager does, and runs commands as that user."""
 
 import json
 import time
@@ -14,7 +14,7 @@ _UNIT = "graphical-login"
 
 @contextmanager
 def logged_in(kind, *command, **variables):
-    """Run the command as MEMBER's session on tty7. `kind` is "wayland" or "x11"."""
+    """Log the test user in on tty7, with `command` as the session. `kind` is "wayland" or "x11"."""
     if not HOME.exists():
         run("install", "-d", "-o", MEMBER, HOME)
         run("sed", "-i", f"/^{MEMBER}:/s|:[^:]*:[^:]*$|:{HOME}:/bin/sh|", "/etc/passwd")
@@ -59,11 +59,12 @@ def wait_for_name(name):
 
 def wait_for_level(device, level):
     wait_until(lambda: device["actual_brightness"] == level)
-    time.sleep(1)  # Give the chip time to latch the level.
+    # Give the chip time to apply the new level.
+    time.sleep(1)
 
 
 def doctor():
-    """Run `wledctl doctor`, and return "status: message; fix" for each check, by its name."""
+    """Run `wledctl doctor`. Return a dict from each check's name to "status: message; fix"."""
     checks = json.loads(attempt("wledctl", "doctor", "--json").stdout)["checks"]
     return {it["name"]: "{status}: {message}; {fix}".format(**it) for it in checks}
 

@@ -1,6 +1,6 @@
-"""Checks that the tests of every desktop environment share.
+"""Test steps that are shared by the tests of all desktop environments.
 
-Their argument `dimming` is a function that makes the desktop under test dim when it is idle.
+Some take `dimming`, a function that makes the desktop dim the screen when the user is idle.
 """
 
 from evdev.ecodes import KEY_LEFTSHIFT
@@ -47,7 +47,7 @@ def dimming_leaves_a_sleeping_panel_dark(pin, keyboard, dimming):
 
 def dimming_at_night_keeps_the_days_level(pin, keyboard, dimming):
     set_clock(12)
-    # This recipe caps the light at level 4 from 22:00 to 07:00.
+    # This example config from the manual limits the light to level 4 from 22:00 to 07:00.
     configure(recipe("A bedside panel", "toml"))
     set_level(14)
     set_clock(23)

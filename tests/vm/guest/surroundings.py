@@ -18,7 +18,7 @@ def set_clock(hour):
 
 
 def set_clock_on(weekday, hour):
-    """Set the clock forwards to `hour` UTC on the next such weekday. Monday is 0."""
+    """Move the clock forwards to `hour` UTC on the next `weekday` (0 is Monday)."""
     day = time.time() // 86_400 + 1
     day += (weekday - time.gmtime(day * 86_400).tm_wday) % 7
     time.clock_settime(time.CLOCK_REALTIME, day * 86_400 + 3600 * hour)

@@ -1,7 +1,7 @@
 """Helpers for tests of the installed service.
 
-They run commands as different users, query systemd and the system bus, and decode the current on
-the pin.
+The helpers run commands as different users, query systemd and the system bus, and work out the LED
+current from the edges on the chip's control pin.
 """
 
 import json
@@ -57,10 +57,10 @@ def refused(*command: object, user: str = "root") -> str:
 
 
 def paste(commands: str, folder: Path | str = "/") -> list[str]:
-    """Run shell lines as a reader of the manual would, and return the lines that they print.
+    """Run shell commands from the manual, one per line, and return the lines that they print.
 
-    They run as a user outside the group video. The guest has no sudo, so a line that begins with
-    "sudo" runs as root instead.
+    The commands run as a user outside the group "video". The VM has no sudo, so a command that
+    begins with "sudo" runs as root, with that word removed.
     """
     printed = ""
     for line in commands.splitlines():
@@ -98,7 +98,7 @@ def set_level(level: int, user: str = MEMBER) -> None:
 
 
 def currents(line: int = EN_SET) -> list[float | None]:
-    """Return every current that an AAT3104-1 on the line has settled at since the boot."""
+    """Return each LED current (mA) that an AAT3104-1 on the GPIO line has settled at since boot."""
     rests: list[float | None] = [0]
     chip = datasheets.case("AAT3104-1").model()
     chip.on_rest = lambda _, glow: rests.append(glow[0])
@@ -109,7 +109,7 @@ def currents(line: int = EN_SET) -> list[float | None]:
 
 
 def currents_during(action: Callable[[], object]) -> set[float | None]:
-    """Run `action`. Return the current before it, and every current that it led to."""
+    """Run `action`. Return the set of LED currents (mA) from just before `action` to its end."""
     before = len(currents())
     action()
     return set(currents()[before - 1 :])

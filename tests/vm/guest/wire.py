@@ -1,4 +1,4 @@
-"""Reads the log of the `wire` kernel module (tests/vm/wire/wire.c), and injects faults with it."""
+"""Controls the VM's fake GPIO chip (tests/vm/wire/wire.c): reads its log and injects faults."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -30,17 +30,17 @@ class PwmState(NamedTuple):
 
 
 class Wire:
-    """Controls the wire module's fake GPIO chip and PWM chip.
+    """Controls the fake GPIO chip and PWM chip of the `wire` kernel module.
 
-    A fault's `change` says which level change of the line it hits. Changes and interrupts are
-    counted from 1, starting when the fault is set.
+    Some methods inject a fault at one edge of a line. Their argument `change` selects the edge: 1
+    is the first edge after the method is called, 2 is the second, and so on.
     """
 
     @property
     def gpiochip(self) -> str:
-        """The path of the GPIO chip's device.
+        """The path of the GPIO chip's device, /dev/gpiochipN.
 
-        Its number changes if the chip is plugged in again while its old lines are still held.
+        N changes if the chip is unplugged and plugged in again while a process still holds lines.
         """
         (path,) = Path("/dev").glob("gpiochip*")
         return str(path)
@@ -64,30 +64,34 @@ class Wire:
         _LOG.write_text("\n")
 
     def stall(self, change: int, us: int = 600, line: int = EN_SET) -> None:
-        """Delay one level change by `us`.
+        """Delay the line's edge number `change` (1 is the next edge) by `us` microseconds.
 
-        Stalls, drops and signals all apply to the same line: the one that was named last.
+        The module injects faults on only one line at a time. A call of `stall`, `drop` or `signal`
+        therefore moves all pending faults to its own `line`.
         """
         _set(fault_line=line, stall_us=us, stall_every=0, stall_in=change)
 
     def stall_every(self, changes: int, us: int = 600, line: int = EN_SET) -> None:
-        """Make every Nth change late, until the faults are cleared."""
+        """Delay one edge in every `changes` by `us` microseconds, until `clear_faults`."""
         _set(fault_line=line, stall_us=us, stall_every=changes, stall_in=0)
 
     def drop(self, change: int, line: int = EN_SET) -> None:
-        """Discard one level change. The next write then finds the pin at its level already."""
+        """Ignore the write that would make edge number `change` (1 is the next edge).
+
+        The pin keeps its level, so the following write makes no edge either, and a pulse is lost.
+        """
         _set(fault_line=line, drop_in=change)
 
     def signal(self, change: int, number: int, line: int = EN_SET) -> None:
-        """Send a signal to the process that makes this change, as it makes it."""
+        """Send signal `number` to the process that makes edge `change` (1 is the next edge)."""
         _set(fault_line=line, signal_number=int(number), signal_in=change)
 
     def remove_jumpers(self, level: int = 0) -> None:
-        """Make the loopback lines read `level` and raise no edges."""
+        """Disconnect each *_LOOP input from its output. The inputs then stay at `level`."""
         _set(open_level=level, jumper=0)
 
     def loosen_jumpers(self, every: int) -> None:
-        """Lose every Nth loopback interrupt."""
+        """Lose one in `every` interrupts of the *_LOOP inputs, which read the outputs back."""
         _set(lose_every=every, lose_in=0)
 
     def restore_jumpers(self) -> None:
@@ -98,13 +102,14 @@ class Wire:
         _set(fault_line=line, glitch_us=us)
 
     def glitch_in(self, us: int) -> None:
-        """Schedule one glitch of 2 µs, `us` from now, on the line of the last fault."""
+        """After `us` microseconds, invert a line for 2 µs: the line that the last fault named."""
         _set(glitch_in_us=us)
 
     def noise(self, every_us: int, line: int = EN_SET) -> None:
-        """Make a glitch of 2 µs every `every_us`, or stop if that is 0.
+        """Invert the line for 2 µs every `every_us` microseconds. `every_us=0` stops the noise.
 
-        If the jumpers are removed, only the loopback line picks up the noise.
+        After `remove_jumpers`, the noise hits only the line's *_LOOP input, and not the line
+        itself.
         """
         _set(fault_line=line, noise_us=every_us)
 
@@ -117,15 +122,15 @@ class Wire:
         _set(sample_ns=10**9 // hz)
 
     def mask_interrupts(self, late_every: int = 0, late_us: int = 0) -> None:
-        """Imitate i.MX SoCs, where an interrupt stays masked until its thread has run.
+        """Imitate i.MX SoCs, where an interrupt stays masked until its handler thread has run.
 
-        Only interrupts that are requested from now on do so. Once in `late_every` times, the mask
-        stays for `late_us` longer, as if the thread were late.
+        This affects only interrupts that are requested after this call. One unmasking in every
+        `late_every` is delayed by `late_us`, as if the thread had run late.
         """
         _set(masks=1, unmask_late_every=late_every, stall_us=late_us)
 
     def refuse_bias(self) -> None:
-        """Imitate OMAP3 and DRA7 SoCs, which refuse to set a line's bias."""
+        """Imitate OMAP3 and DRA7 SoCs, which refuse to set a line's pull-up or pull-down."""
         _set(refuses_bias=1)
 
     def refuse_interrupts(self) -> None:
@@ -133,11 +138,11 @@ class Wire:
         _set(no_interrupts=1)
 
     def float_on_release(self) -> None:
-        """Turn a released output into a low input, as upstream kernels may."""
+        """Make an output become a low input when it is released, as mainline kernels may do."""
         _set(release_floats=1)
 
     def unplug(self) -> None:
-        """Remove the GPIO chip, even while its lines are held. They all fall low."""
+        """Remove the GPIO chip, even if a process holds its lines. Every line goes low."""
         _set(present=0)
 
     def plug(self) -> None:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A test module that changes the type of the connector of QEMU's graphics card, which is
- * otherwise always "Virtual". Only programs that start afterwards see the new type.
+ * A test module that changes the connector type of QEMU's graphics card, which is normally
+ * "Virtual". Only programs that start after the change see the new type.
  */
 #include <drm/drm_connector.h>
 #include <drm/drm_device.h>
@@ -44,7 +44,10 @@ static int __init connector_init(void)
 }
 module_init(connector_init);
 
-/* Unloading leaves the type as it is. It only lets the module be loaded again with another type. */
+/*
+ * Unloading does not restore the connector's type. This empty exit function only makes the module
+ * removable, so that a test can load the module again with another type.
+ */
 static void __exit connector_exit(void)
 {
 }

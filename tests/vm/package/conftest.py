@@ -19,7 +19,11 @@ def installed() -> None:
 
 @pytest.fixture(scope="session")
 def panel() -> None:
-    """Set the service up for an AAT3104-1 on EN_SET with a loopback. Tests must leave it so."""
+    """Configure the service for an AAT3104-1 chip on the GPIO line EN_SET.
+
+    The line EN_SET_LOOP reads the pulses back. Tests share this config, and must restore it if they
+    change it.
+    """
     pins = "--line", "EN_SET", "--loopback", "EN_SET_LOOP"
     setup = attempt("wledctl", "setup", "--chip", "AAT3104-1", *pins)
     assert setup.returncode == 0, setup.stdout + run("journalctl", "-n", "30")

@@ -1,4 +1,4 @@
-"""Logs the emulated Raspberry Pi's edges with the kernel's tracepoint for GPIO writes."""
+"""Records GPIO writes on the emulated Raspberry Pi, through the kernel's gpio_value tracepoint."""
 
 import re
 from pathlib import Path
@@ -9,11 +9,16 @@ from tests.vm.guest.fixtures import *  # noqa: F403
 from tests.vm.guest.wire import EN_SET, Edge
 
 TRACING = Path("/sys/kernel/tracing")
-FIRST_GPIO = 512  # The global GPIO number that the tracepoint prints for the chip's offset 0.
+# The tracepoint prints global GPIO numbers. This is the global number of the Pi's GPIO 0.
+FIRST_GPIO = 512
 
 
 class TracedPin:
-    """Replaces Wire for an Observer, and reports the header pin `offset` as the line EN_SET."""
+    """Reads the writes to the Pi's GPIO number `self.offset` from the kernel's trace.
+
+    This class replaces Wire, the fake GPIO chip of the other VMs. It labels each write with the
+    line EN_SET, which the tests watch by default.
+    """
 
     def __init__(self):
         self.offset = 17
@@ -22,7 +27,10 @@ class TracedPin:
         self.clear()
 
     def edges(self):
-        """Return the pin's writes, timed to the microsecond, even those that changed nothing."""
+        """Return an Edge for every write to the pin, even if the level stayed the same.
+
+        The times have a resolution of 1 µs.
+        """
         pattern = rf"(\d+)\.(\d{{6}}): gpio_value: {FIRST_GPIO + self.offset} set (\d)"
         rows = re.findall(pattern, (TRACING / "trace").read_text())
         return [Edge(int(s + us) * 1000, EN_SET, int(level)) for s, us, level in rows]

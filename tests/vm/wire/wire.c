@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A fake GPIO chip and PWM chip for a test VM. Each even line is jumpered to the next odd line,
- * which raises edge interrupts. As on a Raspberry Pi, a released output keeps its level, and the
- * interrupt stays unmasked while its thread runs, so a late thread merges events. A line that
- * nothing drives is low. Parameters make it behave like other SoCs.
+ * A fake GPIO chip and PWM chip for a test VM. Each even line is connected to the next odd line, as
+ * if by a jumper wire, and the odd line raises edge interrupts. A line that nothing drives is low.
  *
- * /proc/wire lists every change, and ends in "full" on overflow. A write to it clears the list:
+ * By default the chip behaves like a Raspberry Pi's. A released output keeps its level. An
+ * interrupt stays unmasked while its handler thread runs, so a late thread sees several edges as
+ * one event. Module parameters imitate other SoCs.
+ *
+ * /proc/wire logs every change in the formats below, and ends in "full" if the log has overflowed.
+ * Writing to /proc/wire clears the log.
  *	gpio NS LINE LEVEL
  *	pwm NS CHANNEL PERIOD_NS DUTY_NS ENABLED
  *	full
@@ -101,38 +104,55 @@ static const struct proc_ops log_file = {
 };
 
 /*
- * Parameters that inject faults. Each *_in is a countdown of level changes or interrupts, and its
- * fault happens once, when it reaches 0. The matching *_every restarts it, to repeat the fault.
+ * Parameters that inject faults. A parameter named *_in counts down edges or interrupts, and the
+ * fault happens once, when the countdown reaches 0. To repeat a fault, set the matching *_every:
+ * for example, stall_every = 5 restarts stall_in from 5 each time.
  */
 
 static unsigned int fault_line, stall_in, stall_every, stall_us = 600, drop_in, lose_in, lose_every;
 static unsigned int signal_in, signal_number;
 static bool jumper = true, open_level, release_floats;
-module_param(fault_line, uint, 0644);	/* the output whose changes are counted */
-module_param(stall_in, uint, 0644);	/* delays the Nth change by stall_us */
+/* The output line whose edges stall_in, drop_in and signal_in count. */
+module_param(fault_line, uint, 0644);
+/* If N, the Nth edge from now is delayed by stall_us. */
+module_param(stall_in, uint, 0644);
 module_param(stall_every, uint, 0644);
 module_param(stall_us, uint, 0644);
-module_param(drop_in, uint, 0644);	/* discards the Nth change */
-module_param(signal_in, uint, 0644);	/* sends signal_number to the maker of the Nth change */
+/* If N, the write that would make the Nth edge from now is ignored. */
+module_param(drop_in, uint, 0644);
+/* If N, the process that makes the Nth edge from now gets the signal signal_number. */
+module_param(signal_in, uint, 0644);
 module_param(signal_number, uint, 0644);
-module_param(lose_in, uint, 0644);	/* discards the Nth loopback interrupt */
+/* If N, the Nth interrupt from now on the input lines is lost. */
+module_param(lose_in, uint, 0644);
 module_param(lose_every, uint, 0644);
-module_param(jumper, bool, 0644);	/* if 0, odd lines read open_level and see no edges */
+/* If 0, the odd lines (inputs) are cut off from the even lines (outputs), and read open_level. */
+module_param(jumper, bool, 0644);
 module_param(open_level, bool, 0644);
-module_param(release_floats, bool, 0644);	/* a released output becomes a low input */
+/* If set, an output becomes a low input when user space releases the line. */
+module_param(release_floats, bool, 0644);
 
 /* Parameters that imitate the GPIO controllers of other SoCs */
 
 static bool shared_function, masks, refuses_bias, no_interrupts;
 static unsigned int sample_ns, unmask_late_in, unmask_late_every;
-module_param(shared_function, bool, 0644);	/* Allwinner: making a pin an input ends its interrupt */
-module_param(sample_ns, uint, 0644);	/* Allwinner: interrupt inputs are sampled at this period */
-module_param(masks, bool, 0644);	/* i.MX: an interrupt is masked until its thread has run */
-module_param(unmask_late_every, uint, 0644);	/* delays every Nth unmasking by stall_us */
-module_param(refuses_bias, bool, 0644);	/* OMAP3 and DRA7: setting a bias fails */
-module_param(no_interrupts, bool, 0644);	/* many Allwinner pins have no interrupt */
+/* As on Allwinner SoCs, setting a pin's direction to input disconnects the pin's interrupt. */
+module_param(shared_function, bool, 0644);
+/* As on Allwinner SoCs, the interrupt logic reads a pin only once every sample_ns. */
+module_param(sample_ns, uint, 0644);
+/* As on i.MX SoCs, an interrupt stays masked until its handler thread has run. */
+module_param(masks, bool, 0644);
+/* If N, every Nth unmasking of an interrupt is delayed by stall_us. */
+module_param(unmask_late_every, uint, 0644);
+/* As on OMAP3 and DRA7 SoCs, setting a line's pull-up or pull-down fails. */
+module_param(refuses_bias, bool, 0644);
+/* As on many pins of Allwinner SoCs, requesting an interrupt fails. */
+module_param(no_interrupts, bool, 0644);
 
-/* Count one event, and return true if that ends the countdown. At 0 it restarts from `reload`. */
+/*
+ * Decrement the countdown, and return true if it has just reached 0. A countdown that is already 0
+ * first restarts from `reload`. If `reload` is 0 too, the countdown stays off.
+ */
 static bool fires(unsigned int *countdown, unsigned int reload)
 {
 	if (!*countdown)
@@ -144,7 +164,7 @@ static void spin(unsigned int us)
 {
 	u64 end = ktime_get_ns() + (u64)us * NSEC_PER_USEC;
 
-	/* Busy-wait mostly in nops, which are cheap to emulate. Clock readings and pauses are not. */
+	/* Spend most of the wait in nops: QEMU emulates clock reads and `pause` slowly. */
 	while (ktime_get_ns() < end)
 		asm volatile(".rept 500; nop; .endr");
 }
@@ -169,7 +189,10 @@ static void deliver(struct irq_work *work)
 }
 static struct irq_work work = IRQ_WORK_INIT_HARD(deliver);
 
-/* Raise an odd line's interrupt for a change to `value`, if its trigger and the faults allow. */
+/*
+ * Raise an input line's interrupt for an edge to `value`. Do nothing if the interrupt is not set to
+ * trigger on that kind of edge, or if an injected fault suppresses the interrupt.
+ */
 static void sense(unsigned int line, bool value)
 {
 	unsigned int edge = value ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING;
@@ -183,7 +206,10 @@ static void sense(unsigned int line, bool value)
 		irq_work_queue(&work);
 }
 
-/* Pass on the changes since the last sample to the odd lines' interrupts. Used with sample_ns. */
+/*
+ * Timer callback, used when sample_ns is set. Raise the interrupt of each input (odd) line whose
+ * level has changed since the previous sample.
+ */
 static enum hrtimer_restart sample(struct hrtimer *timer)
 {
 	int line;
@@ -194,7 +220,7 @@ static enum hrtimer_restart sample(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-/* Set a line's level, log the change, and pass it over the jumper to the next odd line. */
+/* Set a line's level and log the edge. An even line also drives the next odd line's input. */
 static void move(unsigned int line, bool value)
 {
 	if (test_bit(line, &level) == value)
@@ -261,8 +287,8 @@ static void let_float(unsigned int line)
 }
 
 /*
- * Release a line. It keeps its level unless release_floats is set. Even then, as with real
- * drivers, its line info goes on saying "output" until it is next requested.
+ * Release a line. The line keeps its level, unless release_floats makes the line a low input. As
+ * with real drivers, user space still sees the direction "output" until the line is next requested.
  */
 static void wire_free(struct gpio_chip *gc, unsigned int line)
 {
@@ -427,7 +453,8 @@ static int set_present(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops present_ops = { .set = set_present, .get = param_get_bool };
-module_param_cb(present, &present_ops, &present, 0644);	/* 0 unplugs the GPIO chip, held or not */
+/* Writing 0 to `present` removes the GPIO chip, even if a process holds its lines. */
+module_param_cb(present, &present_ops, &present, 0644);
 
 static int cold_boot(const char *text, const struct kernel_param *param)
 {
@@ -437,18 +464,19 @@ static int cold_boot(const char *text, const struct kernel_param *param)
 		let_float(line);
 	if (!pwm_used)
 		return 0;
-	/* Replace the PWM chip, because only a new one has channels with no period set. */
+	/* Recreate the PWM chip: that is the only way to reset its channels' periods to 0. */
 	pwmchip_remove(pwm);
 	pwmchip_put(pwm);
 	return add_pwm();
 }
 
 static const struct kernel_param_ops cold_boot_ops = { .set = cold_boot };
-module_param_cb(cold_boot, &cold_boot_ops, NULL, 0200);	/* resets the lines and the PWM */
+/* Writing to `cold_boot` resets the GPIO lines and the PWM chip, as a power cycle would. */
+module_param_cb(cold_boot, &cold_boot_ops, NULL, 0200);
 
 /*
- * Invert fault_line for `us` microseconds, as electrical noise would. Without the jumper, toggle
- * the unconnected odd line next to it instead.
+ * Invert the output fault_line for `us` microseconds, as electrical noise would. If `jumper` is 0,
+ * leave the output alone, and toggle the disconnected input fault_line + 1 instead.
  */
 static void glitch(unsigned int us)
 {
@@ -479,7 +507,8 @@ static int set_glitch(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops glitch_ops = { .set = set_glitch };
-module_param_cb(glitch_us, &glitch_ops, &glitch_us, 0200);	/* one glitch this long, now */
+/* Writing N to glitch_us inverts fault_line at once, for N microseconds. */
+module_param_cb(glitch_us, &glitch_ops, &glitch_us, 0200);
 
 static enum hrtimer_restart make_noise(struct hrtimer *timer)
 {
@@ -502,7 +531,8 @@ static int set_noise(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops noise_ops = { .set = set_noise, .get = param_get_uint };
-module_param_cb(noise_us, &noise_ops, &noise_us, 0644);	/* the period of 2 us glitches */
+/* Writing N to noise_us inverts fault_line for 2 us every N microseconds. 0 stops the noise. */
+module_param_cb(noise_us, &noise_ops, &noise_us, 0644);
 
 static int set_glitch_in(const char *text, const struct kernel_param *param)
 {
@@ -514,7 +544,7 @@ static int set_glitch_in(const char *text, const struct kernel_param *param)
 }
 
 static const struct kernel_param_ops glitch_in_ops = { .set = set_glitch_in };
-/* Writing N to glitch_in_us makes one glitch of 2 us, N microseconds later. */
+/* Writing N to glitch_in_us inverts fault_line once for 2 us, after N microseconds. */
 module_param_cb(glitch_in_us, &glitch_in_ops, &glitch_in_us, 0200);
 
 static void set_up_timer(struct hrtimer *timer, enum hrtimer_restart (*function)(struct hrtimer *))
