@@ -41,11 +41,11 @@ class NotSupported(RequestError):
 
 
 class NothingSaved(RequestError):
-    """Restore was called, but no level has been saved to go back to."""
+    """The D-Bus method Restore was called, but Save has stored no level to go back to."""
 
 
 class WriteFailed(RequestError):
-    """The level could not be written to the hardware, as when every attempt was disturbed."""
+    """The level could not be written, such as when delays spoiled the pulses of every attempt."""
 
 
 class Busy(RequestError):
@@ -66,9 +66,9 @@ def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
 
 
 def suggest_pin(word: str, known: Iterable[str], otherwise: str) -> str:
-    """Return a suggestion as `suggest` does, but only of a pin with the same number.
+    """Suggest a known pin name as `suggest` does, but only a name with the same number as `word`.
 
-    A pin with another number may be wired to something else.
+    A pin with another number is never suggested, because it may be wired to something else.
     """
     import re
 
@@ -79,5 +79,5 @@ def suggest_pin(word: str, known: Iterable[str], otherwise: str) -> str:
 
 
 def one_line(text: str) -> str:
-    """Return `text` with escapes for characters that would break a log line or steer a terminal."""
+    """Escape the characters in `text` that would break a log line or control a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

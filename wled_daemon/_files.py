@@ -5,9 +5,10 @@ from pathlib import Path
 
 
 def write_whole(path: Path, data: bytes, draft: Path | None = None) -> None:
-    """Replace a file so that after a power cut at any moment, the old or the new one is whole.
+    """Replace a file so that a power cut leaves either the old or the new contents, complete.
 
-    The data goes to `draft` first, which must be in the same folder. Raises OSError.
+    The data is first written to the temporary file `draft`, which must be in the same folder as
+    `path`. Raises OSError.
     """
     draft = draft or path.with_suffix(".new")
     try:

@@ -1,4 +1,4 @@
-"""Defines what a simulated output reports under --simulate, whatever its kind."""
+"""Defines what every kind of simulated output reports when the daemon runs with --simulate."""
 
 from typing import Protocol
 

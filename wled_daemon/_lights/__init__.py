@@ -1,1 +1,4 @@
-"""Holds each light's state, and carries out what the rules decide.  No write blocks it."""
+"""Holds each light's state, and sets the levels that the package `_rules` decides on.
+
+Nothing here blocks while the hardware is being written to.
+"""

@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 _FIRST_BACKOFF_MS = 50
 _LONGEST_BACKOFF_MS = 5_000
-_LAST_WRITE_MS = 3_000  # How long a stop keeps retrying its last write.
+_LAST_WRITE_MS = 3_000  # How long `Backlight.close` keeps retrying a failed last write.
 
 _Waiters = list[tuple[Light, Reply]]
 
@@ -30,8 +30,9 @@ _Waiters = list[tuple[Light, Reply]]
 class Backlight:
     """Writes the levels of one output's lights, one write at a time, and retries failed writes.
 
-    Requests that arrive during a write are merged into the next. Nothing is written before `start`.
-    `first_state` is called with each light's name and ladder, and returns the state it starts in.
+    Requests that arrive during a write are merged into the next write. Nothing is written before
+    `start` is called. `first_state` returns a light's initial state, given the light's name and its
+    Ladder (the table of its levels).
     """
 
     def __init__(
@@ -65,7 +66,8 @@ class Backlight:
         self._writing = False
         self._due = False  # Whether another write is needed.
         self._reset = False  # Whether the next write treats the hardware's state as unknown.
-        self._asked = False  # Whether a request has led to the next write.
+        # Whether the next write is for a user's request, rather than only for an automatic change.
+        self._asked = False
         self._waiters: _Waiters = []  # The callers that get the next write's result.
         self._when_written: list[Done] = []
         self._backoff = Backoff(loop, self._request, _FIRST_BACKOFF_MS, _LONGEST_BACKOFF_MS)
@@ -86,9 +88,10 @@ class Backlight:
         self._write_after(Suspend(suspended), done)
 
     def close(self, done: Done, handed_over: bool = False) -> None:
-        """Make a last write, which answers every call that waits, and release the output.
+        """Make a last write, answer every waiting caller with its result, and release the output.
 
-        If that write fails it is tried again for a while, unless a reload takes over the hardware.
+        A failed last write is retried for up to _LAST_WRITE_MS. There is no retry with
+        `handed_over`, which means that a reloaded config goes on driving the same hardware.
         """
         self.closed = True
         self.output.unwatch()
@@ -142,7 +145,7 @@ class Backlight:
         self.output.catch_up()
 
     def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
-        # Hold back writes until the rules have had every one of these events.
+        # Pause writing until the light has handled all the events, so no halfway level is written.
         paused, self._paused = self._paused, True
         for event in events:
             self.lights[0].handle_outside_event(event)
@@ -159,7 +162,10 @@ class Backlight:
         self._observer.lost(reason)
 
     def _report_forced_levels(self) -> None:
-        """Tell each light if the chip's other light forces it above the level that it wants."""
+        """Tell each light whether it is forced to show a higher level than it wants.
+
+        On a chip with two lights, the level of one light can force the other light up.
+        """
         for light, level in zip(self.lights, self.output.reachable(self._wanted()), strict=True):
             forced_level = level if level != light.outcome.level else 0
             if forced_level != light.state.forced_level:
@@ -169,7 +175,7 @@ class Backlight:
         return tuple([light.outcome.level for light in self.lights])
 
     def _write_after(self, event: Event, done: Done) -> None:
-        """Give every light the event, end any flash, and then make one write."""
+        """Send `event` to every light, end any camera flash, write the levels, and call `done`."""
 
         def write() -> None:
             self._paused = False
@@ -216,7 +222,8 @@ class Backlight:
         else:
             if result.pause_ms:
                 self._pause.start(result.pause_ms)
-            if result.settled_ns:  # The next write can be on its way while the chip latches.
+            # The chip takes until `settled_ns` to apply the levels. Start the next write meanwhile.
+            if result.settled_ns:
                 self._write_if_due()
             self._report(result)
             _answer(waiters, WriteFailed(result.error) if result.error else None)
@@ -231,13 +238,13 @@ class Backlight:
         for light, level in zip(self.lights, result.levels, strict=True):
             light.level, light.failed, light.blanked = level, bool(result.error), result.blanked
             self._observer.prepare(light)
-        # Wait until the chip has latched the levels, so that none is announced before it shows.
+        # Wait until the chip has applied the levels, so that no level is announced before it shows.
         spin_until(result.settled_ns)
         for light in self.lights:
             self._observer.announce(light)
 
     def _back_off(self, result: Result) -> None:
-        """Log the start and the end of a run of failures, and schedule a retry after each."""
+        """Schedule a retry if the write failed. Log when writes begin to fail, and recover."""
         if not result.error:
             if self.result.error:
                 self._log(logging.INFO, "writes get through again")

@@ -20,13 +20,13 @@ _log = logging.getLogger(__name__)
 
 
 class Backlights:
-    """All running backlights. A light's state belongs to its name, and so outlives a reload."""
+    """Holds all running backlights. A light keeps its state across a reload if its name stays."""
 
     def __init__(self, outputs: Outputs, store: Store, loop: Loop, observer: Observer) -> None:
         self.backlights: list[Backlight] = []
-        # The lights by name. During a reload, this also has those that have just been closed.
+        # The lights by name. During a reload, it still includes the lights that were just closed.
         self.lights: dict[str, Light] = {}
-        # The lights whose hardware is missing, each with what it waits for and why.
+        # For each light whose hardware is missing, a message that says what is missing and why.
         self.absent: dict[str, str] = {}
         self._outputs = outputs
         self._store = store
@@ -46,7 +46,10 @@ class Backlights:
         self._outputs.check(config, self._running(), staying)
 
     def retire(self, staying: tuple[BacklightConfig, ...] = ()) -> Task:
-        """Close every backlight that is outdated, or that `staying` does not hold unchanged."""
+        """Close every backlight whose config is not in `staying`, or that is marked `outdated`.
+
+        A backlight is outdated when the brightness range of its hardware has changed.
+        """
         leaving = [it for it in self.backlights if it.outdated or it.config not in staying]
         self.backlights = [backlight for backlight in self.backlights if backlight not in leaving]
         yield [partial(self._close, backlight, staying) for backlight in leaving]
@@ -54,8 +57,9 @@ class Backlights:
     def claim(self, config: Config, wait: bool) -> None:
         """Claim the outputs of the config's new backlights, and give every light its settings.
 
-        If an output is missing, this raises WledError and claims none. With `wait`, it claims
-        those that are there, and lists the others in `absent`.
+        Without `wait`, a missing output raises WledError, and no output is claimed. With `wait`,
+        the available outputs are claimed, and the lights of the missing outputs are listed in
+        `absent`.
         """
         outputs, absent = self._outputs.claim(config, self._running(), wait)
         new = [it for it in config.backlights if it.name in outputs]
@@ -102,13 +106,13 @@ class Backlights:
         yield [partial(backlight.suspend, suspended) for backlight in self.backlights]
 
     def take_up_saved(self) -> None:
-        """Go to the saved levels, if a mount has just made the state file available."""
+        """Set the lights to their saved levels, if a mount has just brought the state file."""
         if not self._store.read_if_mounted():
             return
         for backlight in self.backlights:
             for light in backlight.lights:
-                # A light with no choice yet is lit at its default, and a saved "off" must not
-                # darken it.
+                # If nobody has chosen a level yet, the light is lit at its default level. Pass
+                # warm=False for such a light, so that a saved "off" does not darken it.
                 warm = light.state.chosen is not None
                 light.handle_event(
                     self._recall(light.name, warm, backlight.config, backlight.output)

@@ -1,4 +1,4 @@
-"""Connects one light to the rules."""
+"""Connects one light to the package `_rules`, whose functions decide the level to show."""
 
 import math
 from collections.abc import Callable
@@ -31,26 +31,27 @@ class Observer(Protocol):
     """Receives the lights' changes, to pass them on to D-Bus and elsewhere."""
 
     def will_dim(self, light: "Light") -> None:
-        """Called when a light's reasons for dimming have changed, before the write for that."""
+        """Called when a light's reasons for dimming change, before the new level is written."""
 
     def prepare(self, light: "Light") -> None:
-        """Build the light's D-Bus signals while the chip latches, for `announce` to send."""
+        """Build the D-Bus signals that `announce` will send, while the chip applies a new level."""
 
     def announce(self, light: "Light") -> None:
         """Publish the light's state.
 
-        Called after every write, before its callers are answered, and after every other event.
+        Called after every write, before the waiting callers get their replies. Also called after
+        every event that needs no write.
         """
 
     def lost(self, reason: str) -> None:
-        """Called when a chip's pins can no longer be driven, so its level is unknown for good."""
+        """Called when a chip's pins can no longer be driven, which leaves its level unknown."""
 
     def outdated(self) -> None:
-        """Called when a backlight's hardware has another range, and must be claimed anew."""
+        """Called when a backlight's brightness range has changed, so it must be claimed again."""
 
 
 class Light:
-    """One dimmable light. It feeds events to the rules, and carries out what they decide."""
+    """One dimmable light. It passes events to `_rules`, and applies the level decided there."""
 
     def __init__(
         self, state: State, owner: Owner, loop: Loop, store: Store, observer: Observer
@@ -60,7 +61,8 @@ class Light:
         self.outcome = decide(state, loop.now_ms())
         self.level = 0  # The level that the hardware shows.
         self.failed = False  # Whether the last write has failed.
-        self.blanked = False  # Whether the kernel keeps the panel dark, as for a blanked display.
+        # Whether the kernel is keeping the panel dark, such as while the display is blanked.
+        self.blanked = False
         self.shared = owner.shared
         self.requested_ms = -math.inf  # When another program last made a request.
         self._owner = owner
@@ -71,19 +73,19 @@ class Light:
 
     @property
     def dimming(self) -> tuple[str, ...]:
-        """The reasons why the light shows less than its target."""
+        """Why the light shows less than its chosen level, such as "idle" or "night"."""
         if self.blanked and self.outcome.level:
             return ("display", *self.outcome.dimming)
         return self.outcome.dimming
 
     def handle_request(self, event: Event, reply: Reply | None = None) -> None:
-        """Handle a caller's request. Raises RequestError, and has then changed nothing."""
+        """Handle a caller's request. A refused request raises RequestError and changes no level."""
         self._owner.admit()
         self.requested_ms = self._loop.now_ms()
         self.handle_event(event, reply, asked=_asks_for_a_level(event))
 
     def handle_event(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
-        """Handle an event, after whatever other programs have done to the hardware before it."""
+        """Handle an event. Any changes that other programs made to the hardware are read first."""
         if self.shared:
             self._owner.catch_up()
         self._apply(event, reply, asked)
@@ -107,8 +109,9 @@ class Light:
             self._store.remember(self.name, outcome.memory)
         if outcome.dimming != before.dimming:
             self._observer.will_dim(self)
-        # A write is due if the level has moved, and at the end of an easing, which callers wait
-        # for. On shared hardware every request writes, since firmware may have reset the panel.
+        # Write if the level has changed. Also write when an easing (the short fade into or out of
+        # dimming) ends, because callers wait for that write. If other programs share the hardware,
+        # write for every request, since firmware may have reset the panel.
         moved = outcome.level != before.level or (before.easing and not outcome.easing)
         if reply or moved or (asked and self.shared):
             self._owner.send(self, reply, asked)
@@ -117,7 +120,7 @@ class Light:
 
 
 def _asks_for_a_level(request: Event) -> bool:
-    """Return whether a request should write even if the level stays. Save and Dim need not."""
+    """Return whether a request should write even an unchanged level. All do but Save and Dim."""
     match request:
         case Save() | Ask(IdleStage.DIMMED):
             return False

@@ -21,8 +21,9 @@ class Saved(NamedTuple):
 
     boot_id: str
     lights: dict[str, Memory]
-    modes: dict[str, str]  # The mode of each backlight whose chip has one, such as a scale.
-    # The lights whose level was chosen before the boot that `boot_id` names.
+    # Each chip's mode, such as its current scale, by backlight name. Not all chips have modes.
+    modes: dict[str, str]
+    # The lights whose saved level was chosen in an earlier boot than the boot `boot_id`.
     from_earlier_boots: frozenset[str] = frozenset()
 
 

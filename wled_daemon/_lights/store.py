@@ -1,4 +1,4 @@
-"""Remembers each light's choice across restarts, with few writes: the disk may be an SD card."""
+"""Saves each light's chosen level across restarts. Writes are few, to spare an SD card."""
 
 import errno
 import logging
@@ -13,12 +13,12 @@ from wled_daemon._rules.state import Memory
 
 _log = logging.getLogger(__name__)
 
-_QUIET_MS = 1_000  # How long the choices must stand still before they are written.
+_QUIET_MS = 1_000  # The levels are saved once they have not changed for this long.
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 1_000, 30_000
 
 
 class Store:
-    """Holds the lights' choices, and saves them in `folder`. Without one, nothing is saved."""
+    """Holds the lights' chosen levels, and saves them in `folder` unless `folder` is None."""
 
     def __init__(self, folder: Path | None, loop: WatchingLoop) -> None:
         self._path = folder and folder / "state.json"
@@ -30,11 +30,13 @@ class Store:
         self._saver: threading.Thread | None = None
         self._failing = False
         self._modes: dict[str, str] = {}
-        # Each light's memory, also of lights that the config no longer has.
+        # The state to save for each light, including lights that are no longer in the config.
         self._lights: dict[str, Memory] = {}
-        self._told: set[str] = set()  # The lights whose memory this process has changed.
+        # The lights whose entry in `_lights` this process has changed.
+        self._told: set[str] = set()
         self._from_earlier_boots: set[str] = set()
-        self._other_files: dict[str, str] = {}  # The text of each file from `keep_file`, by name.
+        # The text of each file that `keep_file` has asked to save, by file name.
+        self._other_files: dict[str, str] = {}
         self._folder_id: tuple[int, int] | None = None
         self._on_disk = self._read()
 
@@ -43,7 +45,7 @@ class Store:
         return self._folder_id is not None
 
     def read_if_mounted(self) -> bool:
-        """Read the state file if a mount has brought its folder. Return whether it has."""
+        """Read the state file if its folder is newly mounted. Return whether the folder is new."""
         if self._identify_folder() in (None, self._folder_id):
             return False
         if self._saver:
@@ -53,10 +55,11 @@ class Store:
         return True
 
     def recall(self, name: str, warm: bool, restore: bool = True) -> Memory:
-        """Return what is remembered of a light.
+        """Return the saved state of a light.
 
-        A light that was off stays off only with `warm`, which means that the hardware is as a
-        daemon has left it. Without `restore`, a choice from an earlier boot does not count.
+        A light that was saved as off is returned as on, unless `warm` is true. `warm` means that
+        the hardware is still as an earlier daemon left it. If `restore` is false, a level from an
+        earlier boot is ignored.
         """
         if name not in self._lights or (name in self._from_earlier_boots and not restore):
             return Memory()
@@ -72,9 +75,9 @@ class Store:
         self._changed()
 
     def convert(self, name: str, memory: Memory) -> None:
-        """Save a light's memory in the unit and range of its present output.
+        """Save a light's state after it was converted to the unit and range of the light's output.
 
-        Unlike `remember`, this does not count as a choice made in this boot.
+        Unlike `remember`, this does not mark the level as chosen in this boot.
         """
         if memory != self._lights.get(name):
             self._lights[name] = memory
@@ -84,7 +87,7 @@ class Store:
         return name in self._from_earlier_boots
 
     def switch_mode(self, name: str, mode: str) -> bool:
-        """Remember a backlight's mode. Return whether it was last driven in another mode."""
+        """Record a chip's mode, such as its current scale. Return whether the mode has changed."""
         if not mode:
             return False
         switched = self._modes.get(name, mode) != mode
@@ -94,7 +97,7 @@ class Store:
         return switched
 
     def keep_file(self, name: str, text: str) -> None:
-        """Have each save also keep a file with this name and text beside the state file."""
+        """From now on, also save `text` to a file called `name`, beside the state file."""
         # Replace the dict rather than change it, since the saver's thread may be reading it.
         self._other_files = self._other_files | {name: text}
         self._changed()
@@ -120,7 +123,7 @@ class Store:
         if wait_ms > 0 or (self._saver and self._saver.is_alive()):
             self._timer.start(max(wait_ms, 50))
             return
-        # Save on a thread: an SD card can take seconds over an fsync, and calls must not wait.
+        # Save on a thread: an fsync on an SD card can take seconds, and must not delay D-Bus calls.
         self._retry.stop()
         self._saver = threading.Thread(target=self._work, args=(self._snapshot(),), name="saver")
         self._saver.start()
@@ -129,7 +132,7 @@ class Store:
         """Save on the saver's thread, and have the main loop try again if that fails."""
         was_failing = self._failing
         error = self._save(saved)
-        # Retry, except on a read-only disk: many kiosks have one for good.
+        # Retry, unless the disk is read-only: on many kiosks it is read-only permanently.
         if error and error.errno != errno.EROFS:
             self._loop.post(self._retry.wait)
         elif was_failing and not error:
@@ -145,7 +148,7 @@ class Store:
                 self._on_disk = saved
             for name, text in self._other_files.items():
                 path = self._path.with_name(name)
-                # A folder that is still missing gets the file at the save that follows its mount.
+                # If the folder is not mounted yet, skip the file. The mount triggers another save.
                 if path.parent.is_dir() and not _has_text(path, text):
                     write_whole(path, text.encode())
         except OSError as error:
@@ -164,9 +167,9 @@ class Store:
         return None
 
     def _read(self) -> state_file.Saved:
-        """Load the file into the store, and return its contents as they apply in this boot.
+        """Load the state file, and return its contents, adjusted if an earlier boot wrote them.
 
-        A memory that this process has changed already is newer than the file's, and is kept.
+        If this process has already changed a light's state, that newer state is kept.
         """
         self._folder_id = self._identify_folder()
         saved = self._load()

@@ -20,7 +20,8 @@ class GLibLoop:
     def __init__(self, on_alarm: Done) -> None:
         self._loop = GLib.MainLoop()
         self._sources: dict[Hashable, Any] = {}
-        # Nothing writes to this descriptor: the source fires by its ready time alone.
+        # Nothing writes to this descriptor. The GLib source fires only at the time that `set_alarm`
+        # sets.
         self._alarm = _source(os.eventfd(0), GLib.IOCondition.IN, on_alarm, first=False)
 
     def run(self) -> None:
@@ -30,7 +31,10 @@ class GLibLoop:
         self._loop.quit()
 
     def add_watch(self, key: Hashable, fd: int, events: int, function: Done, first: bool) -> None:
-        """Call `function` while `fd` has one of these poll() events. `first` gives it priority."""
+        """Call `function` whenever `fd` has one of the poll() `events`.
+
+        If `first` is true, the watch runs at high priority.
+        """
         self._sources[key] = _source(fd, GLib.IOCondition(events), function, first)
 
     def remove_watch(self, key: Hashable) -> None:
@@ -42,7 +46,7 @@ class GLibLoop:
 
 
 def _source(fd: int, condition: int, function: Done, first: bool) -> Any:
-    """Add a lasting GLib watch on `fd`, and return its GLib.Source."""
+    """Add a GLib watch on `fd` that stays after it fires, and return its GLib.Source."""
 
     def handle(*_: object) -> bool:
         function()

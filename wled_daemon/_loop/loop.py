@@ -9,12 +9,12 @@ Done = Callable[[], None]
 
 
 class Loop(Protocol):
-    """A monotonic clock, and calls at a later time."""
+    """A main loop that has a monotonic clock, and can call a function after a delay."""
 
     def now_ms(self) -> float: ...
 
     def call_later(self, delay_ms: float, function: Callable[[], None]) -> Callable[[], None]:
-        """Call `function` once, no sooner than the delay. Return a function that cancels it."""
+        """Call `function` once, after at least `delay_ms`. Return a function to cancel the call."""
 
 
 class WatchingLoop(Loop, Protocol):
@@ -44,9 +44,10 @@ class Worker(Protocol):
 
 
 def guarded(job: Done, post: Callable[[Done], None]) -> None:
-    """Run a thread's job, and raise any exception from it again on the main loop.
+    """Run `job` on this thread. If it raises an exception, raise that again on the main loop.
 
-    The process then ends, as it must: a bug in such a job leaves a light's level unknown.
+    The exception then ends the process. This is intended: after a bug in a job, a light's level is
+    unknown.
     """
     try:
         job()

@@ -13,7 +13,7 @@ from wled_daemon._loop.loop import Done
 if TYPE_CHECKING:
     from wled_daemon._loop.glib import GLibLoop
 
-# The events that fire every watch, asked for or not.
+# poll() reports these events for every descriptor, even if a watch has not asked for them.
 _ERROR_EVENTS = select.POLLERR | select.POLLHUP
 
 
@@ -25,11 +25,13 @@ class _Watch(NamedTuple):
 
 
 class MainLoop:
-    """Runs on poll() until `use_glib`, and from then on inside GLib's loop, which D-Bus needs.
+    """The daemon's event loop. It runs on poll() at first, and on GLib's loop after `use_glib`.
 
-    Starting on poll() lets a panel be lit before PyGObject is imported, which takes a second on a
-    small board. Posts and timers each share one lasting GLib source, since Debian 12's PyGObject
-    leaks about 100 bytes for every idle_add and timeout_add.
+    D-Bus needs GLib, but importing PyGObject takes a second on a small board. Starting on poll()
+    lets the panel be lit before that import.
+
+    All calls to `post` share one permanent GLib source, and all timers share another. The reason is
+    that Debian 12's PyGObject leaks about 100 bytes for every idle_add and timeout_add.
     """
 
     def __init__(self) -> None:
@@ -106,10 +108,10 @@ class MainLoop:
         return self._watch(_Watch(fd, select.POLLPRI, function, first=False))
 
     def on_signal(self, number: int, function: Done) -> None:
-        """Call `function` on the main loop after the signal `number`.
+        """Call `function` on the main loop whenever the signal `number` has arrived.
 
-        Python's handler can run in the middle of any code, so it only wakes the loop. GLib's own
-        unix_signal_add is not used, because 2.88 has moved it to a library that Debian 12 lacks.
+        A Python signal handler can interrupt any code, so the handler only wakes the loop. GLib's
+        unix_signal_add is not used: GLib 2.88 has moved it to a library that Debian 12 lacks.
         """
         note_fd = os.eventfd(0)
 
@@ -132,7 +134,7 @@ class MainLoop:
         return end
 
     def _poll(self) -> None:
-        """Wait for the next watch or timer, and run it. No descriptor has two watches."""
+        """Wait until a watch or a timer is due, and run it. Assumes one watch per descriptor."""
         poll, watches = select.poll(), dict(self._watches)
         for watch in watches.values():
             poll.register(watch.fd, watch.events)
@@ -140,7 +142,8 @@ class MainLoop:
         ready = dict(poll.poll(None if due_ms is None else max(due_ms - self.now_ms(), 0)))
         for watch in watches.values():
             if watch.fd in ready:
-                # Run only one watch for each poll, since it may end the others or read their input.
+                # Run only one callback per poll. A callback may end other watches or read their
+                # input, which would make `ready` out of date.
                 watch.function()
                 return
         self._run_timers()

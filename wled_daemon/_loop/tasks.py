@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from wled_daemon._loop.loop import Done
 
-# A task yields what to wait for: functions that each start something and call back when it is done.
+# A task is a generator. Each `yield` gives a list of functions, which each start an operation and
+# call their argument when it is done. The task resumes when all the operations are done.
 Task = Iterator[Sequence[Callable[[Done], None]]]
 
 
@@ -27,8 +28,9 @@ class TaskQueue:
             if starts is None:
                 self._tasks.popleft()
                 continue
-            # Count one extra wait until all steps are started, so that a step which ends at once
-            # cannot resume the task from inside this loop.
+            # Add 1 to the count of unfinished operations until all of them have been started.
+            # Otherwise an operation that finishes at once could resume the task from inside this
+            # loop.
             self._waits = len(starts) + 1
             for start in starts:
                 start(self._done)

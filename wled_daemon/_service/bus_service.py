@@ -1,4 +1,7 @@
-"""The part of the daemon that needs GLib and the bus. It is imported once the panel is lit."""
+"""The part of the daemon that needs GLib and D-Bus.
+
+Its import is slow, so with --wait the daemon lights the panel before importing it.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,7 +22,7 @@ class BusListener(Protocol):
     """The daemon's methods that are called when something happens on the bus."""
 
     def bus_changed(self) -> None:
-        """Called when the daemon has joined the bus, or has lost it and waits for the next."""
+        """Called when the daemon has joined the bus, or has lost it and is waiting to reconnect."""
 
     def lost(self, reason: str) -> None:
         """Called when the bus has gone away and the daemon runs without --wait."""
@@ -35,7 +38,10 @@ class BusService:
     """
 
     def __init__(self, kind: str, wait: bool, loop: MainLoop, listener: BusListener) -> None:
-        """Set up the bus. Without `wait`, raise BusError if it is missing or has another daemon."""
+        """Set up the connection to the bus.
+
+        Without `wait`, raises BusError if the bus is missing or another wled-daemon is on it.
+        """
         loop.use_glib()
         self.export = Export()
         self.export.hold()
@@ -51,7 +57,10 @@ class BusService:
     def publish(
         self, backlights: Backlights, first: str, watched: Callable[[str], list[str]]
     ) -> dict[Light, LightObject]:
-        """Serve exactly these lights, with `first` also as the default. Return their objects."""
+        """Put the lights of `backlights` on D-Bus, remove any others, and return the objects.
+
+        The light named `first` is also served as the default light.
+        """
         self._objects = {
             light: self._objects.get(light)
             or LightObject(light, backlight, partial(watched, light.name), self.export)

@@ -49,7 +49,7 @@ def _chip(chip: ChipConfig, curve: str) -> Iterator[str]:
 
 
 def _kernel(kernel: KernelConfig, curve: str, path: Path) -> Iterator[str]:
-    """Describe a kernel backlight. A missing device is no error, but its levels are not known."""
+    """Describe a kernel backlight. If its device is missing, say so instead of listing levels."""
     try:
         name = find_name(kernel)
     except HardwareError as error:

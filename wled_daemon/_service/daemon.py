@@ -38,15 +38,16 @@ _NO_LIGHTS = "no backlight is configured; add one with 'wledctl setup'"
 
 
 class Daemon:
-    """Wires the backlights, the sources of events and the bus together, and runs them.
+    """Connects the backlights, the event sources (such as keys) and D-Bus, and runs them.
 
-    It is also the lights' Observer, and passes their changes on to D-Bus and to the sources.
+    The daemon also implements the lights' Observer protocol: it passes each change of a light on to
+    D-Bus and to the event sources.
     """
 
     def __init__(self, config: Config, files: ConfigFiles, options: Options) -> None:
-        """Claim the hardware. Raises WledError if that fails, with every pin untouched."""
+        """Claim the hardware. If that fails, raise WledError without having changed any pin."""
         self._config = config
-        self._files = files  # The texts that the running config was made from.
+        self._files = files  # The file contents that the running config was parsed from.
         self._options = options
         self._objects: dict[Light, LightObject] = {}
         self._tasks = TaskQueue()
@@ -54,7 +55,8 @@ class Daemon:
         self._failure: WledError | None = None
 
         self._loop = loop = MainLoop()
-        # Without --wait the bus comes first, so that no file or pin of another daemon is touched.
+        # Without --wait, connect to the bus first. If another daemon is running, this fails before
+        # any of that daemon's files or pins is touched.
         connection = None if options.wait else self._bus.connection
         self._emitter = Emitter(loop.post)
         self._mounts = MountWatch(loop, self._mounted) if options.wait else None
@@ -74,13 +76,14 @@ class Daemon:
 
         self._claim(config, options.wait)
         if connection:
-            # The objects must exist when the name appears. Calls wait for the first writes.
+            # Publish the D-Bus objects before taking the bus name, so that clients find them at
+            # once. Calls are held until the lights' first levels have been written.
             self._publish()
             connection.join(lambda: None)
 
     @cached_property
     def _bus(self) -> "BusService":
-        """The BusService, made at its first use. With --wait, that is after the first writes."""
+        """The BusService, created at first use. With --wait, that is after the panel is lit."""
         from wled_daemon._service.bus_service import BusService
 
         return BusService(self._options.bus_kind, self._options.wait, self._loop, self)
@@ -88,12 +91,13 @@ class Daemon:
     def run(self) -> None:
         """Serve until SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
         sys.excepthook = self._crash
-        # Switch threads sooner than Python's 5 ms: the emitter needs the GIL to repair a burst.
+        # Switch threads more often than Python's default of 5 ms. The emitter thread, which sends
+        # the pulses, needs the GIL quickly when it must correct a mistimed burst of pulses.
         sys.setswitchinterval(0.0002)
         self._loop.on_signal(signal.SIGHUP, self._begin_reload)
         for number in (signal.SIGTERM, signal.SIGINT):
             self._loop.on_signal(number, self._begin_stop)
-        # Start from inside the loop, so that a start which fails at once can quit it.
+        # Run `_start` inside the loop, so that an immediate failure can quit the loop.
         self._loop.post(lambda: self._tasks.add(self._start()))
         self._loop.run()
 
@@ -137,7 +141,8 @@ class Daemon:
         _log_warnings(self._config)
         yield from self._drive()
         self._listen()
-        # Exempt all that is imported from garbage collection, which would stall the emitter.
+        # Exempt all existing objects, mostly from imports, from garbage collection. Scanning them
+        # would stall the thread that sends the pulses.
         gc.freeze()
         gc.enable()
         if self._failure:
@@ -148,7 +153,10 @@ class Daemon:
             supervisor.ready()
 
     def _listen(self) -> None:
-        """Begin to serve hotplug, reloads and the watchdog, whose imports would delay the light."""
+        """Start handling hotplug events, reload requests and systemd's watchdog.
+
+        This runs after the panel is lit, because the imports that it needs are slow.
+        """
         from wled_daemon._service import reload_socket
 
         runtime_dir = self._options.runtime_dir
@@ -170,7 +178,8 @@ class Daemon:
     def _switch(self, config: Config, wait: bool) -> Task:
         """Close the backlights that `config` changes or drops, and claim its new ones.
 
-        D-Bus calls and writes to the lights' devices wait from here until `_drive`.
+        D-Bus calls, and writes to the lights' devices in /sys/class/backlight, are held back until
+        `_drive` runs.
         """
         self._bus.export.hold()
         self._sources.pause()
@@ -178,12 +187,12 @@ class Daemon:
         self._claim(config, wait)
 
     def _claim_again(self) -> Task:
-        """Try again to claim the hardware that has been missing, or has come back changed."""
+        """Try again to claim hardware that was missing, or whose brightness range has changed."""
         running, config = self._backlights.backlights, self._config
         if self._stopping or not (self._wait.cause or any(it.outdated for it in running)):
             return
         if not running:
-            # Read the config again: it may have named a wrong line, and been corrected since.
+            # Read the config again, in case it named the wrong GPIO line and has been corrected.
             with suppress(ConfigError):
                 edited = check_files(files := read_files(config.path))
                 # Ignore a file with no backlight: an editor may be in the middle of saving it.
@@ -210,14 +219,15 @@ class Daemon:
         self._publish()
         self._bus.logind.watch_inhibitors(bool(self._sources.wakeable))
         self._bus.export.release()
-        # Serve the keys and /sys/class/backlight, unless every light is missing. The lights'
-        # devices then stay as they are, and keep their last write.
+        # Start handling the brightness keys and /sys/class/backlight, unless the hardware of every
+        # light is missing. In that case the lights' devices in /sys/class/backlight are left alone,
+        # and each keeps the last value written to it until its hardware appears.
         if self._backlights.lights or not self._wait.cause:
             self._sources.serve(self._config)
         self._show_status()
 
     def _note_config(self) -> None:
-        """Save a copy of the running config, by which fail_lit.py can light the panel."""
+        """Save a copy of the running config, for fail_lit.py to use if the daemon cannot run."""
         if self._files != self._noted:
             self._noted = self._files
             last_run.note_config(self._options.runtime_dir, self._files)
@@ -238,7 +248,8 @@ class Daemon:
         except WledError as error:
             refusal = f"reload refused, the old config stays: {error}"
             try:
-                # Go back to the old config, and claim again whatever has been closed.
+                # Go back to the old config, and reclaim the backlights that the failed reload
+                # closed.
                 yield from self._switch(self._config, self._options.wait)
             except WledError as second_error:
                 self._fail(str(second_error))
@@ -260,14 +271,16 @@ class Daemon:
         if self._stopping:
             return
         if not suspended:
-            self._sources.refresh()  # A night period may have begun or ended in the suspend.
+            # A [[night]] period may have begun or ended while the system was suspended.
+            self._sources.refresh()
         yield from self._backlights.suspend(suspended)
         if suspended:
             self._bus.logind.allow_suspend()
 
     def _take_up_saved(self) -> Task:
         self._backlights.take_up_saved()
-        # Stop watching mounts once the bus is up, since it starts after the boot's mounts.
+        # Stop watching for mounts once the state folder exists and D-Bus is up. D-Bus starts only
+        # after the boot has mounted its file systems.
         if self._mounts and self._store.has_folder and not self._bus.connection.trouble:
             self._mounts.close()
             self._mounts = None
@@ -300,15 +313,16 @@ class Daemon:
             self._tasks.add(self._stop())
 
     def _fail(self, reason: str) -> None:
-        """Stop in good order, but with a status that makes systemd start us again."""
+        """Shut down cleanly, but with an exit status that makes systemd restart the daemon."""
         self._failure = self._failure or WledError(f"{reason}; exiting")
-        self._bus.export.hold()  # Answer no more calls, since a level may no longer be true.
+        # Stop answering D-Bus calls: the levels that the daemon would report may be wrong now.
+        self._bus.export.hold()
         self._begin_stop()
 
     def _crash(
         self, kind: type[BaseException], error: BaseException, traceback: TracebackType | None
     ) -> None:
-        """Log an uncaught exception and end the loop. PyGObject would print it and carry on."""
+        """Log an uncaught exception and quit. By default, PyGObject would print it and carry on."""
         _log.critical("internal error", exc_info=(kind, error, traceback))
         self._failure = WledError("exiting after an internal error")
         self._loop.quit()

@@ -1,7 +1,7 @@
 """Lights the panel when the daemon cannot run: after a bad config, and after a crash.
 
-It starts each backlight as the daemon does, with the settings that the daemon last ran with, and
-lets go of it again. That needs neither GLib nor the bus.
+This module claims each backlight, sets its level as the daemon would, and releases it again. It
+uses the last config that the daemon ran with, and needs neither GLib nor D-Bus.
 """
 
 import logging
@@ -28,16 +28,20 @@ from wled_daemon._wire.emitter import Emitter
 
 _log = logging.getLogger(__name__)
 
-# How long the first failed start of a boot waits for /var, the drivers and udev.
+# If the config is bad at boot, wait this long for /var, the drivers and udev before giving up on
+# lighting the panel.
 _BOOT_PATIENCE_S = 20
 _RETRY_S = 0.1
 
 
 def light_despite_bad_config(path: Path, options: Options) -> None:
-    """Show each light's saved level, but drive no pin that the file at `path` has dropped.
+    """Set each light to its saved level, using the last config that worked.
 
-    Every D-Bus call starts the service anew. So only the first start of a boot waits for what is
-    missing, and later ones leave a lit panel alone, where another write could blink.
+    A chip is skipped if the bad config at `path` no longer names that chip and its pins.
+
+    While the config is bad, every D-Bus call starts the service again and so runs this function.
+    Only the first run in a boot waits for missing hardware. Later runs leave a lit panel alone,
+    because another write could make it blink.
     """
     last = last_run.read(options.runtime_dir)
     first_in_boot = not last and last_run.note_failed_start(options.runtime_dir)
@@ -58,7 +62,7 @@ def light_despite_bad_config(path: Path, options: Options) -> None:
 
 
 def relight(options: Options) -> None:
-    """Light what a daemon that has died was holding dim or dark."""
+    """After the daemon has crashed, restore the lights that it had dimmed or darkened."""
     assert options.runtime_dir
     names = last_run.take_dimmed(options.runtime_dir)
     if names and (last := last_run.read(options.runtime_dir)):
@@ -89,7 +93,7 @@ def _tries(deadline_s: float) -> Iterator[None]:
 
 
 class _Lighter:
-    """Takes one backlight after another to its level. `remark` goes into the log for each."""
+    """Sets backlights to their saved levels, one by one. `remark` is added to each log line."""
 
     def __init__(self, config: Config, options: Options, remark: str) -> None:
         self._config = config
@@ -100,7 +104,10 @@ class _Lighter:
         self._outputs = Outputs(options.simulate, None, self._runtime_dir, loop, Emitter(loop.post))
 
     def turn_on(self, names: Collection[str]) -> None:
-        """Mark these lights as on in the saved state, which can be a second behind the daemon."""
+        """Mark these lights as on in the saved state.
+
+        The state file is written with a second's delay, so after a crash it may wrongly say "off".
+        """
         for name in names:
             self._store.recall(name, warm=False)
 
@@ -108,8 +115,8 @@ class _Lighter:
         self, backlights: list[BacklightConfig], deadline_s: float, even_if_lit: bool
     ) -> None:
         """Light each backlight whose hardware is there by the deadline."""
-        # The backlights still to light, each with its last error. Chips come first, since a
-        # kernel driver can be stuck.
+        # The backlights still to light, each with its last error message. Kernel backlights come
+        # last, because a write to a kernel driver can hang.
         waiting = dict.fromkeys(sorted(backlights, key=lambda it: it.output.model == "kernel"), "")
         for _ in _tries(deadline_s):
             for backlight in list(waiting):

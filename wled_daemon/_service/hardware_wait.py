@@ -7,10 +7,11 @@ from wled_daemon._loop.loop import Backoff, Loop
 
 _log = logging.getLogger(__name__)
 
-# The pauses between attempts. A new GPIO chip or backlight causes an attempt at once, but nothing
-# signals a new PWM chip, or a line that has become free.
+# The shortest and longest pause between attempts to claim the hardware. A new GPIO chip or kernel
+# backlight triggers an attempt at once. Polling is still needed, because no event announces a new
+# PWM chip or a GPIO line that has become free.
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 50, 5_000
-# How long a wait goes unlogged, since at boot a driver or udev may well take that long.
+# Missing hardware is logged only after this long, since drivers and udev can be slow at boot.
 _USUAL_MS = 10_000
 
 
@@ -18,14 +19,15 @@ class HardwareWait:
     """Calls `try_again` at growing intervals while hardware is missing, and logs a long wait."""
 
     def __init__(self, loop: Loop, try_again: Callable[[], None]) -> None:
-        self.cause = ""  # What is being waited for, and why. It is empty if nothing is.
+        # A message that says which hardware is missing and why. Empty if none is missing.
+        self.cause = ""
         self._loop = loop
         self._retry = Backoff(loop, try_again, _FIRST_RETRY_MS, _LONGEST_RETRY_MS)
         self._late_ms = loop.now_ms() + _USUAL_MS
         self._logged = ""
 
     def note(self, causes: Iterable[str]) -> None:
-        """Record what an attempt has left out, and schedule the next if anything is missing."""
+        """Record why hardware could not be claimed, and schedule a retry if there is any cause."""
         self.cause = ", and for ".join(dict.fromkeys(causes))
         if not self.cause:
             self._retry.stop()

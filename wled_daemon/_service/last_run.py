@@ -1,9 +1,11 @@
-"""Writes and reads the files by which another process can light the panel for the daemon.
+"""Writes and reads the files that let fail_lit.py light the panel when the daemon cannot run.
 
-last-config.json   the config and the chip files that it last ran with. The runtime folder has
-                   those of this boot, and the state folder those for the next.
-dimmed             in the runtime folder: the lights that it holds below their level
-    failed             in the runtime folder: a start has found the config bad in this boot
+last-config.json   The config and chip files that the daemon last ran with. The runtime folder has
+                   a copy for this boot, and the state folder has a copy for the next boot.
+dimmed             The names of the lights that the daemon is keeping dim or dark. This file is in
+                   the runtime folder.
+failed             An empty file in the runtime folder. It exists if a start of the daemon has
+                   failed on a bad config in this boot.
 """
 
 import json
@@ -64,7 +66,7 @@ def note_failed_start(runtime_dir: Path | None) -> bool:
 
 
 def read(folder: Path | None) -> LastRun | None:
-    """Return the config that is kept in this folder, or None if it has none that loads."""
+    """Return the copy of the last config in `folder`, or None if it is missing or unusable."""
     if not folder:
         return None
     path = folder / CONFIG_NAME
@@ -93,7 +95,7 @@ class DimmedLights:
         self._names: list[str] = []
 
     def follow(self, light: Light) -> None:
-        """Add the light to the list or remove it, as its state now requires.
+        """Add the light to the list of dimmed lights, or remove it, to match its state.
 
         Call this before a write that dims the light, and after every write.
         """
@@ -110,7 +112,11 @@ class DimmedLights:
             self.write()
 
     def write(self) -> None:
-        """Write the list to its file, in place: a new file there would look like a hotplug."""
+        """Write the list of dimmed lights to its file.
+
+        The file is overwritten in place, because the daemon takes any new file in the runtime
+        folder as a sign that a device was plugged in.
+        """
         if not self._folder:
             return
         data = "".join(f"{name}\n" for name in self._names).encode()

@@ -47,8 +47,9 @@ def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
         supervisor.status(str(error))
         if not isinstance(error, ConfigError):
             return 1
-        # Only the service, which has --wait, lights the panel despite a bad config. A run by hand
-        # may be beside the service, and must touch nothing.
+        # Light the panel despite the bad config, but only as the systemd service, which passes
+        # --wait. A daemon started by hand must touch nothing, because the service may be running
+        # too.
         if options.wait and not arguments.check:
             from wled_daemon._service.fail_lit import light_despite_bad_config
 

@@ -1,8 +1,8 @@
-"""Keeps asyncio, and with it ssl, out of the daemon's start.
+"""Avoids importing asyncio, which also imports ssl, when the daemon starts.
 
-PyGObject imports it from version 3.50 on, only to ask whether an asyncio loop is running. On a
-small board that delays the start by most of a second. The daemon has no such loop, so a
-placeholder can answer. Any other use of the placeholder imports the real module.
+PyGObject 3.50 and later imports asyncio only to ask whether an asyncio loop is running. On a small
+board, that import takes most of a second. The daemon never runs an asyncio loop, so a placeholder
+module can give the answer. Any other use of the placeholder imports the real asyncio.
 """
 
 import importlib
@@ -14,13 +14,13 @@ class _Placeholder(ModuleType):
     """Stands in for the module asyncio, and answers the few questions that PyGObject asks of it."""
 
     class InvalidStateError(Exception):
-        """Stands in for asyncio's own. PyGObject imports it, but raises it only under `await`."""
+        """Replaces asyncio's exception, which PyGObject imports but raises only in an `await`."""
 
     def _get_running_loop(self) -> None:
         return None
 
     def get_event_loop_policy(self) -> object:
-        """Return a dummy policy. Like asyncio's default, it is not one of GLib's."""
+        """Return a dummy policy. PyGObject only needs to see that it is not a GLib policy."""
         return object()
 
     def __getattr__(self, name: str) -> object:

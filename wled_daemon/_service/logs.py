@@ -23,7 +23,8 @@ def set_up_logging() -> None:
     else:
         handler = logging.StreamHandler()
         handler.setFormatter(_OneLine("wled-daemon: %(message)s"))
-    # From Python 3.12 on, each record would ask for its asyncio task, and so import all of asyncio.
+    # From Python 3.12 on, logging looks up the current asyncio task for each record. Turn that off,
+    # because the lookup would trigger the slow import of asyncio.
     vars(logging)["logAsyncioTasks"] = False
     logging.basicConfig(level=logging.INFO, handlers=[handler])
 

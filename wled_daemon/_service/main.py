@@ -1,4 +1,8 @@
-"""The wled-daemon command. Each job imports only what it needs: --flash-off must be quick."""
+"""The wled-daemon command.
+
+Each option imports only the modules that it needs, because --flash-off must turn a camera flash off
+quickly after a crash.
+"""
 
 import argparse
 import gc
@@ -49,7 +53,10 @@ def main() -> int:
 
 
 def _drives(arguments: argparse.Namespace, runtime_dir: Path) -> bool:
-    """Return whether the service drives the device. If its config is bad, the last one counts."""
+    """Return whether the service drives the /sys/class/backlight device that --drives names.
+
+    If the config file is invalid, the last config that the daemon ran with is used instead.
+    """
     from wled_daemon._config.load import load_config
     from wled_daemon._config.settings import DEFAULT_PATH
     from wled_daemon._outputs.driver.search import drives
@@ -72,7 +79,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="wled-daemon",
         description="Drive single-wire white-LED chips and kernel backlights, over D-Bus.",
-        # Use a fixed width: asking the terminal would import shutil, and three compressors too.
+        # Use a fixed width. To find the terminal's width, argparse would import shutil and with it
+        # three compression modules, which slows the start.
         formatter_class=lambda prog: argparse.HelpFormatter(prog, width=80),
         allow_abbrev=False,
     )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 class Options(NamedTuple):
     bus_kind: str
-    wait: bool  # Whether to wait for the hardware, the bus and the state's folder, as in a boot.
+    # Whether to wait for missing hardware, D-Bus and the state folder, as is needed during boot.
+    wait: bool
     simulate: bool
     state_dir: Path | None
     runtime_dir: Path | None

@@ -1,6 +1,7 @@
-"""Carries wled-daemon --reload to the running daemon, and its answer back, over a socket.
+"""The socket over which `wled-daemon --reload` asks the running daemon to reload its config.
 
-SIGHUP would do to start a reload, but systemctl needs an answer to report a refusal.
+SIGHUP also starts a reload, but gives no answer. `systemctl reload` needs an answer to report that
+the new config was refused.
 """
 
 import socket
@@ -20,7 +21,10 @@ _ACCEPTED = "ok"
 
 
 def listen(folder: Path, loop: WatchingLoop, reload: Callable[[ReloadReply], None]) -> None:
-    """Open the socket, and call `reload` for each connection. Only we and root may connect."""
+    """Open the socket, and call `reload` for each connection.
+
+    Only the daemon's own user and root may connect.
+    """
     server, path = socket.socket(socket.AF_UNIX), folder / _NAME
     try:
         path.unlink(missing_ok=True)

@@ -27,7 +27,8 @@ def stopping() -> None:
 def start_watchdog(loop: Loop, emitter: Worker) -> None:
     """Begin to ping systemd's watchdog, if the unit has one.
 
-    Each ping passes through the main loop and the emitter, so the pings stop if either is stuck.
+    Each ping passes through the main loop and through `emitter`, the thread that sends the pulses.
+    So the pings stop if the loop or that thread hangs.
     """
     timeout_us = os.environ.get("WATCHDOG_USEC", "")
     if not timeout_us.isdecimal() or os.environ.get("WATCHDOG_PID") not in (None, str(os.getpid())):
@@ -42,7 +43,7 @@ def start_watchdog(loop: Loop, emitter: Worker) -> None:
 
 
 def _notify(message: str) -> None:
-    # Imported this late because it brings in socket, which would delay the first write.
+    # Import here, not at the top: this module imports socket, which would delay lighting the panel.
     from systemd import daemon
 
     with suppress(OSError):  # A notification that fails must not end the daemon.

@@ -1,1 +1,1 @@
-"""The sources of events: each reads one thing, such as the clock, and reports it to the rules."""
+"""The sources of events. Each watches one thing, such as the clock, and tells the lights of it."""

@@ -1,7 +1,9 @@
-"""Reports use of the input devices as activity, and detects other programs' grabs of them.
+"""Reports use of the input devices as user activity, and detects devices that others grab.
 
-While the panel is awake, a device is not read for a second after each read, so that it costs one
-wake-up a second at most. Meanwhile its events wait in the kernel's queue, with their timestamps.
+A grab (EVIOCGRAB) gives one program all of a device's events, and hides them from the daemon.
+
+While the panel is not dimmed, each device is read at most once a second, to limit CPU wake-ups.
+Between reads, the events wait in the kernel's queue and keep their timestamps.
 """
 
 import errno
@@ -27,12 +29,15 @@ from wled_daemon._sources.touchscreen import Touchscreen
 _log = logging.getLogger(__name__)
 
 _PAUSE_MS = 1_000  # How long a device is left unread after it has had events.
-# How many reads of movements skip that pause while the light is dimmed or asleep. A real movement
-# begins with reports that are as small as jitter, so one read is not enough to tell.
+# While the light is dimmed or dark, this many reads of movement in a row are made without waiting
+# _PAUSE_MS. One read is not enough, because the first events of a real movement are as small as
+# jitter.
 _PROMPT_READS = 20
-_CHECK_AHEAD_MS = 20  # The devices are checked this long before an idle time runs out.
+# The input devices are checked this long before the light would dim or go dark for inactivity.
+_CHECK_AHEAD_MS = 20
 _GRAB_AFTER_OPEN_MS = 2_000  # How long a program may take from opening a device to grabbing it.
-_LONGEST_PRESS_MS = 60_000  # A longer press is taken for a faulty panel, and not a finger.
+# A longer press on a touchscreen is treated as a hardware fault, not as activity.
+_LONGEST_PRESS_MS = 60_000
 
 _GRABBED_WARNING = (
     "another program has grabbed %s, so the daemon cannot hear the user, and leaves the panel lit."
@@ -41,7 +46,7 @@ _GRABBED_WARNING = (
 
 
 class _Input:
-    """One open input device, with the state that paces its reads."""
+    """One open input device, with the timer and the counter that limit how often it is read."""
 
     def __init__(self, capabilities: Capabilities, pause: Timer) -> None:
         self.capabilities = capabilities
@@ -71,10 +76,10 @@ class _Input:
 
 
 class Inputs:
-    """Watches all input devices for activity, and grabs the touchscreens when the rules say so.
+    """Watches all input devices for activity, and grabs the touchscreens when a light asks for it.
 
-    One instance serves all lights that input can wake, because only one descriptor can grab a
-    device.
+    The grab keeps the touch that wakes the panel from reaching applications. All lights share one
+    instance of this class, because only one descriptor at a time can grab a device.
     """
 
     def __init__(
@@ -112,10 +117,10 @@ class Inputs:
         self._denial.open_each(new, self._open)
 
     def follow(self, outcomes: Collection[Outcome]) -> None:
-        """Act on the lights' outcomes.
+        """Adjust the handling of input to what the lights need now.
 
-        They say when an idle time runs out, whether to read input without a pause, and whether to
-        grab the touchscreens.
+        Each light's Outcome says when its idle timeout expires, whether input must be read without
+        delay, and whether the touchscreens must be grabbed.
         """
         due_ms = min((it.idle_due_ms for it in outcomes if it.idle_due_ms), default=None)
         if due_ms != self._idle_due_ms:
@@ -128,7 +133,7 @@ class Inputs:
             self._listening, self._grab.wanted = wanted
             for device in self._inputs.values():
                 device.prompt_reads = _PROMPT_READS
-            # Read the devices later, so that the write which wakes the light comes first.
+            # Defer reading the devices, so that it does not delay the write that wakes the light.
             self._loop.post(self._check_activity_and_grabs if self._listening else self._read_all)
 
     def close(self) -> None:
@@ -141,7 +146,7 @@ class Inputs:
             self._open_watch.close()
         self._end_watch()
         self._poll.close()
-        # A call that was posted earlier may still run, and must send no event.
+        # A read that was queued with `loop.post` may still run after this. Discard its events.
         self._on_event = lambda event: None
 
     def _open(self, capabilities: Capabilities) -> None:
@@ -152,8 +157,8 @@ class Inputs:
         for fd in device.fds:
             self._poll.register(fd, select.EPOLLONESHOT)
         _log.info("watching %s (%s) for activity", node, capabilities.name)
-        # Renew the watch on /dev/input: the kernel removes that folder with its last device, which
-        # ends the watch.
+        # Recreate the inotify watch on /dev/input. The kernel removes that folder when the last
+        # input device goes away, and the old watch then stops working.
         if self._open_watch:
             self._open_watch.close()
         self._open_watch = FileWatch(
@@ -172,8 +177,8 @@ class Inputs:
     def _check_activity_and_grabs(self) -> None:
         """Report any pending activity, and whether other programs have grabbed the devices.
 
-        Runs just before the light dims or goes dark, and again after it has. A grab holds dimming
-        off, because the user could not wake the panel.
+        Runs just before and just after the light dims or goes dark. Another program's grab prevents
+        dimming, because the daemon would not see the input that should wake the panel.
         """
         self._read_all()
         now_ms, devices = self._loop.now_ms(), self._inputs.values()
@@ -181,8 +186,9 @@ class Inputs:
             if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
                 self._on_event(Activity(now_ms, since_ms))
 
-        # The user can wake the panel while any touchscreen is free, or without touchscreens any
-        # keyboard. A key remapper grabs one keyboard, but sends its keys again from a free one.
+        # The user can wake the panel as long as one touchscreen is not grabbed. If there is no
+        # touchscreen, one ungrabbed keyboard is enough: a key remapper grabs the real keyboard, but
+        # resends the keys from a virtual keyboard that is not grabbed.
         wake_devices = [it for it in devices if it.screen] or [
             it for it in devices if is_keyboard(it.capabilities)
         ]
@@ -216,7 +222,7 @@ class Inputs:
                 self._poll.unregister(fd)
             self._inputs.pop(node).close()
             if error.errno == errno.ENODEV:
-                # The device was unplugged, and a new one may have its node already.
+                # The device was unplugged. Rescan, since a new device may already have its path.
                 self._rescan_timer.start(0)
             else:
                 _log.warning("%s cannot be read, so it does not count: %s", node, error.strerror)
@@ -240,7 +246,7 @@ class Inputs:
             device.pause.start(_PAUSE_MS)
 
     def _update_grab(self) -> None:
-        """Grab or release the touchscreens as wanted, and schedule the next attempt."""
+        """Grab or release the touchscreens, and schedule a retry for any that are not ready."""
         now_ms = self._loop.now_ms()
         due_ms = self._grab.update([it.screen for it in self._inputs.values() if it.screen], now_ms)
         self._grab_timer.stop()

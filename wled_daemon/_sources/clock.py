@@ -1,4 +1,7 @@
-"""Reports when a night period begins or ends, also after a suspend or a change of time or zone."""
+"""Reports when a period of the config's [[night]] tables begins or ends.
+
+The reports stay correct after a suspend, and after a change of the clock or the time zone.
+"""
 
 import ctypes
 import math
@@ -17,7 +20,7 @@ _TFD_TIMER_ABSTIME, _TFD_TIMER_CANCEL_ON_SET = 1, 2
 
 
 class Clock:
-    """Sends a Night event at each start and end of a period, from a timer on the wall clock."""
+    """Sends a Night event whenever a night period starts or ends, using a wall-clock timer."""
 
     def __init__(
         self, nights: Sequence[NightConfig], loop: WatchingLoop, on_event: EventHandler
@@ -32,8 +35,9 @@ class Clock:
         self._zone_watch = FileWatch(loop, ("/etc",), CHANGES, self.refresh)
 
     def refresh(self) -> None:
-        """Report the running periods, and set the timer for their next change."""
-        # The read fails if the timer has not expired, or if the clock was set.
+        """Report which night periods apply now, and set the timer for the next start or end."""
+        # Clear the timer. The read fails harmlessly if the timer has not expired, or if the system
+        # clock was set.
         with suppress(OSError):
             os.read(self._fd, 8)
         time.tzset()
@@ -48,6 +52,7 @@ class Clock:
 
     def _set_timer(self, at_s: int) -> None:
         flags = _TFD_TIMER_ABSTIME | _TFD_TIMER_CANCEL_ON_SET
-        # A 32-bit C library has another name for the function that takes a 64-bit time.
+        # On a 32-bit system, the variant of timerfd_settime that takes a 64-bit time has its own
+        # name.
         settime = getattr(libc, "__timerfd_settime64", libc.timerfd_settime)
         settime(self._fd, flags, (ctypes.c_int64 * 4)(0, 0, at_s, 0), None)

@@ -35,7 +35,7 @@ class PermissionWarning:
     def open_each(
         self, devices: Iterable[Capabilities], open_one: Callable[[Capabilities], None]
     ) -> None:
-        """Call `open_one` for each input device, carry on after errors, and note the outcome."""
+        """Call `open_one` for each input device, even after errors. Record any permission error."""
         denied = None
         for device in devices:
             try:

@@ -38,8 +38,8 @@ class DisplayPoll:
             self._last_connected = connected
             self._blanked = not any(found[name].showing for name in connected)
         elif gone := self._last_connected & found.keys():
-            # Many displays report themselves unplugged when blanked, some before the next poll. So
-            # judge by the connectors that were last seen connected.
+            # Many displays report themselves as unplugged once they are blanked, sometimes before a
+            # poll has seen the blanking. So check the connectors that were last seen connected.
             self._blanked |= not any(found[name].showing for name in gone)
         self._timer.start(_BLANKED_POLL_MS if self._blanked else _LIT_POLL_MS)
         if self._last_connected:

@@ -34,8 +34,8 @@ def is_touchscreen(device: Capabilities) -> bool:
         return False  # The device is a touchpad, or a tablet beside the screen.
     if has(device.keys, BTN_TOUCH):
         return True
-    # Many USB touchscreens present themselves as a mouse with absolute axes, or have such a mouse
-    # as a second node.
+    # Many USB touchscreens present themselves as a mouse with absolute axes, or add such a mouse as
+    # a second input device.
     is_other = has(device.relative, REL_X) or has(
         device.keys, _BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN
     )
@@ -50,8 +50,8 @@ def is_keyboard(device: Capabilities) -> bool:
 def _is_accelerometer(device: Capabilities) -> bool:
     """Return whether the device is an accelerometer.
 
-    An ADXL34x lacks the accelerometer property and reports a knock as BTN_TOUCH, so it is
-    recognised by its keys and axes.
+    The ADXL34x accelerometer does not set INPUT_PROP_ACCELEROMETER, and reports a knock as
+    BTN_TOUCH. So that chip is recognised by its keys and axes instead.
     """
     if has(device.properties, _PROP_ACCELEROMETER):
         return True

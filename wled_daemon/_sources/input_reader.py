@@ -1,7 +1,10 @@
-"""Reads one input device, and tells a person's input from jitter. It never records which key.
+"""Reads one input device, and distinguishes a person's input from jitter.
 
-The kernel discards a full event queue whole, and jitter can fill one in less than a second. So the
-device is opened twice: presses get a descriptor and a queue that movements cannot fill.
+Which key was pressed is never recorded.
+
+When an event queue overflows, the kernel discards all its events, and jitter can fill a queue in
+less than a second. So the device is opened twice, once for presses and once for movements. Each
+descriptor has its own queue, so movements cannot cause the loss of a press.
 """
 
 import math
@@ -35,9 +38,10 @@ from wled_daemon._sources.input_kinds import (
 # and contact sizes are left out, because they never stand still.
 _POSITIONS = (*range(6), *range(0x10, 0x18), ABS_MT_POSITION_X, ABS_MT_POSITION_Y)
 _WHEELS = range(2, 16)  # The relative axes other than X and Y.
-# A mouse counts as moved if it travels this many counts within this time.
+# A mouse has moved if it reports _MOUSE_COUNTS units of travel on one axis within _MOUSE_MS.
 _MOUSE_COUNTS, _MOUSE_MS = 5, 1000
-_SHARE_OF_AXIS = 1 / 16  # An absolute axis counts as moved beyond this share of its range.
+# An absolute axis has moved if its value changes by more than this fraction of its range.
+_SHARE_OF_AXIS = 1 / 16
 
 
 class InputReader:
@@ -62,8 +66,8 @@ class InputReader:
         self.presses = InputDevice(
             node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: (ABS_MT_TRACKING_ID, *self._buttons)}
         )
-        # Discard the SYN_DROPPED that setting the descriptor's clock can queue. It would be taken
-        # for an overflow, and so for a press.
+        # Opening the device sets the clock for its timestamps, which can queue a SYN_DROPPED event.
+        # Discard that event, or it would look like a queue overflow, which counts as a press.
         self.presses.read()
         self._pressed_ms = -math.inf
         self._travel = [0, 0]
@@ -85,9 +89,11 @@ class InputReader:
         return found
 
     def _is_press(self, event: InputEvent) -> bool:
-        """Return whether an event counts as a press. An overflow of the queue of presses does.
+        """Return whether an event counts as a press.
 
-        A release does not, or the key that has put the panel to sleep would wake it again.
+        A queue overflow (SYN_DROPPED) counts, because presses were probably lost in it. A key
+        release does not count: otherwise, releasing the key that put the panel to sleep would wake
+        the panel again.
         """
         if event.type == EV_SYN:
             return event.code == SYN_DROPPED

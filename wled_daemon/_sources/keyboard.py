@@ -13,8 +13,8 @@ _DIRECTIONS = {_KEY_BRIGHTNESSDOWN: -1, _KEY_BRIGHTNESSUP: 1}
 _FIRST_REPEAT_MS = 400
 _REPEAT_MS = 100
 
-# The callback for a key. It takes a direction, and the time of the press or None for a repeat. It
-# returns whether to go on repeating.
+# The callback for a brightness key. Its arguments are the direction (1 or -1) and the time of the
+# press, which is None for a repeat. It returns whether the key should keep repeating.
 _Step = Callable[[int, float | None], bool]
 
 
@@ -26,8 +26,8 @@ def find_keyboards() -> list[Capabilities]:
 class Keyboard:
     """Calls `step` for each press and repeat of a brightness key, and `gone` when unplugged.
 
-    Repeats come from a timer. The device's own are ignored: buttons send none, and keyboards far
-    too many.
+    A timer generates the repeats. The device's own repeat events are ignored, because simple
+    buttons send none and keyboards send far too many.
     """
 
     def __init__(
@@ -62,8 +62,8 @@ class Keyboard:
                 self._timer.stop()
 
     def _repeat(self) -> None:
-        # A release can be lost: in an overflow (SYN_DROPPED), or to a program that grabs the
-        # device. So only the kernel's own record of the key keeps the repeats going.
+        # Ask the kernel whether the key is still down. The release event may have been lost, in a
+        # queue overflow (SYN_DROPPED) or because another program has grabbed the device.
         try:
             down = self._held in self._device.keys_down()
         except OSError:  # The device has been unplugged.

@@ -1,4 +1,4 @@
-"""Steps a light with the brightness keys of every device that has them."""
+"""Raises or lowers a light's level when a brightness key is pressed on any input device."""
 
 import logging
 import math
@@ -20,8 +20,9 @@ _log = logging.getLogger(__name__)
 def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
     """Return whether the daemon itself handles the brightness keys.
 
-    `has_device` says whether our kernel module gives the keys' light a device in
-    /sys/class/backlight, through which a desktop can handle them.
+    `has_device` says whether the light that the keys control has a device in /sys/class/backlight
+    from this project's kernel module. If so, a desktop can handle the keys by writing to that
+    device.
     """
     if config.enabled == "auto":
         return not simulated and not has_device
@@ -43,7 +44,7 @@ class Keys:
         self._turns = KeyArbiter(loop, self._requested_ms, self._step)
 
     def drive(self, light: str, config: KeysConfig) -> None:
-        """Send the keys to this light, and open any devices that are new since the last call."""
+        """Make the keys control `light`, and open any input devices that have newly appeared."""
         self._light, self._config = light, config
         self._scan()
 
@@ -63,7 +64,7 @@ class Keys:
 
     def _gone(self, node: Path) -> None:
         self._keyboards.pop(node).close()
-        self._scan()  # A new device may have the same node already.
+        self._scan()  # A newly plugged device may already have the same path.
 
     def _key(self, direction: int, pressed_ms: float | None) -> bool:
         """Handle a press, or a repeat if `pressed_ms` is None. Return whether to keep repeating."""

@@ -1,7 +1,8 @@
-"""Follows logind's idle inhibitors and suspends, and delays a suspend until the lights are off.
+"""Tracks logind's idle inhibitors and suspends, and delays a suspend until the lights are off.
 
-A signal can be missed, and a missed resume would leave the panel dark. So logind is also asked for
-its state: whenever it appears on the bus, and once a second while a suspend seems to last.
+The daemon can miss a D-Bus signal, and a missed resume would leave the panel dark. So the daemon
+also asks logind for its state: whenever logind appears on the bus, and once a second from the start
+of a suspend until the resume.
 """
 
 import logging
@@ -29,7 +30,7 @@ _ASK_AGAIN_MS = 1_000
 class Logind:
     """Reports suspends and idle inhibitors, and holds the lock that delays a suspend.
 
-    Without a bus, or without logind on it, it reports no suspend and no inhibitor.
+    If D-Bus or logind is missing, the system counts as awake and as having no inhibitor.
     """
 
     def __init__(
@@ -59,15 +60,15 @@ class Logind:
         self.watch_inhibitors(self._watches_inhibitors)
 
     def allow_suspend(self) -> None:
-        """Release the delay lock, if a suspend is waiting. Call this once the lights are off."""
+        """Let a pending suspend proceed, by releasing our lock. Call when the lights are off."""
         if self._suspended:
             self._replace_lock(None)
 
     def watch_inhibitors(self, wanted: bool) -> None:
         """Start or stop following idle inhibitors.
 
-        Only a config with [idle] wants this, because the subscription wakes the daemon for logind's
-        other property changes too.
+        Inhibitors are followed only if the config has an [idle] table, because the subscription
+        wakes the daemon whenever any property of logind changes.
         """
         self._watches_inhibitors = wanted
         self._inhibitor_subscription.close()
@@ -82,7 +83,8 @@ class Logind:
         )
 
     def _signalled(self, sender: str, path: str, interface: str, name: str, values: Any) -> None:
-        # Check the sender: older GLib also delivers anyone's signal that is addressed to us.
+        # Check the sender. Older GLib ignores the subscription's sender filter for a signal that is
+        # addressed directly to this process, so any program could pose as logind.
         if sender != self._owner:
             return
         if interface == _MANAGER:
@@ -96,7 +98,7 @@ class Logind:
         self._ask_about_inhibitors()
 
     def _vanished(self) -> None:
-        """End any suspend and inhibitor: with logind gone, nothing would report their end."""
+        """Treat any suspend or inhibitor as over: logind is gone and cannot report the end."""
         self._owner = None
         self._replace_lock(None)
         self._set_suspended(False)
@@ -176,7 +178,7 @@ class Logind:
         self.allow_suspend()  # Release the new lock at once if a suspend has begun meanwhile.
 
     def _replace_lock(self, fd: int | None) -> None:
-        """Release the current delay lock, if any, and keep `fd` as the new one."""
+        """Release the lock that delays a suspend, if one is held, and keep `fd` as the new lock."""
         if self._lock_fd is not None:
             os.close(self._lock_fd)
         self._lock_fd = fd

@@ -12,14 +12,14 @@ from wled_daemon._rules.events import EventHandler, LuxReading
 
 _log = logging.getLogger(__name__)
 
-# The time between readings. It is no simple fraction of a second, or a blinking lamp could look
-# steady.
+# The time between readings. It is deliberately not a simple fraction of a second. Otherwise every
+# reading could catch a blinking lamp at the same point, and the lamp would look steady.
 PERIOD_S = 0.618
 _TIMEOUT_MS = 10_000  # A sensor that gives no result for this long has failed.
 # The number of failed readings before a warning. At boot, the sensor's driver may load after the
 # daemon has started.
 _WARN_AFTER = 5
-# The number of good readings in a row after which new failures are warned of again.
+# After this many good readings in a row, the sensor has recovered, and may be warned about again.
 _RECOVERED_AFTER = 100
 
 

@@ -1,4 +1,4 @@
-"""Opens the sources that the config asks for, and connects each to its light."""
+"""Opens the configured event sources, such as a light sensor, and connects each to its light."""
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
@@ -26,7 +26,7 @@ class _Source(Protocol):
 
 
 class Sources:
-    """Owns the keys, the backlight devices and the automatic sources of all lights."""
+    """Owns all event sources: keys, /sys/class/backlight, input activity, clock and sensors."""
 
     def __init__(
         self, backlights: Backlights, loop: WatchingLoop, simulated: bool, system_bus: bool
@@ -46,9 +46,9 @@ class Sources:
         self._inputs: Inputs | None = None
 
     def configure(self, config: Config) -> None:
-        """Open and close sources to match the config. One with unchanged settings keeps running.
+        """Open and close event sources to match the config. Unchanged sources keep running.
 
-        Call this before the first write of any new light.
+        Call this before a new light's first level is written.
         """
         self.wakeable = [name for name in self._backlights.lights if config.idle_of(name)]
         wanted = dict(self._wanted(config))
@@ -60,12 +60,15 @@ class Sources:
         self._follow_with_inputs()
 
     def serve(self, config: Config) -> None:
-        """Start taking requests from keys and /sys/class/backlight, after the first writes."""
+        """Start handling keys and /sys/class/backlight. Call once the first levels are written."""
         self._served = config
         self._route_keys()
 
     def pause(self) -> None:
-        """Leave writes to the lights' devices waiting until `serve`, while lights are replaced."""
+        """Stop handling writes to /sys/class/backlight while the lights are being replaced.
+
+        The kernel module keeps those writes until `serve` is called.
+        """
         self._served = None
         self._devices.pause()
 
@@ -81,16 +84,16 @@ class Sources:
             source.refresh()
 
     def follow(self, light: Light) -> None:
-        """Pass a light's new outcome on to its backlight device and to the input devices."""
+        """After a light has changed, update its /sys/class/backlight device and input handling."""
         self._devices.report(light)
         self._follow_with_inputs()
 
     def inhibit(self, held: bool) -> None:
-        """Tell the lights that input can wake whether an idle inhibitor of logind is held."""
+        """Report whether a logind idle inhibitor is `held`, to every light that input can wake."""
         self._send_to_wakeable(Hold("inhibitor", held))
 
     def watched(self, name: str) -> list[str]:
-        """Return the input devices and the wake line that are open for this light."""
+        """Return the names of the open input devices and GPIO line that can wake this light."""
         if name not in self.wakeable or not self._inputs:
             return []
         idle = self._backlights.lights[name].state.settings.idle
@@ -101,8 +104,8 @@ class Sources:
     def _wanted(self, config: Config) -> Iterator[tuple[Hashable, Callable[[], _Source]]]:
         """Yield a key and an opening function for each source that the config asks for.
 
-        The key holds the source's settings. Some imports are late, because they would delay a boot
-        and most configs need none of them.
+        The key includes the source's settings, so a source whose settings change gets a new key.
+        Some modules are imported only when needed, because importing them would delay every boot.
         """
         loop = self._loop
         if self.wakeable:
@@ -150,9 +153,9 @@ class Sources:
             self._inputs.follow([it.outcome for it in lights if it.name in self.wakeable])
 
     def _route_keys(self) -> None:
-        """Connect the lights' backlight devices, and then choose who handles the brightness keys.
+        """Create the lights' /sys/class/backlight devices, and choose who handles brightness keys.
 
-        Either the daemon reads the keys, or a desktop does and writes to the light's device.
+        Either the daemon reads the keys, or a desktop reads them and writes to the light's device.
         """
         if not (config := self._served):
             return

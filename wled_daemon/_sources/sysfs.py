@@ -1,6 +1,7 @@
-"""Gives each light a device in /sys/class/backlight, for as long as the kernel module is loaded.
+"""Gives each light a device in /sys/class/backlight, while this project's kernel module is loaded.
 
-A write to a device becomes an event. What the daemon reports to it never comes back as one.
+When another program writes to such a device, the light gets an event. The daemon's own updates of
+the device cause no event.
 """
 
 import logging
@@ -40,9 +41,9 @@ class Devices:
     ) -> None:
         """Create a device for each light, remove stale devices, and start watching for writes.
 
-        Does nothing if already connected, or if the module is not loaded. The devices of `awaited`
-        lights, whose hardware is still missing, stay as they are. Desktops are steered to the
-        `preferred` light.
+        Does nothing if already connected, or if the kernel module is not loaded. `awaited` names
+        the lights whose hardware is still missing, and their devices are left as they are. The
+        `preferred` light gets the device type that desktops pick first.
         """
         if self._notifier:
             return
@@ -65,18 +66,21 @@ class Devices:
         self._end_watch = self._loop.on_urgent(self._notifier.fd, self._on_write)
 
     def pause(self) -> None:
-        """Leave writes with the module until the next `connect`. Levels are still reported."""
+        """Stop reading writes to the devices. The kernel module keeps them until `connect`.
+
+        `report` still updates the devices meanwhile.
+        """
         if self._notifier:
             self._end_watch()
             self._notifier.close()
             self._notifier, self._end_watch = None, lambda: None
 
     def report(self, light: Light) -> None:
-        """Update the light's device, if what its files should read has changed."""
+        """Update the light's device in /sys/class/backlight, if any of its values has changed."""
         if self._lights.get(light.name) is not light:
             return
         if (record := self._record(light)) != self._sent.get(light.name):
-            # An error means that the module is being unloaded, which `_on_write` will handle.
+            # An error means that the kernel module is being unloaded. `_on_write` handles that.
             with suppress(OSError):
                 backlight_module.send(record)
                 self._sent[light.name] = record
@@ -109,8 +113,8 @@ class Devices:
                 self.report(light)
 
     def _record(self, light: Light) -> Record:
-        # The preferred light gets the type "platform": desktops pick such a device before a "raw"
-        # one, and GNOME does not take it down to level 0.
+        # The preferred light gets the device type "platform". Desktops pick a "platform" device
+        # before a "raw" one, and GNOME never lowers a "platform" device to level 0.
         kind = PLATFORM if light.name == self._preferred else RAW
         brightness = light.level if light.failed else light.outcome.brightness
         return Record(
@@ -119,9 +123,12 @@ class Devices:
 
 
 def _take_over(light: Light, found: Record) -> None:
-    """Apply the `bl_power` and pending writes of a device from an earlier daemon or config."""
-    # Tell a light that a write to `bl_power` turned off from one that is off for another reason:
-    # only the former still has its level in `brightness`.
+    """Take over a /sys/class/backlight device that an earlier daemon or config has left behind.
+
+    The light gets the device's `bl_power` setting, and any writes that were not yet handled.
+    """
+    # Find out whether the light was turned off by a write to `bl_power`. Only in that case does the
+    # device's `brightness` file still hold the level, rather than 0.
     kept_level = found.brightness and not found.written & (Written.BRIGHTNESS | Written.EITHER)
     if found.bl_power and kept_level and not light.outcome.target:
         light.handle_event(DeviceWrite(bl_power=found.bl_power))
@@ -130,12 +137,13 @@ def _take_over(light: Light, found: Record) -> None:
 
 
 def _write_in(record: Record, light: Light) -> DeviceWrite:
-    """Return the event for the writes that a device's record reports."""
+    """Return a DeviceWrite event for the `brightness` and `bl_power` writes in `record`."""
     written = record.written
     if written == Written.EITHER:
         power_differs = record.bl_power != light.outcome.bl_power
         written = Written.BL_POWER if power_differs else Written.BRIGHTNESS
-    # Ignore a level that was written for another ladder, where it meant another current.
+    # Ignore a level that was written while the device had a different max_brightness. The same
+    # number meant a different LED current then.
     has_level = written & Written.BRIGHTNESS and record.max_brightness == light.ladder.top
     return DeviceWrite(
         record.brightness if has_level else None,

@@ -1,6 +1,6 @@
-"""Keeps the touch that wakes a panel from every other program, by grabbing all touchscreens.
+"""Grabs all touchscreens, so that the touch that wakes a panel reaches no other program.
 
-The touchscreens are released together, because some panels report each touch on two devices.
+All grabs end at the same time, because some panels report each touch on two input devices.
 """
 
 import math
@@ -9,14 +9,18 @@ from contextlib import suppress
 
 from wled_daemon._sources.touchscreen import Touchscreen
 
-_BOUNCE_MS = 300  # How long the grab outlasts the last touch, so that a bounce presses nothing.
-_STUCK_MS = 5_000  # A contact that has been down this long is stuck, and is not waited for.
+# The grab lasts this long after the last touch, so that a bouncing finger presses nothing.
+_BOUNCE_MS = 300
+# A finger or key that has been down this long is taken as stuck, and no longer delays a grab or its
+# release.
+_STUCK_MS = 5_000
 
 
 class TouchGrab:
-    """Grabs and releases the touchscreens, as `wanted` says.
+    """Grabs the touchscreens while `wanted` is true, and releases them when it is false.
 
-    Both wait until no finger or key is down, or other programs would see half a touch.
+    A grab or a release is delayed until no finger or key is down. Otherwise other programs would
+    see only the start or only the end of a touch.
     """
 
     def __init__(self) -> None:
@@ -29,7 +33,7 @@ class TouchGrab:
             self._touched_ms = max(at_ms, self._touched_ms)
 
     def update(self, screens: Collection[Touchscreen], now_ms: float) -> float | None:
-        """Grab or release the screens that are ready for it. Return when to try the others."""
+        """Grab or release each screen that is ready. Return the time to retry the rest, or None."""
         ready_ms = {it: max(it.down.values(), default=-math.inf) + _STUCK_MS for it in screens}
         if not self.wanted:
             last_ms = [ms for it, ms in ready_ms.items() if it.grabbed]
@@ -40,8 +44,9 @@ class TouchGrab:
             if screen.grabbed == self.wanted and not screen.owes_a_release:
                 continue
             if self.wanted and screen.pressed_since_ms is not None:
-                # Never grab a single-touch panel that is pressed. If it is stuck, only a movement
-                # can wake the light, and a grab would hide movements from our other descriptor.
+                # Never grab a single-touch panel while it is pressed. If the press is stuck, no new
+                # press can come, so only a movement can wake the light. The daemon reads movements
+                # from a second descriptor, which would get no events during the grab.
                 continue
             if now_ms < ready_ms[screen]:
                 due_ms.append(ready_ms[screen])

@@ -1,7 +1,8 @@
-"""Tracks the contacts on one touchscreen, and grabs it without confusing other programs.
+"""Tracks the fingers on one touchscreen, and grabs the device without confusing other programs.
 
-The kernel passes on only values that have changed. So other programs would never learn of a change
-during a grab, unless the device is first set back to the values that they saw last.
+During a grab, other programs get no events. After the grab, the kernel sends only values that
+change, so those programs would keep outdated values. To prevent that, the device is set back to the
+values that they last saw, before the grab ends.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from wled_daemon._linux.inputs import (
 from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
 
 _LAST_MT_AXIS = 0x3D
-# An offset large enough to get a value past the kernel's noise filter.
+# The kernel drops small changes of an axis as noise. To force an exact value, first write the value
+# plus this offset, and then the value itself.
 _PAST_NOISE_FILTER = 1 << 20
 
 # The values of a device's axes, as (slot or None, axis, value).
@@ -26,7 +28,11 @@ _Values = list[tuple[int | None, int, int]]
 
 
 class Contact(NamedTuple):
-    """A finger in a slot, with its tracking ID, or else a key or a button that is down."""
+    """A finger or a key that is down.
+
+    For a finger, `slot` is its multi-touch slot and `code` is its tracking ID. For a key or a
+    button, `slot` is None and `code` is the key code.
+    """
 
     slot: int | None
     code: int
@@ -36,7 +42,8 @@ class Touchscreen:
     """One touchscreen's contacts and grab. Methods raise OSError if it has been unplugged."""
 
     def __init__(self, device: InputDevice, capabilities: Capabilities) -> None:
-        self.down: dict[Contact, float] = {}  # The contacts that are down, and since when.
+        # Each finger or key that is down, with the time in ms when it came down.
+        self.down: dict[Contact, float] = {}
         self._device = device
         not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
         self._axes = [
@@ -56,7 +63,7 @@ class Touchscreen:
 
     @property
     def owes_a_release(self) -> bool:
-        """Whether a contact has lifted during the grab that other programs still see as down."""
+        """Whether other programs still see a finger or key as down that lifted during the grab."""
         return bool(self._seen_by_others and self._seen_by_others[0] - self.down.keys())
 
     @property
@@ -111,7 +118,7 @@ class Touchscreen:
         return fingers | {Contact(None, key) for key in self._device.keys_down()}
 
     def _values(self) -> _Values:
-        """Return the current value of every axis. Those of the selected slot come last."""
+        """Return the value of every axis. The selected multi-touch slot's values come last."""
         device, axes = self._device, self._axes
         values: _Values = [(None, it, device.axis(it)[0]) for it in axes if it < ABS_MT_SLOT]
         if self._slots:

@@ -1,4 +1,4 @@
-"""Reads the wake line: a GPIO input, from a motion sensor or a button, that shows presence."""
+"""Reads the wake line: a GPIO input on which a motion sensor or a button signals a person."""
 
 import logging
 import select
@@ -22,7 +22,7 @@ _WARN_AFTER_MS = 10_000
 
 
 class WakeLine:
-    """Reports activity when the line becomes active, and a hold for as long as it stays so."""
+    """Reports activity when the GPIO line becomes active, and prevents dimming while it is."""
 
     def __init__(
         self, name: LineName, active_low: bool, loop: WatchingLoop, on_event: EventHandler
