@@ -50,7 +50,7 @@ struct wled_light {
 	struct backlight_device *bd;
 	u32 actual_brightness;
 	u32 written;
-	int power;		/* bd->props.power, as it was before a write */
+	int power;		/* bd->props.power before the latest sysfs write */
 };
 
 static struct platform_device *wled_parent;
@@ -69,7 +69,10 @@ static int wled_update_status(struct backlight_device *bd)
 {
 	struct wled_light *light = bl_get_data(bd);
 
-	/* The core calls this for every write to brightness, and for each change of bl_power. */
+	/*
+	 * The backlight core calls this function for every write to `brightness` and every change
+	 * of `bl_power`. So if the power is unchanged, `brightness` was written.
+	 */
 	if (bd->props.power == light->power)
 		light->written |= WLED_WROTE_BRIGHTNESS;
 	else
@@ -139,7 +142,10 @@ static int wled_create(const struct wled_record *record)
 		if (++count == WLED_MAX_LIGHTS)
 			return -ENOSPC;
 
-	/* Refuse a name that another driver uses. sysfs would too, but with a stack dump. */
+	/*
+	 * Refuse a name that another driver uses. sysfs would refuse it too, but would log a stack
+	 * dump.
+	 */
 	bd = backlight_device_get_by_name(record->name);
 	if (bd) {
 		put_device(&bd->dev);
@@ -170,7 +176,10 @@ static void wled_update(struct wled_light *light, const struct wled_record *reco
 	mutex_lock(&bd->ops_lock);
 	changed = light->actual_brightness != record->actual_brightness;
 	light->actual_brightness = record->actual_brightness;
-	/* Keep a sysfs write that the daemon has not read yet: it is newer than this record. */
+	/*
+	 * Do not overwrite values that were written through sysfs and that the daemon has not read
+	 * yet: they are newer than the daemon's record.
+	 */
 	if (!light->written) {
 		changed |= bd->props.brightness != record->brightness ||
 			   bd->props.power != record->bl_power;
@@ -181,8 +190,8 @@ static void wled_update(struct wled_light *light, const struct wled_record *reco
 	mutex_unlock(&bd->ops_lock);
 
 	/*
-	 * Notify user space directly. backlight_force_update() would also copy actual_brightness
-	 * to `brightness`, at every step of a fade.
+	 * Notify user space without backlight_force_update(). That helper would also overwrite
+	 * `brightness` with actual_brightness, at every step of a fade.
 	 */
 	if (changed) {
 		kobject_uevent(&bd->dev.kobj, KOBJ_CHANGE);
@@ -318,7 +327,7 @@ static void __exit wled_exit(void)
 	misc_deregister(&wled_misc);
 	list_for_each_entry_safe(light, next, &wled_lights, node)
 		wled_remove(light);
-	/* Wake the daemon's poll first, since removing the attribute would not wake it. */
+	/* Wake the daemon, which polls `writes`. Removing that file would not wake the daemon. */
 	sysfs_notify(&wled_parent->dev.kobj, NULL, dev_attr_writes.attr.name);
 	device_remove_file(&wled_parent->dev, &dev_attr_writes);
 	platform_device_unregister(wled_parent);

@@ -13,10 +13,10 @@ _log = logging.getLogger(__name__)
 
 
 class GpioInput:
-    """A claimed input line, whose `fd` is readable after an edge.
+    """A claimed GPIO input line. `fd` becomes readable when the line's level changes.
 
-    The line is pulled to its inactive level, if the driver allows that. The constructor raises
-    HardwareError if the line cannot be claimed.
+    A pull-up or pull-down holds the line at its inactive level, if the GPIO driver allows one. The
+    constructor raises HardwareError if the line cannot be claimed.
     """
 
     def __init__(self, name: LineName, active_low: bool) -> None:
@@ -36,7 +36,7 @@ class GpioInput:
         self.fd = self._request.fd
 
     def read(self) -> tuple[bool, bool]:
-        """Return whether the line became active since the last read, and whether it is now."""
+        """Return (the line became active since the last read, the line is active now)."""
         events = self._request.read_edge_events() if self._request.wait_edge_events(0) else []
         rose = any(event.event_type is event.Type.RISING_EDGE for event in events)
         return rose, self._request.get_value(self._offset) == Value.ACTIVE

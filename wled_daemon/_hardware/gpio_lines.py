@@ -1,4 +1,7 @@
-"""Finds GPIO lines by name. Importing this raises HardwareError without gpiod 2.2."""
+"""Finds GPIO lines by name.
+
+Importing this module raises HardwareError unless gpiod 2.2 or later is installed.
+"""
 
 import os
 import re
@@ -46,7 +49,7 @@ class Line(NamedTuple):
 
     @property
     def identity(self) -> str:
-        """A string that is the same for this line under any of its names."""
+        """The GPIO chip's path and the line's offset, which do not depend on the name used."""
         return f"{self.chip_path}:{self.offset}"
 
     def caution(self) -> str | None:
@@ -68,7 +71,10 @@ class Line(NamedTuple):
 
 
 def find_line(name: LineName) -> Line:
-    """Return the line that best matches `name`. Raises HardwareError for none, or for several."""
+    """Return the line that best matches `name`.
+
+    Raises HardwareError if no line matches, or if several match equally well.
+    """
     paths = sorted({path.resolve() for path in _DEV.glob("gpiochip*")})
     if device := _device(name):
         paths = [device.resolve()]
@@ -119,7 +125,11 @@ def _unknown(name: LineName, paths: list[Path]) -> HardwareError:
 
 
 def _device(name: LineName) -> Path | None:
-    """Return the GPIO chip's path if `name` gives one, or names a /dev/gpiochipN that is a link."""
+    """Return the path of the GPIO chip in a CHIP:OFFSET name, or None to search all chips.
+
+    A path is returned if CHIP is an absolute path, or is "gpiochipN" and /dev/gpiochipN is a
+    symbolic link.
+    """
     if name.offset is None:
         return None
     path = _DEV / name.name

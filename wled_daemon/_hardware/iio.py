@@ -44,7 +44,7 @@ def read_lux(file: Path) -> float:
     """Return the sensor's reading in lux, or in raw counts if the sensor gives no lux."""
 
     def number(kind: str, default: float) -> float:
-        """Read the channel's "offset" or "scale" attribute, or return `default` without one."""
+        """Read the sensor's "offset" or "scale" file. Return `default` if the file is missing."""
         stem = file.name.removesuffix("raw")
         paths = (file.with_name(stem + kind), file.with_name(f"in_illuminance_{kind}"))
         return next((float(path.read_text()) for path in paths if path.exists()), default)

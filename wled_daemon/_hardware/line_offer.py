@@ -33,7 +33,7 @@ def chips_on_offer(chips: list[ChipLines]) -> str:
 def _runs(names: Iterable[str]) -> list[str]:
     """Collapse consecutively numbered names into ranges, such as 'GPIO0 to GPIO27'.
 
-    The longest ranges come first, since the pins of a board's header are among them.
+    The longest ranges come first, because those are likely to include the board's header pins.
     """
     numbered, runs = [], []
     for name in dict.fromkeys(names):
@@ -41,8 +41,8 @@ def _runs(names: Iterable[str]) -> list[str]:
             numbered.append((match[1], int(match[2]), name))
         elif name not in ("-", "NC"):  # Device trees give these names to unconnected lines.
             runs.append([name])
-    # Group by prefix and by number minus list index, which is constant while the numbers are
-    # consecutive.
+    # Find runs of consecutive numbers. Within a run such as GPIO4, GPIO5, GPIO6, the prefix is the
+    # same, and so is the name's number minus its index in the sorted list.
     places = enumerate(sorted(numbered))
     for _, run in groupby(places, key=lambda it: (it[1][0], it[1][1] - it[0])):
         runs.append([name for _, (_, _, name) in run])

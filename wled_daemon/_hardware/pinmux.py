@@ -1,6 +1,6 @@
 """Finds the UART, I²C bus or other device that uses a GPIO line's pin.
 
-Such a pin can still show as a free GPIO line, and claiming it takes it away from the device.
+Such a pin can still show as a free GPIO line. Claiming the line takes the pin from the device.
 """
 
 import re
@@ -15,7 +15,7 @@ _SYS = Path("/sys")
 
 
 def pin_user(chip_path: str, chip_label: str, offset: int, sys: Path = _SYS) -> str | None:
-    """Return the name of the device that uses a line's pin, or None if none is known to."""
+    """Return the name of the device that uses a GPIO line's pin, or None if none is found."""
     with suppress(OSError):
         return _by_debugfs(sys / "kernel/debug/pinctrl", chip_label, offset)
     if is_pi(chip_label):
@@ -25,9 +25,10 @@ def pin_user(chip_path: str, chip_label: str, offset: int, sys: Path = _SYS) -> 
 
 
 def _by_debugfs(pinctrl: Path, chip_label: str, offset: int) -> str | None:
-    """Look up the pin's user in debugfs, which works on any SoC but needs root."""
+    """Find the device that uses the pin in debugfs, which works on any SoC but needs root."""
     for controller in pinctrl.iterdir():
-        # A Pi's driver lists no GPIO offsets here, but its pin numbers equal them.
+        # On a Raspberry Pi, the `pins` file does not map GPIO offsets to pin numbers. No map is
+        # needed there, because the two are equal.
         if is_pi(chip_label):
             pins = [str(offset)] if controller.name.endswith(chip_label) else []
         else:
@@ -43,9 +44,9 @@ def _by_debugfs(pinctrl: Path, chip_label: str, offset: int) -> str | None:
 
 
 def _by_device_tree(sys: Path, chip_name: str, offset: int) -> str | None:
-    """Look up the pin's user in a Raspberry Pi's device tree.
+    """Find the device that uses the pin in a Raspberry Pi's device tree.
 
-    A device that is bound to a driver uses the pins of its first pinctrl state.
+    A device counts as using the pins in its `pinctrl-0` property, if a driver is bound to it.
     """
     chip = (sys / "bus/gpio/devices" / chip_name / "of_node").resolve()
     groups = {
@@ -74,7 +75,7 @@ def _pins(group: Path) -> Iterator[int | None]:
 
 
 def _cells(file: Path) -> list[int]:
-    """Return the 32-bit cells of a device tree property, or none if it is missing."""
+    """Return the 32-bit cells of a device tree property, or [] if the property is missing."""
     return [cell for (cell,) in struct.iter_unpack(">I", _bytes(file))]
 
 

@@ -9,7 +9,10 @@ CLASS = Path("/sys/class/pwm")
 
 
 def devices() -> dict[str, Path]:
-    """Return each PWM chip's folder by its device's name, which is stable, unlike pwmchipN."""
+    """Map the name of each PWM device to its sysfs folder, pwmchipN.
+
+    The device's name is stable, whereas the number N can change between boots.
+    """
     return {(chip / "device").resolve().name: chip for chip in sorted(CLASS.glob("pwmchip*"))}
 
 

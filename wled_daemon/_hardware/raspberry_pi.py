@@ -2,9 +2,10 @@
 
 import re
 
-# The labels of the Pi models' GPIO chips. On each, a line's offset is its GPIO number.
+# The labels of the Pi models' GPIO chips. On these chips, GPIOn is the line at offset n.
 _LABELS = ("pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1")
-# The GPIOs that are pulled up from power-on, by 33 to 73 kΩ. The rest of the header is pulled down.
+# The GPIOs that the SoC pulls up from power-on, through 33 to 73 kΩ. The SoC pulls the other GPIOs
+# on the pin header down.
 _PULLED_UP = range(9)
 _WITH_RESISTOR = (2, 3)  # The GPIOs that have a pull-up resistor on the board, for I²C.
 _HEADER = range(28)  # The GPIOs on the pin header.
@@ -17,17 +18,17 @@ def is_pi(chip_label: str) -> bool:
 def offset_of(name: str) -> int | None:
     """Return the number in a name such as "GPIO14", or None for any other name.
 
-    Lines cannot always be found by such a name, because the mainline device tree names some by
-    their function, as TXD1 for GPIO14.
+    The number helps to find a line that the kernel knows by another name. For example, the mainline
+    device tree calls GPIO14 "TXD1".
     """
     match = re.fullmatch("GPIO([0-9]{1,2})", name, re.IGNORECASE)
     return int(match[1]) if match else None
 
 
 def boot_hazard(offset: int, active_low: bool) -> str | None:
-    """Return a warning, with the fix, if the pin's default pull is towards its active level.
+    """Return a warning, with the fix, if a pull resistor makes the pin active at power-on.
 
-    Such a pull turns on whatever the pin drives, from power-on until the daemon runs.
+    Whatever the pin controls would then be on from power-on until the daemon starts.
     """
     if active_low:
         if offset in _HEADER and offset not in _PULLED_UP:

@@ -1,4 +1,4 @@
-"""Diagnoses why the system refuses a device or real-time priority, and gives the fix."""
+"""Explains why access to a device, or real-time priority, was refused, and gives the fix."""
 
 import os
 import pwd
@@ -15,10 +15,10 @@ GROUPS_FIX = (
 
 
 def device_fix(otherwise: str) -> str:
-    """Return the advice for a device that may not be opened.
+    """Return advice for the user after permission to open a device was denied.
 
-    That is `otherwise`, unless we run as the service's user. Advice to run as the service would
-    then be useless, so the udev rules are named instead.
+    The advice is normally the text `otherwise`, which typically says to run as the systemd service.
+    If this process already runs as the service's user, the advice is to install the udev rules.
     """
     with suppress(KeyError):
         if pwd.getpwuid(os.geteuid()).pw_name == "wled-daemon":
@@ -33,9 +33,9 @@ def limits_allow(priority: int) -> bool:
 
 
 def groups_may_refuse(root: Path = Path("/")) -> bool:
-    """Return whether the kernel's RT group scheduling may be on, or False if that is ruled out.
+    """Return True unless the kernel's real-time group scheduling is known to be off.
 
-    With it, services get no real-time priority, whatever their limits.
+    That feature denies real-time priority to services, whatever their RLIMIT_RTPRIO.
     """
     with suppress(OSError):
         if (root / "proc/sys/kernel/sched_rt_runtime_us").read_text().strip() == "-1":
@@ -46,7 +46,7 @@ def groups_may_refuse(root: Path = Path("/")) -> bool:
 
 
 def _kernel_config(root: Path) -> bytes:
-    import gzip  # Imported late, since it is needed only after real time was refused.
+    import gzip  # Imported late: needed only after real-time priority was refused.
 
     with suppress(OSError):
         return gzip.decompress((root / "proc/config.gz").read_bytes())

@@ -1,4 +1,4 @@
 """Thin wrappers of Linux's interfaces: backlight devices, DRM, evdev, inotify and mounts.
 
-They know nothing of the config, choose no light's level, and give users no advice.
+These modules do not read the config, decide on brightness, or word advice for users.
 """

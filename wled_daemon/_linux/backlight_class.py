@@ -11,12 +11,12 @@ CLASS = Path("/sys/class/backlight")
 
 
 def is_ours(name: str) -> bool:
-    """Return whether our own kernel module has created this device, for a chip's light."""
+    """Return whether the backlight device `name` was created by our module, wled-backlight."""
     return (CLASS / name).resolve().is_relative_to(backlight_module.SYSFS)
 
 
 def foreign_devices() -> list[str]:
-    """Return the names of the devices that other drivers have created."""
+    """Return the names of the backlight devices that our kernel module did not create."""
     with suppress(OSError):
         return sorted(path.name for path in CLASS.iterdir() if not is_ours(path.name))
     return []
@@ -28,7 +28,7 @@ def read(name: str, file: str) -> int:
 
 
 def is_non_linear(name: str) -> bool:
-    """Return whether the driver says that its values follow the eye's curve already."""
+    """Return whether the driver says that its brightness scale already suits human perception."""
     with suppress(OSError):  # Linux before 5.4 has no such file.
         return (CLASS / name / "scale").read_bytes().strip() == b"non-linear"
     return False
@@ -37,8 +37,8 @@ def is_non_linear(name: str) -> bool:
 class BacklightDevice:
     """An open backlight device. `read` and `write` raise OSError: ENODEV if the driver has gone.
 
-    Only `write` and `wait_for_driver` can block. Reading has descriptors of its own, since sysfs
-    locks a descriptor for the length of a write.
+    Only `write` and `wait_for_driver` can block. `read` does not share file descriptors with
+    `write`, because sysfs locks a descriptor until a write on it has finished.
     """
 
     def __init__(self, name: str) -> None:
@@ -53,26 +53,30 @@ class BacklightDevice:
             self._writing = {it: opened(it, os.O_WRONLY) for it in ("brightness", "bl_power")}
             self._brightness = opened("brightness", os.O_RDONLY)
             self._bl_power = opened("bl_power", os.O_RDONLY)
-            # `brightness_fd` has POLLPRI after any write to `brightness`, even a failed one or our
-            # own.
+            # The kernel signals POLLPRI on `actual_brightness` after any write to `brightness`.
+            # That includes failed writes and the daemon's own.
             self.brightness_fd = opened("actual_brightness", os.O_RDONLY)
             self._bl_power_watch = WriteWatch(CLASS / name / "bl_power")
             closing.callback(self._bl_power_watch.close)
-            # `bl_power_fd` is readable after any write to `bl_power`, even our own. It is -1
-            # without inotify.
+            # `bl_power_fd` becomes readable after any write to `bl_power`, including the daemon's
+            # own. The descriptor is -1 if inotify is not available.
             self.bl_power_fd = self._bl_power_watch.fd
             self._closing = closing.pop_all()
 
     def read(self) -> tuple[int, int]:
-        """Return `brightness` and `bl_power`. The driver may have refused that brightness."""
+        """Return the values in the sysfs files `brightness` and `bl_power`.
+
+        `brightness` holds the last value written, even if the driver failed to apply that value.
+        """
         return int(os.pread(self._brightness, 32, 0)), int(os.pread(self._bl_power, 32, 0))
 
     def write(self, file: str, value: int) -> None:
         os.pwrite(self._writing[file], b"%d\n" % value, 0)
 
     def wait_for_driver(self) -> None:
-        """Clear the signal on `brightness_fd`, and wait for any write that is under way."""
-        with suppress(OSError):  # A driver that asks its hardware for the level can fail.
+        """Clear POLLPRI on `brightness_fd`, and wait until the driver finishes any write."""
+        # The read can fail if the driver queries its hardware for the brightness.
+        with suppress(OSError):
             os.pread(self.brightness_fd, 32, 0)
 
     def bl_power_written(self) -> bool:

@@ -17,10 +17,10 @@ _LAYOUT = struct.Struct("=32s6I")  # A `Record` as the module reads and writes i
 
 
 class Written(IntFlag):
-    """Which files of a device have been written."""
+    """Flags that say which sysfs files of a backlight device have been written."""
 
-    # One of the two files, but not which. Only the module of release 0.2.0 reports this, and it
-    # stays loaded through an upgrade.
+    # `brightness` or `bl_power` was written, but the kernel module does not say which. Only the
+    # module of release 0.2.0 reports this flag. That module can still be loaded after an upgrade.
     EITHER = 1
     BRIGHTNESS = 2
     BL_POWER = 4
@@ -56,7 +56,10 @@ def fetch() -> list[Record]:
 
 
 class WriteNotifier:
-    """Notifies of writes: `fd` has POLLPRI after a write to any device, or the module's unload."""
+    """Reports writes to the sysfs files of our kernel module's backlight devices.
+
+    `fd` signals POLLPRI after such a write, and also when the module is unloaded.
+    """
 
     def __init__(self) -> None:
         self.fd = os.open(SYSFS / "writes", os.O_RDONLY)

@@ -1,6 +1,7 @@
 """Reads which displays are connected, and whether they are blanked.
 
-Only sysfs is read, because the first program to open /dev/dri becomes the display's master.
+Only sysfs is read. Opening /dev/dri could make the daemon the DRM master, which would keep a
+compositor from controlling the display.
 """
 
 from contextlib import suppress
@@ -18,9 +19,10 @@ class Connector(NamedTuple):
 
 
 def connectors(wanted: str | None = None) -> dict[str, Connector]:
-    """Return the connectors by name, such as "card0-DSI-1".
+    """Return the display connectors, keyed by names such as "card0-DSI-1".
 
-    `wanted` selects one by its name, with or without the card, as in "DSI-1".
+    If `wanted` is given, return only connectors of that name. `wanted` may leave out the card's
+    prefix, as in "DSI-1".
     """
     found = {}
     for folder in sorted(CLASS.glob("card*-*")):

@@ -7,13 +7,15 @@ from wled_daemon._loop.loop import WatchingLoop
 
 
 def on_hotplug(loop: WatchingLoop, runtime_dir: Path | None, changed: Callable[[], None]) -> None:
-    """Call `changed` when a device comes, goes or gets its permissions.
+    """Call `changed` when a device appears, or when udev sets a device's permissions.
 
-    A backlight has no node in /dev, so our udev rules touch `runtime_dir` to report one.
+    A backlight has no node in /dev. So our udev rules report a backlight that comes or goes by
+    running `touch` on `runtime_dir`, which is watched too.
     """
     # Imported late, because inotify.py imports ctypes.
     from wled_daemon._linux.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch
 
-    # Watching /dev also catches /dev/input itself, which exists only while it holds a node.
+    # The watch on /dev also reports the creation of /dev/input. That folder does not exist while
+    # there is no input device.
     folders = ("/dev", "/dev/input", *([str(runtime_dir)] if runtime_dir else []))
     FileWatch(loop, folders, APPEARS_OR_GETS_RIGHTS, changed)

@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 _IN_ATTRIB, _IN_CLOSE_WRITE, _IN_MOVED_TO, _IN_CREATE, _IN_DELETE = 0x4, 0x8, 0x80, 0x100, 0x200
 _IN_MODIFY, _IN_OPEN = 0x2, 0x20
-# struct inotify_event. No name follows it when the watch is on a single file.
+# The layout of struct inotify_event. For a watch on a single file, no file name follows the struct.
 _EVENT = struct.Struct("iIII")
 # The event masks for FileWatch, named for what happens to a file in a watched folder.
 APPEARS = _IN_CREATE
@@ -29,9 +29,9 @@ libc = ctypes.CDLL(None, use_errno=True)
 
 
 class FileWatch:
-    """Calls `changed` whenever one of `events` happens in one of `paths`.
+    """Calls `changed` whenever one of the inotify `events` happens in one of `paths`.
 
-    A path that is missing is tried again after each change to the others.
+    A path that does not exist yet cannot be watched, so each event triggers a new attempt.
     """
 
     def __init__(
@@ -63,9 +63,10 @@ class FileWatch:
 
 
 class WriteWatch:
-    """Tells of writes to one file. `fd` is readable after one, and when a writer closes the file.
+    """Reports writes to one file.
 
-    Opening the file with O_TRUNC counts as a write. A write that fails does not.
+    `fd` becomes readable after a write, and also when a writer closes the file. Opening the file
+    with O_TRUNC counts as a write. A failed write does not count.
     """
 
     def __init__(self, path: Path) -> None:
@@ -87,7 +88,7 @@ class WriteWatch:
 
 
 def _new_instance(path: str) -> int:
-    """Return a new inotify descriptor. If there is none to be had, warn and return -1."""
+    """Return a new inotify descriptor. On failure, log a warning and return -1."""
     fd: int = libc.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC)
     if fd < 0:
         _log.warning("inotify: %s; changes in %s go unseen", os.strerror(ctypes.get_errno()), path)

@@ -20,7 +20,8 @@ _LONG_BITS = 8 * struct.calcsize("L")  # The input layer's bitmaps are arrays of
 _EVIOCSMASK = 0x40104593
 _EVIOCSCLOCKID = 0x400445A0
 _EVIOCGMTSLOTS = 0x8000450A  # The ioctl's number without its size field, which `by_slot` adds.
-# The most reads in one call, so that a device that never stops cannot block the main loop.
+# The most reads in one call of `InputDevice.read`. Without a limit, a device that sends events
+# without pause would block the main loop.
 _READS = 256
 
 
@@ -60,7 +61,7 @@ class InputEvent(Protocol):
 
 
 class InputDevice:
-    """One descriptor of an input device, with a queue of its own. Every failure is an OSError."""
+    """An open input device. Each instance has its own event queue. Methods fail with OSError."""
 
     def __init__(self, node: Path, wanted: Mapping[int, Iterable[int] | None]) -> None:
         """Open the device so that it delivers only the `wanted` events.
@@ -76,11 +77,12 @@ class InputDevice:
         with self._as_os_error():
             self._device = evdev.InputDevice(str(node))
         self.fd: int = self._device.fd
-        for kind, codes in {EV_SYN: wanted, **wanted}.items():  # Type 0's mask selects the types.
+        # In the kernel, the mask for EV_SYN selects which event types are delivered.
+        for kind, codes in {EV_SYN: wanted, **wanted}.items():
             if codes is not None:
                 _deliver_only(self.fd, kind, codes)
-        # Use monotonic timestamps. Changing the clock also makes the kernel discard the events that
-        # it queued before the masks were set.
+        # Use monotonic timestamps. Changing the clock also makes the kernel discard any unwanted
+        # events that were queued before `_deliver_only` took effect.
         fcntl.ioctl(self.fd, _EVIOCSCLOCKID, struct.pack("i", time.CLOCK_MONOTONIC))
 
     @property
@@ -111,7 +113,7 @@ class InputDevice:
         return info.value, info.max - info.min
 
     def by_slot(self, code: int, slots: int) -> list[int]:
-        """Return a multi-touch axis's value in each slot."""
+        """Return the value of the multi-touch axis `code` for each slot (one slot per finger)."""
         values = array("i", [code] + [0] * slots)
         fcntl.ioctl(self.fd, _EVIOCGMTSLOTS | len(values) * values.itemsize << 16, values)
         return values.tolist()[1:]

@@ -1,1 +1,1 @@
-"""Sends a planner's actions to the chip's pins from the real-time thread, and verifies them."""
+"""Drives the LED driver chips' pins from a real-time thread, and verifies what was sent."""

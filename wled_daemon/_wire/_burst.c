@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: MIT
 /*
- * Drives a GPIO line where timing matters: bursts, held levels and flash pulses. The GIL is
- * released for as long as a function drives the line.
+ * Drives an LED driver chip's GPIO line where timing matters: bursts of pulses, held levels, and
+ * the pulse that fires a flash LED. The GIL is released while a function drives the line.
  *
- * A chip measures the phases on its line: each low and each high. One that lasts too long may or
- * may not latch or reset the chip, and nothing can be read back. So the clock is read before and
- * after every edge, and the edge lies between the two readings. A phase is at most as long as the
- * time from before its first edge to after its second, and at least as long as the time between
- * the other two readings.
+ * A phase is one low or one high on the line. A phase that lasts too long may make the chip latch
+ * or reset, and the chip's state cannot be read back. So this code times every phase, by reading
+ * the clock before and after each edge. A phase's greatest possible length runs from the reading
+ * before its first edge to the reading after its second edge. The phase is "late" if that length
+ * exceeds the chip's limit.
  *
- * A pin is the file descriptor of a line request and the line's bit in that request. With a
- * descriptor of -1, as in a simulation, the ioctl is skipped and everything else runs as usual.
+ * A pin is given as the file descriptor of a GPIO line request, and the line's bit in that request.
+ * A simulation passes the descriptor -1, which skips the ioctl and changes nothing else.
  */
 #define Py_LIMITED_API 0x030b0000
 #define PY_SSIZE_T_CLEAN
@@ -45,12 +45,18 @@ struct phase {
 	int64_t high, hold_ns, max_ns, times_last, parts_of_last;
 };
 
-/* The phases to send, and the one to hold instead after a late phase. */
+/*
+ * The lows and highs to send. If one of them lasts too long, the burst stops early and leaves the
+ * line at the level of `safe`.
+ */
 struct waveform {
 	struct phase safe, phases[MAX_PHASES];
 };
 
-/* Says when a burst must wait for the kernel's tick. Guard in pin.py describes the fields. */
+/*
+ * Says when a burst must wait until the kernel's timer interrupt (the tick) has passed. The class
+ * Guard in pin.py describes the fields.
+ */
 struct guard {
 	long long tick_ns, period_ns, clear_ns;
 };
@@ -58,18 +64,20 @@ struct guard {
 /* The clock readings around the GPIO write that makes one edge. */
 struct edge {
 	int64_t before, after;
-	int64_t longest_ns;	/* upper bound on the phase that it begins; 0 until that ends */
+	int64_t longest_ns;	/* upper bound on the time to the next edge; 0 until known */
 };
 
 /* The measured timing of a burst, which becomes Sent in pin.py. */
 struct burst {
 	struct edge edges[MAX_PHASES];
 	int count;
-	long long late_ns;	/* when the first late phase began, or 0 */
+	long long late_ns;	/* start of the first low or high that was too long, or 0 */
 	bool late_low, late_high;
-	long long room_ns;	/* the smallest margin by which a phase kept its limit */
-	long long tick_ns, tick_cost_ns;	/* start and length of the awaited tick, or 0 */
-	long long settled_ns;	/* when the last phase's hold ends, which the caller waits for */
+	long long room_ns;	/* the least time by which any phase stayed below its limit */
+	/* Start and length of the timer interrupt that the burst waited for, or 0. */
+	long long tick_ns, tick_cost_ns;
+	/* The line must keep its last level until this time. The caller does the waiting. */
+	long long settled_ns;
 };
 
 static int64_t read_clock(clockid_t clock)
@@ -101,8 +109,10 @@ static int64_t spin_until(int64_t deadline)
 }
 
 /*
- * Spins until just after the kernel's next tick, and measures it. The coarse clock moves only at
- * a tick. Another CPU may be the one to move it, a moment before this CPU has a tick of its own.
+ * Spins until just after the kernel's next timer interrupt (tick), and stores the tick's start and
+ * length in `b`. A tick is detected by the coarse clock, which advances only at ticks. The spin
+ * lasts AFTER_TICK_NS longer, because another CPU may advance that clock a moment before this CPU
+ * has its own tick.
  */
 static void pass_tick(int64_t period_ns, struct burst *b)
 {
@@ -124,7 +134,7 @@ static void pass_tick(int64_t period_ns, struct burst *b)
 	}
 }
 
-/* Waits for the kernel's next tick if it is due within guard.clear_ns. */
+/* Waits out the kernel's next timer interrupt, if one is due within guard.clear_ns. */
 static void avoid_tick(struct guard guard, struct burst *b)
 {
 	if (guard.clear_ns &&
@@ -150,7 +160,10 @@ static int drive(struct pin pin, bool high)
 	return 0;
 }
 
-/* Checks the phase that began at `edge` and ended by `end`, and records in `b` if it was late. */
+/*
+ * Checks the length of the phase (a low or a high) that began at `edge` and was over by the time
+ * `end`. If the phase may have exceeded its time limit, marks the burst `b` as late.
+ */
 static void end_phase(const struct phase *phase, struct edge *edge, int64_t end, struct burst *b)
 {
 	int64_t room;
@@ -173,14 +186,20 @@ static void end_phase(const struct phase *phase, struct edge *edge, int64_t end,
 	}
 }
 
-/* Sends phases until all are out, or until one was late and the line is at the safe level. */
+/*
+ * Sends the waveform's phases (its lows and highs). If a phase lasts too long, stops early, as soon
+ * as the line is at the level of wave->safe.
+ */
 static int run_burst(struct pin pin, const struct waveform *wave, int phases, int64_t pace_ns,
 		     struct burst *b)
 {
 	const struct phase *phase = wave->phases;
 	struct edge *edge = b->edges;
 	int64_t before;
-	/* Write the present level first, so that cache misses do not stretch the first phase. */
+	/*
+	 * Write the level that the line already has. This warms the CPU's caches, so that cache
+	 * misses do not lengthen the first pulse.
+	 */
 	int error = drive(pin, !phase->high);
 
 	if (error)
@@ -198,8 +217,9 @@ static int run_burst(struct pin pin, const struct waveform *wave, int phases, in
 		if (b->count++) {
 			end_phase(phase - 1, edge - 1, edge->after, b);
 			/*
-			 * Extend the hold in proportion to the previous phase, even if that was
-			 * late: an EasyScale 1 whose high is cut short would read as a valid 0.
+			 * Hold this level longer, in proportion to the previous phase's length. Do
+			 * so even if the previous phase was too long: in the EasyScale protocol, a
+			 * 1 bit whose high is cut short would read as a valid 0 bit.
 			 */
 			hold_end += phase->times_last * MIN(edge[-1].longest_ns, phase->max_ns);
 		}
@@ -208,8 +228,9 @@ static int run_burst(struct pin pin, const struct waveform *wave, int phases, in
 		before = spin_until(hold_end > pace_end ? hold_end : pace_end);
 
 		/*
-		 * Stop if this phase is at the safe level and already late. The chip may have
-		 * latched, and one more pulse would then set code 1, the brightest on most chips.
+		 * Stop if the line is at the level where a burst may end (`safe`), and has already
+		 * stayed there too long. The chip may have latched its count of pulses. One more
+		 * pulse would then start a new count at 1, the brightest setting on most chips.
 		 */
 		if (safe && phase->max_ns && before - edge->before > phase->max_ns) {
 			end_phase(phase, edge, before, b);
@@ -230,7 +251,10 @@ static int run_pulse(struct pin pin, int64_t length_ns, int cancel_fd, int64_t *
 	*rise = now();
 	error = drive(pin, true);
 	while (!error && (left = *rise + length_ns - now()) > 0) {
-		/* Sleep for less than is left: the kernel may extend a timeout by a share of it. */
+		/*
+		 * Sleep for only 15/16 of the remaining time, because the kernel may overshoot a
+		 * timeout by a fraction of its length.
+		 */
 		struct timespec timeout = to_timespec(left - left / 16);
 
 		if (ppoll(&cancel, 1, &timeout, NULL) > 0)
@@ -317,7 +341,10 @@ static PyObject *py_pulse(PyObject *Py_UNUSED(module), PyObject *args)
 	return error ? os_error(error) : Py_BuildValue("LL", (long long)rise, (long long)fall);
 }
 
-/* dl_iterate_phdr() callback: locks all of the shared object that holds run_burst(). */
+/*
+ * dl_iterate_phdr() callback: locks this extension's own shared object into memory. The object is
+ * recognised by containing the address of run_burst().
+ */
 static int lock_own_segments(struct dl_phdr_info *object, size_t Py_UNUSED(size), void *error)
 {
 	bool ours = false;

@@ -8,18 +8,23 @@ def send(
 ) -> tuple[bytes, int, bool, bool, int, int, int, int]:
     """Send a waveform, with at least `pace_ns` from the start of one GPIO write to the next.
 
-    `waveform` is `Waveform.packed`: the safe phase and then the others, each as five native int64s.
-    The call returns after the last edge, without waiting for the last hold.
+    `waveform` is `Waveform.packed`: a series of phases (lows and highs), each as five native
+    int64s. The first entry is the phase to hold if the burst must stop early. The call returns
+    right after the last edge, without waiting for the chip to settle.
 
-    The result fills `Sent` in pin.py. Its bytes hold three int64s for each edge: `before_ns`,
-    `after_ns` and `longest_ns`. Its other items are the remaining fields, from `late_ns` on.
+    The result holds the fields of `Sent` in pin.py. The first item packs three int64s for each
+    edge: `before_ns`, `after_ns` and `longest_ns`. The other items are the fields from `late_ns`
+    on.
     """
 
 def hold(fd: int, mask: int, high: bool, length_ns: int, /) -> int:
-    """Drive a level and sleep for at least `length_ns`. Returns the time of the write."""
+    """Set the level, then sleep at least `length_ns`. Return the time of the GPIO write."""
 
 def pulse(fd: int, mask: int, length_ns: int, cancel_fd: int, /) -> tuple[int, int]:
-    """Drive a high for `length_ns`, or until `cancel_fd` is readable. Return both edges' times."""
+    """Drive the pin high for `length_ns` or until `cancel_fd` is readable, and then low.
+
+    Return the times of the rising edge and the falling edge.
+    """
 
 def lock_memory() -> None:
-    """Lock this thread's stack and the burst's code into memory, to avoid page faults."""
+    """Lock this thread's stack and the code that sends pulses into RAM, to avoid page faults."""

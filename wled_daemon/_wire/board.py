@@ -19,7 +19,7 @@ class Board(NamedTuple):
     sel: Pin | None = None  # SEL, which selects one of two tables of currents.
     flash: Pin | None = None  # EN_FL, which fires the flash LED.
     loopback: "Loopback | None" = None
-    simulation: Simulation | None = None  # The chip's model, with --simulate.
+    simulation: Simulation | None = None  # A software model of the chip, with --simulate.
 
     def outputs(self) -> Iterable[OutputSignal]:
         return filter(None, (self.control, self.sel, self.flash))
@@ -35,7 +35,10 @@ class Hardware(Protocol):
     """Provides the pins that a config names, either real or simulated."""
 
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
-        """Raise if a pin of `config` is missing, or held by anyone but the `running` backlights."""
+        """Raise if a pin that `config` names is missing or in use.
+
+        `running` lists the backlights that the daemon already drives. Their pins count as free.
+        """
 
     def claim(self, config: ChipConfig) -> Board:
         """Claim a backlight's pins without changing their levels."""

@@ -17,8 +17,8 @@ _log = logging.getLogger(__name__)
 
 Post = Callable[[Callable[[], None]], None]  # Hands a function to the main loop to run.
 
-# The emitter's stack size, small enough to lock into memory. The default of 8 MiB would use up the
-# whole memlock limit.
+# The real-time thread's stack size, small enough to lock into memory. The default of 8 MiB would
+# use up all of RLIMIT_MEMLOCK.
 _STACK_BYTES = 256 * 1024
 _INTERRUPT_THREADS = 50  # The priority of the kernel's interrupt threads.
 
@@ -44,13 +44,14 @@ class Emitter:
         self._jobs.put(lambda: self._post(partial(done, job())))
 
     def run_apart(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
-        """Run a job that sleeps on a thread of its own, at a priority above the emitter's.
+        """Run `job` on a new thread, at a priority above that of the emitter thread.
 
-        As with `submit`, `done` gets the result on the main loop.
+        This is for a job that sleeps, and so would hold up the emitter's queue. As with `submit`,
+        `done` is called with the job's result on the main loop.
         """
 
         def work() -> None:
-            # Use the emitter's own priority if the limits refuse a higher one.
+            # Ask for one above the configured priority. If that is refused, use the configured one.
             if self._config and not _set_fifo(self._config.priority + 1):
                 _set_fifo(self._config.priority)
             guarded(lambda: self._post(partial(done, job())), self._post)
@@ -87,7 +88,7 @@ class Emitter:
         self.realtime = os.sched_getscheduler(0) == os.SCHED_FIFO
 
     def _work(self) -> None:
-        # Leave signals to other threads: a handler that ran here could make a phase late.
+        # Leave signals to other threads: a handler that ran here could make a pulse too long.
         signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGHUP, signal.SIGINT, signal.SIGTERM))
         while True:
             guarded(self._jobs.get(), self._post)

@@ -1,7 +1,8 @@
-"""Keeps a file that lists the flash lines, so that another process can lower them after a crash.
+"""Keeps a file that lists the GPIO lines that fire flash LEDs.
 
-The flash LED stays on for as long as that process takes to start. So this module imports little,
-and makes the GPIO ioctl itself: importing gpiod takes longer than all the rest.
+If the daemon crashes during a flash, a cleanup process reads the file and drives those lines low.
+The LED stays on until that process has started, so start-up must be fast. This module therefore
+imports little, and calls the GPIO ioctl directly instead of through gpiod, which is slow to import.
 """
 
 import fcntl
@@ -26,7 +27,7 @@ _OUTPUT = 1 << 3
 
 
 def write(folder: Path, places: Iterable[LineAddress]) -> None:
-    """Save the list of flash lines in `folder`. Raises HardwareError if that fails."""
+    """Save the list of the flash LEDs' GPIO lines in `folder`. Raises HardwareError on failure."""
     text = "".join(f"{offset} {device}\n" for device, offset in places)
     try:
         write_whole(folder / _NAME, text.encode())
@@ -37,7 +38,10 @@ def write(folder: Path, places: Iterable[LineAddress]) -> None:
 
 
 def lower_all(folder: Path) -> None:
-    """Drive every listed flash line low, and remove the list. Raises HardwareError on failure."""
+    """Turn the flash LEDs off: drive low every GPIO line in the list saved in `folder`.
+
+    The list is then deleted. Raises HardwareError if a line cannot be driven low.
+    """
     lines = []
     with suppress(FileNotFoundError):
         lines = [line.split(" ", 1) for line in (folder / _NAME).read_text().splitlines()]
@@ -48,7 +52,10 @@ def lower_all(folder: Path) -> None:
 
 
 def remove(folder: Path) -> None:
-    """Remove the list once its lines are low: the next config may use them for something else."""
+    """Delete the saved list of the flash LEDs' GPIO lines. Call this once those lines are low.
+
+    A stale list would do harm, because the next config may use the lines for something else.
+    """
     with suppress(OSError):
         (folder / _NAME).unlink()
 

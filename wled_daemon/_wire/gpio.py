@@ -16,10 +16,11 @@ _EVENT_BUFFER = 2 * _limits.CODES
 
 
 class GpioPin(Pin):
-    """A GPIO output line, together with its loopback input if it has one.
+    """A GPIO output line, and optionally its loopback: an input wired to it to count its edges.
 
-    Both lines are in one request. Only in a request of several lines does the kernel number the
-    edges in the hard interrupt, so that a late interrupt thread loses none.
+    Both lines are claimed in one request, because the kernel then counts edges in the hard
+    interrupt handler. For a request of a single line, the kernel counts in the interrupt thread,
+    which misses edges when it runs late.
     """
 
     def __init__(self, line: Line, active_low: bool = False, loopback: Line | None = None) -> None:
@@ -28,8 +29,9 @@ class GpioPin(Pin):
         self._active_low = active_low
         self._bias = Bias.AS_IS
         with explained(line.name, line.chip_path), gpiod.Chip(line.chip_path) as chip:
-            # Keep the line's direction as it is. A request as an output would drive the line at
-            # once: low blanks a lit panel, and high wakes a dark one at full current.
+            # Keep the line's direction as it is. Requesting the line as an output would drive it at
+            # once: a low would turn off a lit backlight, and a high would turn on a dark one at
+            # full current.
             as_is = gpiod.LineSettings(direction=Direction.AS_IS, active_low=active_low)
             self._request = chip.request_lines(
                 self._config(as_is, Edge.NONE), consumer=CONSUMER, event_buffer_size=_EVENT_BUFFER
@@ -40,8 +42,8 @@ class GpioPin(Pin):
             self.high = self.found_driven and self._request.get_value(line.offset) == Value.ACTIVE
 
     def take_over(self, high: bool, length_ns: int = 0) -> None:
-        # Bias the loopback so that it reads as a steady low if the jumper is missing. Some drivers
-        # refuse any bias.
+        # Set a pull resistor on the loopback input, so that the input reads a steady low if its
+        # wire to the output is missing. Some GPIO drivers refuse any pull setting.
         self._bias = Bias.PULL_UP if self._active_low else Bias.PULL_DOWN
         try:
             self._reconfigure(high, Edge.NONE)
@@ -65,15 +67,15 @@ class GpioPin(Pin):
         return [EdgeEvent(event.timestamp_ns, event.global_seqno) for event in events]
 
     def loopback_interrupts(self, enabled: bool) -> bool:
-        """Turn the loopback's edge interrupts on or off. Return whether they are on now.
+        """Turn the loopback input's edge interrupts on or off. Return whether they are on now.
 
-        Enable them only while they are off. On an Allwinner SoC, input and interrupt are two
-        functions of a pin. Each reconfiguration makes the pin an input, and only one that changes
-        the edge detection requests the interrupt again.
+        Do not enable the interrupts when they are already on: on an Allwinner SoC, that stops them.
+        There, each reconfiguration switches the pin from its interrupt function to plain input. The
+        kernel switches the pin back only if the edge detection setting has changed.
         """
         try:
-            # Detect rising edges only. With both kinds, the kernel often reports the wrong kind,
-            # and twice as many interrupts stretch the phases.
+            # Detect rising edges only. With both edges enabled, the kernel often reports the wrong
+            # direction, and the doubled number of interrupts lengthens the pulses being sent.
             self._reconfigure(self.high, Edge.RISING if enabled else Edge.NONE)
         except OSError as error:
             if not enabled or error.errno == errno.ENODEV:

@@ -1,4 +1,7 @@
-"""Claims real GPIO lines and PWM channels. The import raises HardwareError without gpiod 2.2."""
+"""Claims real GPIO lines and PWM channels.
+
+Importing this module raises HardwareError unless gpiod 2.2 or later is installed.
+"""
 
 import logging
 from collections.abc import Collection
@@ -17,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 
 class RealHardware:
-    """The `Hardware` of board.py that provides this machine's real pins."""
+    """Provides this machine's real pins. Implements the `Hardware` protocol of board.py."""
 
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         ours = {find_line(name).identity for old in running for name in old.wiring.lines.values()}
@@ -28,8 +31,8 @@ class RealHardware:
             pins = {key: line.identity for key, line in lines.items()}
             if wiring.pwm:
                 pins["pwm"] = str(find_channel(wiring.pwm))
-            # Refuse a pin that is used twice under different names, which the check of the config
-            # file cannot detect.
+            # Refuse a pin that the config uses twice under different names, such as "GPIO4" and
+            # "gpiochip0:4". Validating the config file alone cannot detect that.
             for key, pin in pins.items():
                 if (first := users.setdefault(pin, f"{table}.{key}")) != f"{table}.{key}":
                     raise ConfigError(

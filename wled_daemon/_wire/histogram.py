@@ -1,4 +1,4 @@
-"""The histogram of phase lengths that each write's result carries."""
+"""A histogram of how long the lows and highs sent to a chip lasted."""
 
 from wled_daemon._chips.chip import Timing
 from wled_daemon._wire.pin import Sent
@@ -9,9 +9,10 @@ _FEWEST_BINS, _MOST_BINS = 21, 201
 
 
 class Histogram:
-    """Counts the phases that have a time limit, by the upper bound on their length.
+    """Counts the lows and highs sent to a chip, in bins by their greatest possible length.
 
-    The bins reach past the chip's limit, and the last bin has no upper end.
+    Only lows and highs that have a time limit are counted. The bins are BIN_NS wide and reach past
+    the chip's limit. The last bin also takes all longer times.
     """
 
     def __init__(self, timing: Timing) -> None:

@@ -1,4 +1,4 @@
-"""An output pin that is driven through _burst.c, and the record of a burst sent on it."""
+"""An output pin that is driven through _burst.c, and the timing of the pulses sent on it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -11,9 +11,10 @@ Transition = tuple[int, int]
 
 
 class Probe(Protocol):
-    """Observes an output's changes, for the trace or for a simulated chip.
+    """Observes an output's changes, to write a trace file or to feed a simulated chip.
 
-    Each action on the output calls `begin` before it starts, and `record` once when it has ended.
+    The output calls `begin` before each operation, such as a burst of pulses, and `record` once
+    afterwards.
     """
 
     def begin(self) -> None: ...
@@ -21,9 +22,10 @@ class Probe(Protocol):
 
 
 class Guard(NamedTuple):
-    """Tells a burst when to wait for the kernel's timer tick, which could make a phase late.
+    """Tells a burst of pulses when to wait until the kernel's timer interrupt (tick) has passed.
 
-    If a tick is due within `clear_ns`, the burst starts just after it. By default it never waits.
+    A tick during the burst could make a pulse too long. So if a tick is due within `clear_ns`, the
+    burst starts just after that tick. With the default values, the burst never waits.
     """
 
     tick_ns: int = 0  # The time of any earlier tick.
@@ -32,20 +34,24 @@ class Guard(NamedTuple):
 
 
 class Sent(NamedTuple):
-    """The measured timing of a burst. Each list has an entry for each edge that was sent."""
+    """The measured timing of a burst of pulses. Each list has one entry per edge sent.
+
+    A phase is one low or one high. A phase is late if it may have exceeded its time limit.
+    """
 
     phases: tuple[Phase, ...]  # The planned phases, including any that were not sent.
     before_ns: list[int]  # The clock just before each edge's write.
     after_ns: list[int]  # The clock just after each edge's write.
-    # The upper bound on the length of the phase that each edge began; 0 if it has not ended.
+    # For each edge, an upper bound on the time until the next edge; 0 if that was not measured.
     longest_ns: list[int]
-    late_ns: int = 0  # When the first late phase began, or 0 if none was late.
+    late_ns: int = 0  # When the first phase that exceeded its time limit began, or 0 if none did.
     late_low: bool = False
     late_high: bool = False
-    room_ns: int = 0  # The smallest margin by which a phase kept its limit; negative if late.
-    tick_ns: int = 0  # When the kernel tick that the burst waited for began, or 0.
-    tick_cost_ns: int = 0  # How long that tick kept the CPU.
-    settled_ns: int = 0  # When the last phase's hold ends.
+    # The least time by which any phase stayed below its time limit; negative if one exceeded it.
+    room_ns: int = 0
+    tick_ns: int = 0  # The start of the timer interrupt (tick) that the burst waited for, or 0.
+    tick_cost_ns: int = 0  # How long that timer interrupt occupied the CPU.
+    settled_ns: int = 0  # The line must keep its last level until this time.
 
     @property
     def rises(self) -> range:
@@ -54,7 +60,7 @@ class Sent(NamedTuple):
 
 
 class OutputSignal:
-    """A pin or a PWM channel that the daemon drives, and that probes can observe."""
+    """A pin or a PWM channel that the daemon drives. Each of `probes` is told of its changes."""
 
     def __init__(self) -> None:
         self.probes: list[Probe] = []
@@ -75,9 +81,10 @@ class OutputSignal:
 
 
 class Pin(OutputSignal):
-    """A digital output: a GPIO line request's descriptor, and the line's bit in that request.
+    """A digital output, given by a GPIO line request's `fd` and the line's bit in the request.
 
-    With the default descriptor of -1 no hardware is driven, but the timing and the probes work.
+    With the default `fd` of -1, no hardware is driven. The methods still take the usual time, and
+    still report each change to `probes`.
     """
 
     def __init__(self, fd: int = -1, mask: int = 0) -> None:
@@ -113,8 +120,9 @@ class Pin(OutputSignal):
     def send(self, waveform: Waveform, pace_ns: int, guard: Guard) -> Sent:
         """Send a waveform, with its edges at least `pace_ns` apart, and return its timing.
 
-        The line must be at the opposite level to the first phase. The call returns right after the
-        last edge, so the caller must not change a pin of the chip until the result's `settled_ns`.
+        If the waveform starts with a high, the line must be low beforehand, and vice versa. The
+        call returns right after the last edge, before the chip has settled. The caller must not
+        change any pin of the chip until the time `settled_ns` in the result.
         """
         changes: list[Transition] = []
         self._begin()

@@ -1,4 +1,4 @@
-"""Carries out a plan's actions on a chip's pins, and reports how each was verified."""
+"""Carries out actions on a chip's pins, such as sending pulses, and verifies each action."""
 
 from functools import partial
 
@@ -14,13 +14,13 @@ from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
 from wled_daemon._wire.tick import KernelTick
 
-# The shortest time between edges with a loopback, which gives a period of 30 µs. The kernel may
-# miss edges that are closer together than its interrupt latency.
+# The shortest time between edges while the kernel counts them on a second pin (the loopback). The
+# kernel may miss edges that are closer together than its interrupt latency.
 _LOOPBACK_PACE_NS = 15_000
 
 
 class Port:
-    """Drives one chip's pins, one action at a time, and checks each burst."""
+    """Drives one chip's pins, one action at a time, and checks each burst of pulses."""
 
     def __init__(self, board: Board, timing: Timing) -> None:
         self.board = board
@@ -29,7 +29,8 @@ class Port:
         self.found = FoundPins(high=board.control.high, sel=bool(board.sel and board.sel.high))
         self._timing = timing
         self._tick = KernelTick()
-        # When the chip will have latched the last burst. No pin may change before then.
+        # The time by which the chip will have latched the pulses last sent. No pin may change
+        # before then.
         self.settled_ns = 0
         self._pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
 
@@ -39,9 +40,9 @@ class Port:
         return steady_phase(self._timing, self.board.control.high).hold_ns
 
     def take_over(self) -> None:
-        """Start driving the pins at the levels found, and wait for the chip to settle.
+        """Start driving each pin at the level that it already has, and wait for the chip to settle.
 
-        The flash pin is always driven low.
+        The exception is the flash LED's pin, which is always driven low.
         """
         control, sel, flash, *_ = self.board
         if flash:
@@ -54,9 +55,10 @@ class Port:
             control.set_duty(0)
 
     def run(self, action: Action) -> Verification | Fault | None:
-        """Carry out an action. Return how it was verified, or a Fault if it was disturbed.
+        """Carry out an action. Return how the action was verified, or a Fault if it went wrong.
 
-        Return None for a change of SEL, which says nothing about what the chip has latched.
+        Return None for `Select`. That action only sets the chip's SEL pin, so it proves nothing
+        about the brightness setting that the chip has latched.
         """
         sleep_until(self.settled_ns)
         match action, self.board.control:
@@ -79,7 +81,10 @@ class Port:
         raise TypeError(f"{action} does not fit this board")
 
     def _send(self, pin: Pin, waveform: Waveform) -> Verification | Fault:
-        """Send a burst, and check it by the clock and, if possible, by the loopback."""
+        """Send a burst of pulses, and check its timing by the clock.
+
+        If a loopback input is wired to the pin, also check the kernel's count of the edges.
+        """
         loopback = self.board.loopback
         if not loopback or not loopback.begin_burst():
             sent = self._emit(pin, waveform, 0)
@@ -95,7 +100,7 @@ class Port:
         return _verdict(confirmed, f"the kernel did not see {len(sent.rises)} pulses in time")
 
     def _emit(self, pin: Pin, waveform: Waveform, pace_ns: int) -> Sent:
-        """Send a waveform clear of the kernel's tick, and record its timing."""
+        """Send a waveform, avoiding the kernel's timer interrupt, and record the timing."""
         holds_ns = waveform.holds_ns
         sent = pin.send(waveform, pace_ns, self._tick.guard(holds_ns, len(waveform.phases) - 1))
         self.settled_ns = sent.settled_ns
@@ -116,14 +121,17 @@ def _hold(pin: Pin, phase: Phase) -> None:
 
 
 def _late(sent: Sent, edge_lost: bool = False) -> Fault:
-    """Return the Fault for a burst that had a late phase."""
+    """Return the Fault for a burst in which a low or a high exceeded its time limit."""
     pulses = len(sent.rises)
     reason = f"a {'low' if sent.late_low else 'high'} was late at pulse {pulses}"
     return Fault(reason, None if sent.late_low or edge_lost else pulses)
 
 
 def _verdict(confirmed: bool | None, otherwise: str) -> Verification | Fault:
-    """Convert the loopback's answer to a Verification, or to a Fault that says `otherwise`."""
+    """Convert the result of a check on the loopback input to a Verification or a Fault.
+
+    `confirmed` is None if the input could not tell. False gives a Fault with the text `otherwise`.
+    """
     if confirmed is None:
         return "timed"
     return "kernel" if confirmed else Fault(otherwise)

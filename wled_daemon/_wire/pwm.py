@@ -15,7 +15,7 @@ _UDEV_WAIT_S = 3.0
 
 
 class Pwm(OutputSignal):
-    """A PWM output. This base class drives no hardware, and is used as it is by the simulator."""
+    """A PWM output. This base class drives no hardware, and the simulator uses it directly."""
 
     def set_duty(self, percent: int, length_ns: int = 0) -> None:
         """Set the share of each period that the chip sees as high, then sleep `length_ns`."""
@@ -48,8 +48,8 @@ class SysfsPwm(Pwm):
             self.found_driven = self._read("enable") == "1"
             dark_ns = self._read("period") if self._inverted else "0"
             self.high = self.found_driven and self._read("duty_cycle") != dark_ns
-            # Lock the channel against a second daemon. sysfs itself lets any number of programs
-            # write to it.
+            # Lock the channel, so that a second daemon cannot use it. sysfs itself would let any
+            # number of programs write to the channel.
             self._lock = os.open(self._folder / "duty_cycle", os.O_WRONLY)
             try:
                 fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -70,8 +70,8 @@ class SysfsPwm(Pwm):
         if self._running:
             self._write("duty_cycle", duty_ns)
             return
-        # Order the first two writes so that the duty never exceeds the period, not even between
-        # them.
+        # The kernel refuses a duty_cycle longer than the period. So write the period first, unless
+        # the period is getting shorter.
         settings = [("period", self._period_ns), ("duty_cycle", duty_ns)]
         if int(self._read("period")) > self._period_ns:
             settings.reverse()

@@ -1,6 +1,7 @@
-"""Keeps bursts clear of the kernel's timer interrupt, the tick, where that makes phases late.
+"""Times bursts of pulses so that they avoid the kernel's timer interrupt (the tick).
 
-Ticks come at a fixed period, so the time of one tick predicts all later ones.
+On some boards, a tick during a burst makes a pulse too long for the chip. Ticks come at a fixed
+period, so the time of one tick predicts all later ones.
 """
 
 import time
@@ -9,53 +10,57 @@ from collections.abc import Collection
 
 from wled_daemon._wire.pin import Guard, Sent
 
-_CLOCK_MONOTONIC_COARSE = 6  # The clock whose resolution is the tick's period.
+_CLOCK_MONOTONIC_COARSE = 6  # This clock's resolution is the time between two ticks.
 
-# The number of bursts that wait for a tick on any board, to measure how long it takes.
+# The first this many bursts always wait for a timer tick, to measure how long a tick takes.
 _FIRST_MEASUREMENTS = 3
-_SAMPLES = 5  # How many recent measurements of each kind are kept.
-_BUSY_TICK_FACTOR = 2  # How many times longer than usual a tick can take if it has timers to run.
-_SLACK_NS = 100_000  # The allowance for errors in a tick's measured time and in a burst's start.
-# The score at which ticks count as harmful, whatever their measured length. A late phase adds 1 to
-# the score if a tick fell inside it, and otherwise subtracts 1.
+_SAMPLES = 5  # How many recent measurements KernelTick keeps of each quantity.
+# A timer tick that runs expired timers can take this many times as long as a usual tick.
+_BUSY_TICK_FACTOR = 2
+# A safety margin for errors in the predicted times of a timer tick and of a burst's start.
+_SLACK_NS = 100_000
+# Once `_harm_score` reaches this value, bursts avoid timer ticks, however short the ticks are. Each
+# overlong low or high adds 1 to the score if a tick fell inside it, and otherwise subtracts 1.
 _HARMFUL_SCORE = 2
-# The number of late bursts in a row after which the next one always waits for a tick, which also
-# measures the tick's time again.
+# After this many bursts in a row with an overlong low or high, the next burst always waits for a
+# timer tick. The wait also measures afresh when the ticks come.
 _LATE_IN_A_ROW = 2
 
 
 class KernelTick:
-    """Learns from sent bursts when ticks come, and whether they make phases late on this board."""
+    """Learns when the kernel's timer ticks come, and whether they make pulses too long."""
 
     def __init__(self) -> None:
         self._period_ns = round(1e9 * time.clock_getres(_CLOCK_MONOTONIC_COARSE))
         self._seen_ns = 0  # When the last measured tick began.
         self._ticks_measured = 0
         self._costs_ns: deque[int] = deque(maxlen=_SAMPLES)  # How long recent ticks took.
-        self._rooms_ns: deque[int] = deque(maxlen=_SAMPLES)  # The `room_ns` of recent bursts.
-        # The mean time by which a phase outlasted its hold, in each recent burst.
+        # For each recent burst, the least time by which a low or high stayed below its limit.
+        self._rooms_ns: deque[int] = deque(maxlen=_SAMPLES)
+        # For each recent burst, how much longer than planned a low or high lasted on average.
         self._overheads_ns: deque[int] = deque(maxlen=_SAMPLES)
-        self._harm_score = 0  # The score that is compared with _HARMFUL_SCORE.
+        self._harm_score = 0  # Rises when a tick falls inside an overlong low or high.
         self._late_in_a_row = 0
         self._harms = True
 
     def guard(self, holds_ns: int, phases: int) -> Guard:
-        """Return the Guard that tells the next burst whether to wait for a tick.
+        """Return the Guard that tells the next burst whether to wait until a timer tick has passed.
 
-        The burst has `phases` phases before its last edge, and their holds add up to `holds_ns`.
+        `phases` is the number of lows and highs before the burst's last edge. `holds_ns` is their
+        planned total length.
         """
         if self._ticks_measured < _FIRST_MEASUREMENTS or self._late_in_a_row >= _LATE_IN_A_ROW:
             return Guard(self._seen_ns, self._period_ns, self._period_ns)
         if not phases or not self._harms:
             return Guard()
         length_ns = holds_ns + phases * max(self._overheads_ns, default=0)
-        # Waiting cannot help: a tick falls inside the burst wherever it starts.
+        # The burst outlasts the time between two timer ticks, so waiting cannot avoid a tick.
         if length_ns >= self._period_ns:
             return Guard()
         return Guard(self._seen_ns, self._period_ns, length_ns + length_ns // 8 + _SLACK_NS)
 
     def learn(self, sent: Sent, holds_ns: int) -> None:
-        """Take the measurements from a sent burst, and decide again whether ticks do harm."""
+        """Record a sent burst's timing, and decide again whether bursts must avoid timer ticks."""
         self._note(sent, holds_ns)
         self._harms = (
             self._harm_score >= _HARMFUL_SCORE
@@ -64,7 +69,11 @@ class KernelTick:
         )
 
     def _note(self, sent: Sent, holds_ns: int) -> None:
-        """Record the tick that a burst waited for, and the burst's late phase or its margins."""
+        """Record the measurements from one burst.
+
+        They cover the timer tick that the burst waited for, if any. They also cover either the low
+        or high that lasted too long, or else how much time the burst had to spare.
+        """
         if sent.tick_cost_ns:
             self._ticks_measured += 1
             self._seen_ns = sent.tick_ns or self._seen_ns
@@ -72,7 +81,8 @@ class KernelTick:
         if sent.late_ns:
             self._late_in_a_row += 1
             length_ns = sent.longest_ns[sent.before_ns.index(sent.late_ns)]
-            # Score only short stalls, because a long one may contain a tick by chance.
+            # Check whether a timer tick fell inside the low or high that lasted too long. Skip the
+            # check after a long delay, which may contain a tick by mere chance.
             if length_ns < self._period_ns // 8:
                 due_in_ns = (self._seen_ns + _SLACK_NS // 2 - sent.late_ns) % self._period_ns
                 change = 1 if due_in_ns <= length_ns + _SLACK_NS // 2 else -1

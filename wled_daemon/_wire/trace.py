@@ -1,4 +1,7 @@
-"""Records the changes of the chips' pins in a Value Change Dump (VCD), by the emitter's clock."""
+"""Records the changes of the chips' pins in a Value Change Dump (VCD) file.
+
+The times are the daemon's own clock readings, taken as it drives the pins.
+"""
 
 import logging
 import threading
@@ -15,15 +18,16 @@ from wled_daemon._wire.pin import Transition
 
 _log = logging.getLogger(__name__)
 
-# The dump's time unit. PulseView makes a sample for each unit, so it is no finer than the phases
-# need.
+# The VCD file's time unit. The viewer PulseView creates one sample per unit, so the unit is only as
+# fine as the shortest pulses need.
 _UNIT_NS = 100
 
 
 class Trace:
     """A VCD file with one signal for each pin of each backlight.
 
-    A dump declares its signals in its header, so a backlight that a reload adds is not traced.
+    A VCD file must declare all signals in its header. So a backlight that is added later, by a
+    reload of the config, is not traced.
     """
 
     def __init__(self, path: Path, backlights: Iterable[ChipConfig]) -> None:
@@ -52,7 +56,7 @@ class Trace:
         self._write(header)
 
     def attach(self, config: ChipConfig, board: Board) -> None:
-        """Start tracing those of a backlight's pins that the header declares."""
+        """Start tracing a backlight's pins, except any that the VCD file's header lacks."""
         for signal, output in zip(_signals(config), board.outputs(), strict=True):
             if channel := self._channels.get((config.name, signal)):
                 output.probes.append(channel)
@@ -69,9 +73,13 @@ class Trace:
             self._open_actions += 1
 
     def record(self, lines: Iterable[tuple[int, str]]) -> None:
-        """End an action, and add its changes, each a time in ns and a line of the dump."""
-        # Hold the lines back until no action is under way. A flash overlaps bursts and is recorded
-        # only when it ends, but the times in a dump must ascend.
+        """Note that an action on a pin has ended, and add the pin's changes to the trace.
+
+        Each item of `lines` is a time in ns and a line of text for the VCD file.
+        """
+        # Times in a VCD file must ascend, so buffer the lines until no action is under way on any
+        # pin. For example, a long flash is reported only when it ends, after pulses that began
+        # later.
         with self._lock:
             self._pending += lines
             self._open_actions -= 1
@@ -102,7 +110,7 @@ class Trace:
 
 
 class _Channel:
-    """A probe that writes one pin's changes to the trace, under the VCD identifier `code`."""
+    """Writes one pin's changes to the trace, under the VCD identifier `code`."""
 
     def __init__(self, trace: Trace, code: str, analog: bool) -> None:
         self._trace = trace

@@ -1,4 +1,7 @@
-"""The retry loop: plans and sends a write, and after a fault plans again from what is known."""
+"""Sets a chip's brightness, and retries if sending fails.
+
+Each retry plans its pulses afresh, from what is still known about the chip's state.
+"""
 
 from functools import lru_cache
 
@@ -11,15 +14,16 @@ ATTEMPTS = 16  # How many times a write is tried before it fails.
 
 
 class Writer:
-    """Brings one chip to the requested levels, and keeps track of the chip's state.
+    """Brings one chip to the requested brightness levels, and keeps track of the chip's state.
 
-    Use it only on the emitter thread. An OSError from it means that the hardware is gone.
+    Use a Writer only on the real-time thread (see emitter.py). An OSError from any method means
+    that the hardware is gone.
     """
 
     def __init__(self, planner: AnyPlanner, port: Port) -> None:
         self.planner = planner
         self.port = port
-        # Plans can be cached, because a planner is pure.
+        # `planner.plan` lists the actions for a write. It is a pure function, so it can be cached.
         self._plan = lru_cache(maxsize=512)(planner.plan)
         self._state = planner.initial(port.found)
         self._started = False
@@ -29,8 +33,8 @@ class Writer:
     def write(self, levels: Levels, reset: bool = False, listen: bool = True) -> Result:
         """Set the chip's lights to `levels`, and return the result.
 
-        With `reset`, the chip is shut down first. `listen` says whether the loopback's interrupt
-        may be on, during the write and after it.
+        With `reset`, the chip is shut down first. `listen` allows interrupts from the loopback (an
+        input wired to the chip's control line), both during this write and after it.
         """
         if not self._started:
             self.port.take_over()
@@ -55,16 +59,17 @@ class Writer:
 
         Return the levels that the chip now shows, and an error message if the write failed.
         """
-        # After a failed write, send "off" although the chip is already shut down, so that the
-        # reported verification is that of this write.
+        # A failed write has already shut the chip down. If "off" is requested next, shut the chip
+        # down again anyway. Otherwise nothing would be sent, and the result would still say
+        # "failed".
         reset = reset or (self._verification == "failed" and not any(levels))
         steps = self._plan(self._state, levels, reset)
         self._writes += bool(steps)
         fault = self._send(steps, levels)
         if not fault:
             return levels, None
-        # Every attempt failed, so shut the chip down. That has no deadline, and so works when
-        # nothing else does.
+        # Every attempt failed, so shut the chip down. A shutdown is one long low with no upper time
+        # limit, so it works even when pulses cannot be timed.
         levels = (0,) * len(levels)
         self._send(self._plan(self._state, levels, reset=True), levels)
         self._verification = "failed"
@@ -72,7 +77,10 @@ class Writer:
         return levels, f"none of {ATTEMPTS} attempts got through; in the last, {fault.reason}"
 
     def _send(self, steps: list[tuple[Action, object]], levels: Levels) -> Fault | None:
-        """Run `steps`, replanning after each fault. Return the last fault if all attempts fail."""
+        """Run the actions in `steps`. After a fault, plan new steps towards `levels` and retry.
+
+        Return None on success, or the last fault if all attempts fail.
+        """
         verdicts: list[Verification] = []
         for attempt in range(ATTEMPTS):
             self._retries += attempt > 0
@@ -81,7 +89,8 @@ class Writer:
                 if isinstance(outcome, Fault):
                     break
                 self._state = after
-                # Ignore the verification of a shutdown that only prepares for bursts.
+                # Collect how each action was verified. Skip a shutdown that only resets the chip
+                # before the pulses that turn a light on.
                 if outcome and not (isinstance(action, Shutdown) and any(levels)):
                     verdicts.append(outcome)
             else:

@@ -1,4 +1,8 @@
-"""Verifies bursts by the kernel's count of edges, and watches for noise between writes."""
+"""Verifies each burst of pulses by the kernel's count of edges on the loopback input.
+
+The loopback input is wired to the chip's control line. Between writes to the chip, the input also
+reveals noise on that line.
+"""
 
 import logging
 import select
@@ -16,8 +20,8 @@ from wled_daemon._wire.pin import Sent
 
 _log = logging.getLogger(__name__)
 
-# How often a write waits for the line to become quiet. Without a limit, constant noise would delay
-# it for ever.
+# The most times that a write to the chip waits for noise on the control line to stop. Without a
+# limit, constant noise would delay the write for ever.
 _QUIET_TRIES = 4
 
 _WARNINGS: dict[LoopbackStatus, str] = {
@@ -43,14 +47,15 @@ class Input(Protocol):
 
 
 class Loopback:
-    """Checks one chip's writes against its loopback input, and detects stray edges between them.
+    """Checks the pulses sent to one chip, through an input wired to the chip's control line.
 
-    A stray edge is one that the daemon did not send. Use this class only on the emitter thread,
-    except for `alarm_fd` and `disarm_alarm`, which are for the main loop.
+    Between writes, this class also detects stray edges: edges that the daemon did not send. Use it
+    only on the real-time thread, except for `alarm_fd` and `disarm_alarm`, which are for the main
+    loop.
     """
 
     def __init__(self, pin: Input, light: str, line: str) -> None:
-        self.glitches = 0  # The number of writes that found a stray edge before them.
+        self.glitches = 0  # How many writes were preceded by an edge that we did not send.
         self.is_high = pin.loopback_high
         self._pin = pin
         self._light = light
@@ -60,17 +65,21 @@ class Loopback:
         self._load = Load()
         self._has_interrupt = True  # False once the driver has refused the interrupt.
         self._interrupts = False  # Whether the interrupt is on now.
-        self._may_listen = True  # The `listen` argument of the latest write.
+        self._may_listen = True  # Whether the latest `begin_write` allowed the input's interrupt.
         self._warned: set[LoopbackStatus] = set()
-        # `alarm_fd` becomes readable when an edge arrives between writes. The main loop cannot
-        # watch the pin's own descriptor, because that is also readable during each burst.
+        # `alarm_fd` becomes readable when an edge arrives between writes to the chip. The main loop
+        # cannot watch the input pin's own descriptor, because the daemon's own pulses also make
+        # that descriptor readable.
         self._alarm = select.epoll()
         self._armed = False
         self.alarm_fd = self._alarm.fileno()
 
     @property
     def status(self) -> LoopbackStatus:
-        """The value of the `Loopback` property: "ok", or why the kernel's count is not used."""
+        """Either "ok", or the reason why the kernel's count of edges is not used.
+
+        This is the value of the D-Bus property `Loopback`.
+        """
         if not self._has_interrupt:
             return "no-interrupt"
         if self._trust.state == "ok" and self._load.mode is Mode.OFF:
@@ -79,29 +88,34 @@ class Loopback:
 
     @property
     def strayed(self) -> bool:
-        """Whether a stray edge has been seen since the last write began."""
+        """Whether an edge that the daemon did not send was seen since the last write began."""
         return self._tally.strayed
 
     def release(self) -> None:
         self._alarm.close()
 
     def disarm_alarm(self) -> None:
-        """Make `alarm_fd` unreadable until `has_strayed` or a write arms it again."""
+        """Clear `alarm_fd`. It reports no more edges until `has_strayed` or `end_write` is run."""
         self._alarm.poll(0)
 
     def has_strayed(self) -> bool:
-        """Return whether there was a stray edge. Call it after `alarm_fd` became readable."""
+        """Return whether an edge arrived that the daemon did not send.
+
+        Call this method after `alarm_fd` has become readable.
+        """
         self._arm(False)
         self._tally.read_events()
         self._arm(not self.strayed)
         return self.strayed
 
     def begin_write(self, listen: bool, quiet_ns: int) -> bool:
-        """Prepare for a write. Return True if noise may have changed the chip's state.
+        """Prepare for a write to the chip. Return True if noise may have changed the chip's state.
 
-        Waits until `quiet_ns` after the last stray edge, because the chip would count that edge
-        into a burst that follows sooner. Without `listen` the interrupt stays off, so noise goes
-        unseen and the next write cannot know the state either.
+        After a noise edge, wait until the line has been quiet for `quiet_ns`. Otherwise the chip
+        would count that edge as one of the write's pulses.
+
+        If `listen` is False, the input's interrupt stays off. Noise then goes unseen, so the next
+        call must assume that there was some.
         """
         self._arm(False)
         self._trust.begin_write()
@@ -116,9 +130,10 @@ class Loopback:
         return (strayed or was_unwatched) and self._trust.state != "open"
 
     def end_write(self, got_through: bool) -> None:
-        """Resume watching for stray edges after a write, and warn if the loopback is not usable."""
+        """Resume watching for noise after a write, and warn if the loopback input is unusable."""
         self._load.end_write(got_through)
-        # Ignore the input while its jumper is off: its edges say nothing about the line.
+        # The state "open" means that the jumper wire from the chip's control line to this input is
+        # missing. Ignore the input's edges then, because they do not come from the control line.
         connected = self._trust.state != "open"
         self._tally.strayed &= connected
         self._set_interrupts(self._may_listen and connected)
@@ -126,13 +141,19 @@ class Loopback:
         self._warn()
 
     def begin_burst(self) -> bool:
-        """Prepare the interrupt for a burst. Return whether the kernel will count its edges."""
+        """Turn the input's interrupt on or off for the next burst of pulses.
+
+        Return whether the interrupt is on, so that the kernel will count the burst's edges.
+        """
         self._set_interrupts(self._may_listen and self._load.mode is not Mode.OFF)
         self._tally.read_events()
         return self._interrupts
 
     def counted(self, send: Callable[[], Sent]) -> Sent:
-        """Call `send` for a burst that the kernel counts, and note how the interrupts slowed it."""
+        """Call `send` to send a burst of pulses while the kernel counts the edges.
+
+        Also record how much the interrupts for those edges lengthened the pulses.
+        """
         sent = outranking_interrupts(send) if self._load.mode is Mode.COUNT else send()
         self._load.note(sent)
         if sent.late_ns:
@@ -147,7 +168,8 @@ class Loopback:
         """
         verdict = self._tally.judge(sent)
         if verdict is Verdict.CONFIRMED:
-            # A stray edge came so shortly before the burst that the chip may have counted it.
+            # If a noise edge came less than `quiet_ns` before the burst, the chip may have counted
+            # that edge as an extra pulse.
             if self._tally.stray_ns + quiet_ns > sent.before_ns[0]:
                 return False if self._trust.record_wrong_count(plausible=True) else None
             self._trust.confirmed(len(sent.rises))
@@ -163,7 +185,10 @@ class Loopback:
         )
 
     def recover_lost_edge(self, drive_high: Callable[[], None]) -> bool:
-        """Drive the line high if the burst's last edge was lost. Return True if it was."""
+        """Drive the line high if it reads low after a burst, which should have ended high.
+
+        Return True if the line read low, which suggests that the last rising edge was lost.
+        """
         if self.is_high():
             return False
         drive_high()
@@ -196,10 +221,11 @@ class Loopback:
         self._armed = armed
 
     def _warn(self) -> None:
-        """Log a warning if the loopback is not usable, once for each cause.
+        """Log a warning if the loopback input is not usable, once for each cause.
 
-        "open" and "unreliable" both point to the jumper, and share one warning. That one can be
-        repeated only after a long run of confirmed bursts.
+        The statuses "open" and "unreliable" count as one cause, because both suggest a bad jumper
+        wire. A warning about the wire is repeated only if the kernel has counted many bursts in a
+        row correctly since the last such warning.
         """
         status, jumper = self.status, {"open", "unreliable"}
         if not self._trust.lapses:

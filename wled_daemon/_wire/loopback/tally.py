@@ -1,4 +1,4 @@
-"""Sorts the kernel's edge events into those of a burst and strays, which we did not send."""
+"""Sorts the kernel's edge events into the daemon's own pulses and stray edges (noise)."""
 
 import time
 from collections.abc import Callable
@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from wled_daemon._wire.pin import Sent
 
-# How long to wait for events from a late interrupt thread. It is short because the chip may show a
-# wrong level meanwhile.
+# How long to wait for edge events that the kernel's interrupt thread has not yet delivered. The
+# wait is short, because the light may be at a wrong brightness until the pulses are resent.
 _EVENT_WAIT_S = 0.001
-# How long after edges that were not reported one by one an event may still be ours, and so is no
-# stray.
+# The kernel can report the daemon's own edges with a delay. For this long after the daemon has
+# driven the line, an unmatched edge event is therefore not treated as noise.
 _GRACE_NS = 2_000_000
 _PUNCTUAL_NS = 10_000  # The longest usual delay from the end of a GPIO write to its interrupt.
 
@@ -33,30 +33,33 @@ class Verdict(Enum):
 
 
 class Tally:
-    """Counts the loopback's edges, to judge each burst and to detect stray edges.
+    """Counts the edges on the loopback input, to verify the pulses sent and to detect noise.
 
-    `read(timeout_s)` waits up to that long for events, and returns all that the kernel holds.
+    `read(timeout_s)` must wait up to `timeout_s` for edge events, and return all that are queued.
     """
 
     def __init__(self, read: Callable[[float], list[EdgeEvent]]) -> None:
-        self.strayed = False  # Whether a stray edge was seen. The caller clears it.
+        # Whether an edge was seen that the daemon did not send. The caller clears this flag.
+        self.strayed = False
         self.stray_ns = 0  # The time of the last stray edge.
         self._read = read
         self._seqno = 0
-        self._caught_up = True  # False while edges of an earlier burst may still be counted.
-        self._ours_until_ns = 0  # Events up to this time are not strays.
+        # False while the kernel may still report edges from an earlier burst of pulses.
+        self._caught_up = True
+        self._ours_until_ns = 0  # Edge events up to this time are not treated as noise.
 
     def read_events(self) -> None:
-        """Read the events that have come since the last burst, and note any stray edge."""
-        # Read only once. That empties the kernel's buffer, and a loop might never end on a noisy
-        # input.
+        """Read the edge events since the last burst, and note any edge that we did not send."""
+        # Read only once. One read empties the kernel's buffer, and on a noisy input a loop might
+        # never end.
         if events := self._read(0):
             self._skip(events[-1])
 
     def expect_own_edges(self) -> None:
-        """Treat the events of the next moment as ours, not as strays.
+        """Treat the edge events of the next _GRACE_NS as caused by the daemon, not by noise.
 
-        Call it after driving the line or setting up its interrupt without counting the edges.
+        Call this method after any operation that can cause edges which are not counted, such as
+        driving the line or turning on the input's interrupt.
         """
         self._ours_until_ns = time.monotonic_ns() + _GRACE_NS
         self._caught_up = False
@@ -65,10 +68,11 @@ class Tally:
         """Check whether exactly the burst's rising edges arrived, and in time."""
         pulses = len(sent.rises)
         events, counted = self._collect(sent.before_ns[0], pulses)
-        # Find the fewest edges that the events can stand for. The kernel counts edges in the hard
-        # interrupt and reports them from a thread. A late thread merges events but keeps the count.
-        # A thread that races with the next interrupt runs once more and counts an edge that never
-        # was, which it can do for any event but the first.
+        # Work out `at_least`, the fewest real edges that could have caused these events. The kernel
+        # counts edges in the hard interrupt handler, and reports them from a thread. If the thread
+        # runs late, several edges share one event, but `counted` is still right. If the thread
+        # races with the next interrupt, `counted` gains an edge that never happened. Every event
+        # except the first may include one such false edge.
         at_least = len(events)
         if events and self._caught_up:
             at_least = max(at_least, counted - (len(events) - 1))
@@ -81,8 +85,8 @@ class Tally:
             return Verdict.CONTRADICTED
         if at_least < counted:
             return Verdict.INCONCLUSIVE
-        # Check the timing only if each edge has its own event: a merged event carries the time of
-        # any one of its edges.
+        # Check the timing only if each edge has its own event. When the kernel merges several edges
+        # into one event, the timestamp may belong to any of those edges.
         if len(events) == pulses:
             self._ours_until_ns = 0
             if not _in_time(events, sent):
@@ -107,16 +111,17 @@ class Tally:
         return events, counted
 
     def _skip(self, event: EdgeEvent) -> None:
-        """Pass over an event from outside a burst, and note it as a stray unless it may be ours."""
+        """Skip an edge event outside a burst. Record it as noise, unless we may have caused it."""
         self._seqno = event.seqno
         if event.timestamp_ns > self._ours_until_ns:
             self.strayed, self.stray_ns = True, event.timestamp_ns
 
 
 def _punctual(events: list[EdgeEvent], sent: Sent) -> bool:
-    """Return whether each event came promptly after one of the burst's rising edges.
+    """Return whether each edge event came promptly after one of the rising edges that were sent.
 
-    If interrupts come late, a missing edge may have been missed by them, not lost on the wire.
+    If not, the interrupts were running late. An edge that is absent from the count may then have
+    reached the chip, and only have been missed by the kernel.
     """
     rises = iter(sent.rises)
     return all(
@@ -126,7 +131,7 @@ def _punctual(events: list[EdgeEvent], sent: Sent) -> bool:
 
 
 def _in_time(events: list[EdgeEvent], sent: Sent) -> bool:
-    """Return whether each event follows the last within the limits of one high and one low."""
+    """Return whether each gap between rising edges fits the limits for one high plus one low."""
     return all(
         later.timestamp_ns - event.timestamp_ns
         <= (sent.phases[n].max_ns or sent.longest_ns[n]) + sent.phases[n + 1].max_ns

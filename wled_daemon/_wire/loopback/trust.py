@@ -1,30 +1,39 @@
-"""Decides whether a wrong count of edges justifies resending a burst, which shows as a flicker.
+"""Decides whether to resend a burst of pulses when the kernel counted a wrong number of edges.
 
-A wire loses an edge rarely, and one at a time. A count that is wrong in other ways, or again for
-the second burst, comes from a bad jumper or from a SoC whose interrupts cannot follow a burst.
+Resending makes the light flicker, so it is worthwhile only if the count can be trusted. A real
+fault on the wire is rare, and loses a single edge. Any other wrong count, or a second one in the
+same write, suggests that the counting is at fault. Either the jumper wire to the counting input is
+bad, or the SoC's interrupts are too slow for the pulses.
 """
 
 from typing import Literal
 
-# How many implausible or repeated wrong counts still cause a retry. The next one makes the loopback
-# "unreliable".
+# How many suspicious counts of edges still cause the pulses to be resent. A count is suspicious if
+# no single fault on the wire explains it, or if the resent pulses are miscounted too. One more such
+# count marks the loopback input as "unreliable".
 _MISCOUNTS_ALLOWED = 2
-# The number of confirmed bursts in a row after which past errors are forgotten.
+# Past errors are forgotten once the kernel has counted this many bursts in a row correctly.
 _CONFIRMED_TO_FORGET = 100
-# The fewest pulses with which a confirmed burst shows that counting works. Even an interrupt that
-# is masked during the burst can count two.
+# A correctly counted burst proves that counting works only if it has at least this many pulses. The
+# kernel can count two edges even if the interrupt is masked for the whole burst.
 _MIN_PULSES = 3
 
 
 class Trust:
-    """Tracks whether the loopback works ("ok"), is disconnected ("open") or miscounts."""
+    """Tracks the state of the loopback, the input on which the kernel counts the pulses sent.
+
+    The state is "ok", "open" (the input is disconnected) or "unreliable" (the input miscounts).
+    """
 
     def __init__(self) -> None:
         self.state: Literal["ok", "open", "unreliable"] = "ok"
         self.lapses = 0  # How often the state has left "ok" since past errors were last forgotten.
-        self._miscounts = 0  # Wrong counts that were implausible or repeated.
-        self._confirmed_in_a_row = 0  # Only bursts of at least _MIN_PULSES count.
-        self._retried = False  # Whether this write has already had a wrong count or level.
+        self._miscounts = 0  # Wrong counts of edges that were implausible, or recurred on a retry.
+        # Correctly counted bursts in a row. Bursts of fewer than _MIN_PULSES pulses are left out.
+        self._confirmed_in_a_row = 0
+        # Whether the input has already shown a wrong count of edges, or a wrong level, during the
+        # current write to the chip.
+        self._retried = False
 
     def begin_write(self) -> None:
         self._retried = False
@@ -34,15 +43,16 @@ class Trust:
         self._confirmed_in_a_row += pulses >= _MIN_PULSES
         if self._confirmed_in_a_row >= _CONFIRMED_TO_FORGET:
             self._miscounts = self.lapses = 0
-        # Trust an open loopback again at once, since its jumper may be back. Trust an unreliable
-        # one again at once only after its first lapse.
+        # A correct count restores the state "ok" in two cases. An "open" (disconnected) input has
+        # evidently been reconnected. An "unreliable" input gets a second chance if it has failed
+        # only once; otherwise it must wait until `lapses` is cleared above.
         if self.state == "open" or (self._confirmed_in_a_row and self.lapses <= 1):
             self.state = "ok"
 
     def record_wrong_count(self, plausible: bool) -> bool:
-        """Record a wrong count, and return whether to send the burst again.
+        """Record a wrong count of edges, and return whether to send the burst of pulses again.
 
-        `plausible` says that a single fault on the wire, such as a lost edge, would explain it.
+        `plausible` is True if one fault on the wire, such as a lost edge, would explain the count.
         """
         retried, self._retried = self._retried, True
         if self.state == "ok" and plausible and not retried:
@@ -55,14 +65,17 @@ class Trust:
         return self.state == "ok"
 
     def record_stuck_high(self) -> bool:
-        """Record that the loopback stayed high in a shutdown. Return whether to try again."""
+        """Record that the input stayed high while the line was driven low to shut the chip down.
+
+        Return whether to try the shutdown again.
+        """
         if self.state != "ok" or self._retried:
             self.found_open()
         self._retried = True
         return self.state == "ok"
 
     def found_open(self) -> None:
-        """Record that the loopback does not follow the line, as when the jumper is off."""
+        """Record that the input does not follow the chip's control line, as if its wire is off."""
         self.lapses += self.state == "ok"
         self.state = "open"
         self._confirmed_in_a_row = 0
