@@ -1,4 +1,4 @@
-"""Checks the rules' promises: what must hold in every state of a light, and across every event.
+"""Checks the invariants ("promises") of wled_daemon/_rules, for any state and any event.
 
 The checks treat the rules as a black box. They call `advance` and `decide`, and none of the
 functions behind those. docs/architecture.md lists the promises.
@@ -32,7 +32,8 @@ from wled_daemon._rules.state import NO_WRITES, IdleStage
 _YEAR_MS = 3e10
 
 
-# `decide` with a cache. Most events lead to a known state, so it halves the time of a walk.
+# `decide` with a cache. Most events lead to a state that was seen before, so the cache halves the
+# time that walk.py takes to visit all states.
 outcome_of = lru_cache(maxsize=50_000)(decide)
 
 
@@ -42,19 +43,19 @@ def after(state, event, now_ms):
 
 
 def base_of(state, now_ms):
-    """Return the level before any cap: where a running fade has got to, or else the target."""
+    """Return the level before dimming or other limits: a fade's current level, or the target."""
     return state.fade.level(now_ms) if state.fade else state.target
 
 
 def cap_of(state):
-    """Return the highest level that the running night periods allow, ignoring lifted ones."""
+    """Return the highest level that [[night]] allows, ignoring limits that the user overrode."""
     capping = (it for it in state.periods if it.key not in state.lifted_periods)
     percents = [it.max_percent for it in capping if it.max_percent is not None]
     return state.settings.ladder.within_percent(min(percents, default=100))
 
 
 def stage_of(state, now_ms):
-    """Return the idle stage that the time since the last activity should have led to."""
+    """Return whether the light should be AWAKE, DIMMED or DARK, given the time since activity."""
     idle, idle_s = state.settings.idle, (now_ms - state.active_ms) / 1000
     if not idle or state.holds:
         return IdleStage.AWAKE
@@ -64,7 +65,7 @@ def stage_of(state, now_ms):
 
 
 def check_state(state, outcome, now_ms):
-    """Assert the promises about a single state and its outcome."""
+    """Assert the invariants of one state. `outcome` is what `decide` returns for that state."""
     settings, level, reasons = state.settings, outcome.level, set(outcome.dimming)
     ladder, base = settings.ladder, base_of(state, now_ms)
     awake = min(base, cap_of(state))
@@ -114,9 +115,10 @@ def check_state(state, outcome, now_ms):
 
 
 def check_event(state, outcome, event, new, new_outcome, now_ms):
-    """Assert the promises about an event that has led from `state` to `new`.
+    """Assert the invariants of an event that has changed `state` into `new`.
 
-    `outcome` was decided before the event. If the event is a Tick, that was earlier than `now_ms`.
+    `outcome` is the result of `decide` before the event. For a Tick, `outcome` was computed at an
+    earlier time than `now_ms`.
     """
     kind = type(event)
     if kind is DeviceWrite and event.brightness == 0 and not state.settings.zero_is_off:
@@ -191,7 +193,7 @@ def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
 
 
 def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
-    """Assert the promises about another program's write to a kernel driver's `brightness`."""
+    """Assert the invariants of another program's write to a kernel driver's `brightness`."""
     (value, replaced), shown = write, new.value_at(new_outcome.level)
     if not (outcome.dimming or state.periods or state.blanked or outcome.easing):
         restores = state.writes.readout and state.writes.readout.value == value
@@ -205,7 +207,8 @@ def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
     if state.fade:
         return
     assert replaced or not new_outcome.level, "it lit the panel"
-    # A script saves the dimmed value, sets its own, and restores it: at once, or after a wake.
+    # Act as a script that has read the dimmed value and written another value. The script now
+    # writes the dimmed value back, either at once or after the panel has woken.
     for then in (new, rules.advance(new, Activity(now_ms), now_ms)):
         shown = then.value_at(outcome_of(then, now_ms).level)
         back = rules.advance(then, Overwrite(replaced, shown), now_ms)
@@ -215,7 +218,7 @@ def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
 
 
 def _wishes(*states):
-    """Return each state's `wish_value`: the user's choice that bends the sensor's curve."""
+    """Return each state's `wish_value`: the user's brightness that the sensor's curve adapts to."""
     return [it.ambient.wish_value for it in states]
 
 

@@ -1,8 +1,9 @@
-"""Visits every state of a light that a set of events can reach, and checks the promises in each.
+"""Visits every state that a set of events can bring a light to, and checks promises.py in each.
 
-The light has three lit levels. Time passes in whole seconds, and each state is moved back to time 0
-so that there are finitely many. The light dims to 60% after one idle second, and is dark after two.
-One night period caps it at level 2, and in another it is dark after one second.
+The test light has three levels besides off. Time passes in whole seconds. The timestamps in each
+state are shifted so that the present is time 0, which keeps the number of states finite. The light
+dims to 60% after one idle second, and goes dark after two. The night period CAPPED limits the light
+to level 2. The night period DARK darkens the light after one idle second.
 """
 
 from collections import deque
@@ -54,8 +55,9 @@ SETTINGS = Settings(
     ambient=AmbientConfig(curve=((10, 30), (1000, 100))),
 )
 CAPPED, DARK = Period((0, 1), max_percent=70), Period((1, 1), off_after_s=1)
-# Two other configs that a reload can bring. SWALLOWING swallows the touch that wakes a dimmed
-# panel, and BARE has a shorter ladder and no automatic tables.
+# Two other configs that a reload can switch to. With SWALLOWING, the touch that wakes a dimmed
+# panel does not reach applications. BARE has fewer levels, and no idle dimming, night periods or
+# light sensor.
 SWALLOWING = SETTINGS._replace(
     idle=SETTINGS.idle._replace(swallow_touch="dimmed"), zero_is_off=False
 )
@@ -67,8 +69,8 @@ def _light(lux):
     return [LuxReading(lux, -60 * SECOND), LuxReading(lux, 0)]
 
 
-# The moves of a walk: those in ALWAYS, and those of the FEATURES that it names. Each move is one
-# event, or a list of events in a row.
+# A move is one event, or a list of events applied in a row. In every state, `walk` tries the moves
+# in ALWAYS, and the moves of each entry of FEATURES that its caller names.
 ALWAYS = [Tick(), SetLevel(1), SetLevel(3), SetPower(False), SetPower(True)]
 FEATURES = {
     "fades": [SetLevel(0, 2 * SECOND), SetLevel(3, 2 * SECOND), Toggle(SECOND)],
@@ -89,8 +91,8 @@ FEATURES = {
         Recall(Memory(Choice(20), unit="value")),
     ],
 }
-# The features of a kernel driver's light, used in place of "device". `make` sets each Overwrite's
-# `replaced` to the value that is shown at the time.
+# Further moves, for a light that a kernel driver controls. Tests use these instead of
+# FEATURES["device"]. `replaced=0` is a placeholder, which `make` replaces with the value shown.
 DRIVER = {
     "driver": [Overwrite(value, replaced=0) for value in LADDER.values],
     "between": [Overwrite(22, replaced=0)],
@@ -101,11 +103,11 @@ DRIVER = {
 def walk(features, lowerings=False):
     """Check every state that the moves of `features` can reach, and return the number of states.
 
-    If a promise is broken, the AssertionError lists the moves that lead there.
+    If a check fails, the AssertionError lists the moves that led to the failure.
 
-    `State.writes`, the history of other programs' writes, multiplies the states by thirty. Unless
-    `lowerings` is set, it is cleared after each move, once the promises have checked that the
-    move's write can be undone.
+    `State.writes`, the history of other programs' writes, makes the number of states thirty times
+    larger. So the history is cleared after each move, unless `lowerings` is set. Before the
+    clearing, promises.py checks that the move's write can be undone.
     """
     moves = [*ALWAYS, *(move for name in features for move in (FEATURES | DRIVER)[name])]
     first = State(SETTINGS)
@@ -130,7 +132,7 @@ def walk(features, lowerings=False):
 
 
 def make(move, state, outcome):
-    """Apply a move's events, check the promises for each, and return the new state at time 0."""
+    """Apply and check each event of `move`. Return the new state, shifted so that now is 0 ms."""
     now_ms, start = SECOND if isinstance(move, Tick) else 0, state
     for event in move if isinstance(move, list) else [move]:
         if not _can_happen(event, state):
@@ -167,13 +169,14 @@ def _can_happen(event, state):
 def _at_time_0(state, now_ms):
     """Return the state with its times shifted so that `now_ms` becomes 0.
 
-    Details that are too fine for this ladder and this clock are dropped, so that states which
-    differ only in those compare equal.
+    Details that do not matter with three levels and whole seconds are dropped, so that states which
+    differ only in such details compare equal.
     """
     counts = state.settings.idle and not state.holds
     ambient, history = state.ambient, state.history
     writes, readout = state.writes, state.writes.readout
-    # Never let the readout expire. test_device.py tests its expiry.
+    # Keep resetting the expiry time of `readout`, so that expiry adds no states. test_device.py
+    # tests the expiry.
     if readout and readout.until_ms:
         readout = readout._replace(until_ms=60 * SECOND)
     if ambient.readings:
@@ -182,7 +185,8 @@ def _at_time_0(state, now_ms):
         fade=_moved(state.fade, now_ms),
         easing=_moved(state.easing, now_ms),
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
-        # Keep Dim or Sleep later than the press of the held key in FEATURES["idle"].
+        # FEATURES["idle"] has a key that was pressed at -1 s and is still held. Date any Dim or
+        # Sleep request after that press.
         asked_ms=0 if state.asked else -SECOND,
         ambient=ambient,
         writes=writes._replace(descent=None if now_ms else writes.descent, readout=readout),
@@ -191,7 +195,7 @@ def _at_time_0(state, now_ms):
 
 
 def _moved(fade, now_ms):
-    """Return the fade, if any, as begun `now_ms` earlier and exactly on its start level."""
+    """Return the fade, if any, moved `now_ms` earlier and starting exactly on a level."""
     return fade and fade._replace(
         start_ms=fade.start_ms - now_ms, start_percent=fade.ladder.percents[fade.start_level]
     )

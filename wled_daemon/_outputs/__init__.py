@@ -1,1 +1,1 @@
-"""The outputs, to which a backlight writes its levels: a chip on our pins, or a kernel driver."""
+"""The outputs: code that sends brightness levels to a chip on GPIO pins, or to a kernel driver."""

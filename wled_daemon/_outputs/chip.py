@@ -1,4 +1,4 @@
-"""Drives a chip on our own pins as an Output."""
+"""Implements Output for an LED driver chip that the daemon pulses through its own pins."""
 
 from contextlib import ExitStack
 from functools import partial
@@ -20,13 +20,13 @@ from wled_daemon._wire.pin import Pin
 from wled_daemon._wire.port import Port
 from wled_daemon._wire.writer import Writer
 
-# How long before the chip latches the main loop gets a write's result. The loop needs about that
-# long to wake up and to prepare its D-Bus signals.
+# The main loop gets a write's result this long before the chip applies the new level. The loop
+# needs about that long to wake up and to prepare its D-Bus signals.
 _HEAD_START_NS = 400_000
 
 
 class ChipOutput:
-    """The Output for one chip. Its writes run on the emitter, the real-time thread."""
+    """The Output for one LED driver chip. Writes run on the real-time thread, `emitter`."""
 
     unit: ValueUnit = "mA"
     max_brightness = least_at_boot = 0
@@ -107,13 +107,14 @@ class ChipOutput:
         self._emitter.submit(self.board.release, lambda _: done())
 
     def _write(self, order: Order, listen: bool) -> Result | OSError:
-        """Write the order to the chip. Unlike the other methods, this runs on the emitter."""
+        """Send the order's levels to the chip. Only this method runs on the real-time thread."""
         try:
             result = self._writer.write(order.levels, order.reset, listen)
         except OSError as error:
             return error
-        # Return shortly before the chip latches, and let the main loop spin for the rest. In a
-        # flood of requests that loop has no time to spin, so wait here for the whole time.
+        # Return shortly before the chip applies the level, and let the main loop busy-wait for the
+        # remaining time. If D-Bus calls are queueing up, the main loop is too busy for that, so
+        # sleep here for the whole time.
         flooded = self._listener and self._listener.flooded
         sleep_until(result.settled_ns - (0 if flooded else _HEAD_START_NS))
         return result

@@ -9,16 +9,17 @@ from wled_daemon._errors import Busy, InvalidValue, RequestError, WriteFailed
 from wled_daemon._loop.loop import Done, Loop, Worker
 from wled_daemon._wire.pin import Pin
 
-# The rest after a pulse, as a multiple of the pulse's length. The 25% duty that this gives keeps
-# the average of the AAT2803's pulsed 300 mA under its continuous rating of 120 mA.
+# The pause after a flash pulse, as a multiple of the pulse's length. The resulting 25% duty cycle
+# keeps the average of the AAT2803 chip's 300 mA pulses under its continuous rating of 120 mA.
 _REST_FACTOR = 3
 _SHORTEST_REST_MS = 100
-# How far short of its limit the longest pulse is aimed, because a sleeping thread wakes late.
+# A pulse is timed to end at least this long before the limit `flash_max_ms`, because the thread
+# that ends the pulse may wake late.
 _WAKE_MARGIN_MS = 2.0
 
 
 class Flash:
-    """One flash line. Its pulses are kept short and apart, since the LED is rated for no more."""
+    """One camera flash pin. Limits the length and rate of pulses, to protect the LED."""
 
     def __init__(self, pin: Pin, max_ms: int, loop: Loop, worker: Worker) -> None:
         self._pin = pin
@@ -48,7 +49,7 @@ class Flash:
         )
 
     def cut(self, done: Done) -> None:
-        """End the pulse now, if there is one."""
+        """End any flash pulse now, and call `done` once the pulse is over."""
         if self._cancel_fd is None:
             done()
             return

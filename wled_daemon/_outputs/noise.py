@@ -1,4 +1,4 @@
-"""Repairs a chip's level after noise on its line, but never so often that the panel strobes."""
+"""Resends a chip's level after noise on its control line, but not so often that it flickers."""
 
 import logging
 import math
@@ -12,12 +12,14 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-# The wait from a glitch to its repair. Noise seldom comes as one edge, and one repair serves all.
+# The delay between a noise edge and resending the level. Noise usually comes as several edges, and
+# one resend after the delay covers them all.
 _SETTLE_MS = 20
-# How many repairs may come in quick succession. Each second of listening earns one more.
+# The level may be resent this many times in quick succession. Each second of watching for noise
+# earns one more resend, up to this limit.
 _CREDIT = 4.0
-# How many repairs are allowed right after a pause in listening. With less, a glitch every 2 s
-# could lead from one pause to the next.
+# Too much noise pauses the watching for noise. This many resends of the level are allowed right
+# after a pause. With fewer, one glitch every 2 s could start a new pause each time.
 _CREDIT_AFTER_PAUSE = 1.0
 _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS = 2_000, 64_000
 _WARNING_GAP_MS = 60_000
@@ -30,9 +32,12 @@ _PAUSED = (
 
 
 class NoiseWatch:
-    """Watches a loopback for glitches, and calls `write` to have the level sent again.
+    """Watches for noise on a chip's control line, and calls `write` to resend the level.
 
-    Under constant noise it pauses: `listen` is False, and a write then turns the interrupt off.
+    The noise is seen on the loopback, an input pin that is wired to the control line.
+
+    Under constant noise, watching pauses: `listen` becomes False, which makes the next write turn
+    off the loopback's interrupt.
     """
 
     def __init__(
@@ -52,12 +57,16 @@ class NoiseWatch:
         self._closed = False
 
     def alarm(self) -> None:
-        """Check whether the line has moved by itself. Called when the loopback signals an edge."""
+        """Check for noise on the control line. Called when the loopback input sees an edge."""
         self._loopback.disarm_alarm()
         self._worker.submit(self._has_strayed, self._heard)
 
     def written(self, glitches: int, strayed: bool) -> None:
-        """Take the end of a write: the count of glitches so far, and whether one disturbed it."""
+        """Handle the end of a write to the chip.
+
+        `glitches` is the total number of noise events so far. `strayed` says whether noise has
+        disturbed this write.
+        """
         if glitches > self._glitches:
             self._glitches = glitches
             self._warn(_REPAIRED if self.listen else _PAUSED)
@@ -70,7 +79,7 @@ class NoiseWatch:
     def _has_strayed(self) -> bool:
         try:
             return self._loopback.has_strayed()
-        except OSError:  # The GPIO chip is gone. The output's own watch reports that.
+        except OSError:  # The GPIO chip is gone, which `ChipOutput.watch` reports.
             return False
 
     def _heard(self, strayed: bool) -> None:
@@ -85,8 +94,8 @@ class NoiseWatch:
             self._credit -= 1
             self._timer.start(_SETTLE_MS)
             return
-        # There are too many glitches, so stop listening for a while. With the interrupt off, a
-        # floating input costs no CPU time and makes no burst late.
+        # There is too much noise, so stop watching the input for a while. With its interrupt off, a
+        # floating input costs no CPU time and cannot delay the pulses sent to the chip.
         self.listen = False
         self._write()
         self._timer.start(self._pause_ms)

@@ -1,4 +1,4 @@
-"""Defines the interface between a backlight and its output."""
+"""Defines the interface between a backlight and its output, the code that drives hardware."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
@@ -19,30 +19,33 @@ class Order(NamedTuple):
 
     levels: Levels
     reset: bool  # Whether to treat the hardware's state as unknown, and write everything.
-    asked: bool  # Whether a request to the daemon has led to this order, and not just time.
-    state: State  # The first light's state, which has a kernel backlight's exact value.
+    asked: bool  # Whether a user asked for this level. False for automatic changes and for Dim.
+    # The state of the output's first light. A kernel backlight takes the value to write from this
+    # state, because that value may lie between two levels.
+    state: State
 
 
-# The callback for the end of an order. It gets the result, or an OSError if the hardware is gone
-# for good, or None if another program has written meanwhile and the order must be decided anew.
+# The callback for the end of `Output.write`. Its argument is the result, or an OSError if the
+# hardware is gone for good. The argument is None if another program has written meanwhile, so that
+# the caller must recompute the levels.
 OrderDone = Callable[[Result | OSError | None], None]
 
 
 class OutputListener(Protocol):
-    """The backlight, as its output sees it. The output calls these methods on the main loop."""
+    """The callbacks by which an Output notifies its backlight. They run on the main loop."""
 
     @property
     def flooded(self) -> bool:
-        """Whether D-Bus calls are queueing up. Unlike the methods, this is safe on any thread."""
+        """Whether D-Bus calls are queueing up. Any thread may read this property."""
 
     def rewrite(self) -> None:
-        """Send a new order, because the hardware may no longer be at its levels."""
+        """Write the levels again, because the hardware may no longer show them."""
 
     def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
-        """Take what other programs or the kernel have done, and what the hardware shows now."""
+        """Handle changes by other programs or the kernel. `result` is what is shown now."""
 
     def outdate(self) -> None:
-        """Have the output claimed anew, because its hardware has another range now."""
+        """Have the output closed and reopened, because the device's max_brightness has changed."""
 
     def lose(self, reason: str) -> None:
         """Give up the output, because its hardware is gone for good."""
@@ -51,45 +54,52 @@ class OutputListener(Protocol):
 class Output(Protocol):
     """The hardware that shows a backlight's levels: a chip, or a kernel driver's device.
 
-    It changes nothing before its first write, and gets one write at a time.
+    An Output leaves the hardware unchanged until the first `write`. The caller starts only one
+    write at a time.
     """
 
-    ladders: tuple[Table, ...]  # For each light, the value of each level.
+    ladders: tuple[Table, ...]  # For each light, a table of each level's current or driver value.
     unit: ValueUnit
     max_brightness: int  # The top of a kernel driver's range, or 0 for a chip.
-    least_at_boot: int  # The least value that a boot restores. A lower saved one is raised to it.
-    # Whether the hardware was found as a daemon may have left it. Then a saved "off" stays off.
+    least_at_boot: int  # At boot, a saved brightness below this value is raised to this value.
+    # Whether the hardware looks as an earlier run of the daemon may have left it, and not freshly
+    # booted. If so, a light that was saved as off stays off.
     warm: bool
     found_lit: bool
-    # The chip's mode, such as its current scale. After another mode, the first write needs a reset.
+    # The chip's mode, such as "20 mA scale". If the chip was last driven in a different mode, the
+    # first write resets the chip.
     mode: str
     shared: bool  # Whether other programs can write to the hardware too.
-    after_failure: str  # The log's sentence on what becomes of the light after a failed write.
+    # A sentence for the log that says what happens to the light after a failed write.
+    after_failure: str
     simulation: Simulation | None
 
     @property
     def realtime(self) -> bool: ...
 
     def reachable(self, levels: Levels) -> Levels:
-        """Return the levels that would be shown for these. One light can force up the other."""
+        """Return the levels that the hardware would really show if asked for `levels`.
+
+        On a chip with two lights, one light can force the other to a higher level.
+        """
 
     def inherit_from(self, earlier: "Output") -> None:
-        """Take over what must outlast a reload from the output that this one replaces."""
+        """On a reload, copy lasting state from the replaced output, such as the flash's pause."""
 
     def watch(self, listener: OutputListener) -> None:
         """Begin to report the hardware's changes to `listener`. Called before the first write."""
 
     def refresh(self) -> None:
-        """Look at the hardware again, since some device has come or gone."""
+        """Check the hardware again, because a device was added to or removed from the system."""
 
     def catch_up(self) -> None:
-        """Report to the listener what other programs have changed since the last look.
+        """Tell the listener what other programs have changed in the hardware since the last check.
 
-        It never blocks.
+        This method never blocks.
         """
 
     def write(self, order: Order, done: OrderDone) -> None:
-        """Carry out an order. If that needs no write, `done` may be called at once."""
+        """Show the order's levels, then call `done`, possibly at once if nothing needs writing."""
 
     def flash(self) -> Flash:
         """Return the output's camera flash. Raises NotSupported if it has none."""

@@ -21,16 +21,19 @@ if TYPE_CHECKING:
 
 
 class Claim(NamedTuple):
-    """What an attempt to claim the outputs has got, and what it has had to leave out."""
+    """The result of `Outputs.claim`: the outputs that were opened, and those that are missing."""
 
     outputs: dict[str, Output]  # The claimed outputs, by their backlights' names.
-    absent: dict[str, str]  # For each backlight that was left out: what it waits for, and why.
+    # Maps the name of each backlight that could not be opened to the missing hardware and the
+    # error.
+    absent: dict[str, str]
 
 
 class Outputs:
     """Checks and claims the hardware of a config, real or simulated.
 
-    Each kind's code is imported only for a config that has that kind. gpiod above all is slow.
+    The code for chips and the code for kernel backlights are each imported only if the config needs
+    them. Importing gpiod is especially slow.
     """
 
     def __init__(
@@ -47,17 +50,20 @@ class Outputs:
         self._loop = loop
         self._emitter = emitter
         self._flashes: dict[ChipConfig, flash_note.LineAddress] = {}
-        self._sources: dict[str, DeviceSource] = {}  # Each kernel backlight's, by its name.
+        # For each kernel backlight's name, the object that finds and opens its device.
+        self._sources: dict[str, DeviceSource] = {}
         if runtime_dir:
-            # Drop an earlier daemon's note of its flash lines, which this config may not have.
+            # Remove the file in which an earlier run of the daemon listed its camera flash pins.
+            # The present config may not have those pins.
             flash_note.remove(runtime_dir)
 
     def check(
         self, config: Config, running: Collection[OutputConfig], staying: Collection[OutputConfig]
     ) -> None:
-        """Raise WledError if an output is missing, or held by anyone but the `running` outputs.
+        """Raise WledError if the config's hardware is missing, or in use other than by `running`.
 
-        A kernel device that is `staying` is not checked, since it will not be claimed anew.
+        `running` lists the outputs that the daemon has open. Kernel devices in `staying` remain
+        open across the reload, and so are not checked.
         """
         if config.chips:
             self._hardware.check(config, _chips(running))
@@ -68,11 +74,13 @@ class Outputs:
     def claim(self, config: Config, running: Collection[OutputConfig], wait: bool) -> Claim:
         """Claim every output that is not running, or raise WledError and claim none.
 
-        No level changes. With `wait`, what is missing is left out instead: each kernel device by
-        itself, and the chips all together.
+        Claiming changes no brightness. With `wait`, missing hardware raises no error, and is listed
+        in `Claim.absent` instead. A missing kernel device leaves out only its own backlight, but
+        one missing chip leaves out all new chips.
         """
         claim = Claim({}, {})
-        # Import gpiod outside of the `try` below: if it is missing, waiting would not help.
+        # `_hardware` imports gpiod. Do that outside the `try` below, because waiting for hardware
+        # would not fix a missing package.
         hardware = self._hardware if config.chips else None
 
         def leave_out(configs: Sequence[OutputConfig], what: str, error: HardwareError) -> None:
@@ -99,7 +107,7 @@ class Outputs:
         return claim
 
     def prepare(self, config: Config, done: Done) -> None:
-        """Give the emitter real-time priority before the first writes, if there is a chip."""
+        """If the config has a chip, give the pulse-sending thread real-time priority."""
         if config.chips:
             self._emitter.configure(config.realtime, done)
         else:

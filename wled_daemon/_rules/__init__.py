@@ -1,8 +1,8 @@
 """Decides which level a light shows, and why. The rules do no I/O, and are given the time.
 
     state = advance(state, event, now_ms)    # advance.py: what each event changes
-    outcome = decide(state, now_ms)          # decide.py: what to show, save and grab
+    outcome = decide(state, now_ms)          # decide.py: the level to show, the state to save
 
-state.py has all that a light remembers, and events.py all that can happen to it. Times are in ms
-on the monotonic clock.
+state.py defines what a light remembers, and events.py defines what can happen to a light. Times are
+in ms on the monotonic clock.
 """

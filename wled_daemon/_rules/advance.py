@@ -2,9 +2,12 @@
 
 Three things hold for every event, and tests/rules/ checks them in every state:
 
-- Only a request for a level, the sensor and the saved state change the chosen level.
-- Only a request for a level lifts the night's cap or bends the sensor's curve.
-- A request that sets a level or the power counts as activity, unless it comes as `Quietly`.
+- The chosen level changes only by a request for a level, a light-sensor reading or loading the
+  saved state.
+- Only a request for a level overrides the [[night]] brightness limit, or adapts the light sensor's
+  lux-to-brightness curve.
+- A request that sets a level or the power counts as user activity, unless the request is wrapped
+  in `Quietly`.
 """
 
 from typing import assert_never
@@ -52,33 +55,37 @@ from wled_daemon._rules.events import (
 from wled_daemon._rules.requests import activity, without_fades
 from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, Snapshot, State
 
-EASING_MS = 500  # The length of an easing: the short fade when a cap comes or goes.
-_EASED_EVENTS = Tick | Night | Configure  # The events whose changes to the caps are eased.
+# The length of the fade when a brightness limit, such as idle dimming, begins or ends.
+EASING_MS = 500
+# If one of these events changes a brightness limit, the light fades instead of jumping.
+_EASED_EVENTS = Tick | Night | Configure
 
 
 def advance(state: State, event: Event, now_ms: float) -> State:
-    """Return the state after `event`. Raises RequestError if it is a request that is refused."""
+    """Return the state after `event`. Raises RequestError if the event is a refused request."""
     before = _without_ended_fades(state, now_ms)
     after = _apply(before, event, now_ms)
 
     idle, times = IdleStage.AWAKE, idle_times(after)
-    # Drop the hold for grabbed input devices if there are no idle times. Its source checks the grab
-    # again only when an idle time is due, so the hold would never end.
+    # "grabbed" blocks idle dimming while another program has grabbed the input devices. The daemon
+    # rechecks the grab only when an idle timeout is due. With no timeouts "grabbed" would stay for
+    # ever, so remove it.
     if not times and "grabbed" in after.holds:
         after = after._replace(holds=after.holds - {"grabbed"})
     for stage, at_ms in times.items():
         idle = stage if at_ms <= now_ms and not after.holds else idle
     if idle != after.idle:
         after = after._replace(idle=idle)
-    if after.bl_power and after.target:  # Another route has turned the light on.
+    if after.bl_power and after.target:  # Something other than `bl_power` has turned the light on.
         after = after._replace(bl_power=0)
     if after.writes.readout:
         after = time_readout(after, now_ms)
     if after.suspended:
         return without_fades(after)
 
-    # Fade to the new caps if time, the night, a reload or Dim has changed them. Any other change of
-    # the caps, such as a wake, shows at once, because a user is waiting for it.
+    # The caps are upper limits on the level, such as idle dimming. Fade if the timer, [[night]], a
+    # reload or a Dim request has changed a cap. Show any other change, such as a wake, at once,
+    # because a user is waiting.
     eases = isinstance(event, _EASED_EVENTS) or (
         isinstance(event, Ask) and event.stage == IdleStage.DIMMED
     )
@@ -94,7 +101,11 @@ def advance(state: State, event: Event, now_ms: float) -> State:
 
 
 def _apply(state: State, event: Event, now_ms: float) -> State:
-    """Return the state with the event's direct effect. `advance` adds idle stage and easing."""
+    """Return the state with only the event's direct effect applied.
+
+    The caller, `advance`, then updates idle dimming, and starts a fade if a brightness limit has
+    changed.
+    """
     match event:
         case SetLevel() | SetPower() | Toggle() | TakeStep():
             return requests.change(state, event, now_ms)
@@ -169,7 +180,7 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
         return state._replace(ambient=state.ambient.interrupted())
     state = state._replace(ambient=state.ambient.reading(lux, at_ms))
     level = state.ambient.level(config.curve, ladder)
-    # A fade that was asked for, such as a sunrise, runs to its end first.
+    # The sensor does not interrupt a fade that a user requested, such as a slow sunrise.
     value = level and ladder.values[level]
     if not value or value == state.ambient.chose_value or state.fade_cause not in (None, "sensor"):
         return state
@@ -180,9 +191,10 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
 
 
 def _recall(state: State, memory: Memory, least_value: float, now_ms: float) -> State:
-    """Return the state with the saved choice and bookmark restored.
+    """Return the state with the saved brightness and the `wledctl -s` bookmark restored.
 
-    They are ignored if they are in another unit, or if a newer choice or bookmark exists.
+    Nothing is restored if the saved values are in another unit than the light's, or if the state
+    already has a chosen brightness or a bookmark.
     """
     ladder = state.settings.ladder
     if state.chosen or state.bookmark or memory.unit != ladder.unit:
@@ -197,21 +209,22 @@ def _recall(state: State, memory: Memory, least_value: float, now_ms: float) -> 
 
 
 def _adopt(state: State, choice: Choice, now_ms: float) -> State:
-    """Return the state with a choice that no request has made: the sensor's, or a saved one."""
+    """Return the state with a brightness that comes from the light sensor or the saved state."""
     return requests.adopt(state, choice, state.settings.fade_ms, now_ms, "sensor")
 
 
 def _configure(state: State, new: Settings, now_ms: float) -> State:
     """Return the state under new settings, as after a reload.
 
-    What was reported by a source that is no longer configured is forgotten. A new source sends its
-    own events.
+    If the new settings drop a source of events, such as the light sensor, the state forgets what
+    that source reported. A newly configured source sends its own events later.
     """
     old, state = state.settings, state._replace(settings=new)
-    # If there were no idle times before, they count from now.
+    # If the old settings had no idle timeouts, start counting idle time now.
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
-    # Wake the light if fewer inputs count now: the user may be left with no way to wake it.
+    # Wake the light if some input no longer counts as activity. Otherwise the user might be left
+    # with a dark panel and no way to wake it.
     if old.idle and _counts_less_input(old.idle, new.idle):
         state = activity(state, now_ms)
     if new.ladder is not old.ladder:
@@ -236,20 +249,20 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
 
 
 def _counts_less_input(old: IdleConfig, new: IdleConfig | None) -> bool:
-    """Return whether some input that counts as activity under `old` does not under `new`."""
+    """Return whether the settings `new` ignore an input that counted as activity under `old`."""
     if not new:
         return True
     return old.wake_line not in (None, new.wake_line) or not set(new.ignore) <= set(old.ignore)
 
 
 def _converted(choice: Choice, old: Ladder, new: Ladder) -> Choice:
-    """Return the choice on a ladder with another unit, at the same percent."""
+    """Return the choice converted from the unit of `old` to that of `new`, at the same percent."""
     level = new.at_percent(old.percents[old.at_value(choice.value)])
     return choice._replace(value=new.values[level])
 
 
 def _rescaled(state: State, old_max: int, new_max: int) -> State:
-    """Return the state with each driver value at the same share of another max_brightness."""
+    """Return the state with its brightness values scaled from `old_max` to `new_max`."""
 
     def ambient(old: Ambient) -> Ambient:
         return old._replace(wish_value=old.wish_value and old.wish_value * new_max / old_max)

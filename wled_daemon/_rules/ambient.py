@@ -7,28 +7,34 @@ from typing import NamedTuple
 from wled_daemon._chips.ladder import Ladder
 from wled_daemon._config.settings import LuxCurve
 
-# The room counts as brighter or darker once every reading for this many ms has been beyond this
-# factor of the smoothed reading.
+# The room counts as brighter once all readings for 4 s have been above 1.1 times the smoothed
+# reading. It counts as darker once all readings for 8 s have been below 0.8 times the smoothed
+# reading.
 _BRIGHTER, _BRIGHTER_MS = 1.1, 4_000
 _DARKER, _DARKER_MS = 0.8, 8_000
-# A change also counts once two in three readings have shown it for this long, because some sensors
-# read 0 now and then. A lamp that blinks evenly reaches only one in two.
+# The room also counts as brighter or darker if two thirds of the readings over this time say so.
+# This tolerates sensors that read 0 now and then. An evenly blinking lamp changes only half of the
+# readings, and so is ignored.
 _MOSTLY_MS = 20_000
-_NOISE_LUX = 1  # Added to both values before comparing them: near 0 lux, a ratio is noise.
-_DARKEST_LUX = 0.1  # Lower readings count as this, since the curve uses the logarithm of lux.
-# When the curve is bent through the user's point, its other points are moved at least this factor
-# in lux away from that point.
+# Added to two readings before they are compared, because near 0 lux their ratio is mostly noise.
+_NOISE_LUX = 1
+# Lower readings are raised to this, because the brightness curve takes the logarithm of lux.
+_DARKEST_LUX = 0.1
+# When the user sets a brightness, the lux-to-brightness curve gets a new point at the room's
+# current lux. The curve's other points are moved at least this factor in lux away from the new
+# point.
 _BEND_WIDTH = 4
 
 
 class Ambient(NamedTuple):
-    """The state of the light sensor's rule: recent readings, and the user's own preference."""
+    """The state of automatic brightness: recent lux readings, and the user's own preference."""
 
     lux: float | None = None  # The smoothed reading, which moves only at a lasting change.
     readings: tuple[tuple[float, float], ...] = ()  # The recent readings, as (ms, lux).
-    wish_value: float | None = None  # The ladder value that the user last asked for.
-    wish_lux: float | None = None  # The room's light at the time of that request.
-    # The value that the curve last gave. The sensor chooses again only when that changes.
+    wish_value: float | None = None  # The brightness (mA or driver value) that the user last set.
+    wish_lux: float | None = None  # The room's lux when the user set `wish_value`.
+    # The brightness that the lux-to-brightness curve last gave. The sensor sets a new level only
+    # when the curve gives a different brightness.
     chose_value: float | None = None
 
     @property
@@ -41,7 +47,7 @@ class Ambient(NamedTuple):
         readings = _readings_since((*self.readings, (now_ms, lux)), now_ms - _MOSTLY_MS)
         if self.lux is not None:
             return self._replace(lux=_next_smoothed(self.lux, readings), readings=readings)
-        # A first reading of 0 counts only once it has lasted, because some drivers give 0 until
+        # Accept a first reading of 0 lux only after _DARKER_MS, because some drivers report 0 until
         # their first measurement is done.
         if lux or now_ms - readings[0][0] >= _DARKER_MS:
             return self._replace(lux=lux, readings=readings, wish_lux=lux)
@@ -52,10 +58,11 @@ class Ambient(NamedTuple):
         return self._replace(readings=())
 
     def wish(self, value: float) -> "Ambient":
-        """Return the state after the user has asked for `value`, which bends the curve.
+        """Return the state after the user has set the brightness `value`.
 
-        The value is tied to the median of the latest readings. The smoothed reading would lag if
-        the room's light changed a moment ago.
+        From now on, the lux-to-brightness curve gives `value` at the room's current lux. The
+        current lux is the median of the latest readings, because the smoothed reading lags behind a
+        recent change.
         """
         latest = sorted(lux for _, lux in self.readings[-5:])
         lux = latest[len(latest) // 2] if latest and self.lux is not None else None
@@ -75,15 +82,15 @@ def _next_smoothed(lux: float, readings: tuple[tuple[float, float], ...]) -> flo
     """Return the next smoothed reading: `lux`, unless the readings show a lasting change."""
 
     def of_the_last(length_ms: float) -> list[float]:
-        """Return the lux values of the last `length_ms`, sorted, or [] if they span less time."""
+        """Return the sorted lux values of the last `length_ms`, or [] if readings began later."""
         since_ms = readings[-1][0] - length_ms
         covered = readings[0][0] <= since_ms
         return sorted(it for _, it in _readings_since(readings, since_ms)) if covered else []
 
     mostly = of_the_last(_MOSTLY_MS)
     third = len(mostly) // 3
-    # The two-in-three rule also needs the median of the latest readings to agree. Otherwise older
-    # readings would undo a change that has just been accepted.
+    # A change that two thirds of the readings show counts only if the median of the latest readings
+    # shows it too. Otherwise older readings would undo a change that has just been accepted.
     latest = sorted(it for _, it in readings[-7:])
     middle = latest[len(latest) // 2]
     at_least = of_the_last(_BRIGHTER_MS)[:1] + [min(it, middle) for it in mostly[third : third + 1]]
@@ -100,7 +107,7 @@ def _next_smoothed(lux: float, readings: tuple[tuple[float, float], ...]) -> flo
 def _readings_since(
     readings: tuple[tuple[float, float], ...], since_ms: float
 ) -> tuple[tuple[float, float], ...]:
-    """Return the readings after `since_ms`, and the last one up to that time."""
+    """Return the readings after `since_ms`, preceded by the last reading at or before that time."""
     return readings[max(sum(at_ms <= since_ms for at_ms, _ in readings) - 1, 0) :]
 
 

@@ -1,16 +1,17 @@
 """Computes the level that a light shows, from its state and the time.
 
-The *base* is the chosen level, or where a fade to it has got to. Each of these can then put a
-*cap* on it, and the lowest wins. Its name is the reason that D-Bus gives in Dimming.
+The *base* level is the level that the user chose or, during a fade, the level that the fade has
+reached. A *cap* is an upper limit on the level. The light shows the lowest of the base level and
+all active caps. The D-Bus property Dimming reports caps by these names:
 
-    night     the lowest max_percent of the running periods that no request has lifted
-    idle      dim_percent of what the night leaves, after dim_after_s or Dim
-    sleep     dark, after Sleep or the shortest off_after_s of [idle] and the running periods
+    night     the lowest max_percent of the current [[night]] periods, unless the user overrode it
+    idle      dim_percent of the night-capped level, after dim_after_s or a Dim request
+    sleep     dark after a Sleep request, or after off_after_s of [idle] or a current [[night]]
     display   dark while the display is blanked
     suspend   dark while the system is suspended
-    exit      dark after a stop, with on_exit = "off"
+    exit      dark after the daemon stops, if on_exit = "off"
 
-A cap that comes or goes by itself does so in a short fade, the *easing*.
+When a cap begins or ends automatically, the level changes in a short fade, called the *easing*.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from typing import NamedTuple
 from wled_daemon._config.settings import IdleConfig
 from wled_daemon._rules.state import IdleStage, Memory, State
 
-Caps = dict[str, int]  # The highest level that each active cap allows, by the cap's name.
+# Maps the name of each active brightness limit, such as "idle", to the highest level it allows.
+Caps = dict[str, int]
 
 _NO_TABLE = IdleConfig()  # The defaults, for a Dim request in a config without [idle].
 _POWERED_DOWN = 4  # The value of `bl_power` that Linux calls BACKLIGHT_POWER_OFF.
@@ -28,45 +30,48 @@ class Outcome(NamedTuple):
     """What the rules decide for one light at one moment. `Light` carries it out."""
 
     level: int  # The level to show now.
-    dimming: tuple[str, ...]  # The names of the caps that keep the light below the chosen level.
+    # The reasons why the light is below the chosen level, such as "idle" or "night".
+    dimming: tuple[str, ...]
     target: int  # The chosen level, or 0 if the light is turned off.
-    awake_level: int  # The target under the night's cap, which activity does not lift.
-    easing: bool  # Whether the short fade after a change of the caps is still running.
+    awake_level: int  # `target`, limited by [[night]]. User activity does not remove that limit.
+    easing: bool  # Whether the light is still fading after a brightness limit has changed.
     memory: Memory  # The part of the state to save.
     listen: bool  # Whether input would wake the light, and so must be read without delay.
     grab: bool  # Whether to grab the touchscreens, so that the waking touch presses nothing.
-    # When the next idle time runs out. Also set while another program's grab of the input devices
-    # holds dimming off, because the grab is checked again at that time.
+    # When the next idle timeout expires. This is set even while another program blocks dimming by
+    # grabbing the input devices, because the daemon rechecks the grab at that time.
     idle_due_ms: float | None
-    deadline_ms: float | None  # When the next Tick is due.
+    deadline_ms: float | None  # When the timer must next fire, to continue a fade or to dim.
     brightness: int  # What `brightness` reads in the light's /sys/class/backlight device.
-    bl_power: int  # What `bl_power` reads there.
+    bl_power: int  # What `bl_power` reads in the same device.
 
 
 def decide(state: State, now_ms: float) -> Outcome:
-    """Return what a light in this state shows, saves and grabs at `now_ms`."""
+    """Return the outcome at `now_ms`: the level to show, the state to save, and input handling."""
     target = state.target
     base = state.fade.level(now_ms) if state.fade else target
     caps = caps_on(state, base)
     level = _level(state, base, caps, now_ms)
-    # List the caps that lower the light. "suspend" is listed even for a light that is off, to
-    # explain why turning it on would show nothing.
+    # List the limits that lower the light. "suspend" is listed even if the light is off, to explain
+    # why turning the light on would have no visible effect.
     dimming = [name for name in sorted(caps) if caps[name] < max(base, target) or name == "suspend"]
     listen = "idle" in dimming or "sleep" in dimming
     swallow = state.settings.idle and state.settings.idle.swallow_touch
     grab = listen if swallow == "dimmed" else bool(swallow) and "sleep" in dimming
-    # Do not grab while the display is blanked: the compositor needs the touch to wake it.
+    # Do not grab the touchscreens while the display is blanked: the compositor needs the touch to
+    # wake the display.
     grab = grab and "display" not in caps and "suspend" not in caps
     idle_due_ms = _idle_due_ms(state)
 
-    # `brightness` reads where the light is heading, so that a slider stays where it was put, and
-    # it ignores dimming, so that a tool which adds a step starts from the chosen level.
+    # The sysfs file `brightness` reports the end level of a fade, so that a slider stays where the
+    # user put it. The file ignores idle dimming, so that a tool which adds to the value starts from
+    # the chosen level.
     brightness = awake_level = min(target, caps.get("night", target))
     if state.bl_power:
         brightness = min(state.chosen_level, night_cap(state))
     elif state.fade_cause in ("request", "sensor") and dimming in ([], ["night"]):
-        # During a fade that a request or the sensor began, report the level shown. A step up from
-        # the fade's target could be darker than what the user sees.
+        # During a fade that a request or the light sensor began, report the level now shown. If a
+        # tool added a step to the fade's end level, "brighter" could make the panel darker.
         brightness = level
     if brightness == level:
         brightness = state.forced_level or level
@@ -88,23 +93,24 @@ def decide(state: State, now_ms: float) -> Outcome:
 
 
 def base_level(state: State, now_ms: float) -> int:
-    """Return the level before any cap: the target, or where a fade to it has got to."""
+    """Return the level before dimming or other limits: the target, or a fade's current level."""
     return state.fade.level(now_ms) if state.fade else state.target
 
 
 def shown_level(state: State, now_ms: float) -> int:
-    """Return the level to show, with all caps and any easing applied."""
+    """Return the level to show, after all brightness limits and any fade between two limits."""
     base = base_level(state, now_ms)
     return _level(state, base, caps_on(state, base), now_ms)
 
 
 def caps_on(state: State, base: int) -> Caps:
-    """Return the caps that are active. The idle cap is a share of the level `base`."""
+    """Return the active brightness limits. The "idle" limit is a percentage of the level `base`."""
     ladder, idle = state.settings.ladder, state.settings.idle
     caps = {}
     if (night := night_cap(state)) < ladder.top:
         caps["night"] = night
-    # A stopping daemon applies none of the caps below, since nothing would end them later.
+    # A stopping daemon skips the limits below, such as idle dimming, because no daemon would be
+    # left to end them.
     if state.stopped:
         return caps | {"exit": 0} if state.settings.on_exit == "off" else caps
     stage = max(state.idle, state.asked)
@@ -121,13 +127,16 @@ def caps_on(state: State, base: int) -> Caps:
 
 
 def night_cap(state: State) -> int:
-    """Return the highest level that the running night periods allow."""
+    """Return the highest level that the [[night]] periods now in effect allow."""
     top = state.settings.ladder.top
     return min([top, *period_caps(state).values()]) if state.periods else top
 
 
 def period_caps(state: State) -> dict[tuple[int, int], int]:
-    """Return the cap of each running night period that no request has lifted, by its key."""
+    """Return the highest level that each current [[night]] period allows, by the period's key.
+
+    A period is left out if the user has overridden its limit by asking for a higher level.
+    """
     return {
         key: state.settings.ladder.within_percent(max_percent)
         for key, max_percent, _ in state.periods
@@ -136,7 +145,7 @@ def period_caps(state: State) -> dict[tuple[int, int], int]:
 
 
 def idle_times(state: State) -> dict[IdleStage, float]:
-    """Return when the light dims and goes dark, if there is no further activity and no hold."""
+    """Return when the light will dim and go dark, if no activity or inhibitor prevents that."""
     if not (idle := state.settings.idle):
         return {}
     off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
@@ -149,7 +158,10 @@ def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:
 
 
 def _idle_due_ms(state: State) -> float | None:
-    """Return when the next idle stage is due, or None. The hold "grabbed" is disregarded."""
+    """Return when the light is next due to dim or go dark for lack of activity, or None.
+
+    The time is returned even if another program's grab of the input devices blocks dimming.
+    """
     if not state.settings.idle or state.holds - {"grabbed"}:
         return None
     return min(

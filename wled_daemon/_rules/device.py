@@ -1,22 +1,24 @@
 """Decides what another program's write to a device in /sys/class/backlight means.
 
-Most writes to `brightness` come from a slider or a key, and choose that value. The exceptions are
-for scripts and desktops that lower the light for a while, or write back what they have read. The
-first row that fits wins. A *lowering* is a run of writes that lower the value, and a *descent* is
-such a run with less than a second between its writes.
+Most writes to `brightness` come from a slider or a key, and the value becomes the user's chosen
+brightness. The exceptions serve scripts and desktops that lower the light for a while, or write
+back a value that they have read. In the table below, the first matching row applies. A *lowering*
+is a series of writes that lower the value. A *descent* is a lowering whose writes are less than a
+second apart.
 
     The write                                        Its effect
-    restores what was read before a lowering         all is as it was before the lowering
-    repeats the dimmed level                         none
-    repeats the night's cap                          turns the light on, and chooses nothing
-    is 0, and ends a descent                         off, with the choice from before the descent
-    is below the choice, on a dimmed or dark panel   chooses that value, and wakes nothing
+    restores what was read before a lowering         undoes the lowering
+    equals the idle-dimmed level                     none
+    equals the [[night]] brightness limit            turns the light on, and keeps the choice
+    is 0, and ends a descent                         turns off, keeping the pre-descent choice
+    is below the choice, on a dimmed or dark panel   chooses that value, without waking the panel
     is anything else                                 chooses that value
 
-`bl_power` only switches. While it keeps the light off, `brightness` still chooses the level.
+The file `bl_power` only switches the light on and off. While `bl_power` keeps the light off, a
+write to `brightness` still changes the chosen level.
 
-A chip's light has the device of our own module, and a kernel backlight that of its driver. Both
-follow these rules. tests/rules/test_device.py has worked sequences for every row.
+The rules are the same for a device of the daemon's own kernel module and for a device of another
+kernel driver. tests/rules/test_device.py has examples for every row.
 """
 
 from wled_daemon._rules.decide import Outcome, base_level, decide, night_cap
@@ -41,14 +43,16 @@ from wled_daemon._rules.state import (
     WriteHistory,
 )
 
-DESCENT_STEP_MS = 1_000  # A pause this long between two lowering writes ends a descent.
-# For this long after a wake, a script that writes back the dimmed value which it had read still
-# restores the chosen level.
+# Writes that lower `brightness` count as one fade (a `Descent`) if they are less than this far
+# apart.
+DESCENT_STEP_MS = 1_000
+# A script may read `brightness` while the panel is dimmed, and write that value back later. Until
+# this long after the panel wakes, such a write restores the user's chosen level.
 RESTORE_MS = 60_000
 
 
 def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
-    """Return the state after a write to the device of our own module."""
+    """Return the state after a write to the sysfs device of the daemon's own kernel module."""
     fade_ms = state.settings.fade_ms
     if write.bl_power is not None:
         state = write_bl_power(state, write.bl_power, fade_ms, now_ms)
@@ -59,7 +63,7 @@ def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
 
 
 def write_bl_power(state: State, bl_power: int, fade_ms: int, now_ms: float) -> State:
-    """Return the state with the light switched on by a 0, or off by any other number."""
+    """Return the state after a write to `bl_power`: 0 turns the light on, any other value off."""
     state = state._replace(bl_power=bl_power)
     if bl_power:
         return _obeying_bl_power(state, now_ms)
@@ -69,8 +73,9 @@ def write_bl_power(state: State, bl_power: int, fade_ms: int, now_ms: float) -> 
 def find_bl_power(state: State, found: PowerFound, now_ms: float) -> State:
     """Return the state after the kernel itself has changed a driver's `bl_power`.
 
-    Such a change is not a request, so it never turns the light off. But if it has lit a panel that
-    `bl_power` had turned off, the light counts as on.
+    No user asked for the change, so the light is never recorded as turned off. But if a program had
+    turned the light off through `bl_power`, and the kernel has now lit the panel, the light is
+    recorded as on.
     """
     if state.bl_power and found.lit:
         return write_bl_power(state, 0, 0, now_ms)
@@ -80,8 +85,10 @@ def find_bl_power(state: State, found: PowerFound, now_ms: float) -> State:
 def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
     """Return the state after a write to `brightness` of a kernel driver's device.
 
-    That device differs from our own in two ways. The panel shows a write at once, so there is no
-    fade. And the file reads the dimmed value in place of the choice, which `Readout` makes up for.
+    Such a device differs in two ways from the device of the daemon's own kernel module. First, the
+    panel shows a write at once, so there is no fade. Second, while the light is dimmed, the file
+    holds the dimmed value instead of the user's choice. `Readout` handles a script that reads the
+    dimmed value and later writes it back.
     """
     state = time_readout(state, now_ms)
     readout = state.writes.readout
@@ -100,10 +107,11 @@ def overwrite(state: State, write: Overwrite, now_ms: float) -> State:
 
 
 def time_readout(state: State, now_ms: float) -> State:
-    """Return the state with the expiry of its `Readout` brought up to date.
+    """Return the state with the expiry time of `state.writes.readout` updated.
 
-    A readout expires once the panel has been awake for RESTORE_MS. It never does while the panel is
-    dimmed or dark.
+    The readout is a dimmed value that a script may have read and may write back. The readout
+    expires once the panel has been awake for RESTORE_MS, and never while the panel is dimmed or
+    dark.
     """
     readout = state.writes.readout
     if not readout:
@@ -128,9 +136,10 @@ def _obeying_bl_power(state: State, now_ms: float) -> State:
 def _write_brightness(
     state: State, written: float, fade_ms: int, now_ms: float, steps_up: bool = False
 ) -> State:
-    """Return the state after a write to `brightness`, by the first row of the table that fits.
+    """Return the state after a write to `brightness`. The module docstring lists the rules.
 
-    With `steps_up`, even a value below the choice wakes a dimmed panel.
+    `steps_up` says that the write has raised the file's value. Such a write wakes a dimmed panel
+    even if the value is below the user's chosen brightness.
     """
     now, value = decide(state, now_ms), _allowed_value(state, written)
     awake_value = state.value_at(now.brightness)
@@ -153,7 +162,7 @@ def _write_brightness(
 
 
 def _restores(lowering: Lowering, value: float, awake_value: float) -> bool:
-    """Return whether a write raises `brightness` back to what it read before the lowering."""
+    """Return whether a write raises `brightness` back to its value before a program lowered it."""
     return value == lowering.read_before and value > awake_value
 
 
@@ -169,7 +178,7 @@ def _repeats_nights_cap(state: State, value: float) -> bool:
 
 
 def _allowed_value(state: State, written: float) -> float:
-    """Return the value nearest to the written one that the config allows."""
+    """Return the written value, clamped to the range that the config allows."""
     if not written and state.settings.zero_is_off:
         return 0
     values = state.settings.ladder.values
@@ -193,7 +202,10 @@ def _undo(state: State, before: Snapshot, fade_ms: int, now_ms: float) -> State:
 
 
 def _with_choice_of(state: State, before: Snapshot, powered: bool) -> State:
-    """Return the state with an earlier choice and sensor curve, without waking the light."""
+    """Return the state with the chosen value and light-sensor curve of the snapshot `before`.
+
+    The light does not wake.
+    """
     return state._replace(
         chosen=Choice(before.choice.value, powered),
         ambient=before.ambient._replace(readings=state.ambient.readings),
@@ -204,10 +216,10 @@ def _with_choice_of(state: State, before: Snapshot, powered: bool) -> State:
 
 
 def _lowering_after(state: State, value: float, awake_value: float) -> Lowering | None:
-    """Return the lowering that a write of `value` begins or continues, or None."""
+    """Return the series of lowering writes that a write of `value` begins or continues, or None."""
     lowering, cap = state.writes.lowering, night_cap(state)
     if lowering and (lowering.written, lowering.cap) != (awake_value, cap):
-        lowering = None  # The level or the cap has changed since the run's last write.
+        lowering = None  # The level or the night's limit has changed since the last write.
 
     if value >= awake_value:
         # The write may be one step of a fade back up to the old value.
@@ -220,7 +232,7 @@ def _lowering_after(state: State, value: float, awake_value: float) -> Lowering 
 
 
 def _descent_after(state: State, value: float, awake_value: float, now_ms: float) -> Descent | None:
-    """Return the descent that a write of `value` begins or continues, or None."""
+    """Return the quick downward fade that a write of `value` begins or continues, or None."""
     if value > awake_value:
         return None
     if descent := _continued_descent(state, now_ms):
@@ -253,7 +265,8 @@ def _readout_after(state: State, write: Overwrite, now_ms: float) -> Readout | N
 def _restore_readout(state: State, before: Snapshot, write: Overwrite, now_ms: float) -> State:
     """Return the state after a script has written back the dimmed value that it had read.
 
-    The script's lowering is undone. The panel wakes, unless the write changes nothing visible.
+    The user's choice from before the script's writes is restored. The panel wakes, unless this
+    write changes nothing visible.
     """
     stays_dark = not write.value and _is_hidden(decide(state, now_ms))
     if write.value != write.replaced and not stays_dark:
@@ -265,7 +278,8 @@ def _restore_readout(state: State, before: Snapshot, write: Overwrite, now_ms: f
 def _repeat_value(state: State, now_ms: float) -> State:
     """Return the state after a write of the value that `brightness` had already.
 
-    Such a write chooses no level, because a write that the kernel has refused looks the same.
+    The chosen level stays unchanged, because the daemon cannot tell such a write from an invalid
+    write that the kernel has rejected.
     """
     writes = state.writes._replace(descent=_continued_descent(state, now_ms))
     state = state._replace(writes=writes)
@@ -273,5 +287,5 @@ def _repeat_value(state: State, now_ms: float) -> State:
 
 
 def _is_hidden(now: Outcome) -> bool:
-    """Return whether any cap but the night's lowers the light, such as idle dimming or sleep."""
+    """Return whether idle dimming, sleep or any other limit except [[night]] lowers the light."""
     return any(reason != "night" for reason in now.dimming)

@@ -31,14 +31,16 @@ class TakeStep(NamedTuple):
     step: Step
     fade_ms: int = 0
     min_level: int = 0
-    # The light's ladder with another exponent, if the request gives one.
+    # The light's levels with their percentages recomputed, if the request gives its own exponent
+    # for the brightness curve.
     ladder: Ladder | None = None
 
 
 class Quietly(NamedTuple):
-    """Wraps a request so that it only sets the chosen level, or turns the light off.
+    """Wraps a request so that the request never wakes the light or turns it on.
 
-    The request then does not count as activity. `wledctl set --no-wake` sends this.
+    The request can still change the chosen level or turn the light off, but does not count as user
+    activity. `wledctl set --no-wake` sends this event.
     """
 
     request: SetLevel | SetPower | Toggle | TakeStep
@@ -51,14 +53,14 @@ class Key(NamedTuple):
 
 
 class DeviceWrite(NamedTuple):
-    """A write to a chip's device in /sys/class/backlight. A file that was not written is None."""
+    """A program's write to a chip's files in /sys/class/backlight. None means "not written"."""
 
     brightness: int | None = None
     bl_power: int | None = None
 
 
 class Overwrite(NamedTuple):
-    """A write to `brightness` of a kernel driver's device. The panel shows it already."""
+    """Another program's write to a kernel driver's `brightness`, which the panel already shows."""
 
     value: int
     replaced: int  # The value that the file had until then.
@@ -71,39 +73,39 @@ class PowerWrite(NamedTuple):
 
 
 class Ask(NamedTuple):
-    """A request to enter an idle stage now: the D-Bus method Wake, Dim or Sleep."""
+    """A request to wake, dim or darken the light now: the D-Bus method Wake, Dim or Sleep."""
 
     stage: IdleStage
 
 
 class Save(NamedTuple):
-    """A request to remember the current choice as the bookmark, as by `wledctl -s`."""
+    """A request to remember the current brightness for a later Restore, as by `wledctl -s`."""
 
 
 class Restore(NamedTuple):
-    """A request to go back to the bookmark, as by `wledctl -r`."""
+    """A request to go back to the brightness that Save remembered, as by `wledctl -r`."""
 
 
-# Surroundings: what the timer, the sources and the hardware report.
+# Surroundings: what the timer, input devices, sensors and other hardware report.
 
 
 class Tick(NamedTuple):
-    """The timer has fired: the last outcome's `deadline_ms` has come."""
+    """The timer has fired: the time that `decide` last gave in `Outcome.deadline_ms` has come."""
 
 
 class Activity(NamedTuple):
-    """The user has used an input device, or has triggered the wake line."""
+    """The user has used an input device, or has triggered the GPIO input `wake_line`."""
 
     at_ms: float  # When the input happened, which can be a second before it is read.
     since_ms: float | None = None  # For a key or a finger that is held: when it came down.
 
 
 class Hold(NamedTuple):
-    """A hold begins or ends. While there is a hold, idle time neither dims nor darkens the light.
+    """A hold begins or ends. A hold is a condition that blocks idle dimming and switching off.
 
-    The names are "inhibitor" (of logind), "wake_line", and "grabbed" (another program has grabbed
-    the input devices). The kernel does not report the end of a grab, so that source checks again
-    whenever an idle time would run out.
+    `name` is "inhibitor" (a logind idle inhibitor), "wake_line" (that GPIO input is active) or
+    "grabbed" (another program has grabbed the input devices). The kernel does not report the end of
+    a grab, so the daemon checks for the grab again whenever an idle timeout is due.
     """
 
     name: str
@@ -117,7 +119,7 @@ class Display(NamedTuple):
 
 
 class Night(NamedTuple):
-    """Reports which periods of [[night]] are running now."""
+    """Reports which of the config's [[night]] periods are in effect now."""
 
     periods: tuple[Period, ...]
 
@@ -141,7 +143,7 @@ class PowerFound(NamedTuple):
 
 
 class ForcedLevel(NamedTuple):
-    """The chip's other light forces this one up to `level`. With 0, it no longer does."""
+    """The other light on the same chip forces this light up to `level`. 0 ends the forcing."""
 
     level: int
 
@@ -153,7 +155,7 @@ class Recall(NamedTuple):
     """The saved state has been read: at the start, or later if /var is mounted late."""
 
     memory: Memory
-    least_value: float = 0  # The lowest value to restore. A lower saved value is raised to it.
+    least_value: float = 0  # A saved brightness below this value is raised to this value.
 
 
 class Configure(NamedTuple):
@@ -163,13 +165,13 @@ class Configure(NamedTuple):
 
 
 class Start(NamedTuple):
-    """The light's backlight is starting, and is about to make its first write."""
+    """The daemon is starting to drive the light, and is about to make the first write."""
 
 
 class Stop(NamedTuple):
-    """The light's backlight is stopping, and is about to make its last write."""
+    """The daemon is ceasing to drive the light, and is about to make the last write."""
 
-    handed_over: bool = False  # Whether this is a reload that goes on to drive the same chip.
+    handed_over: bool = False  # True in a reload after which the daemon drives the same chip again.
 
 
 LevelRequest = SetLevel | SetPower | Toggle | TakeStep

@@ -1,4 +1,4 @@
-"""Computes fades, which pass through a ladder's levels at a steady rate in percent."""
+"""Computes fades. A fade passes through a light's levels at a steady rate in percent."""
 
 from bisect import bisect_right
 from typing import NamedTuple
@@ -54,8 +54,8 @@ def begin(
         return None
     percent = ladder.percents[start]
     if running:
-        # Keep the running fade's progress towards the next level. Otherwise a stream of requests
-        # from a slider would restart it again and again, and the light would stand still.
+        # Keep the old fade's progress towards the next level. Otherwise each of a slider's rapid
+        # requests would reset that progress, and the light would never reach the next level.
         span = ladder.percents[running.end_level] - running.start_percent
         reached = running.start_percent + span * (now_ms - running.start_ms) / running.length_ms
         beyond = ladder.percents[start + (1 if end > start else -1)]

@@ -1,4 +1,4 @@
-"""Computes which periods of [[night]] are running, by the local clock."""
+"""Computes which of the config's [[night]] periods are in effect, by the local clock."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
@@ -10,7 +10,8 @@ from wled_daemon._config.settings import NightConfig
 class Period(NamedTuple):
     """One occurrence of a [[night]] table, such as Friday's 22:00 to Saturday's 07:00."""
 
-    # The table's index among the light's tables, and the ordinal of the day the period began.
+    # Identifies the period: the index of its [[night]] table among the light's tables, and the
+    # `date.toordinal()` of the day on which the period began.
     key: tuple[int, int]
     max_percent: float | None = None
     off_after_s: float | None = None
@@ -19,7 +20,10 @@ class Period(NamedTuple):
 def periods_at(
     nights: Sequence[NightConfig], now_s: float, zone: tzinfo | None = None
 ) -> tuple[tuple[Period, ...], float]:
-    """Return the running periods, and when one next begins or ends. `nights` must not be empty."""
+    """Return the periods in effect at `now_s`, and the next time that any period begins or ends.
+
+    `nights` must not be empty.
+    """
     found = [night_at(night, now_s, zone) for night in nights]
     periods = (
         Period((place, day), night.max_percent, night.off_after_s)
@@ -32,9 +36,9 @@ def periods_at(
 def night_at(
     config: NightConfig, now_s: float, zone: tzinfo | None = None
 ) -> tuple[int | None, float]:
-    """Return the ordinal of the day on which the running period began, and when it ends.
+    """Return the start day (as a date ordinal) and the end time of the period in effect now.
 
-    Outside a period, return None and the time at which the next one begins.
+    If no period is in effect, return None and the start time of the next period.
     """
     first = datetime.fromtimestamp(now_s, zone).date() - timedelta(days=2)
     day, start_s, end_s = next(it for it in _nights(config, first, zone) if now_s < it[2])
@@ -44,7 +48,7 @@ def night_at(
 def _nights(
     config: NightConfig, day: date, zone: tzinfo | None
 ) -> Iterator[tuple[date, float, float]]:
-    """Yield the day, start and end of each of a table's periods, from `day` on.
+    """Yield (day, start time, end time) for each period of a [[night]] table, from `day` on.
 
     Each period is one unbroken stretch of real time, even if daylight saving changes during it.
     """

@@ -10,10 +10,11 @@ from wled_daemon._rules.steps import Step
 
 
 def activity(state: State, at_ms: float, since_ms: float | None = None) -> State:
-    """Return the state after user activity at `at_ms`, which restarts the idle times.
+    """Return the state after user activity at `at_ms`, which restarts the idle timeouts.
 
-    Activity also ends a Dim or Sleep request, unless the input began before that request
-    (`since_ms`, for a held key). So the key that asked for Sleep does not undo it.
+    Activity also cancels a Dim or Sleep request, unless the input began before the request. For a
+    held key, `since_ms` is the time of the press. So a key that triggers Sleep and is still held
+    does not wake the light again.
     """
     asked = (
         state.asked
@@ -44,12 +45,12 @@ def change_quietly(
 ) -> State:
     """Return the state after a request that only sets the chosen level, or turns the light off.
 
-    The request does not count as activity, lift the night's cap, bend the sensor's curve, or turn
-    the light on.
+    Unlike a normal request, this one does not count as user activity, override the [[night]] limit,
+    adapt the light sensor's curve, or turn the light on.
     """
     value, powered = state.choice
-    # Apply the request to a copy that is on and has no caps, so that a step starts from the chosen
-    # level, whatever is shown.
+    # Apply the request to a copy of the state that is turned on and not dimmed. A relative step
+    # then starts from the chosen level, whatever the panel shows.
     awake = State(
         state.settings,
         Choice(value),
@@ -80,7 +81,8 @@ def set_level(
 ) -> State:
     """Return the state after a request for `level`. Level 0 turns the light off.
 
-    A level above the night's cap lifts that cap, and any level from 1 up bends the sensor's curve.
+    A level above a [[night]] period's limit overrides that limit for the rest of the period. Any
+    level above 0 also becomes the light sensor's preferred level for the room's current lux.
     """
     value = state.settings.ladder.values[state.settings.ladder.checked(level)]
     if not level:
@@ -101,32 +103,34 @@ def set_power(
     state: State, on: bool, fade_ms: int, now_ms: float, cause: Cause = "request"
 ) -> State:
     after = _choose(state, Choice(state.choice.value, on), fade_ms, now_ms, cause)
-    # After a Save, switching on or off can be the script's one change that Restore will undo. It
-    # never brings the count to 0, though, so a boot still starts at the bookmark.
+    # A script may run `wledctl -s` and then switch the light on or off as its temporary change. So
+    # switching lowers `requests_left` from 2 to 1. Switching never lowers it to 0, so a boot still
+    # restores the saved level.
     return after._replace(requests_left=min(state.requests_left, 1))
 
 
 def toggle(state: State, fade_ms: int, now_ms: float) -> State:
-    """Return the state with the light switched over. A sleeping or blanked panel counts as off."""
+    """Return the state with the light toggled. A sleeping or blanked panel counts as off."""
     dark = not state.target or not {"sleep", "display"}.isdisjoint(caps_on(state, state.target))
     return set_power(state, dark, fade_ms, now_ms)
 
 
 def take_step(state: State, request: TakeStep, now_ms: float) -> State:
-    """Return the state after a step, which starts from the target under the night's cap."""
+    """Return the state after a relative step from the chosen level, as limited by [[night]]."""
     step, fade_ms, min_level, ladder = request
     ladder, cap = ladder or state.settings.ladder, night_cap(state)
     start = min(state.target, cap)
-    # The level that is shown, or that would be if the light were not dimmed.
+    # The level that the panel shows, or would show without idle dimming.
     shown = max(state.forced_level, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
     history = steps.take(ladder, start, step, state.history, min_level, 0 if state.fade else shown)
-    # During a fade, a step from the fade's target could go the wrong way from what the user sees,
-    # or end at 0. In that case, step from the level shown.
+    # During a fade, a step normally starts from the fade's end level. The result could be 0, or a
+    # step "up" could be darker than the panel is now (or the reverse). In those cases, step from
+    # the level now shown.
     level = history.place.level
     goes_wrong = step.amount and (not level or step.amount * (level - shown) <= 0)
     if goes_wrong and state.fade_cause not in (None, "step"):
         history = steps.take(ladder, shown, step, None, min_level)
-    # If the step could not move from the night's cap, keep the higher chosen level.
+    # If the step leaves the light at the [[night]] limit, keep the user's higher chosen level.
     if history.place.level == start < state.target:
         return set_power(state, True, fade_ms, now_ms)
     return set_level(state, history.place.level, fade_ms, now_ms, "step")._replace(history=history)
@@ -141,17 +145,18 @@ def press_key(state: State, percent: float, now_ms: float) -> State:
 
 
 def save(state: State) -> State:
-    """Return the state with the current choice as its bookmark.
+    """Return the state with the current brightness saved as the bookmark, for `wledctl -s`.
 
-    A script typically saves, sets a level of its own, and restores. A power cut in between must not
-    keep the script's level. So a boot starts at the bookmark, until a second request for a level
-    shows that no restore is coming.
+    A script typically saves, sets a temporary level, and restores. After a power cut in between,
+    the light must not come back at the temporary level. So a boot restores the bookmark. Once a
+    second level has been requested, no restore is expected any more, and a boot uses the latest
+    level again.
     """
     return state._replace(bookmark=snapshot(state), requests_left=2)
 
 
 def restore(state: State, now_ms: float) -> State:
-    """Return the state as it was at the bookmark. Raises NothingSaved if there is none."""
+    """Return the state that `wledctl -s` saved. Raises NothingSaved if nothing was saved."""
     if not state.bookmark:
         raise NothingSaved(
             f"nothing is saved for {state.settings.name} since the boot;"
@@ -165,7 +170,7 @@ def snapshot(state: State) -> Snapshot:
 
 
 def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
-    """Return the state with the choice, lifted night caps and sensor curve of a snapshot."""
+    """Return the state with the brightness, [[night]] overrides and sensor curve of `to`."""
     return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
         writes=NO_WRITES,
         lifted_periods=to.lifted_periods,

@@ -17,7 +17,9 @@ class Settings(NamedTuple):
     name: str
     ladder: Ladder
     default_percent: float = 50
-    fade_ms: int = 0  # The fade's length for keys, sliders and the sensor, which cannot give one.
+    # The length of the fades that keys, sliders and the light sensor start. Unlike a D-Bus call,
+    # those cannot specify a length.
+    fade_ms: int = 0
     on_exit: Literal["keep", "off"] = "keep"
     zero_is_off: bool = True  # Whether writing 0 to `brightness` means off, and not level 1.
     idle: IdleConfig | None = None
@@ -28,17 +30,18 @@ class Settings(NamedTuple):
 class Choice(NamedTuple):
     """The brightness that was last asked for, and whether the light is turned on.
 
-    The brightness is kept as a ladder value, such as a current. Unlike a level, a value keeps its
-    meaning when a limit in the config changes the ladder.
+    The brightness is stored as a physical value, such as a current in mA, and not as a level
+    number. A level number would change its meaning when a new limit in the config changes the list
+    of levels (the ladder).
     """
 
     value: float  # Never 0: a light that is off keeps the value that it will come back to.
     powered: bool = True
 
     def rescaled(self, old_max: int, new_max: int) -> "Choice":
-        """Return the choice at the same share of another max_brightness.
+        """Return the choice scaled to a new max_brightness: 50 of 100 becomes 100 of 200.
 
-        An `old_max` of 0 means that it is not known, and leaves the choice as it is.
+        If `old_max` is 0, the old maximum is unknown, and the choice is returned unchanged.
         """
         if not old_max or old_max == new_max:
             return self
@@ -49,16 +52,19 @@ class Memory(NamedTuple):
     """The part of the state that is saved."""
 
     chosen: Choice | None = None
-    bookmark: Choice | None = None  # The choice at the last Save.
-    # The number of requests for a level until a boot stops starting at the bookmark.
+    bookmark: Choice | None = None  # The choice that `wledctl -s` saved, for `wledctl -r`.
+    # While this is above 0, a boot restores `bookmark` instead of `chosen`. `wledctl -s` sets it
+    # to 2, and each request for a level subtracts 1.
     requests_left: int = 0
     unit: ValueUnit = "mA"  # The unit of the values in `chosen` and `bookmark`.
-    max_brightness: int = 0  # The range of the kernel driver that the values are for, or 0.
+    # The kernel driver's max_brightness when the values were saved, or 0 for a chip.
+    max_brightness: int = 0
 
     def after_boot(self) -> "Memory":
         """Return the memory to start with after a boot.
 
-        The light is on, and a level that a script meant to undo is replaced by the bookmark.
+        The light is turned on. If a script ran `wledctl -s`, set a temporary level and never
+        restored the saved one, the saved level (the bookmark) replaces the temporary level.
         """
         chosen = self.bookmark if self.requests_left else self.chosen
         return self._replace(chosen=chosen, bookmark=None, requests_left=0).lit()
@@ -68,7 +74,8 @@ class Memory(NamedTuple):
         return self._replace(chosen=self.chosen and Choice(self.chosen.value))
 
 
-# The keys of the night periods whose cap a request has lifted, by asking for a higher level.
+# A set of `Period.key` values. It names the night periods whose brightness limit the user has
+# overridden by asking for a higher level.
 PeriodKeys = frozenset[tuple[int, int]]
 
 
@@ -81,36 +88,45 @@ class Snapshot(NamedTuple):
 
 
 class Lowering(NamedTuple):
-    """The last run of writes that lowered `brightness`. A write of the old value undoes it."""
+    """The latest series of writes by which other programs lowered the file `brightness`.
 
-    read_before: float  # The value before the run.
+    A later write of the original value, `read_before`, undoes the whole series.
+    """
+
+    read_before: float  # What `brightness` read before the first write.
     before: Snapshot  # The state to go back to.
-    cap: int  # The night's cap at the start of the run.
-    written: float  # The last value of the run.
-    # Whether a write has gone up again. The next lower write then begins a new run.
+    cap: int  # The highest level that [[night]] allowed at the first write.
+    written: float  # The value of the latest write.
+    # Whether a write has since raised the value. If so, the next lower write begins a new series.
     turned: bool = False
 
 
 class Descent(NamedTuple):
-    """A quick run of writes that lower `brightness`. If it ends at 0, it was a fade to off."""
+    """A series of writes, less than a second apart, that lower the file `brightness`.
+
+    A series that ends at 0 is taken as a program fading the light off.
+    """
 
     before: Snapshot
     last_ms: float
 
 
 class Readout(NamedTuple):
-    """The dimmed value that a kernel driver's `brightness` read before a program lowered it.
+    """The value that a program may have read from `brightness` while the light was dimmed.
+
+    A kernel driver's file holds the dimmed value, not the user's choice. If the program lowers the
+    light and later writes the dimmed value back, the daemon restores the state `before`.
 
     If the program writes this value back, it means to restore the state `before`.
     """
 
     value: int
     before: Snapshot
-    until_ms: float | None = None  # When the readout expires. None until the panel is awake.
+    until_ms: float | None = None  # When this record expires. None until the panel is awake.
 
 
 class WriteHistory(NamedTuple):
-    """What device.py remembers of other programs' writes, until another request sets a level."""
+    """Other programs' recent writes to `brightness`. Any other request for a level clears them."""
 
     lowering: Lowering | None = None
     descent: Descent | None = None
@@ -128,8 +144,8 @@ class IdleStage(IntEnum):
     DARK = 2
 
 
-# What began a fade. "device" is a write to the light's device in /sys/class/backlight. "sensor"
-# also covers the fade to a saved level.
+# What began a fade. "device" is a write to the light's files in /sys/class/backlight. "sensor" is
+# the light sensor, or the loading of a saved level at startup.
 Cause = Literal["request", "step", "device", "sensor"]
 
 
@@ -138,33 +154,39 @@ class State(NamedTuple):
 
     settings: Settings
 
-    # What has been chosen.
+    # The brightness that the user or the light sensor has chosen.
     chosen: Choice | None = None  # The last choice. While it is None, `default_percent` applies.
     fade: Fade | None = None  # The running fade towards `chosen`.
     fade_cause: Cause | None = None
-    history: StepHistory | None = None  # The run of steps, if the last request was a step.
+    # The latest relative changes of level ("steps"), if the last request was a step.
+    history: StepHistory | None = None
     ambient: Ambient = Ambient()
-    bookmark: Snapshot | None = None  # What Save has remembered for Restore.
-    # The number of requests for a level until a boot stops starting at the bookmark.
+    bookmark: Snapshot | None = None  # What `wledctl -s` has saved for `wledctl -r`.
+    # While this is above 0, the next boot restores `bookmark` instead of `chosen`. `wledctl -s`
+    # sets it to 2, and each request for a level subtracts 1.
     requests_left: int = 0
     writes: WriteHistory = NO_WRITES
 
-    # What can make the light show less than was chosen.
-    active_ms: float = 0  # The time of the last activity, from which the idle times count.
-    holds: frozenset[str] = frozenset()  # The names of the holds that keep idle dimming off.
-    idle: IdleStage = IdleStage.AWAKE  # The stage that the idle times have reached.
+    # The conditions that can keep the light below the chosen brightness.
+    active_ms: float = 0  # The time of the last user activity. Idle timeouts count from here.
+    # The conditions that block idle dimming now, such as "inhibitor" for a logind inhibitor.
+    holds: frozenset[str] = frozenset()
+    idle: IdleStage = IdleStage.AWAKE  # The stage reached through lack of user activity.
     asked: IdleStage = IdleStage.AWAKE  # The stage that a Dim or Sleep request has asked for.
-    asked_ms: float = 0  # The time of that request.
-    periods: tuple[Period, ...] = ()  # The periods of [[night]] that are running.
+    asked_ms: float = 0  # The time of the last Dim or Sleep request.
+    periods: tuple[Period, ...] = ()  # The [[night]] periods that are in effect now.
     lifted_periods: PeriodKeys = frozenset()
     blanked: bool = False  # Whether the display is blanked.
     suspended: bool = False
     stopped: bool = False
-    easing: Fade | None = None  # The running short fade after a change of the caps.
+    # The short fade in progress after a brightness limit, such as idle dimming, has changed.
+    easing: Fade | None = None
 
     # What the hardware and the backlight device report.
-    forced_level: int = 0  # The higher level that the chip's other light forces on this one, or 0.
-    bl_power: int = 0  # The value written to the file `bl_power`, while it keeps the light off.
+    # The two lights of one chip are not independent. If the other light forces this one above its
+    # own level, this is the level forced. Otherwise it is 0.
+    forced_level: int = 0
+    bl_power: int = 0  # The nonzero value in the file `bl_power` that keeps the light off, or 0.
 
     @property
     def choice(self) -> Choice:
@@ -180,10 +202,10 @@ class State(NamedTuple):
         return self.settings.ladder.at_value(self.choice.value)
 
     def value_at(self, level: int) -> float:
-        """Return the ladder value that is written for `level`.
+        """Return the current in mA, or the kernel driver's value, to write for `level`.
 
-        At the chosen level, a kernel driver gets the chosen value itself, which may lie between two
-        levels.
+        For the chosen level, a kernel driver gets the exact value that was asked for, even if that
+        value lies between two levels.
         """
         ladder = self.settings.ladder
         if level and ladder.unit == "value":

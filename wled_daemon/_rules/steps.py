@@ -15,17 +15,18 @@ class Step(NamedTuple):
 
 
 class Place(NamedTuple):
-    """A position on a ladder: a level, and the exact percent that was rounded to it."""
+    """A position in a light's range: a level, and the exact percent before rounding to a level."""
 
     level: int
     percent: float
 
 
 class StepHistory(NamedTuple):
-    """The place that a run of steps has reached, and each step with the place it started from.
+    """The position that a series of steps has reached, and each step with its starting position.
 
-    The steps are kept so that an opposite step can undo one exactly. The unrounded percent is not
-    enough for that, because a step that is too small for the ladder is enlarged to one level.
+    The steps are kept so that "+5%" followed by "-5%" returns exactly to the start. Keeping only
+    the unrounded percent would not be enough, because a step smaller than one level is enlarged to
+    a whole level.
     """
 
     place: Place
@@ -41,11 +42,11 @@ def take(
     min_level: int = 0,
     forced_level: int = 0,
 ) -> StepHistory:
-    """Return the history after a step from level `start`. Its `place` has the new level.
+    """Return the history after a step from level `start`. The new level is in `place.level`.
 
-    A step moves at least one level, but never down to 0, and a step down leaves a light at 0 off. A
-    step up starts from `forced_level` if that is higher, as when the chip's other light forces this
-    one up.
+    A step moves at least one level, but never down to 0. A step down from 0 leaves the light off. A
+    step up starts from `forced_level` if that is above `start`, for example when the other light on
+    the same chip forces this light up.
     """
     if not history or (history.place.level, history.exponent) != (start, ladder.exponent):
         history = StepHistory(_place_at(ladder, start), ladder.exponent)
@@ -72,7 +73,7 @@ def take(
 
 
 def _place_after(ladder: Ladder, start: Place, step: Step) -> Place:
-    """Return the place one step from `start`, which may lie past an end of the ladder."""
+    """Return the position one step from `start`. The result may be outside the range of levels."""
     if not step.in_percent:
         return _place_at(ladder, start.level + int(step.amount))
     way, percent = 1 if step.amount > 0 else -1, start.percent + step.amount
@@ -83,5 +84,5 @@ def _place_after(ladder: Ladder, start: Place, step: Step) -> Place:
 
 
 def _place_at(ladder: Ladder, level: int) -> Place:
-    """Return the place at a level's own percent."""
+    """Return the position that lies exactly on `level`."""
     return Place(level, ladder.percents[min(max(level, 0), ladder.top)])

@@ -1,8 +1,9 @@
-"""Runs a kernel backlight's protocol and the rules on a fake kernel, in every order of their steps.
+"""Runs driver/protocol.py and the brightness rules on a fake kernel, in every interleaving.
 
-Four parties take turns: another program, the driver's thread, the main loop and the hardware. The
-thread's comparison and its write are one step here. A real write that begins between the two is
-overwritten unseen, which sysfs gives no means to prevent.
+Four parties take turns: another program, the daemon's writing thread, the daemon's main loop and
+the hardware. The writing thread checks that the sysfs files are unchanged, and then writes. This
+model treats the check and the write as one step. In reality another program can write between the
+two, and the daemon overwrites that value unnoticed. sysfs offers no way to prevent this race.
 """
 
 from collections import deque
@@ -22,7 +23,7 @@ _ANY = frozenset(_LADDER.values)
 
 
 class Scene(NamedTuple):
-    """The events that are still to happen. Only `requests` has a fixed order.
+    """The events that are still to happen in a test scenario. Only `requests` has a fixed order.
 
     The numbers are budgets: how many more writes another program may make, how many writes the
     driver may fail, and how often the driver may be unbound.
@@ -40,23 +41,27 @@ class World(NamedTuple):
 
     scene: Scene
     kernel: Kernel = Kernel()
-    # The other program's write under way: the name of its next step, then that step's arguments.
+    # The other program's write in progress, as (name of the next step, *arguments), or None.
     outside: tuple | None = None
-    thread: tuple | None = None  # The write under way on the daemon's thread, in the same form.
-    # The thread's messages that the main loop has yet to handle: None for the kernel's signal of a
-    # write to `brightness`, or the Ending of the daemon's own write.
+    # The daemon thread's write in progress, in the same form as `outside`.
+    thread: tuple | None = None
+    # The messages from the writing thread that the main loop has yet to handle. None means that the
+    # kernel has reported a write to `brightness`. An Ending says how the daemon's own write ended.
     posts: tuple = ()
     device: DeviceState | None = DeviceState(Files(200, 0), 200, value_due=False, power_due=False)
     rules: State = State(Settings("panel", _LADDER), Choice(200))
-    order_due: bool = False  # The rules' level has yet to be handed to the protocol.
-    asked: bool = False  # A request is behind that order, so it insists on a write.
+    # Whether the wanted level has yet to be passed to `protocol.take_order`.
+    order_due: bool = False
+    asked: bool = False  # Whether a user requested that level, which forces a write.
     now_ms: float = 0
     # The remaining fields are bookkeeping for the checks.
     may_end_at: frozenset = frozenset({200})  # The values that the panel may show at the end.
-    unanswered: frozenset = frozenset()  # The values of the requests that have no answer yet.
-    written_outside: frozenset = frozenset()  # The (file, value) of the other program's writes.
-    # Whether another program's write to bl_power has failed. The daemon may have read that value
-    # before the kernel took it back.
+    # The brightness values of the requests that the daemon has not yet answered.
+    unanswered: frozenset = frozenset()
+    # A (file, value) pair for each write that the other program has made.
+    written_outside: frozenset = frozenset()
+    # Whether another program's write to bl_power has failed. The daemon may have read the written
+    # value before the kernel restored the old one.
     switch_failed: bool = False
 
 
@@ -99,7 +104,7 @@ def _changes(old, new):
 
 
 def _check_the_end(world):
-    """Assert that the panel is right, and rightly reported, once no party has a step left."""
+    """Assert that the panel finally shows the right value, and that the daemon reports it."""
     shown = world.kernel.shown
     assert (world.device.shown, world.device.failed) == (shown, False), "the report is wrong"
     if not world.switch_failed:
@@ -114,7 +119,7 @@ def _wanted(world):
 
 
 def _spend(world, budget):
-    """Return the world with one taken off the scene's field that `budget` names."""
+    """Return the world with the counter `budget` of its Scene, such as "errors", reduced by 1."""
     return world._replace(scene=world.scene._replace(**{budget: getattr(world.scene, budget) - 1}))
 
 
@@ -147,17 +152,17 @@ def _other_program(world):
 
 
 def _ends_after(world, file, value):
-    """Return the values that the panel may end at, if this outside write is the last."""
+    """Return the values that the panel may finally show, if this other program's write is last."""
     kernel, known = world.kernel, world.device
-    # Accept any value without a device, or for a dimmed or sleeping panel: the rules for writes to
-    # such a panel have tests of their own.
+    # Accept any value if the device is gone, or if the panel is dimmed or asleep. Other tests cover
+    # writes to a dimmed or sleeping panel.
     if not known or world.rules.asked or world.rules.writes.readout:
         return _ANY
     # Clearing bl_power turns the light on, at whatever level is chosen by then.
     if file == "bl_power" and not value:
         return _ANY - {0} if kernel.brightness and 0 not in world.unanswered else _ANY
-    # A write that changes no file does not count as a request, so a request that is still waiting
-    # may be written after it.
+    # The daemon cannot notice a write that leaves the file's value unchanged. So the value of an
+    # earlier, unanswered request may still be written afterwards.
     ours = known.writing and known.writing[:2] == (file, value)
     unseen = ours or value in (getattr(kernel, file), getattr(known.files, file))
     ends = world.unanswered if unseen else frozenset()
@@ -182,8 +187,9 @@ def _thread(world):
             yield world._replace(thread=("clear", Ending.FAILED))
         case ("compare",) if not kernel.locked:
             files = Files(kernel.brightness, kernel.bl_power)
-            # The write is withheld if it is stale. After a write to bl_power the main loop may also
-            # withdraw it, so both ways are tried.
+            # The daemon skips its write if the files have changed since the write was planned. If
+            # another program has written bl_power, the main loop may or may not cancel the write in
+            # time, so explore both cases.
             if write.is_stale(files) or kernel.bl_power_signal:
                 yield world._replace(thread=("clear", Ending.WITHHELD))
             if not write.is_stale(files):
@@ -223,7 +229,8 @@ def _main_loop(world):
         )
         yield _tell(world, [PowerFound(files.bl_power)])
     elif device and not writing and (due_ms := protocol.deadline_ms(device, world.now_ms)):
-        # Skip to the deadline only between writes: no write lasts as long as the wait.
+        # Advance the clock to the daemon's next timer only between writes, because a write is
+        # assumed to take less time than the timer's delay.
         if not world.kernel.locked:
             yield _catch_up(world._replace(now_ms=due_ms, order_due=True))
 
@@ -238,7 +245,8 @@ def _request(world):
         asked=True,
     )
     value = frozenset({_wanted(world).value})
-    # An outside write that the daemon has yet to learn of may count as the later one.
+    # If the daemon has not yet noticed another program's write, it may treat that write as later
+    # than this request. Any final value is then acceptable.
     blind = world.written_outside and world.device and world.device.writing
     ends = _ANY if blind or _is_switching(world) or world.rules.writes.readout else value
     return world._replace(may_end_at=ends, unanswered=world.unanswered | value)
@@ -250,7 +258,7 @@ def _is_switching(world):
 
 
 def _proceed(world):
-    """Return the world after the protocol has planned its next write, or completed the order."""
+    """Return the world after `protocol.plan` has picked the next write, or found none needed."""
     device = protocol.plan(world.device, world.now_ms)
     if device.writing:
         return world._replace(device=device, thread=("wait",))
@@ -281,19 +289,20 @@ def _catch_up(world, brightness_written=False):
 
 
 def _read(world, brightness_written=False):
-    """Read the files and clear the signal of bl_power. Return the world and the FileReading."""
+    """Read both files and clear bl_power's change notification. Return (world, FileReading)."""
     kernel = world.kernel
     files = Files(kernel.brightness, kernel.bl_power)
     reading = FileReading(files, brightness_written, kernel.bl_power_signal)
-    # Until the kernel signals it, a write to bl_power looks like a display blank. A waiting request
-    # overrules a blank, so the panel may end at any value.
+    # Until the kernel sends its change notification, another program's write to bl_power looks like
+    # the kernel blanking the display. An unanswered request overrides blanking, so the panel may
+    # end at any value.
     if _is_switching(world) and world.unanswered:
         world = world._replace(may_end_at=_ANY)
     return world._replace(kernel=kernel._replace(bl_power_signal=False)), reading
 
 
 def _tell(world, news):
-    """Pass the protocol's events to the rules, asserting that none is the daemon's own write."""
+    """Pass the events in `news` to the rules. Assert that none reports the daemon's own write."""
     rules = world.rules
     for event in news:
         file = {Overwrite: "brightness", PowerWrite: "bl_power"}.get(type(event))

@@ -1,10 +1,10 @@
 """The output for a kernel backlight: a device that another driver offers in /sys/class/backlight.
 
-finding.py, search.py   which device a light has
-levels.py               which of the driver's values are the light's levels
-protocol.py             what is known of the device, and whether to write now; it is pure
-output.py               the shell around that: orders, timers and results
+finding.py, search.py   find the device that the config names
+levels.py               picks which of the driver's values become the light's levels
+protocol.py             tracks the device's state and decides when to write, without any I/O
+output.py               connects protocol.py to the device, the timers and the rest of the daemon
 open_device.py          reads and watches the files, on the main loop
 thread.py               makes the writes, which can block
-simulated.py            the device of --simulate
+simulated.py            simulates a device, for --simulate
 """

@@ -1,4 +1,4 @@
-"""Finds the device in /sys/class/backlight that `kernel_device` stands for."""
+"""Finds the device in /sys/class/backlight that the config key `kernel_device` selects."""
 
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ def find_name(config: KernelConfig) -> str:
 def find(config: KernelConfig) -> FoundDevice:
     """Return the config's device and its levels. Raises HardwareError.
 
-    It needs no permission, and changes nothing.
+    The lookup needs no special permissions, and writes nothing.
     """
     name = find_name(config)
     try:

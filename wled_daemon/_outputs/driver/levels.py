@@ -7,20 +7,26 @@ from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError
 
 _MOST_LIT_LEVELS = 255
-_LEAST_PERCENT_AT_BOOT = 5  # As under systemd-backlight, which the daemon replaces.
+# A boot restores at least this brightness, as does systemd-backlight, which the daemon replaces.
+_LEAST_PERCENT_AT_BOOT = 5
 
 
 class DriverLevels(NamedTuple):
     """The levels of a light on one device."""
 
-    values: tuple[int, ...]  # The driver's value of each level, from 0 for off.
+    values: tuple[int, ...]  # The driver's value for each level. The first is 0, for off.
     max_brightness: int  # At least 1.
-    least_at_boot: int  # A boot raises a saved value to this one.
-    on_off: bool  # The device's max_brightness is 0, as fbtft's is, and `bl_power` switches it.
+    least_at_boot: int  # At boot, a saved brightness below this value is raised to this value.
+    # True if the device cannot dim, and only switches on and off through `bl_power`. Such a device,
+    # for example the fbtft driver's, has a max_brightness of 0.
+    on_off: bool
 
 
 def driver_levels(config: KernelConfig, device: str, max_brightness: int) -> DriverLevels:
-    """Return the levels that the config gives. Raises HardwareError if the device lacks some."""
+    """Return a device's levels, within the config's min_value and max_value.
+
+    Raises HardwareError if either limit is above the device's max_brightness.
+    """
     top = max(max_brightness, 1)
     for key, value in (("min_value", config.min_value), ("max_value", config.max_value)):
         if value and value > top:
@@ -41,8 +47,9 @@ def driver_levels(config: KernelConfig, device: str, max_brightness: int) -> Dri
 def _spread(lowest: int, highest: int) -> list[int]:
     """Return every value of the range, or 255 of them if it has more.
 
-    The values that must be left out are spread as a cube. That is about how the eye spaces
-    brightness, so the steps look alike and the dim end stays fine.
+    In a larger range, the chosen values follow a cubic curve: close together at the dim end, and
+    far apart at the bright end. That roughly matches how the eye perceives brightness, so the steps
+    look equal.
     """
     count = min(highest - lowest + 1, _MOST_LIT_LEVELS)
     spare, last = highest - lowest + 1 - count, max(count - 1, 1)

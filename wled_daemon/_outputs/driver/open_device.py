@@ -13,13 +13,14 @@ from wled_daemon._outputs.driver.thread import DriverDevice, DriverThread
 class OpenDevice:
     """A device that is in use, with its thread for writes.
 
-    `on_signal` is called when the files may have changed. It gets whether `brightness` was written.
+    `on_signal` is called when the device's sysfs files may have changed. Its argument says whether
+    the file `brightness` was written.
     """
 
     def __init__(
         self, device: DriverDevice, loop: WatchingLoop, on_signal: Callable[[bool], None]
     ) -> None:
-        """Take over the device. Raises HardwareError if it has gone already."""
+        """Take ownership of `device`. Raises HardwareError if the device has disappeared."""
         try:
             self.first_files = Files(*device.read())
         except OSError as error:
@@ -29,7 +30,8 @@ class OpenDevice:
         self.thread = DriverThread(device, loop, partial(on_signal, True))
         self._device = device
         self._on_signal = on_signal
-        self._bl_power_written = False  # Whether that has happened since the last `read`.
+        # Whether the file `bl_power` has been written since the last `read`.
+        self._bl_power_written = False
         self._closing = ExitStack()
         self._closing.callback(self.thread.close)
         if device.bl_power_fd >= 0:
@@ -50,5 +52,6 @@ class OpenDevice:
     def _on_bl_power(self) -> None:
         self._bl_power_written |= self._device.bl_power_written()
         if self._bl_power_written:
-            self.thread.withdraw()  # A write of ours that is waiting was decided before this one.
+            # Cancel our queued write, if any: it was planned before `bl_power` was written.
+            self.thread.withdraw()
         self._on_signal(False)

@@ -1,4 +1,4 @@
-"""Drives a kernel backlight as an Output: the shell around protocol.py, on the main loop."""
+"""Implements Output for a kernel backlight. Does the I/O and timing that protocol.py plans."""
 
 import math
 from typing import Protocol
@@ -19,16 +19,18 @@ from wled_daemon._result import Result, Statistics
 from wled_daemon._rules.events import PowerFound
 from wled_daemon._simulation import Simulation
 
-# The pause after a write. It allows 60 a second, since each also makes work for udev and systemd.
+# The pause after each write. This limits writes to 60 a second, because each write also makes work
+# for udev and systemd.
 _PAUSE_MS = 17
-# The time limit of a write. One that takes longer counts as failed, until it ends.
+# A write that takes longer than this is reported as failed until the driver finishes it.
 _TIMEOUT_MS = 5_000
-# The time limit of the first write after a reload, if the driver was stuck before the reload.
+# The shorter time limit for the first write after a reload, used if a write was already hanging in
+# the driver before the reload.
 _TIMEOUT_IF_STUCK_MS = 200
 
 
 class DeviceSource(Protocol):
-    """Finds and opens a light's device. search.py describes each member."""
+    """Finds and opens a light's sysfs device. `Search` in search.py documents the members."""
 
     held: str | None
 
@@ -60,8 +62,8 @@ class KernelOutput:
         self._timeout = Timer(loop, self._on_timeout)
         self._timeout_ms = _TIMEOUT_MS
         self._stuck = False  # Whether the write under way has passed its time limit.
-        self._done: OrderDone | None = None  # The callback of the order under way.
-        self._level = 0  # The level of the order under way.
+        self._done: OrderDone | None = None  # The callback given to the `write` call in progress.
+        self._level = 0  # The level that the `write` call in progress is to show.
         self._counts = Statistics()
         self._error: str | None = None
 
@@ -97,7 +99,7 @@ class KernelOutput:
 
     def catch_up(self, brightness_written: bool = False) -> None:
         if not (self._device and self._listener) or self._state.writing:
-            return  # While we write there is nothing to do: the files are read when that ends.
+            return  # During our own write, skip the check: `_written` reads the files afterwards.
         if reading := self._device.read(brightness_written):
             self._state, observed = protocol.observe(self._state, reading, self._loop.now_ms())
             self._report(observed)
@@ -123,7 +125,10 @@ class KernelOutput:
         done()
 
     def unwatch(self) -> None:
-        """Have the last order write without waiting for a pause. Others' writes still count."""
+        """Make the final write skip any wait for other programs to stop writing.
+
+        Other programs' writes are still noticed and obeyed.
+        """
         self._stopping = True
 
     def release(self, done: Done) -> None:
@@ -133,7 +138,7 @@ class KernelOutput:
         done()
 
     def _proceed(self, pause_ms: int) -> None:
-        """Make the order's next write, or complete the order if it needs none."""
+        """Start the next sysfs write that the wanted level needs, or finish if none is needed."""
         assert self._device
         now_ms = math.inf if self._stopping else self._loop.now_ms()
         self._state = state = protocol.plan(self._state, now_ms)
@@ -148,7 +153,7 @@ class KernelOutput:
         self._finish(self._result(pause_ms))
 
     def _written(self, ending: Ending, cause: str | None) -> None:
-        """Take the end of our write from the thread, and go on with the order."""
+        """Handle the outcome of a write by the driver thread, and start the next write if any."""
         if not (device := self._device):  # The output was released while the write was stuck.
             return
         self._timeout.stop()
@@ -166,7 +171,9 @@ class KernelOutput:
         else:
             self._close_device()
 
-        if timed_out:  # Its order has failed already, and `_report` may have begun the next.
+        # `_on_timeout` has already reported this write as failed, and `_report` may have begun a
+        # new write. So do not call `_finish` here.
+        if timed_out:
             assert self._listener
             self._listener.rewrite()
         elif reading and ending is Ending.FAILED:
@@ -192,7 +199,7 @@ class KernelOutput:
         self._listener.rewrite()
 
     def _reopen(self) -> None:
-        """Look for the device that has gone. If it is back, have the rules give a new order."""
+        """Try to reopen a device that disappeared. On success, have the level decided anew."""
         try:
             device, levels = self._source.open(self._config)
             if levels != self._levels:
@@ -220,13 +227,13 @@ class KernelOutput:
         self._counts = self._counts._replace(failures=self._counts.failures + 1)
 
     def _finish(self, result: Result | None) -> None:
-        """End the order under way, with its result or with None to have it decided anew."""
+        """Call the callback that `write` was given. None asks for the level to be decided anew."""
         done, self._done = self._done, None
         assert done
         done(result)
 
     def _report(self, observed: Observed) -> None:
-        """Tell the listener what others have done to the device, if anything."""
+        """Tell the listener of any changes that other programs or the kernel made to the device."""
         if observed and self._listener:
             self._listener.changed_by_others(observed, self._result())
 

@@ -1,21 +1,25 @@
-"""Tracks what is known of a kernel backlight that other programs write to, and plans our writes.
+"""Tracks the state of a kernel backlight that other programs also write, and plans our writes.
 
-It is a state machine with no I/O and no clock. Each function returns the next `DeviceState`:
+This module is a state machine with no I/O and no clock. An *order* is the daemon's request to show
+a value. The *rules* (the package _rules) decide that value. Each function returns the next
+`DeviceState`:
 
-    take_order   the rules want a value shown
+    take_order   begins an order
     plan         picks our next write to a file, or completes the order
-    end_write    that write has succeeded, has failed, or has not gone out
-    observe      both files have been read; it also returns the events for the rules
+    end_write    records that our write has succeeded, has failed, or was skipped
+    observe      takes a reading of `brightness` and `bl_power`, and also returns the changes found
 
-The daemon is one writer among several. So it compares, and writes only where needed:
+Other programs write the same files, so the daemon reads first, and writes only where needed:
 
-- A change in a file that is not our own write is another program's, and goes to the rules.
-- That voids the order, which was decided before it. A `Write` names the contents that it was
-  planned for, and goes out only if the files still have them.
-- The rules mostly want what the other program wrote, and then nothing is written.
-- Nobody tells us whether that program's write has worked. So we repeat it once, after a second.
-- A higher value waits until the other program pauses, so that its fade does not flicker. The wait
-  also hides that a shell's `>` looks like a write of the old value to `bl_power`.
+- A change that the daemon did not make is another program's write, and is reported to the rules.
+- Such a change cancels the current order, which is now out of date. Each `Write` records the file
+  contents that it expects, and is skipped if the contents differ.
+- The rules usually accept the other program's value, and then the daemon has nothing to write.
+- The daemon cannot tell whether the driver accepted the other program's value. So the daemon
+  writes that value once more, a second later.
+- The daemon raises the brightness only once the other program pauses, so that a fade by that
+  program does not flicker. The wait also prevents a flash on `echo 1 > bl_power`, where the shell's
+  opening of the file looks like a write of the old value.
 """
 
 from enum import Enum, auto
@@ -39,7 +43,7 @@ class Files(NamedTuple):
 
 
 class FileReading(NamedTuple):
-    """The files, and for each whether the kernel has signalled a write since the last reading."""
+    """The contents of both files, and whether each file was written since the last reading."""
 
     files: Files
     brightness_written: bool = False
@@ -47,46 +51,52 @@ class FileReading(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """What the rules want."""
+    """What the daemon wants the device to show."""
 
     value: int  # 0 is dark.
-    switched_off: bool = False  # `bl_power` keeps the light off, so `brightness` stays as it is.
+    # True if `bl_power` keeps the light off. The file `brightness` is then left unchanged.
+    switched_off: bool = False
 
 
 class Write(NamedTuple):
-    """One write of ours to one file."""
+    """One planned write by the daemon to one sysfs file."""
 
     file: File
     value: int
     expected: Files
 
     def is_stale(self, files: Files) -> bool:
-        """Return whether the files have changed since it was planned. Then it must not go out."""
+        """Return whether the files changed after this write was planned. If so, it is skipped."""
         return files != self.expected
 
 
 class Ending(Enum):
-    """How a write of ours has ended."""
+    """How a write by the daemon has ended."""
 
     ACCEPTED = auto()
     FAILED = auto()
-    WITHHELD = auto()  # Another program came first.
+    WITHHELD = auto()  # The write was skipped, because another program wrote first.
 
 
 class DeviceState(NamedTuple):
     """All that is known of one open device."""
 
-    files: Files  # As last read. While we write, as they were before.
+    files: Files  # The files as last read. Not updated while our own write is in progress.
     accepted: int  # The last value of `brightness` that the driver is known to have taken.
     on_off: bool = False  # The driver ignores `brightness`, and only switches by `bl_power`.
-    goal: Goal | None = None  # That of the order under way, unless another write has voided it.
+    # The value that the daemon is trying to show. None once the attempt has ended, or another
+    # program's write has cancelled it.
+    goal: Goal | None = None
     writing: Write | None = None
     failed: bool = False  # Our last write has failed.
-    value_due: bool = True  # `brightness` is to be written, even if it has the right value.
-    power_due: bool = True  # `bl_power` is to be cleared when the light is next lit.
-    raise_at_ms: float | None = None  # Until then, only an order that insists raises the value.
-    repeat_at_ms: float | None = None  # When to repeat another program's write.
-    reread_at_ms: float | None = None  # When to read a `bl_power` again that has just changed.
+    value_due: bool = True  # Whether to write `brightness` even if the file has the right value.
+    power_due: bool = True  # Whether to write 0 to `bl_power` when the light is next lit.
+    # Another program may be fading the light. Until this time, the daemon does not raise
+    # `brightness`, unless `value_due` is set.
+    raise_at_ms: float | None = None
+    # When to write another program's value again, in case the driver refused that program's write.
+    repeat_at_ms: float | None = None
+    reread_at_ms: float | None = None  # When to read `bl_power` again after it has changed.
 
     @property
     def shown(self) -> int:
@@ -104,14 +114,16 @@ class DeviceState(NamedTuple):
 
 
 def first_state(files: Files, on_off: bool) -> DeviceState:
-    """Return the state of a device that has just been opened. Its first order always writes."""
+    """Return the state of a newly opened device. The first value is written even if unchanged."""
     return DeviceState(files, accepted=files.brightness, on_off=on_off)
 
 
 def take_order(state: DeviceState, goal: Goal, insist: bool) -> DeviceState:
-    """Begin an order. With `insist` it writes whatever the files say, since they can be wrong.
+    """Set `goal` as the value to show. `plan` then picks the writes.
 
-    A light that only dims by itself leaves `bl_power` alone, which would light a blanked display.
+    With `insist`, the value is written even if the file already holds it, because the file may not
+    match the hardware. Automatic dimming does not insist, and leaves `bl_power` alone: clearing
+    `bl_power` would light a blanked display.
     """
     return state._replace(
         goal=goal,
@@ -121,7 +133,7 @@ def take_order(state: DeviceState, goal: Goal, insist: bool) -> DeviceState:
 
 
 def plan(state: DeviceState, now_ms: float) -> DeviceState:
-    """Set `writing` to the order's next write. If there is none, the order is complete."""
+    """Set `writing` to the next write that the goal needs. If none is due, clear the goal."""
     goal, files = state.goal, state.files
     assert goal and not state.writing
     value = files.brightness if goal.switched_off else goal.value
@@ -142,7 +154,7 @@ def plan(state: DeviceState, now_ms: float) -> DeviceState:
 def end_write(
     state: DeviceState, ending: Ending, reading: FileReading, now_ms: float
 ) -> tuple[DeviceState, Observed]:
-    """Account for our own write, and observe what else the reading after it shows."""
+    """Record how our own write ended. Return the new state, and any changes made by others."""
     write, files = state.writing, state.files
     assert write
     if ending is Ending.WITHHELD:
@@ -150,8 +162,9 @@ def end_write(
 
     failed = ending is Ending.FAILED
     if write.file == "brightness":
-        # The kernel stores a value before the driver can refuse it, except while the driver is
-        # leaving. No errno tells which of the two has happened.
+        # A failed write normally still changes the file, because the kernel stores the value before
+        # it calls the driver. The exception is a driver that is being unbound. The errno does not
+        # tell these cases apart, so compare the file's contents.
         stored = not failed or reading.files.brightness != files.brightness
         state = state._replace(
             files=Files(write.value, files.bl_power) if stored else files,
@@ -160,7 +173,7 @@ def end_write(
             raise_at_ms=None,
             repeat_at_ms=None,
         )
-    elif not failed:  # After a failure the kernel puts `bl_power` back.
+    elif not failed:  # After a failed write, the kernel restores the old value of `bl_power`.
         state = state._replace(files=Files(files.brightness, write.value))
         reading = reading._replace(bl_power_written=reading.files.bl_power != write.value)
     goal = None if failed else state.goal
@@ -170,7 +183,10 @@ def end_write(
 def observe(
     state: DeviceState, reading: FileReading, now_ms: float
 ) -> tuple[DeviceState, Observed]:
-    """Return the new state, and what others have done to the device. Not while we are writing."""
+    """Return the new state, and the changes that others have made to the device's files.
+
+    Must not be called while our own write is in progress.
+    """
     assert not state.writing
     old, new = state.files, reading.files
     if new == old and not reading.brightness_written and not reading.bl_power_written:
@@ -179,8 +195,9 @@ def observe(
 
     observed: Observed = []
     if new.bl_power != old.bl_power:
-        # It may be a write that is under way. Then its signal comes later, or it fails, and the
-        # kernel takes it back with no signal.
+        # Another program's write to `bl_power` may still be in progress. If that write succeeds,
+        # the kernel notifies us later. If it fails, the kernel silently restores the old value. So
+        # read the file again later.
         state = state._replace(power_due=False, reread_at_ms=now_ms + REPEAT_AFTER_MS)
     if reading.bl_power_written:
         observed.append(PowerWrite(new.bl_power))
@@ -189,12 +206,14 @@ def observe(
         observed.append(PowerFound(new.bl_power, lit=state.shown > 0))
     if new.brightness != old.brightness:
         state = state._replace(
-            value_due=state.failed,  # That write has gone to the driver in place of ours.
+            # The other program's write makes ours unnecessary, unless our last write failed.
+            value_due=state.failed,
             raise_at_ms=now_ms + RAISE_AFTER_MS,
             repeat_at_ms=now_ms + REPEAT_AFTER_MS,
         )
     if new.brightness != old.brightness or reading.brightness_written:
-        # Of two writes that are found together, a switch to off counts last.
+        # If both files were written, the order of the writes is unknown. When `bl_power` says off,
+        # report the `brightness` write first, so that the light ends up off.
         observed.insert(
             0 if new.bl_power else len(observed), Overwrite(new.brightness, old.brightness)
         )
@@ -202,13 +221,13 @@ def observe(
 
 
 def lose_device(state: DeviceState) -> DeviceState:
-    """Return the state of a device that has gone. That counts as a failed write."""
+    """Return the state after the device has disappeared, which counts as a failed write."""
     accepted = state.accepted if state.failed else state.files.brightness
     return state._replace(accepted=accepted, failed=True, goal=None, writing=None)
 
 
 def deadline_ms(state: DeviceState, now_ms: float) -> float | None:
-    """Return when to read the files and take an order again, if nothing happens before."""
+    """Return when the daemon must next reread the files and reconsider its value, or None."""
     times = (state.raise_at_ms, state.repeat_at_ms, state.reread_at_ms)
     return min((it for it in times if it is not None and it > now_ms), default=None)
 

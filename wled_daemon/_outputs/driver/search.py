@@ -1,4 +1,7 @@
-"""Decides which device a light has. "auto" keeps the one it has found, whatever else turns up."""
+"""Finds and opens a light's device in /sys/class/backlight.
+
+With `kernel_device = "auto"`, a light keeps the first device found, even if others appear later.
+"""
 
 from contextlib import suppress
 from pathlib import Path
@@ -13,23 +16,23 @@ from wled_daemon._outputs.driver.levels import DriverLevels
 
 
 class Search:
-    """Finds and opens one backlight's device, and remembers it until the next boot."""
+    """Finds and opens one backlight's device, and remembers the device's name until a reboot."""
 
     simulation = None
 
     def __init__(self, runtime_dir: Path | None) -> None:
         self.held: str | None = None  # The name of the device that was last opened.
         self._runtime_dir = runtime_dir
-        # The names of the other devices that have been there at the same time as the held one.
+        # The names of the devices that existed alongside the device `held`.
         self._others: frozenset[str] = frozenset()
 
     def note_others(self) -> None:
-        """Remember the other devices, so that none is mistaken for ours under a new name."""
+        """Record the other devices' names, so that none is later taken for our device renamed."""
         if self.held in (names := backlight_class.foreign_devices()):
             self._others = frozenset(names) - {self.held}
 
     def check(self, config: KernelConfig) -> None:
-        """Raise HardwareError if `open` would."""
+        """Raise HardwareError if the device cannot be opened."""
         self._open(config)[0].close()
 
     def open(self, config: KernelConfig) -> tuple[BacklightDevice, DriverLevels]:
@@ -38,8 +41,8 @@ class Search:
         self.held = device.name
         self.note_others()
         if self._runtime_dir:
-            # Note the name for later processes. They need it only to choose between several
-            # devices, so a failure to write it is ignored.
+            # Save the device's name in a file, for later runs of the daemon. They need the name
+            # only to choose between several devices, so a failed write is ignored.
             with suppress(OSError):
                 _note(self._runtime_dir, config).write_text(device.name)
         return device, levels
@@ -67,7 +70,7 @@ class Search:
 
 
 def drives(config: Config, name: str, runtime_dir: Path) -> bool:
-    """Return whether the config names this device, or its "auto" has had it in this boot."""
+    """Return whether the config selects the device `name`, or "auto" chose it since the boot."""
     for kernel in config.kernel_devices:
         try:
             if find_name(kernel) == name:
@@ -79,7 +82,7 @@ def drives(config: Config, name: str, runtime_dir: Path) -> bool:
 
 
 def _noted(runtime_dir: Path | None, config: KernelConfig) -> str | None:
-    """Return the device that a daemon has last had for this light, in this boot."""
+    """Return the name of the device that the daemon last opened for this light since the boot."""
     with suppress(OSError, ValueError):
         return _note(runtime_dir, config).read_text() if runtime_dir else None
     return None

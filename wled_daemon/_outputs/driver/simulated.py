@@ -12,7 +12,7 @@ _MAX_BRIGHTNESS = 255  # The device's max_brightness, unless the config's max_va
 
 
 class SimulatedBacklight:
-    """The source of a simulated device. Nobody else writes to it, and it never fails."""
+    """Provides a simulated device, which never fails and which no other program writes to."""
 
     def __init__(self) -> None:
         self.held: str | None = None
@@ -42,7 +42,8 @@ class _SimulatedDevice:
 
     def __init__(self, backlight: SimulatedBacklight) -> None:
         self._backlight = backlight
-        self.brightness_fd = os.eventfd(0)  # A descriptor for the thread to poll, never signalled.
+        # DriverThread needs a descriptor to poll. This one never becomes ready.
+        self.brightness_fd = os.eventfd(0)
 
     def read(self) -> tuple[int, int]:
         return self._backlight.files["brightness"], self._backlight.files["bl_power"]

@@ -1,4 +1,4 @@
-"""Does all that can block on a kernel backlight, whose driver may have to wait for an I²C bus."""
+"""Runs a kernel backlight's blocking calls on a thread, since a driver may wait for an I²C bus."""
 
 import os
 import select
@@ -11,12 +11,12 @@ from typing import Protocol
 from wled_daemon._loop.loop import Done, WatchingLoop, guarded
 from wled_daemon._outputs.driver.protocol import Ending, File, Files, Write
 
-# The callback for the end of a write, with the cause if it has failed. It runs on the main loop.
+# Called on the main loop when a write ends. The second argument is the error text, or None.
 WriteDone = Callable[[Ending, str | None], None]
 
 
 class DriverDevice(Protocol):
-    """An open device. _linux/backlight_class.py describes each member."""
+    """An open sysfs backlight. `BacklightDevice` in _linux/backlight_class.py documents it."""
 
     name: str
     brightness_fd: int
@@ -30,10 +30,11 @@ class DriverDevice(Protocol):
 
 
 class DriverThread:
-    """Makes our writes to one device, and calls `on_write` after others' writes to `brightness`.
+    """Writes to one device, and calls `on_write` when another program writes to `brightness`.
 
-    The kernel signals our own writes too. The thread clears those signals, so they never reach
-    the main loop. It owns the device, and closes it when it ends.
+    The kernel notifies pollers of the daemon's own writes too. The thread discards those
+    notifications, so they never reach the main loop. The thread owns the device, and closes the
+    device on exit.
     """
 
     def __init__(self, device: DriverDevice, loop: WatchingLoop, on_write: Done) -> None:
@@ -53,7 +54,7 @@ class DriverThread:
         os.eventfd_write(self._job_fd, 1)
 
     def withdraw(self) -> None:
-        """Withhold the submitted write, unless it has begun."""
+        """Cancel the submitted write, unless the thread has already begun it."""
         self._withdrawn = True
 
     def close(self) -> None:
@@ -64,7 +65,8 @@ class DriverThread:
 
     def _work(self) -> None:
         device, poll = self._device, select.poll()
-        # Clear the signal that sysfs gives for a file that has never been read.
+        # poll() reports a sysfs file as changed until the file is first read. This call reads the
+        # file.
         device.wait_for_driver()
         poll.register(self._job_fd, select.POLLIN)
         poll.register(device.brightness_fd, select.POLLPRI)
@@ -72,7 +74,8 @@ class DriverThread:
             ready = dict(poll.poll())
             if device.brightness_fd in ready:
                 device.wait_for_driver()
-                # Stop polling a device that has gone, since it would be signalled for ever.
+                # Stop polling a device that has disappeared, or poll() would return at once for
+                # ever.
                 if not self._is_present():
                     poll.unregister(device.brightness_fd)
                 self._loop.post(self._on_write)
@@ -88,7 +91,8 @@ class DriverThread:
     def _write(self, write: Write) -> tuple[Ending, str | None]:
         device = self._device
         try:
-            # Let another program's write end first, or ours would queue behind it and undo it.
+            # Wait for any write by another program to end. Otherwise our write would queue behind
+            # that write and overwrite its value.
             device.wait_for_driver()
             if write.is_stale(Files(*device.read())) or self._withdrawn:
                 return Ending.WITHHELD, None
