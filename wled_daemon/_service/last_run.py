@@ -103,7 +103,10 @@ class DimmedLights:
         if not (outcome.dimming or noted or light.failed):
             return
         rests = outcome.target and any(it not in ("night", "exit") for it in outcome.dimming)
-        has_yet_to_wake = light.level < outcome.level and (noted or light.failed)
+        # After a failed write the level is not known: a write of 0 that is stuck may yet end.
+        has_yet_to_wake = outcome.level and (
+            light.failed or (noted and light.level < outcome.level)
+        )
         if (rests or has_yet_to_wake) and not noted:
             self._names.append(light.name)
             self.write()

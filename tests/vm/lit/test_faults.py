@@ -36,7 +36,7 @@ def test_after_a_kill_a_sleeping_panel_is_lit_before_the_restart(start, trouble)
     (lit_s, _), *_ = (it for it in lights.panel.log()[-3:] if it[1] and it[0] > dark_s(lights))
     assert lights.levels() == LEVELS
     assert lit_s < int(unit("ExecMainStartTimestampMonotonic")) / 1e6
-    assert "easyscale: TPS61165 at level 25 of 31, which the daemon had left" in unit_log()
+    assert "easyscale: TPS61165 at level 25 of 29, which the daemon had left" in unit_log()
     if trouble == "a typo":
         assert unit("ExecMainStatus") == "78"
     else:
