@@ -46,11 +46,11 @@ def chips(arguments: Arguments) -> None:
 
 
 def _levels(chip: Chip) -> Table:
-    """Return the current in mA at each brightness level of the chip's main group of LEDs.
+    """Return the LED current in mA at each brightness level, for the chip's main group of LEDs.
 
-    No real board is known here, so the figures use the chip's default or example values for the
-    resistor and the current limit. If the chip has a SEL pin, which selects a second range of
-    currents, the figures assume that a GPIO line drives that pin.
+    The real currents depend on the board's resistor and mA limit, which are unknown here. So the
+    chip's default or example values are used. Some chips have a SEL pin, which selects a second
+    range of currents. The result assumes that a GPIO line drives that pin.
     """
     return planner_for(Circuit(chip, sel="line" if chip.has_sel else "low")).ladders[0]
 

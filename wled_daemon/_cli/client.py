@@ -61,7 +61,7 @@ class Client:
         ]
 
     def absence(self, light: str) -> Unavailable | None:
-        """Return an error that says which hardware `light` is waiting for, or None if not waiting.
+        """If `light` is waiting for its hardware, return an error that says so. Else return None.
 
         Until its hardware appears, a configured light is left out of the result of `lights()`.
         """
@@ -82,7 +82,7 @@ class Client:
             raise self._explain(error, path) from None
 
     def _require_newer_properties(self, light: Properties) -> Properties:
-        """Return `light`, or raise WledError if a missing property shows the daemon is outdated."""
+        """Return `light`. Raises WledError if the daemon is too old to have all its properties."""
         if not light.keys() >= _NEWER_PROPERTIES:
             raise self._outdated()
         return light
@@ -92,13 +92,14 @@ class Client:
         if error.name == f"{names.ERROR_PREFIX}Unavailable":
             return Unavailable(error.message)
         if error.name.startswith(names.ERROR_PREFIX):
-            # wledctl itself chooses the options that it passes to the D-Bus method Adjust. So an
-            # unknown option means an outdated daemon: version 0.2.0, for one, lacks `wake`.
+            # wledctl passes only valid options to the D-Bus method Adjust. If the daemon does not
+            # know one, the daemon is outdated. For example, version 0.2.0 lacks `wake`.
             unknown_option = error.message.startswith("there is no option ")
             return self._outdated() if unknown_option else RequestError(error.message)
         kind = error.name.removeprefix(_DBUS_ERROR)
         if kind in ("UnknownObject", "UnknownMethod") and path != names.ROOT:
-            # _no_such_light() lists the lights, so it also detects an outdated daemon.
+            # The cause may also be an outdated daemon. _no_such_light() detects that case when it
+            # asks for the list of lights.
             return self._no_such_light()
         if kind == "AccessDenied":
             return AccessDenied(
@@ -106,8 +107,8 @@ class Client:
                 " 'sudo usermod -aG video $USER', then log in again"
             )
         system = self._bus_kind == "system"
-        # A failed start is reported as Spawn.* or TimedOut by dbus-daemon, and as NameHasNoOwner
-        # by dbus-broker.
+        # If the bus fails to start our daemon, the error's name depends on the bus program:
+        # dbus-daemon reports Spawn.* or TimedOut, and dbus-broker reports NameHasNoOwner.
         not_started = kind.startswith(("Spawn.", "TimedOut", "NameHasNoOwner"))
         if system and self._may_start and not_started and (cause := _why_it_failed()):
             return BusError(f"wled-daemon cannot start: {cause}")

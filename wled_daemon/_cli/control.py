@@ -18,7 +18,7 @@ def save_and_restore(arguments: Arguments) -> None:
 
 
 def info(arguments: Arguments) -> None:
-    """Print a light's details, or a one-line summary if only -s (save) or -r (restore) is given."""
+    """Print a light's details. For a bare `wledctl -s` or `wledctl -r`, print just one line."""
     if not arguments.command and (arguments.save or arguments.restore):
         _report(arguments, _client(arguments))
     else:

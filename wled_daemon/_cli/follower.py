@@ -20,7 +20,7 @@ class View(Protocol):
     watched: tuple[str, ...]  # The names of the properties whose changes the view wants.
 
     def update(self, light: Properties) -> None:
-        """Receive all of the light's properties, after one named in `watched` has changed."""
+        """Called with all of the light's properties when a property in `watched` has changed."""
 
     def gone(self, error: WledError) -> None:
         """Report that the light cannot be reached, because of `error`."""
@@ -49,14 +49,14 @@ class Follower:
         self._poll = select.poll()
 
     def end_with_reader(self, fd: int) -> None:
-        """Make `run` return when the program that reads from the pipe `fd` closes its end.
+        """Make `run` return as soon as the reading end of the pipe `fd` is closed.
 
         poll() reports the closing as POLLERR, so we notice without having to write to the pipe.
         """
         self._poll.register(fd, select.POLLERR)
 
     def run(self) -> None:
-        """Follow the light until SIGINT or SIGTERM, or until the output's reader has gone."""
+        """Report the light's changes until SIGINT or SIGTERM, or until the output pipe closes."""
         try:
             self._stop_on_signals()
             self._subscribe()
@@ -133,7 +133,7 @@ class Follower:
             self._view.update(self._light)
 
     def _report_gone(self, error: WledError) -> None:
-        """If `wait` is set, tell the view that the light has gone, unless it was already told."""
+        """If `wait` is set, tell the view that the light has gone. Do so once per absence."""
         if self._wait and not self._told_gone:
             self._light, self._told_gone = {}, True
             self._view.gone(error)

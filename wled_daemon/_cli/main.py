@@ -98,7 +98,7 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
 
 
 def _import_command(command: str) -> tuple[Run, AddFlags | None]:
-    """Return two functions: one runs `command`, the other (or None) declares its arguments.
+    """Return the function that runs `command`, and the one that declares its arguments, if any.
 
     Only that command's module is imported. Desktops run wledctl on each press of a brightness key,
     so it must start fast.

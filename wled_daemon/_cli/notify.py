@@ -29,9 +29,9 @@ class ChangeFilter:
     def __call__(self, light: Properties) -> bool:
         """Return whether the light's new properties should be shown."""
         if light["Target"] and not light["Brightness"]:
-            # The light should be on but is dark for now, as during a suspend or while the daemon
-            # recovers from a fault. Show nothing, and leave `_last` alone, so that nothing is shown
-            # when the light comes back on at its old level.
+            # The light is dark only temporarily, for example during a suspend or after a fault.
+            # Show no notification. Keep `_last` as it is, so that coming back on at the old level
+            # does not count as a change.
             return False
         last, self._last = self._last or light, light
         changed = {name for name in self.WATCHED if light[name] != last[name]}
@@ -66,7 +66,7 @@ class Notifier:
         """Do nothing, because a missing light is not worth a notification."""
 
     def flush(self) -> None:
-        """Show the newest change, if any. If showing fails repeatedly, print only one error."""
+        """Show the newest change, if any. In a run of failures, print only the first error."""
         if not self._due:
             return
         light, self._due = self._due, None

@@ -1,4 +1,4 @@
-"""Prints a light: as text for people, as brightnessctl's line (-m), or as JSON."""
+"""Prints a light's state as plain text, in the format of 'brightnessctl -m', or as JSON."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def print_json(value: object) -> None:
 
 
 def as_record(light: Properties) -> dict[str, object]:
-    """Return the D-Bus properties for JSON output, renamed as in MaxBrightness -> max_brightness.
+    """Return the light's D-Bus properties for JSON output, with their names in snake_case.
 
     Properties that change without a PropertiesChanged signal (UNSIGNALLED) are left out.
     """
@@ -68,7 +68,7 @@ def whole_percent(light: Properties) -> int:
 
 
 def is_kernel(light: Properties) -> bool:
-    """Return whether a kernel driver runs the light. Such a light reports a negative Current."""
+    """Return whether a kernel driver controls the light. If so, its Current (mA) is negative."""
     return bool(light["Current"] < 0)
 
 
@@ -96,8 +96,8 @@ def details(light: Properties) -> str:
     }
     if rows["Value"] < 0:
         del rows["Value"]
-    # A kernel backlight needs no real-time priority. Unlike a chip, it is not turned off after a
-    # failed write.
+    # Two rows differ for a kernel driver's backlight. The daemon needs no real-time priority to
+    # write to such a light, and does not turn the light off after a failed write.
     if is_kernel(light):
         del rows["Real time"]
         if light["Verification"] == "failed":

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 __all__ = ["Arguments", "BadValue", "Parser"]
 
-# A switch is an option without a value. This maps a switch's argparse `action` to the pair (value
-# if the switch is given, value if it is absent).
+# A switch is an option that takes no value, such as --quiet. For each argparse `action` of a
+# switch, this table has two results: the one to store if the switch is given, and the one if it is
+# not.
 _SWITCHES: dict[str, tuple[object, object]] = {
     "store_true": (True, False),
     "store_false": (False, True),
@@ -28,11 +29,11 @@ _SWITCHES: dict[str, tuple[object, object]] = {
 
 
 class BadValue(Exception):
-    """Raised for an invalid value by an argument's converter (the `type` of `add_argument`)."""
+    """An argument's value is invalid. The function given as `type=` to `add_argument` raises it."""
 
 
 class Argument:
-    """An option or a positional argument. Takes argparse's keywords, `implied` and `negation`.
+    """An option or a positional argument, declared with argparse's keywords plus two of our own.
 
     `implied` is the value that an option gets when given alone, as in -n. Any other value has to be
     joined to the option, as in -n2.
@@ -49,7 +50,7 @@ class Argument:
         self.is_option = names[0].startswith("-")
         self.label: str = "/".join(self.names) if self.is_option else keywords["metavar"]
         self.dest: str = keywords.get("dest", names[-1].lstrip("-").replace("-", "_"))
-        # None for any argument that takes a value.
+        # The argparse action, such as "store_true". None if the argument takes a value.
         self.action: str | None = keywords.get("action")
         self.const, self.default = _SWITCHES.get(
             self.action or "", (keywords.get("const"), keywords.get("default"))
@@ -81,7 +82,7 @@ class Parser:
         self.description = description
         self.usage: str | None = None
         self.epilog: str | None = None
-        self.group: str | None = None  # The help's heading for the arguments that are added next.
+        self.group: str | None = None  # The --help heading under which to list new arguments.
         self.arguments: list[tuple[str | None, Argument]] = []  # Pairs of heading and argument.
         self._options: dict[str, Argument] = {}
         self._format_help = format_help
@@ -89,7 +90,7 @@ class Parser:
         self.add_argument("-h", "--help", action="help", help="show this help message and exit")
 
     def add_argument(self, *names: str, **keywords: Any) -> None:
-        """Declare an argument. A name that is reused is taken away from the earlier option."""
+        """Declare an argument. If an earlier option has the same name, that option loses it."""
         argument = Argument(names, keywords)
         for _, earlier in self.arguments:
             earlier.names = tuple(name for name in earlier.names if name not in argument.names)
@@ -104,7 +105,7 @@ class Parser:
         sys.exit(2)
 
     def count_options(self, words: list[str]) -> int:
-        """Return how many words come before the first operand."""
+        """Return how many words at the start of `words` are options or their values."""
         rest = list(words)
         while rest and _is_option(rest[0]):
             self._take_options(rest)
@@ -157,10 +158,10 @@ class Parser:
         return options
 
     def _take_value(self, name: str, rest: list[str]) -> str | None:
-        """Return the value for an option typed without an attached value, or None if there is none.
+        """Find the value of the option `name`, which was typed with no value joined to it.
 
-        An option declared with `implied` gets that value. Any other option takes the next word,
-        which is removed from `rest`.
+        An option declared with `implied=X` gets X. Any other option takes the next word, which is
+        removed from `rest`. Return None if the value is missing.
         """
         if implied := self._options[name].implied:
             if rest and rest[0] and not rest[0].strip("0123456789."):

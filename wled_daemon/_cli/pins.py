@@ -17,9 +17,9 @@ def gpiod_version() -> str:
 def check(config: Config, is_ours: Callable[[str], bool]) -> None:
     """Check the config's pins, and raise WledError if the daemon would refuse one.
 
-    A GPIO line that some wled-daemon already holds counts as free if `is_ours` returns True for it.
-    `is_ours` gets the line as a string such as "/dev/gpiochip0:17", and should say whether the
-    holder is the daemon that this config is for.
+    If a wled-daemon already holds a GPIO line, `is_ours` is called with a string such as
+    "/dev/gpiochip0:17". It should return True if that daemon is the one being configured. The line
+    then counts as free.
     """
     from wled_daemon._hardware.gpio_lines import CONSUMER, find_line
     from wled_daemon._wire.hardware import RealHardware
@@ -37,7 +37,7 @@ def check(config: Config, is_ours: Callable[[str], bool]) -> None:
 
 
 def cautions(config: Config) -> Iterator[str]:
-    """Yield a warning, as 'cause; fix', for each line that is usable but may be a bad choice."""
+    """Yield a 'cause; fix' warning for each GPIO line that is usable but may be a bad choice."""
     from wled_daemon._hardware import raspberry_pi
     from wled_daemon._hardware.gpio_lines import find_line
 
@@ -48,9 +48,9 @@ def cautions(config: Config) -> Iterator[str]:
             if caution := line.caution():
                 yield caution
             if key != "sel_line" and raspberry_pi.is_pi(line.chip_label):
-                # A pin's pull resistor can light the LEDs during the boot. The loopback pin, an
-                # input that reads back the chip's control line, is checked too, because both pins
-                # are on the same wire.
+                # During the boot, a GPIO pin's pull resistor can turn the LEDs on. That includes
+                # the loopback pin, an input that is wired to the chip's control line to read it
+                # back.
                 flash = key == "flash_line"
                 if hazard := raspberry_pi.boot_hazard(line.offset, wiring.active_low and not flash):
                     what = "the flash is on" if flash else "the LEDs run at full scale"

@@ -35,16 +35,17 @@ def backlight_of(light: Properties, config: Config) -> OutputConfig | None:
 
 
 def loopback_advice(status: str, wiring: Wiring) -> str | None:
-    """Return 'cause; fix' for a fault of the wire that reads back the chip's line, else None.
+    """Return advice, as 'cause; fix', if the loopback has a fault. Otherwise return None.
 
-    `status` is the value of the light's D-Bus property Loopback.
+    The loopback is a wire from the chip's control line to a GPIO input, which reads the pulses
+    back. `status` is the value of the light's D-Bus property Loopback.
     """
     advice = _LOOPBACK_ADVICE.get(status)
     return advice and advice.format(line=wiring.line, loopback=wiring.loopback)
 
 
 def _ladders(output: OutputConfig, light: Properties) -> Sequence[Sequence[float]]:
-    """For each light of `output`, return the current or the driver's value at every level."""
+    """Return one list per light, with each level's LED current in mA or kernel driver value."""
     if isinstance(output, ChipConfig):
         return planner_for(output.circuit).ladders
     with suppress(HardwareError):

@@ -82,7 +82,7 @@ def stop() -> None:
 
 
 def restart() -> None:
-    _systemctl("reset-failed")  # Earlier failures may have used up systemd's start limit.
+    _systemctl("reset-failed")  # After repeated failures, systemd would refuse to start it.
     started = _systemctl("restart")
     if started.returncode:
         unit = find()

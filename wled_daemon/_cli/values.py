@@ -50,7 +50,7 @@ def parse_exponent(text: str) -> float:
 
 
 def parse_class(text: str) -> str:
-    """Check the value of brightnessctl's --class, of which only 'backlight' is supported."""
+    """Check the value of --class, an option copied from brightnessctl. It must be 'backlight'."""
     if text != "backlight":
         raise BadValue(
             f"wled-daemon has only the class 'backlight'; use brightnessctl for {text!r}"
@@ -59,7 +59,7 @@ def parse_class(text: str) -> str:
 
 
 def parse_duration(text: str) -> int:
-    """Return a duration such as 300ms or 1.5s in milliseconds."""
+    """Convert a duration, such as "300ms" or "1.5s", to a number of milliseconds."""
     number, unit = _number_and_unit(text.strip().lower())
     if number and unit in _MS and (length_ms := round(float(number) * _MS[unit])) < 2**32:
         return length_ms
@@ -67,7 +67,7 @@ def parse_duration(text: str) -> int:
 
 
 def parse_rate(text: str) -> float:
-    """Return a sample rate such as 24MHz in Hz."""
+    """Convert a sample rate, such as "24MHz", to a number of hertz."""
     number, unit = _number_and_unit(text.strip().lower().removesuffix("hz"))
     if number and unit in _HZ and float(number):
         return float(number) * _HZ[unit]

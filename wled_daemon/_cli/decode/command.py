@@ -19,8 +19,8 @@ from wled_daemon._sim.model import us
 
 # The sample period at 10 MHz, which is the sample rate that this command recommends to the user.
 _ADVISED_SAMPLE_NS = 100
-# Some flags are shared with 'wledctl setup'. These help texts replace setup's where those would
-# mislead a user of 'wledctl decode'.
+# 'wledctl decode' borrows some flags, with their help texts, from 'wledctl setup'. For the flags
+# below, the borrowed text would mislead, so this table replaces it.
 _HELP = {
     "max_current_ma": "the LEDs' rating per channel; warn if the capture goes above it",
     "active_low": f"{FLAGS['active_low'][1]}, and the capture was taken before it",
@@ -61,7 +61,7 @@ def _add_key(parser: Parser, key: str) -> None:
 
 
 def decode(arguments: Arguments) -> None:
-    """Print a captured waveform's LED currents and timing violations, and any caveats."""
+    """Decode a captured waveform. Print the resulting LED currents, timing faults and caveats."""
     target = find_target(arguments)
     circuit = target.circuit
     with _opened(arguments.file) as file:

@@ -38,9 +38,9 @@ class TextReport:
 
 
 class _JsonReport:
-    """Prints each change of LED current as JSON at once, and collects the timing violations.
+    """Prints the results as JSON. Each change of LED current is printed immediately.
 
-    The JSON document lists the violations last, so they are kept in a temporary file until then.
+    Timing violations come last in the JSON document, so they wait in a temporary file.
     """
 
     def __init__(self, waiting: SpooledTemporaryFile[str]) -> None:

@@ -20,7 +20,7 @@ _BIT_RANGE = re.compile(r"\[[0-9]+(:[0-9]+)?\]$")
 
 
 def find_line(capture: Capture, target: Target, name: str | None) -> Signal:
-    """Return the signal on the chip's EN/SET or EN/PWM pin. `name` is the value of --signal."""
+    """Return the captured signal of the chip's control pin. `name` is the value of --signal."""
     pwm = target.circuit.chip.pwm
     traced = _traced(capture, target.backlight, "_duty" if pwm else "_en_set")
     line = traced if traced and name is None else find_signal(capture, name, "--signal")
@@ -70,7 +70,8 @@ def _traced(capture: Capture, backlight: str | None, ending: str) -> Signal | No
 def find_signal(capture: Capture, name: str | None, flag: str) -> Signal:
     """Return the signal called `name`, or the capture's only signal if `name` is None.
 
-    Raises WledError otherwise. `flag` is the option that the error tells the user to give.
+    Raises WledError unless exactly one signal fits. The error tells the user to choose a signal
+    with the option `flag`, such as --signal.
     """
     signals = _numbered(capture.signals)
     found = signals if name is None else _matching(signals, name)
@@ -109,10 +110,10 @@ def _numbered(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def _matching(signals: Sequence[Signal], name: str) -> list[Signal]:
-    """Return the signals that match `name` exactly, or failing that, by a looser spelling.
+    """Return the signals called `name`. If none match exactly, ignore case and the like.
 
-    A signal's path is its name with its scopes, such as top.chip.en. A match of the whole path wins
-    over a match of the last parts, so that typing a whole path always selects one signal.
+    `name` may be a signal's whole path, such as top.chip.en, or only the end, such as chip.en. A
+    match of the whole path wins, so that typing a whole path always selects one signal.
     """
     for spelt in (str, _loosely, _without_range):
         wanted = name if spelt is str else _loosely(name)

@@ -23,10 +23,10 @@ _USE_CHIP = "name the chip with --chip, or a config with --config"
 
 
 class Target(NamedTuple):
-    """What a capture is decoded for: a chip as wired on its board, and one of its LED groups."""
+    """The chip that received a captured waveform, and the group of LEDs to report on."""
 
     circuit: Circuit
-    # The backlight's name, if known. 'wled-daemon --trace' begins its signal names with this name.
+    # The backlight's name, if known. In a file from 'wled-daemon --trace', it prefixes each signal.
     backlight: str | None
     group: int  # 0 for the chip's main group of LEDs, 1 for the second group.
 
@@ -68,9 +68,9 @@ def _is_absent(path: Path) -> bool:
 
 
 def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> Target:
-    """Return the chip and LED group that --chip and flags such as --rset-ohms describe.
+    """Return the chip and LED group, as given by --chip and related flags such as --rset-ohms.
 
-    To validate the flags, put them into a [backlight.panel] table and check that as a config.
+    The flags are validated by turning them into a config with one table, [backlight.panel].
     """
     catalog = Catalog(path)
     try:
@@ -81,8 +81,8 @@ def _from_flags(name: str, keys: dict[str, object], path: Path, light: str) -> T
         if key in _CHIP_SPECIFIC_KEYS and key not in chip_keys(chip):
             raise WledError(f"{flag(key)}: the {chip.name} has no use for it; leave it out")
 
-    # Decoding needs no pins and no current limit, but the config check does. So fill in dummy pins,
-    # and a limit so high that no brightness level exceeds it.
+    # The config check needs pins and a limit on the LED current, although decoding does not. So
+    # fill in dummy pins, and a limit so high that no brightness level exceeds it.
     table: dict[str, object] = {"chip": name, "max_current_ma": 1e5}
     table |= {"pwm": "?:0"} if chip.pwm else {"line": "?"}
     if chip.has_sel and "sel" not in keys:

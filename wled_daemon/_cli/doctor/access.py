@@ -50,7 +50,7 @@ class Account(NamedTuple):
 
 
 def account(name: str, more_groups: Iterable[str] = ()) -> Account | None:
-    """Return a user's account, with the groups that a new login would get plus `more_groups`.
+    """Return a user's account. Its groups are those of a fresh login, plus `more_groups`.
 
     Returns None if there is no such user.
     """

@@ -71,7 +71,7 @@ def input_roles(facts: Facts) -> Finding:
 
 
 def night(facts: Facts) -> Finding:
-    """Report whether it is night now, and the time of the next change."""
+    """Report whether a [night] period is in force, and when a period next begins or ends."""
     config = facts.require_config()
     if not config.night:
         return Finding("skipped", "the config has no [night]; it is optional")
@@ -117,7 +117,7 @@ def _require_idle(config: Config) -> IdleConfig:
 
 
 def _role(device: Capabilities, config: IdleConfig) -> str:
-    """Say whether the device's input counts as user activity, and whether it is "swallowed".
+    """Return text on whether the device's input counts as user activity, and is "swallowed".
 
     Swallowing means that the touch which wakes the panel is hidden from other programs.
     """
@@ -128,7 +128,7 @@ def _role(device: Capabilities, config: IdleConfig) -> str:
 
 
 def _missing_display(config: IdleConfig) -> Finding | None:
-    """Return a warning if follow_display is set and that display is not connected."""
+    """Return a warning if the display that the setting `follow_display` refers to is absent."""
     if not config.follow_display or drm.connected(config.connector):
         return None
     known = ", ".join(name.partition("-")[2] for name in drm.connected())

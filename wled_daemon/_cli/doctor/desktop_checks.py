@@ -61,7 +61,7 @@ def slider(facts: Facts) -> Finding:
 
 
 def _headers_advice() -> str:
-    """Return how to install the kernel headers that building the wled-backlight module needs."""
+    """Return advice on installing kernel headers, which are needed to build our kernel module."""
     system = os.uname()
     return _headers_advice_for(
         system.release, system.machine, 8 * struct.calcsize("P"), _kernel_package(system.release)
@@ -71,8 +71,8 @@ def _headers_advice() -> str:
 def _headers_advice_for(release: str, machine: str, bits: int, kernel_package: str) -> str:
     """Return advice on installing kernel headers. `bits` is the userland's word size, 32 or 64.
 
-    The headers package is not always called linux-headers-`release`. So where possible, its name is
-    derived from `kernel_package`, the package that installed the kernel.
+    The headers package is not always called linux-headers-`release`. So where possible, derive the
+    name from `kernel_package`, the package that installed the kernel.
     """
     if bits == 32 and machine == "aarch64":
         return (
@@ -140,9 +140,9 @@ def dimmers(facts: Facts) -> Finding:
     """Warn if both a desktop and the daemon change the level automatically."""
     config = facts.require_config()
     name = config.keys.light or config.light_names[0]
-    # `reached` has the lights that a desktop can control. Each value is text to append to the
-    # advice for a conflict with KDE's KWin. The text is empty unless our kernel module provides the
-    # light's device, in which case removing the module's package also ends the conflict.
+    # The keys of `reached` are the lights that a desktop can control. Each value is extra advice
+    # for ending a conflict with KDE. Only a light that uses our kernel module has such advice: to
+    # remove the module's package.
     reached = dict.fromkeys(facts.kernel_devices, "")
     if not facts.simulated and _has_device(name):
         reached[name] = ", or the package wled-daemon-dkms"
@@ -179,9 +179,9 @@ def _has_device(name: str) -> bool:
 
 
 def _file_with_bindings() -> Path | None:
-    """Return the caller's compositor config that binds the brightness keys to wledctl, or None.
+    """Return the user's compositor config file that binds a brightness key to wledctl, or None.
 
-    Under sudo, the caller is the user who ran sudo.
+    Under sudo, search the files of the user who ran sudo.
     """
     home = os.path.expanduser(f"~{os.environ.get('SUDO_USER', '')}")  # noqa: PTH111 (never raises)
     folder = Path(os.environ.get("XDG_CONFIG_HOME") or f"{home}/.config")

@@ -36,7 +36,7 @@ def kwin_runs() -> bool:
 
 
 def displays_kwin_ignores() -> list[str]:
-    """Return the connected displays if KDE's compositor, KWin, will ignore the backlight.
+    """If KDE's compositor, KWin, will ignore the backlight, return the connected displays' names.
 
     KWin uses a backlight device only for a built-in display. So the list is empty if any display is
     built in, or if KWin is not running.
@@ -48,7 +48,7 @@ def displays_kwin_ignores() -> list[str]:
 def active_dimmer() -> Dimmer | None:
     """Return a running power manager that is set to dim the backlight, or None.
 
-    Settings that cannot be read count as the desktop's defaults.
+    If a user's settings cannot be read, the desktop's defaults are assumed.
     """
     return next((it for it in _DIMMERS if any(map(it.is_on, _users_of(it.process)))), None)
 
@@ -74,8 +74,8 @@ def _has_battery() -> bool:
 
 
 def _gnome_dims(user: pwd.struct_passwd) -> bool:
-    # Run gsettings as the desktop's user, because reading a setting can create files in their
-    # runtime folder. If we cannot become that user, assume GNOME's default, which is to dim.
+    # Run gsettings as `user`. Even reading a setting can create files in /run/user/UID, and root
+    # must not own those. If we cannot become `user`, assume GNOME's default, which is to dim.
     is_root = os.geteuid() == 0
     if not is_root and os.geteuid() != user.pw_uid:
         return True

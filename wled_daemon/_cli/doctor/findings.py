@@ -41,7 +41,7 @@ class Skipped(Exception):
 def problem(error: object, fix: str = "") -> Finding:
     """Turn an error that reads 'cause; fix' into a Finding with the status "problem".
 
-    The argument `fix` is the fallback for an error whose text has no fix.
+    If the error's text has no part after a semicolon, the argument `fix` is used instead.
     """
     cause, _, own_fix = str(error).partition("; ")
     return Finding("problem", cause, own_fix or fix)
@@ -128,7 +128,7 @@ class Facts:
 
     @cached_property
     def kernel_devices(self) -> dict[str, Path]:
-        """Maps light names to folders in /sys/class/backlight, for the kernel backlights found."""
+        """The folder in /sys/class/backlight of each kernel backlight found, by light name."""
         found = {}
         for kernel in self.config.kernel_devices if self.config and not self.simulated else ():
             with suppress(HardwareError):

@@ -49,7 +49,7 @@ def line(facts: Facts) -> Finding:
 
 
 def wiring(facts: Facts) -> Finding:
-    """Warn of pins that belong to another device, or that light the LEDs during the boot."""
+    """Warn of pins that belong to another device, or that would turn the LEDs on during boot."""
     config = _require_chips(facts)
     _require_real_pins(facts)
     try:
@@ -63,7 +63,7 @@ def wiring(facts: Facts) -> Finding:
 
 
 def permissions(facts: Facts) -> Finding:
-    """Check that the daemon's user can read the config and open the devices that it names."""
+    """Check that the daemon's user can read the config and open the configured devices."""
     user = facts.daemon_user
     if not user:
         name = facts.unit and facts.unit.get("User")
@@ -97,7 +97,7 @@ def permissions(facts: Facts) -> Finding:
 
 
 def real_time(facts: Facts) -> Finding:
-    """Check that the daemon's thread that pulses the chip has, or can get, real-time priority."""
+    """Check that the daemon has, or can get, real-time priority for sending pulses to the chip."""
     config = _require_chips(facts)
     if all(backlight.wiring.pwm for backlight in config.chips):
         return Finding("skipped", "PWM needs none")
@@ -177,7 +177,7 @@ def _line_not_found(facts: Facts) -> Finding:
 
 
 def _devices(config: Config) -> Iterator[tuple[Path, int]]:
-    """Yield each file that the daemon opens for its pins, with the access that it needs."""
+    """Yield (path, os.access mode) for each file that the daemon opens to drive the chips' pins."""
     from wled_daemon._hardware.gpio_lines import find_line
 
     for backlight in config.chips:

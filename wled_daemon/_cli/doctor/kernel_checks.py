@@ -18,7 +18,7 @@ _DROP_IN = f"{_TEMPLATE}.d/wled-daemon.conf"
 
 
 def device(facts: Facts) -> Finding:
-    """Check each kernel backlight: it must exist, and its bl_power must not be blanking it.
+    """Check that each kernel backlight exists, and is not switched off by its file bl_power.
 
     Also warn if the config applies a perceptual curve to a device that is already non-linear.
     """

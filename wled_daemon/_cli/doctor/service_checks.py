@@ -80,7 +80,7 @@ def bus_policy(facts: Facts) -> Finding:
 
 
 def service(facts: Facts) -> Finding:
-    """Check that the daemon is running, has the config's lights, and can write to them."""
+    """Check that the daemon is running, has the configured lights, and can write to them."""
     if facts.unit and not facts.unit.active and not facts.on_bus:
         return _not_running(facts.unit)
     if isinstance(facts.client, WledError):

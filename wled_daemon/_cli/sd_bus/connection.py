@@ -43,8 +43,8 @@ class Closed(CallError):
 class Connection:
     """A connection to the system or session bus, which stays open until the process ends.
 
-    A call waits for its answer in a Python loop, because inside sd_bus_call() Python could not
-    handle Ctrl-C.
+    `call` waits for the reply in a Python loop. It avoids the blocking sd_bus_call(), during which
+    Ctrl-C would not work.
     """
 
     def __init__(self, kind: str) -> None:
@@ -96,7 +96,7 @@ class Connection:
         return answer[0] if answer else None
 
     def owner(self, name: str) -> str | None:
-        """Return the unique bus name of the owner of `name`, or None if it has no owner."""
+        """Return which connection (such as ":1.42") owns the bus name `name`, or None."""
         try:
             return str(self._ask_bus("GetNameOwner", name))
         except CallError:
@@ -140,7 +140,7 @@ class Connection:
         lib.sd_bus_wait(self._bus, c_uint64(left_us))
 
     def _process(self) -> bool:
-        """Let sd-bus take one step, and handle any message. Return False if it had no work."""
+        """Run sd_bus_process() once, and handle any message. Return False if sd-bus was idle."""
         message = c_void_p()
         result: int = lib.sd_bus_process(self._bus, byref(message))
         if result < 0:
@@ -160,8 +160,8 @@ class Connection:
             # Refuse the call, or a caller such as `busctl tree` would wait for an answer.
             lib.sd_bus_reply_method_errno(message, errno.EOPNOTSUPP, None)
         elif kind.value == _SIGNAL:
-            # Accept only broadcast signals. The bus delivers a signal that is addressed to us
-            # without applying our match rules, so anybody could have sent it.
+            # Accept only broadcast signals. A signal addressed directly to us bypasses our match
+            # rules, including the check of its sender, so any program could have sent it.
             if self._subscribed and not lib.sd_bus_message_get_destination(message):
                 name = lib.sd_bus_message_get_member(message).decode()
                 self._signals.append((name, body.read(message)))

@@ -15,8 +15,8 @@ try:
 except OSError as error:
     raise BusError(f"libsystemd cannot be loaded ({error}); install libsystemd0") from None
 
-# ctypes assumes that a function returns an int, so declare the ones whose returned pointer we read.
-# The other functions that we call return an int, or a pointer that we ignore.
+# ctypes assumes that every function returns an int. These functions return a pointer that we use,
+# so their return types must be declared. No other function that we call needs this.
 lib.sd_bus_message_get_destination.restype = c_char_p
 lib.sd_bus_message_get_member.restype = c_char_p
 # The struct sd_bus_error begins with two strings: the error's name and its message.

@@ -1,12 +1,12 @@
 """The bench test, in which a person watches the panel to learn how a chip counts pulses.
 
-The daemon sets a current by sending N rising edges, and the chip turns the count into a code, which
-selects the current. A chip that counts absolutely goes to code N. A chip that counts cumulatively
-adds N to its previous code. Software cannot read the code back from the chip.
+The chip stores a number, called the code, which selects the LED current. The daemon sets the code
+by sending N pulses. An "absolute" chip then goes to code N, but a "cumulative" chip adds N to its
+previous code. Software cannot read the code back from the chip.
 
-The test sends one code and then a second. It then resets the chip and sends the second code again,
-which gives the right current on both kinds of chip. So the brightness changes at the reset only if
-the chip counts cumulatively.
+The test sends two codes, one after the other. Then it resets the chip and sends the second code
+again. After a reset, both kinds of chip arrive at the right code. So if the reset changes the
+brightness, the chip is cumulative.
 """
 
 from itertools import product
@@ -25,41 +25,41 @@ _ATTEMPTS = 20
 
 
 class Pair(NamedTuple):
-    """The two currents that the bench test writes, one after the other."""
+    """Two LED currents that are set in turn, to see whether the chip adds up their pulses."""
 
     first_ma: float
     second_ma: float
     second_edges: int
-    # The final current if the chip adds the second write's pulses to those of the first.
+    # The LED current that results if the chip adds the second write's pulses to the first's.
     cumulative_ma: float
-    # Whether the two writes together send more pulses than the chip has current settings.
+    # Whether the pulses of both writes, added up, run past the end of the chip's table of currents.
     wraps: bool
 
     @property
     def ratio(self) -> float:
-        """The ratio (1 or more) between the intended final current and `cumulative_ma`."""
+        """The factor (1 or more) by which the LED current is wrong if the chip adds up pulses."""
         return max(self.second_ma / self.cumulative_ma, self.cumulative_ma / self.second_ma)
 
 
 def applies(circuit: Circuit) -> bool:
-    """Return whether the bench test applies: N pulses must be meant to select setting N."""
+    """Return whether the chip suits this test: N pulses should select the chip's Nth setting."""
     return circuit.chip.protocol == "absolute"
 
 
 def choose_pair(circuit: Circuit) -> Pair:
-    """Return the two currents that best show whether the chip adds up successive pulse counts.
+    """Return the two LED currents that best show whether the chip adds up two writes' pulses.
 
-    The LED current stays within its limit whether or not the chip adds them up. Raises WledError if
-    no pair of currents would make a visible difference.
+    The pair is safe: even if the chip does add up the pulses, the LED current stays within its
+    limit. Raises WledError if no pair would make a visible difference.
     """
     if circuit.reset_first:
         raise WledError(
             "reset_first is set, which is right however the chip counts, and hides how it does;"
             " to learn whether you can do without its blink, remove it, reload, and test again"
         )
-    # The chip's SEL pin chooses between two tables of currents. Use the SEL-low table unless SEL is
-    # wired high. If a GPIO line drives SEL, the daemon keeps SEL low as long as the requested
-    # currents are in the SEL-low table.
+    # The chip's SEL pin chooses between two tables of LED currents. Use the table for SEL low,
+    # unless SEL is wired high. This also works if a GPIO line drives SEL, because the daemon keeps
+    # SEL low while we request only currents from that table.
     table = circuit.currents.sel_high if circuit.sel == "high" else circuit.currents.codes
     edges = {ma: table.index(ma) + 1 for ma in table if 0 < ma <= circuit.cap_ma}
     pairs = []
@@ -81,12 +81,12 @@ def choose_pair(circuit: Circuit) -> Pair:
             " set reset_first = true, which is right either way"
         )
     # Prefer a pair whose pulses together don't run past the end of the chip's table of currents.
-    # That the chip then wraps around to the start is only a guess.
+    # Past the end, we assume that the chip wraps around to the start, but that is only a guess.
     return max(visible, key=lambda pair: (not pair.wraps, pair.ratio))
 
 
 def run(client: Client, pair: Pair) -> Counting:
-    """Write both currents, ask what the panel did, and return how the chip counts pulses."""
+    """Set both LED currents, ask the user what they saw, and return how the chip counts pulses."""
     prompt.tell(
         f"The chip is set to {pair.first_ma:g} mA, and from there to {pair.second_ma:g} mA."
         f" If it counts on from its\nlast code, it shows {pair.cumulative_ma:g} mA instead,"
@@ -117,9 +117,9 @@ def _send(client: Client, pair: Pair) -> None:
         client.call("SetCurrent", "d", pair.second_ma)
         light = client.properties()
         if light["Statistics"]["retries"] == retries:
-            # Make sure that the daemon did not reset the chip before the second write. N pulses
-            # normally take 2N - 1 phases (periods of high or low). After a reset the line is
-            # already low, so there is one phase fewer.
+            # The test is void if the daemon reset the chip before the second write. Detect that by
+            # counting the write's phases (periods of high or low). N pulses normally take 2N - 1
+            # phases, but one fewer after a reset, which leaves the line low.
             if sum(light["PhaseHistogram"]) - phases != 2 * pair.second_edges - 1:
                 raise WledError(
                     "the daemon still resets the chip before each write;"

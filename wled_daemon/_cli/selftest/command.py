@@ -47,7 +47,7 @@ def _rounds(text: str) -> int:
 
 
 def selftest(arguments: Arguments) -> int:
-    """Step through the light's levels, then run the by-eye test of --bench if it is wanted.
+    """Step through the light's levels. Then, if the user wants, run the visual test (--bench).
 
     Return 1 if a problem was found, else 0.
     """
@@ -108,7 +108,7 @@ def _subject(client: Client, config: str | None) -> Subject:
 
 
 def _bench_pair(subject: Subject) -> bench.Pair:
-    """Return the two currents that --bench writes. Raises WledError if the test can't be run."""
+    """Return the two LED currents for the --bench test. Raises WledError if it can't be run."""
     if output.is_kernel(subject.light):
         raise WledError(
             f"the bench test is for chips that count pulses, and {subject.light['Name']} is a"
@@ -125,10 +125,10 @@ def _bench_pair(subject: Subject) -> bench.Pair:
 
 
 def _offer_bench(subject: Subject, notes: list[str]) -> bench.Pair | None:
-    """Offer the by-eye test of --bench, and return its two currents if the user accepts.
+    """Offer the visual test (--bench). If the user accepts, return the two LED currents to use.
 
-    Return None if the test does not apply to this light. If the test applies but is declined or
-    cannot be run, also append advice to `notes`.
+    Otherwise return None. If the test suits this light but is not going to run, append advice to
+    `notes`.
     """
     backlight = subject.chip
     if not backlight or not bench.applies(backlight.circuit) or subject.light["Simulated"]:

@@ -28,7 +28,7 @@ class Subject(NamedTuple):
     light: Properties
     path: Path  # The config file.
     described: OutputConfig | None  # The light's config, or None if the file lacks it.
-    # The longest time that the chip lets its line stay high or low amid the pulses, if known.
+    # The longest that a pulse, or a gap between pulses, may last for this chip. None if unknown.
     limit_us: float | None
 
     @property
@@ -45,7 +45,7 @@ def title(light: Properties) -> str:
 
 
 def bench_advice(subject: Subject, counting: bench.Counting) -> str:
-    """Return advice for the user, given how the by-eye test found the chip to count pulses."""
+    """Return advice for the user. `counting` is the result of the visual test (--bench)."""
     if counting == "absolute":
         return "the chip counts absolutely, so it needs no reset_first"
     if counting == "unknown":
@@ -71,8 +71,8 @@ def find_problems(subject: Subject, result: Sweep) -> Iterator[str]:
         yield f"{result.errors.total()} requests failed ({error}); run 'sudo wledctl doctor'"
     elif subject.chip and not subject.light["Simulated"]:
         wiring = subject.chip.wiring
-        # The jumper wire lets the kernel count the edges sent to the chip. Do not blame the wire if
-        # the CPU is too slow to count them, or if the SoC miscounts.
+        # The kernel confirms a write by counting its edges through a jumper wire. If no write was
+        # confirmed, blame the wire, unless the CPU is known to count too slowly or wrongly.
         excused = result.loopback in ("slow", "unreliable")
         if wiring.loopback and not result.verifications["kernel"] and not excused:
             fix = f"check the jumper from {wiring.line} to {wiring.loopback}"
@@ -80,7 +80,7 @@ def find_problems(subject: Subject, result: Sweep) -> Iterator[str]:
 
 
 def find_notes(subject: Subject, result: Sweep) -> Iterator[str]:
-    """Yield the remarks on the results that do not make the selftest fail."""
+    """Yield remarks on the results. Unlike problems, these do not make the selftest fail."""
     if not subject.described:
         yield unmatched(subject)
     if output.is_kernel(subject.light):

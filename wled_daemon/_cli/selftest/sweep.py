@@ -17,17 +17,18 @@ _KERNEL_STEPS = 32
 
 @dataclass
 class Sweep:
-    """The statistics of stepping a light through its levels. Earlier writes are not counted."""
+    """The statistics of the writes made while the selftest stepped a light through its levels."""
 
     writes: int = 0
     retries: int = 0
     failures: int = 0
-    # The final state of the wire that reads back the chip's line (the D-Bus property Loopback).
+    # The D-Bus property Loopback at the end of the test. It tells whether the jumper wire that
+    # reads the pulses back is working.
     loopback: str = "none"
     phase_counts: list[int] = field(default_factory=list)
     verifications: Counter[str] = field(default_factory=Counter)
-    # The levels that came out brighter than requested. A chip with two groups of LEDs cannot set
-    # every combination of currents, so the other group can force this one higher.
+    # The levels that came out brighter than requested. This happens on a chip with two groups of
+    # LEDs, if the chip cannot combine the requested level with the other group's level.
     lifted: set[int] = field(default_factory=set)
     errors: Counter[str] = field(default_factory=Counter)
 

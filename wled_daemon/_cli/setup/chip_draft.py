@@ -59,17 +59,17 @@ class ChipDraft(Draft):
         if chip.resistor:
             (output,) = self._parsed(self._keys).chips
             remark += f" The top level is {planner_for(output.circuit).ladders[0][-1]:g} mA."
-        # Mention the chip's variants, whose names are the chip's name plus a suffix. The name
-        # without a suffix was accepted, so the user may not know that variants exist.
+        # Mention any variants of the chip, which have names like CHIP-1. A user who typed plain
+        # CHIP got no error, and so may not know that variants exist.
         for other in Catalog(self._site.path).chips():
             if other.name.startswith(f"{chip.name}-") and other.variant:
                 remark += f" If yours is the {other.name} ({other.variant}), name that instead."
         return remark
 
     def _check_hardware(self, config: Config) -> None:
-        # A GPIO line that a wled-daemon holds is acceptable if the old config names that line. If
-        # the service is running, every such line is acceptable, because the service may have
-        # claimed its lines under an even older config.
+        # A GPIO line may be busy only because the daemon that we are reconfiguring holds it. So
+        # accept a line held by a wled-daemon if the old config names that line. While the service
+        # runs, accept any line held by a wled-daemon: the config may have changed since its start.
         replaced = pins.identities(self._site.old) if self._site.old else set()
         try:
             pins.check(config, lambda line: self._site.service_runs or line in replaced)
@@ -123,7 +123,7 @@ class ChipDraft(Draft):
             self._keys[key] = prompt.ask(question, lambda it: self._try({key: it}, chip))
 
     def _offer(self, key: str, question: str, chip: Chip) -> None:
-        """Ask for an optional key, unless a flag gave it. An empty answer leaves it out."""
+        """Ask for an optional setting, unless a flag gave it. An empty answer skips the setting."""
 
         def check(answer: str) -> None:
             if answer:
@@ -133,19 +133,19 @@ class ChipDraft(Draft):
             self._keys[key] = answer
 
     def _try(self, answer: Answers, chip: Chip) -> None:
-        """Raise WledError if an answer is empty, or is invalid together with the keys so far."""
+        """Raise WledError if an answer is empty, invalid, or in conflict with earlier settings."""
         if not all(answer.values()):
             raise WledError("this is required; Ctrl-C stops")
         self._check_answer(self._with_placeholders(self._keys | answer, chip))
 
     def _with_placeholders(self, keys: Answers, chip: Chip) -> Answers:
-        """Return `keys` with placeholders for missing required keys, so the rest can be checked."""
+        """Return `keys` plus dummies for missing required settings, so that a check can pass."""
         placeholders: Answers = {"pwm": "?:0"} if chip.pwm else {"line": "?"}
         if self._lacks_sel(chip, keys):
             placeholders["sel"] = "low"
         if key := chip.required_key:
-            # The key is a resistance or a full-scale current. Choose a dummy value that makes the
-            # LED currents tiny, so that they exceed no rating or limit.
+            # This chip needs a board-specific setting: a resistance, or the LEDs' maximum mA.
+            # Choose a dummy value that makes the LED currents too tiny to exceed any limit.
             placeholders[key] = "1e7" if chip.resistor else "0.001"
             if key not in keys:
                 keys = keys | {"min_current_ma": "0"}

@@ -35,7 +35,7 @@ def setup_flags(parser: Parser) -> None:
 
 
 def _dest(key: str) -> str:
-    """Return the attribute name under which the parser stores the flag for a config key.
+    """Return the name under which to store the parsed flag for the config key `key`.
 
     Without the prefix, the config key `min_value` would clash with wledctl's option -n, which is
     also stored as `min_value`.
@@ -97,9 +97,10 @@ def _load(path: Path) -> Config | None:
 
 
 def _draft(site: Site, name: str, keys: Answers) -> Draft:
-    """Return a ChipDraft or a KernelDraft, depending on the kind of backlight the flags imply.
+    """Return the object that collects the settings: for a chip, or for a kernel backlight.
 
-    If the flags suit both kinds, the user is offered this machine's kernel backlights first.
+    The flags in `keys` decide which. If they suit both kinds, the user is first offered this
+    machine's kernel backlights.
     """
     if chip_only_keys(keys) and keys.keys() & KERNEL_KEYS == {"min_value"}:
         # A chip has no `min_value` setting, but this is not an error: --min-value is also the long
@@ -115,7 +116,7 @@ def _draft(site: Site, name: str, keys: Answers) -> Draft:
 def _confirm_replacing(site: Site, new: merge.Merge, force: bool) -> None:
     """Warn of the settings that will be lost, and raise WledError unless the user agrees.
 
-    `force` counts as agreement.
+    If `force` is true, the user is not asked.
     """
     lights = ", ".join(site.old.light_names) if site.old else ""
     holds = f"{site.path} has settings already{f' (for {lights})' if lights else ''}"

@@ -20,7 +20,7 @@ class FileStyle(NamedTuple):
     newline: str = "\n"
 
     def encode(self, text: str) -> bytes:
-        """Return the text's bytes in this style, or in UTF-8 if the encoding lacks a character."""
+        """Encode `text` with this encoding and line end. If the encoding fails, use UTF-8."""
         text = text.replace("\n", self.newline)
         try:
             return text.encode(self.encoding)
@@ -29,7 +29,7 @@ class FileStyle(NamedTuple):
 
 
 def read(path: Path) -> tuple[str, FileStyle]:
-    """Return a file's text with Unix line ends, and its style. Raises ConfigError if not TOML."""
+    """Return a TOML file's text, with Unix line ends, and its FileStyle. Raises ConfigError."""
     text, encoding = read_with_encoding(path)
     parse_document(text, path)
     style = FileStyle(encoding, "\r\n" if "\r\n" in text else "\n")
@@ -58,8 +58,8 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
     """
     try:
         target = Path(os.path.realpath(path))  # Write to a symlink's target, and keep the link.
-        # Make new folders readable by all, whatever the caller's umask, because the daemon reads
-        # the file as a user of its own.
+        # Make new folders readable by all, whatever the caller's umask, because the daemon runs as
+        # a different user and must be able to read the file.
         umask = os.umask(0o022)
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -76,7 +76,7 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
 
 
 def _new_temp_file(folder: Path) -> Path:
-    """Create an empty file that all may read, under a name that no file of the user's has."""
+    """Create an empty, world-readable file with an unused name in `folder`, and return its path."""
     descriptor, name = tempfile.mkstemp(dir=folder, prefix=".wledctl-")
     os.fchmod(descriptor, 0o644)
     os.close(descriptor)

@@ -26,10 +26,10 @@ class _ValueChangedError(Exception):
 
 
 def offer(device: str, top: int, stop_service: bool) -> int | None:
-    """Offer to find the dimmest readable brightness by eye. Return that value, or None.
+    """Offer the user a visual test for the dimmest readable brightness. Return it, or None.
 
-    `top` is the highest value to use. `stop_service` stops the daemon during the search, because
-    the daemon would override any trial value below its configured `min_value`.
+    `top` is the highest brightness to use. If `stop_service` is true, the daemon is stopped during
+    the test. A running daemon would override any brightness below the `min_value` in its config.
     """
     if not os.access(backlight_class.CLASS / device / "brightness", os.W_OK):
         prompt.tell("With sudo, setup can also find the dimmest readable value.")

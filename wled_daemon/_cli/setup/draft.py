@@ -15,11 +15,11 @@ from wled_daemon._errors import ConfigError, WledError
 
 _NUMBER_ENDINGS = ("_hz", "_ms", "_ohms", "_ma", "_percent", "_value")
 
-Answers = dict[str, str | bool]  # Config keys with their values, as flags or the user gave them.
+Answers = dict[str, str | bool]  # Config keys and their values, from flags or from questions.
 
 
 class Site(NamedTuple):
-    """The config file, machine and service that the new backlight is set up for."""
+    """What 'wledctl setup' knows about the config file, the machine and the systemd service."""
 
     path: Path  # The config file to write.
     old: Config | None  # The file's present config, or None if it is absent or does not load.
@@ -74,7 +74,7 @@ class Draft(ABC):
         return re.sub(rf"{re.escape(table)}\.(\w+)", lambda it: flag(it[1]), text)
 
     def _need_terminal(self, missing: str) -> None:
-        """Call before a question. With no terminal, raise WledError asking for `missing` flags."""
+        """Prepare to ask a question. With no terminal, raise the error "setup needs `missing`"."""
         if not prompt.possible():
             raise WledError(
                 f"setup needs {missing}, and has no terminal to ask on; see 'wledctl setup --help'"
@@ -82,14 +82,14 @@ class Draft(ABC):
         self._asked = True
 
     def _parsed(self, keys: Answers) -> Config:
-        """Return the config that `keys` make, without checking the hardware."""
+        """Build a config from the settings in `keys`, without checking the hardware."""
         try:
             return check_config(Section({"backlight": {self._name: keys}}, self._site.path))
         except ConfigError as error:
             raise ConfigError(self.in_flags(error)) from None
 
     def _checked(self, keys: Answers) -> Config:
-        """Return the config that `keys` make. Also check the hardware, if on this machine."""
+        """Build a config from `keys`, and check the hardware too if it is on this machine."""
         config = self._parsed(keys)
         self._check_if_local(config)
         return config

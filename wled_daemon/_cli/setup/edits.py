@@ -36,8 +36,9 @@ def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> st
         texts[n] = ""
     first = lines[old[0]]
     if first.key:
-        # The old light has no [backlight.NAME] header, so write dotted keys (backlight.NAME.chip =
-        # ...). Adding a header here would pull the unrelated keys that follow into the table.
+        # The old light has no [backlight.NAME] header, so write dotted keys such as
+        # backlight.NAME.chip. A new header would make any unrelated keys below it part of this
+        # light.
         prefix = ".".join(("backlight", name)[len(first.header) :])
         texts[old[0]] = "".join(f"{prefix}.{row}" for row in rows.values())
         return "".join(texts)
@@ -59,7 +60,7 @@ def _is_same(written: str, value: object) -> bool:
 
 
 def rename_lights(text: str, names: Mapping[str, str]) -> str:
-    """Return the text with each `light = "OLD"` changed to the name that `names` maps OLD to."""
+    """Return the text with each `light = "OLD"` renamed. `names` maps old names to new ones."""
     parts = [token.text for token in all_tokens(text)]
     non_blank = [n for n, part in enumerate(parts) if part.strip()]
     for key, equals, value in zip(non_blank, non_blank[1:], non_blank[2:], strict=False):
@@ -82,7 +83,7 @@ def comment_out(text: str, tables: Collection[KeyPath]) -> str:
 
 
 def _one_light_a_line(text: str) -> Iterator[str]:
-    """Yield the text's statements, with an inline table of lights split into one line each.
+    """Yield the text's TOML statements. Split an inline table of lights into one line per light.
 
     `backlight = {a = ..., b = ...}` becomes `backlight.a = ...` and `backlight.b = ...`.
     """

@@ -1,6 +1,7 @@
 """Lists the config keys that 'wledctl setup' takes as flags."""
 
-# Each config key's flag: the placeholder for its value (None for a switch), and its help text.
+# Maps each config key to what --help shows for the key's flag: a placeholder for the value (None if
+# the flag takes no value), and a description.
 FLAGS = {
     "chip": ("CHIP", "as in AAT3104-1; 'wledctl chips' lists them"),
     "line": ("LINE", "the GPIO line on EN/SET: a name such as GPIO17, or CHIP:OFFSET"),

@@ -17,7 +17,7 @@ def chip_only_keys(keys: Answers) -> list[str]:
 
 
 class KernelDraft(Draft):
-    """Collects the config keys of a backlight that a kernel driver runs."""
+    """Collects the settings for an existing device in /sys/class/backlight."""
 
     write_failure = "the kernel's driver refuses every write; check the display's cable"
 
@@ -80,7 +80,7 @@ class KernelDraft(Draft):
         return device(prompt.ask("Which one (Enter for a chip on a GPIO line)?", device))
 
     def _offer_minimum(self, kernel: KernelConfig) -> None:
-        """Offer to find the dimmest readable value by eye, and store it as `min_value`."""
+        """Offer the user a visual test for the dimmest readable value, to store as `min_value`."""
         name, (values, *_) = find(kernel)
         old = self._site.old
         service_drives = self._site.service_runs and bool(old and old.kernel_devices)

@@ -27,7 +27,7 @@ class Merge(NamedTuple):
     data: bytes  # The contents of the new file.
     config: Config  # The settings that the daemon will read from `data`.
     change: str = ""  # The change in words for the user: "replace [backlight.a] and keep [idle]".
-    # A message for each table, other than the replaced light's, that will be lost, with the reason.
+    # Warnings that say which other tables of the old file will be lost, and why.
     losses: tuple[str, ...] = ()
     # The config keys that the replaced light had and the new light lacks.
     dropped: tuple[str, ...] = ()
