@@ -4,14 +4,16 @@
  *
  * The module only passes brightness values between sysfs and the daemon. It drives no hardware.
  *
- *   write /dev/wled-backlight   Takes one record, and creates, updates or removes that device.
- *   read  /dev/wled-backlight   Returns a record for each device, and clears its `written`.
+ *   write /dev/wled-backlight   Takes one struct wled_record, and creates, updates or removes
+ *                               the backlight device that the record names.
+ *   read  /dev/wled-backlight   Returns a record for each device, and clears the `written` flags.
  *   poll  /sys/devices/platform/wled-backlight/writes
- *                               POLLPRI when `brightness` or `bl_power` of a device is written.
+ *                               Signals POLLPRI when a device's `brightness` or `bl_power` is set.
  *
- * An open character device prevents unloading the module, and an open sysfs attribute does not. So
- * the daemon waits on the attribute, and opens the character device for one call at a time. The
- * module can then be reloaded while the daemon runs, and the daemon restarted under the module.
+ * The module cannot be unloaded while its character device is open. An open sysfs file has no such
+ * effect. So the daemon polls the sysfs file `writes`, and opens the character device only briefly,
+ * for each read or write. As a result, the module can be reloaded while the daemon runs. The daemon
+ * can also be restarted while the module stays loaded.
  */
 
 #include <linux/backlight.h>
@@ -34,7 +36,7 @@
 struct wled_record {
 	char name[32];
 	__u32 type;		/* enum backlight_type */
-	__u32 max_brightness;	/* 0 removes the device */
+	__u32 max_brightness;	/* writing a record with 0 here removes the device */
 	__u32 brightness;
 	__u32 actual_brightness;
 	__u32 bl_power;
@@ -56,7 +58,7 @@ struct wled_light {
 static struct platform_device *wled_parent;
 static atomic_t wled_writes;		/* Counts the sysfs writes to all devices. */
 static LIST_HEAD(wled_lights);
-static DEFINE_MUTEX(wled_lights_lock);	/* Taken before any ops_lock. */
+static DEFINE_MUTEX(wled_lights_lock);	/* Lock order: this mutex first, then bd->ops_lock. */
 
 static ssize_t writes_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
@@ -71,7 +73,7 @@ static int wled_update_status(struct backlight_device *bd)
 
 	/*
 	 * The backlight core calls this function for every write to `brightness` and every change
-	 * of `bl_power`. So if the power is unchanged, `brightness` was written.
+	 * of `bl_power`. So if `bl_power` is unchanged, `brightness` was written.
 	 */
 	if (bd->props.power == light->power)
 		light->written |= WLED_WROTE_BRIGHTNESS;
@@ -177,8 +179,8 @@ static void wled_update(struct wled_light *light, const struct wled_record *reco
 	changed = light->actual_brightness != record->actual_brightness;
 	light->actual_brightness = record->actual_brightness;
 	/*
-	 * Do not overwrite values that were written through sysfs and that the daemon has not read
-	 * yet: they are newer than the daemon's record.
+	 * If a sysfs write is still waiting for the daemon to read it, keep the written values.
+	 * They are newer than the values in the daemon's record.
 	 */
 	if (!light->written) {
 		changed |= bd->props.brightness != record->brightness ||
@@ -249,7 +251,7 @@ static ssize_t wled_write(struct file *file, const char __user *buf, size_t size
 	return error ? error : (ssize_t)size;
 }
 
-/* Fills `record` with the light's state, and clears the light's `written`. */
+/* Fills `record` with the light's state, and clears the light's `written` flags. */
 static void wled_take_record(struct wled_light *light, struct wled_record *record)
 {
 	struct backlight_device *bd = light->bd;

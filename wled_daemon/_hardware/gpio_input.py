@@ -36,7 +36,7 @@ class GpioInput:
         self.fd = self._request.fd
 
     def read(self) -> tuple[bool, bool]:
-        """Return (the line became active since the last read, the line is active now)."""
+        """Return two flags: the line became active since the last read, and it is active now."""
         events = self._request.read_edge_events() if self._request.wait_edge_events(0) else []
         rose = any(event.event_type is event.Type.RISING_EDGE for event in events)
         return rose, self._request.get_value(self._offset) == Value.ACTIVE

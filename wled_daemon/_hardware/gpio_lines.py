@@ -49,7 +49,7 @@ class Line(NamedTuple):
 
     @property
     def identity(self) -> str:
-        """The GPIO chip's path and the line's offset, which do not depend on the name used."""
+        """A unique key, such as "/dev/gpiochip0:4". All names for one line give the same key."""
         return f"{self.chip_path}:{self.offset}"
 
     def caution(self) -> str | None:
@@ -127,8 +127,8 @@ def _unknown(name: LineName, paths: list[Path]) -> HardwareError:
 def _device(name: LineName) -> Path | None:
     """Return the path of the GPIO chip in a CHIP:OFFSET name, or None to search all chips.
 
-    A path is returned if CHIP is an absolute path, or is "gpiochipN" and /dev/gpiochipN is a
-    symbolic link.
+    A path is returned in two cases. CHIP may be an absolute path. Or CHIP may be a name such as
+    "gpiochip4" whose entry in /dev is a symbolic link.
     """
     if name.offset is None:
         return None

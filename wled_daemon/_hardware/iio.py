@@ -15,10 +15,10 @@ _CLEAR = "in_intensity_clear_raw"
 
 
 def find_sensor(name: str | None) -> Path:
-    """Return the sysfs file to read for the sensor `name`, or for the only sensor if None.
+    """Return the sysfs file that gives the reading of the light sensor called `name`.
 
-    The search is repeated at each call, because an IIO device's number can change. Raises
-    HardwareError if no sensor matches, or if there are several and no name.
+    If `name` is None, the machine must have exactly one light sensor. Raises HardwareError if no
+    sensor can be chosen. Each call searches again, because an IIO device's number can change.
     """
     sensors: list[tuple[str, Path]] = []
     for device in sorted(DEVICES.glob("iio:device*")):

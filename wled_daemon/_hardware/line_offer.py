@@ -1,4 +1,4 @@
-"""Summarises a machine's GPIO lines, for the error about a line that does not exist."""
+"""Lists a machine's GPIO lines, for the error message shown when a config names an unknown line."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ class ChipLines(NamedTuple):
 
 
 def lines_on_offer(chips: list[ChipLines]) -> str:
-    """Return advice that lists the line names to choose from, and the CHIP:OFFSET form."""
+    """Return advice that lists the valid line names and explains the CHIP:OFFSET notation."""
     by_offset = f"CHIP:OFFSET, where {chips_on_offer(chips)}"
     if not (runs := _runs(name for chip in chips for name in chip.names)):
         return f"no line has a name here, so write {by_offset}"
@@ -41,8 +41,8 @@ def _runs(names: Iterable[str]) -> list[str]:
             numbered.append((match[1], int(match[2]), name))
         elif name not in ("-", "NC"):  # Device trees give these names to unconnected lines.
             runs.append([name])
-    # Find runs of consecutive numbers. Within a run such as GPIO4, GPIO5, GPIO6, the prefix is the
-    # same, and so is the name's number minus its index in the sorted list.
+    # Find runs of consecutive numbers. Within a run such as GPIO4, GPIO5, GPIO6, both the number
+    # and the index in the sorted list rise by 1. So group by the prefix and by number minus index.
     places = enumerate(sorted(numbered))
     for _, run in groupby(places, key=lambda it: (it[1][0], it[1][1] - it[0])):
         runs.append([name for _, (_, _, name) in run])

@@ -25,7 +25,7 @@ def pin_user(chip_path: str, chip_label: str, offset: int, sys: Path = _SYS) -> 
 
 
 def _by_debugfs(pinctrl: Path, chip_label: str, offset: int) -> str | None:
-    """Find the device that uses the pin in debugfs, which works on any SoC but needs root."""
+    """Search debugfs for the device that uses the pin. This works on any SoC, but needs root."""
     for controller in pinctrl.iterdir():
         # On a Raspberry Pi, the `pins` file does not map GPIO offsets to pin numbers. No map is
         # needed there, because the two are equal.
@@ -44,9 +44,9 @@ def _by_debugfs(pinctrl: Path, chip_label: str, offset: int) -> str | None:
 
 
 def _by_device_tree(sys: Path, chip_name: str, offset: int) -> str | None:
-    """Find the device that uses the pin in a Raspberry Pi's device tree.
+    """Search a Raspberry Pi's device tree for the device that uses the pin.
 
-    A device counts as using the pins in its `pinctrl-0` property, if a driver is bound to it.
+    A device lists its pins in its `pinctrl-0` property. Devices with no bound driver are ignored.
     """
     chip = (sys / "bus/gpio/devices" / chip_name / "of_node").resolve()
     groups = {
@@ -62,9 +62,9 @@ def _by_device_tree(sys: Path, chip_name: str, offset: int) -> str | None:
 
 
 def _pins(group: Path) -> Iterator[int | None]:
-    """Yield the offsets of the pins to which a pinctrl group gives a function other than GPIO.
+    """Yield the offset of each pin that a pinctrl group assigns to a non-GPIO function.
 
-    Reads both Broadcom's old device tree binding and the generic one.
+    The group may use Broadcom's old device tree binding or the generic binding.
     """
     for node in (group, *filter(Path.is_dir, group.iterdir())):
         # Functions 0 and 1 are GPIO input and output.

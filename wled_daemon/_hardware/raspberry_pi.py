@@ -1,11 +1,11 @@
-"""Facts about a Raspberry Pi's GPIO chip that hold with any device tree."""
+"""Facts about a Raspberry Pi's GPIO chip that are true whichever device tree is in use."""
 
 import re
 
 # The labels of the Pi models' GPIO chips. On these chips, GPIOn is the line at offset n.
 _LABELS = ("pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1")
-# The GPIOs that the SoC pulls up from power-on, through 33 to 73 kΩ. The SoC pulls the other GPIOs
-# on the pin header down.
+# The GPIOs whose internal pull-up (33 to 73 kΩ) is enabled at power-on. All other GPIOs on the pin
+# header start with a pull-down.
 _PULLED_UP = range(9)
 _WITH_RESISTOR = (2, 3)  # The GPIOs that have a pull-up resistor on the board, for I²C.
 _HEADER = range(28)  # The GPIOs on the pin header.

@@ -1,4 +1,4 @@
-"""Explains why access to a device, or real-time priority, was refused, and gives the fix."""
+"""Explains two permission errors, and their fixes: opening a device, and real-time priority."""
 
 import os
 import pwd
@@ -17,8 +17,8 @@ GROUPS_FIX = (
 def device_fix(otherwise: str) -> str:
     """Return advice for the user after permission to open a device was denied.
 
-    The advice is normally the text `otherwise`, which typically says to run as the systemd service.
-    If this process already runs as the service's user, the advice is to install the udev rules.
+    If this process runs as the systemd service's user, the advice is to install the udev rules.
+    For any other user, the advice is the argument `otherwise`, such as "run as the service".
     """
     with suppress(KeyError):
         if pwd.getpwuid(os.geteuid()).pw_name == "wled-daemon":

@@ -35,10 +35,11 @@ def is_non_linear(name: str) -> bool:
 
 
 class BacklightDevice:
-    """An open backlight device. `read` and `write` raise OSError: ENODEV if the driver has gone.
+    """An open device in /sys/class/backlight.
 
-    Only `write` and `wait_for_driver` can block. `read` does not share file descriptors with
-    `write`, because sysfs locks a descriptor until a write on it has finished.
+    `read` and `write` raise OSError on failure, with ENODEV if the driver is gone. Only `write` and
+    `wait_for_driver` can block. `read` has its own file descriptors, because sysfs keeps a
+    descriptor locked for the whole of a write.
     """
 
     def __init__(self, name: str) -> None:

@@ -13,14 +13,14 @@ SYSFS = Path("/sys/devices/platform/wled-backlight")
 
 RAW, PLATFORM = 1, 2  # Values of the kernel's enum backlight_type.
 
-_LAYOUT = struct.Struct("=32s6I")  # A `Record` as the module reads and writes it.
+_LAYOUT = struct.Struct("=32s6I")  # The binary layout of a `Record` for the kernel module.
 
 
 class Written(IntFlag):
     """Flags that say which sysfs files of a backlight device have been written."""
 
     # `brightness` or `bl_power` was written, but the kernel module does not say which. Only the
-    # module of release 0.2.0 reports this flag. That module can still be loaded after an upgrade.
+    # module of release 0.2.0 reports this flag. That old module may stay loaded after an upgrade.
     EITHER = 1
     BRIGHTNESS = 2
     BL_POWER = 4
@@ -31,10 +31,10 @@ class Record(NamedTuple):
 
     name: str
     type: int = RAW
-    max_brightness: int = 0  # 0 removes the device.
+    max_brightness: int = 0  # Sending a record with 0 here removes the device.
     brightness: int = 0
     actual_brightness: int = 0
-    bl_power: int = 0  # 0 is on.
+    bl_power: int = 0  # 0 means that the backlight is on.
     written: int = 0  # The `Written` flags of the files written since the last `fetch`.
 
 

@@ -9,10 +9,10 @@ from wled_daemon._loop.loop import WatchingLoop
 def on_hotplug(loop: WatchingLoop, runtime_dir: Path | None, changed: Callable[[], None]) -> None:
     """Call `changed` when a device appears, or when udev sets a device's permissions.
 
-    A backlight has no node in /dev. So our udev rules report a backlight that comes or goes by
-    running `touch` on `runtime_dir`, which is watched too.
+    A backlight has no node in /dev. So when a backlight is added or removed, our udev rules run
+    `touch` on `runtime_dir`. This function watches that folder as well.
     """
-    # Imported late, because inotify.py imports ctypes.
+    # Imported late, so that ctypes, which inotify.py uses, is loaded only when needed.
     from wled_daemon._linux.inotify import APPEARS_OR_GETS_RIGHTS, FileWatch
 
     # The watch on /dev also reports the creation of /dev/input. That folder does not exist while

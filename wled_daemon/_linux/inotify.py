@@ -1,7 +1,7 @@
 """Watches for files that appear or change.
 
-The watches call inotify directly. Gio.FileMonitor would wake for every write to /dev/null, and
-would poll for a folder that is not there yet.
+This module calls inotify directly instead of using Gio.FileMonitor. When watching /dev, Gio would
+wake the daemon at every write to /dev/null. Gio would also poll for a folder that does not exist.
 """
 
 import ctypes
@@ -31,7 +31,7 @@ libc = ctypes.CDLL(None, use_errno=True)
 class FileWatch:
     """Calls `changed` whenever one of the inotify `events` happens in one of `paths`.
 
-    A path that does not exist yet cannot be watched, so each event triggers a new attempt.
+    inotify cannot watch a missing path, so this class retries all of `paths` after each event.
     """
 
     def __init__(

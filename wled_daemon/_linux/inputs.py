@@ -20,8 +20,8 @@ _LONG_BITS = 8 * struct.calcsize("L")  # The input layer's bitmaps are arrays of
 _EVIOCSMASK = 0x40104593
 _EVIOCSCLOCKID = 0x400445A0
 _EVIOCGMTSLOTS = 0x8000450A  # The ioctl's number without its size field, which `by_slot` adds.
-# The most reads in one call of `InputDevice.read`. Without a limit, a device that sends events
-# without pause would block the main loop.
+# `InputDevice.read` reads from the device at most this many times per call. Without a limit, a
+# device that never stops sending events would block the main loop.
 _READS = 256
 
 
@@ -66,10 +66,10 @@ class InputDevice:
     def __init__(self, node: Path, wanted: Mapping[int, Iterable[int] | None]) -> None:
         """Open the device so that it delivers only the `wanted` events.
 
-        `wanted` maps each event type to its codes, or to None for all of them.
+        `wanted` maps each event type to the wanted codes of that type. None means all codes.
         """
         # Block the import of evdev's asyncio support. python-evdev works without it, and asyncio
-        # would cost 5 MB.
+        # would use 5 MB of memory.
         sys.modules.setdefault("evdev.eventio_async", None)  # type: ignore[arg-type]
         import evdev
 
@@ -97,7 +97,7 @@ class InputDevice:
         return events
 
     def write(self, *events: tuple[int, int, int]) -> None:
-        """Inject events as one report from the device. Each is a type, a code and a value."""
+        """Inject events as if the device had sent them together. Each is (type, code, value)."""
         with self._as_os_error():
             for event in (*events, (EV_SYN, 0, 0)):
                 self._device.write(*event)
@@ -119,9 +119,9 @@ class InputDevice:
         return values.tolist()[1:]
 
     def grab(self) -> bool:
-        """Take the device's events for this descriptor alone, until `ungrab` or `close`.
+        """Get exclusive access to the device's events, until `ungrab` or `close` is called.
 
-        Return False if another descriptor has the grab.
+        Return False if another reader already has exclusive access.
         """
         try:
             with self._as_os_error():
@@ -144,7 +144,8 @@ class InputDevice:
     def _as_os_error(self) -> Iterator[None]:
         """Turn any exception into an OSError.
 
-        python-evdev raises other types for a failed ioctl, a garbled name or a missing permission.
+        python-evdev raises exceptions other than OSError for a failed ioctl, a garbled device name
+        or a missing permission.
         """
         try:
             yield
@@ -155,7 +156,7 @@ class InputDevice:
 
 
 def _bitmap(path: Path) -> int:
-    """Read a bitmap from sysfs, which prints it as hexadecimal longs, the highest first."""
+    """Read a bitmap from sysfs. The file holds hexadecimal longs, the most significant first."""
     words = reversed(path.read_text().split())
     return sum(int(word, 16) << n * _LONG_BITS for n, word in enumerate(words))
 

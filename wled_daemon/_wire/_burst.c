@@ -9,8 +9,9 @@
  * before its first edge to the reading after its second edge. The phase is "late" if that length
  * exceeds the chip's limit.
  *
- * A pin is given as the file descriptor of a GPIO line request, and the line's bit in that request.
- * A simulation passes the descriptor -1, which skips the ioctl and changes nothing else.
+ * A pin is identified by two values: the file descriptor of a GPIO line request, and a mask that
+ * selects the line within that request. A simulation passes the descriptor -1. The ioctl is then
+ * skipped, and all other code runs as usual.
  */
 #define Py_LIMITED_API 0x030b0000
 #define PY_SSIZE_T_CLEAN
@@ -40,7 +41,7 @@ struct pin {
 	unsigned long long mask;
 };
 
-/* One low or one high on the line. Phase in _chips/waveform.py describes the fields. */
+/* One low or one high on the line. For the fields, see class Phase in _chips/waveform.py. */
 struct phase {
 	int64_t high, hold_ns, max_ns, times_last, parts_of_last;
 };
@@ -67,13 +68,13 @@ struct edge {
 	int64_t longest_ns;	/* upper bound on the time to the next edge; 0 until known */
 };
 
-/* The measured timing of a burst, which becomes Sent in pin.py. */
+/* The measured timing of a burst of pulses. pin.py turns these fields into a Sent object. */
 struct burst {
 	struct edge edges[MAX_PHASES];
 	int count;
 	long long late_ns;	/* start of the first low or high that was too long, or 0 */
 	bool late_low, late_high;
-	long long room_ns;	/* the least time by which any phase stayed below its limit */
+	long long room_ns;	/* smallest margin of any low or high to its time limit */
 	/* Start and length of the timer interrupt that the burst waited for, or 0. */
 	long long tick_ns, tick_cost_ns;
 	/* The line must keep its last level until this time. The caller does the waiting. */
@@ -109,10 +110,10 @@ static int64_t spin_until(int64_t deadline)
 }
 
 /*
- * Spins until just after the kernel's next timer interrupt (tick), and stores the tick's start and
- * length in `b`. A tick is detected by the coarse clock, which advances only at ticks. The spin
- * lasts AFTER_TICK_NS longer, because another CPU may advance that clock a moment before this CPU
- * has its own tick.
+ * Busy-waits until just after the kernel's next timer interrupt (tick), and stores the tick's start
+ * and length in `b`. The function detects a tick by watching CLOCK_MONOTONIC_COARSE, which advances
+ * only at ticks. Another CPU may advance that clock just before this CPU has its own tick, so the
+ * wait continues for AFTER_TICK_NS after the clock has advanced.
  */
 static void pass_tick(int64_t period_ns, struct burst *b)
 {
@@ -150,7 +151,7 @@ static void sleep_until(int64_t deadline)
 		;
 }
 
-/* Sets the pin's level. Returns 0 or an errno, as do run_burst() and run_pulse(). */
+/* Sets the pin's level. Returns 0 or an errno. run_burst() and run_pulse() use the same codes. */
 static int drive(struct pin pin, bool high)
 {
 	struct gpio_v2_line_values values = { .bits = high ? pin.mask : 0, .mask = pin.mask };
@@ -217,9 +218,10 @@ static int run_burst(struct pin pin, const struct waveform *wave, int phases, in
 		if (b->count++) {
 			end_phase(phase - 1, edge - 1, edge->after, b);
 			/*
-			 * Hold this level longer, in proportion to the previous phase's length. Do
-			 * so even if the previous phase was too long: in the EasyScale protocol, a
-			 * 1 bit whose high is cut short would read as a valid 0 bit.
+			 * Lengthen this phase in proportion to the previous phase, because the
+			 * EasyScale protocol encodes a bit as the ratio of a low to a high. Do so
+			 * even if the previous phase was too long: with a shorter high, the chip
+			 * would read a 1 bit as a valid 0 bit.
 			 */
 			hold_end += phase->times_last * MIN(edge[-1].longest_ns, phase->max_ns);
 		}
@@ -342,8 +344,8 @@ static PyObject *py_pulse(PyObject *Py_UNUSED(module), PyObject *args)
 }
 
 /*
- * dl_iterate_phdr() callback: locks this extension's own shared object into memory. The object is
- * recognised by containing the address of run_burst().
+ * dl_iterate_phdr() callback: locks this extension's own shared object into memory. The right
+ * object is the one whose segments contain the address of run_burst().
  */
 static int lock_own_segments(struct dl_phdr_info *object, size_t Py_UNUSED(size), void *error)
 {

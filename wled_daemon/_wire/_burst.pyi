@@ -9,16 +9,17 @@ def send(
     """Send a waveform, with at least `pace_ns` from the start of one GPIO write to the next.
 
     `waveform` is `Waveform.packed`: a series of phases (lows and highs), each as five native
-    int64s. The first entry is the phase to hold if the burst must stop early. The call returns
-    right after the last edge, without waiting for the chip to settle.
+    int64s. The first entry is not sent: it gives the level at which to leave the line if the burst
+    must stop early. The call returns right after the last edge, without waiting for the chip to
+    settle.
 
     The result holds the fields of `Sent` in pin.py. The first item packs three int64s for each
-    edge: `before_ns`, `after_ns` and `longest_ns`. The other items are the fields from `late_ns`
-    on.
+    edge: `before_ns`, `after_ns` and `longest_ns`. The remaining items are `late_ns` and the
+    fields that follow it in `Sent`.
     """
 
 def hold(fd: int, mask: int, high: bool, length_ns: int, /) -> int:
-    """Set the level, then sleep at least `length_ns`. Return the time of the GPIO write."""
+    """Drive the pin high or low, then sleep at least `length_ns`. Return the write's timestamp."""
 
 def pulse(fd: int, mask: int, length_ns: int, cancel_fd: int, /) -> tuple[int, int]:
     """Drive the pin high for `length_ns` or until `cancel_fd` is readable, and then low.

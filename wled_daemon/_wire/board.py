@@ -16,8 +16,8 @@ class Board(NamedTuple):
     """The claimed pins of one backlight's chip, real or simulated."""
 
     control: Pin | Pwm  # The chip's control pin: EN/SET or EN/PWM.
-    sel: Pin | None = None  # SEL, which selects one of two tables of currents.
-    flash: Pin | None = None  # EN_FL, which fires the flash LED.
+    sel: Pin | None = None  # The SEL pin, which selects one of two tables of LED currents.
+    flash: Pin | None = None  # The EN_FL pin, which fires the flash LED.
     loopback: "Loopback | None" = None
     simulation: Simulation | None = None  # A software model of the chip, with --simulate.
 
@@ -37,8 +37,9 @@ class Hardware(Protocol):
     def check(self, config: Config, running: Collection[ChipConfig]) -> None:
         """Raise if a pin that `config` names is missing or in use.
 
-        `running` lists the backlights that the daemon already drives. Their pins count as free.
+        `running` lists the backlights that the daemon already drives. Pins that those backlights
+        hold are not reported as in use.
         """
 
     def claim(self, config: ChipConfig) -> Board:
-        """Claim a backlight's pins without changing their levels."""
+        """Claim a backlight's pins without changing any pin from high to low, or vice versa."""

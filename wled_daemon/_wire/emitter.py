@@ -46,12 +46,12 @@ class Emitter:
     def run_apart(self, job: Callable[[], JobResult], done: Callable[[JobResult], None]) -> None:
         """Run `job` on a new thread, at a priority above that of the emitter thread.
 
-        This is for a job that sleeps, and so would hold up the emitter's queue. As with `submit`,
-        `done` is called with the job's result on the main loop.
+        Use this method for a job that sleeps, which would delay other jobs on the emitter thread.
+        As with `submit`, `done` is called with the job's result on the main loop.
         """
 
         def work() -> None:
-            # Ask for one above the configured priority. If that is refused, use the configured one.
+            # Try the configured priority plus 1. If that is refused, use the configured priority.
             if self._config and not _set_fifo(self._config.priority + 1):
                 _set_fifo(self._config.priority)
             guarded(lambda: self._post(partial(done, job())), self._post)
@@ -95,7 +95,7 @@ class Emitter:
 
 
 def outranking_interrupts(job: Callable[[], JobResult]) -> JobResult:
-    """Run a short job at a priority above the kernel's interrupt threads, if the limits allow."""
+    """Run a short job at a higher priority than the kernel's interrupt threads, if permitted."""
     usual = os.sched_getparam(0).sched_priority
     if not 0 < usual <= _INTERRUPT_THREADS or not _set_fifo(_INTERRUPT_THREADS + 1):
         return job()

@@ -1,8 +1,8 @@
-"""Keeps a file that lists the GPIO lines that fire flash LEDs.
+"""Maintains a file that lists the GPIO lines of the flash LEDs.
 
 If the daemon crashes during a flash, a cleanup process reads the file and drives those lines low.
-The LED stays on until that process has started, so start-up must be fast. This module therefore
-imports little, and calls the GPIO ioctl directly instead of through gpiod, which is slow to import.
+The LED stays on until then, so the cleanup process must start quickly. This module therefore has
+few imports. It calls the GPIO ioctl directly, because the gpiod library is slow to import.
 """
 
 import fcntl
@@ -15,7 +15,7 @@ from pathlib import Path
 from wled_daemon._errors import HardwareError
 from wled_daemon._files import write_whole
 
-LineAddress = tuple[str, int]  # A GPIO chip's device, and a line's offset.
+LineAddress = tuple[str, int]  # A GPIO chip's device path, and a line's offset on that chip.
 
 _NAME = "flash-lines"
 # The layout of struct gpio_v2_line_request: offsets, consumer, flags, attributes (left empty),
@@ -54,7 +54,8 @@ def lower_all(folder: Path) -> None:
 def remove(folder: Path) -> None:
     """Delete the saved list of the flash LEDs' GPIO lines. Call this once those lines are low.
 
-    A stale list would do harm, because the next config may use the lines for something else.
+    A stale list would do harm, because a later cleanup would drive the listed lines low even if
+    a new config uses them for something else.
     """
     with suppress(OSError):
         (folder / _NAME).unlink()

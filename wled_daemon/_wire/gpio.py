@@ -16,11 +16,11 @@ _EVENT_BUFFER = 2 * _limits.CODES
 
 
 class GpioPin(Pin):
-    """A GPIO output line, and optionally its loopback: an input wired to it to count its edges.
+    """A GPIO output line, with an optional loopback input that counts the output's edges.
 
-    Both lines are claimed in one request, because the kernel then counts edges in the hard
-    interrupt handler. For a request of a single line, the kernel counts in the interrupt thread,
-    which misses edges when it runs late.
+    The output and the input are claimed in one request. For a request of several lines, the kernel
+    counts edges in the hard interrupt handler. For a single line, the kernel counts edges in the
+    interrupt thread, and that thread misses edges when it runs late.
     """
 
     def __init__(self, line: Line, active_low: bool = False, loopback: Line | None = None) -> None:
@@ -30,8 +30,8 @@ class GpioPin(Pin):
         self._bias = Bias.AS_IS
         with explained(line.name, line.chip_path), gpiod.Chip(line.chip_path) as chip:
             # Keep the line's direction as it is. Requesting the line as an output would drive it at
-            # once: a low would turn off a lit backlight, and a high would turn on a dark one at
-            # full current.
+            # once: a low would turn off a backlight that is on, and a high would bring a backlight
+            # that is off to full brightness.
             as_is = gpiod.LineSettings(direction=Direction.AS_IS, active_low=active_low)
             self._request = chip.request_lines(
                 self._config(as_is, Edge.NONE), consumer=CONSUMER, event_buffer_size=_EVENT_BUFFER
@@ -69,9 +69,9 @@ class GpioPin(Pin):
     def loopback_interrupts(self, enabled: bool) -> bool:
         """Turn the loopback input's edge interrupts on or off. Return whether they are on now.
 
-        Do not enable the interrupts when they are already on: on an Allwinner SoC, that stops them.
-        There, each reconfiguration switches the pin from its interrupt function to plain input. The
-        kernel switches the pin back only if the edge detection setting has changed.
+        Do not enable interrupts that are already on: an Allwinner SoC would stop delivering them.
+        On that SoC, each reconfiguration switches the pin from its interrupt function to plain
+        input. The kernel switches the pin back only if the edge detection setting has changed.
         """
         try:
             # Detect rising edges only. With both edges enabled, the kernel often reports the wrong
@@ -84,7 +84,7 @@ class GpioPin(Pin):
         return enabled
 
     def _reconfigure(self, high: bool, edges: Edge) -> None:
-        """Drive the output at the level `high`, and set the loopback's edge detection."""
+        """Drive the output high or low, and set which edges the loopback input detects."""
         output = gpiod.LineSettings(
             direction=Direction.OUTPUT, active_low=self._active_low, output_value=Value(high)
         )
@@ -96,7 +96,7 @@ class GpioPin(Pin):
     def _config(
         self, output: gpiod.LineSettings, edges: Edge
     ) -> dict[Any, gpiod.LineSettings | None]:
-        """Return gpiod's settings for the output line and the loopback, by offset."""
+        """Return gpiod's settings for the output line and the loopback input, keyed by offset."""
         config: dict[Any, gpiod.LineSettings | None] = {self._offset: output}
         if self._loopback:
             config[self._loopback.offset] = gpiod.LineSettings(

@@ -1,4 +1,4 @@
-"""A histogram of how long the lows and highs sent to a chip lasted."""
+"""A histogram of the measured lengths of the lows and highs on a chip's control line."""
 
 from wled_daemon._chips.chip import Timing
 from wled_daemon._wire.pin import Sent
@@ -9,10 +9,11 @@ _FEWEST_BINS, _MOST_BINS = 21, 201
 
 
 class Histogram:
-    """Counts the lows and highs sent to a chip, in bins by their greatest possible length.
+    """Counts the lows and highs on a chip's control line, in bins by their measured length.
 
-    Only lows and highs that have a time limit are counted. The bins are BIN_NS wide and reach past
-    the chip's limit. The last bin also takes all longer times.
+    Each measured length is an upper bound. Only lows and highs that have a time limit are counted.
+    Each bin is BIN_NS wide, and the bins normally extend past the chip's time limit. The last bin
+    also counts all greater lengths.
     """
 
     def __init__(self, timing: Timing) -> None:

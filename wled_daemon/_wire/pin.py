@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from wled_daemon._chips.waveform import Phase, Waveform
 from wled_daemon._wire import _burst
 
-# A change of an output: its CLOCK_MONOTONIC time in ns, and the new level or duty.
+# A change of an output: its CLOCK_MONOTONIC time in ns, and the new logic level or PWM duty.
 Transition = tuple[int, int]
 
 
@@ -40,14 +40,14 @@ class Sent(NamedTuple):
     """
 
     phases: tuple[Phase, ...]  # The planned phases, including any that were not sent.
-    before_ns: list[int]  # The clock just before each edge's write.
-    after_ns: list[int]  # The clock just after each edge's write.
+    before_ns: list[int]  # The time just before the GPIO write that made each edge.
+    after_ns: list[int]  # The time just after the GPIO write that made each edge.
     # For each edge, an upper bound on the time until the next edge; 0 if that was not measured.
     longest_ns: list[int]
-    late_ns: int = 0  # When the first phase that exceeded its time limit began, or 0 if none did.
+    late_ns: int = 0  # The start time of the first low or high that was too long, or 0 if none.
     late_low: bool = False
     late_high: bool = False
-    # The least time by which any phase stayed below its time limit; negative if one exceeded it.
+    # The smallest margin of any low or high to its time limit. Negative if a limit was exceeded.
     room_ns: int = 0
     tick_ns: int = 0  # The start of the timer interrupt (tick) that the burst waited for, or 0.
     tick_cost_ns: int = 0  # How long that timer interrupt occupied the CPU.
@@ -60,7 +60,7 @@ class Sent(NamedTuple):
 
 
 class OutputSignal:
-    """A pin or a PWM channel that the daemon drives. Each of `probes` is told of its changes."""
+    """A pin or a PWM channel that the daemon drives. It reports its changes to `probes`."""
 
     def __init__(self) -> None:
         self.probes: list[Probe] = []
@@ -69,7 +69,7 @@ class OutputSignal:
         self.high = False
 
     def release(self) -> None:
-        """Give up the claim on the output, and leave its level as it is."""
+        """Release the pin or PWM channel, without changing the signal that it outputs."""
 
     def _begin(self) -> None:
         for probe in self.probes:
@@ -81,7 +81,7 @@ class OutputSignal:
 
 
 class Pin(OutputSignal):
-    """A digital output, given by a GPIO line request's `fd` and the line's bit in the request.
+    """A digital output. `fd` is a GPIO line request, and `mask` selects one line of the request.
 
     With the default `fd` of -1, no hardware is driven. The methods still take the usual time, and
     still report each change to `probes`.
@@ -90,11 +90,11 @@ class Pin(OutputSignal):
     def __init__(self, fd: int = -1, mask: int = 0) -> None:
         super().__init__()
         self.fd = fd
-        self.place: tuple[str, int] | None = None  # The GPIO chip's device and the line's offset.
+        self.place: tuple[str, int] | None = None  # The GPIO chip's path and the line's offset.
         self._mask = mask
 
     def take_over(self, high: bool, length_ns: int = 0) -> None:
-        """Start driving the pin, as `hold` does. Until this call the pin stays as it was found."""
+        """Drive the pin for the first time, like `hold`. Claiming a pin does not yet drive it."""
         self.hold(high, length_ns)
 
     def hold(self, high: bool, length_ns: int = 0) -> None:

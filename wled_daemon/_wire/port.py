@@ -14,8 +14,8 @@ from wled_daemon._wire.pin import Pin, Sent
 from wled_daemon._wire.pwm import Pwm
 from wled_daemon._wire.tick import KernelTick
 
-# The shortest time between edges while the kernel counts them on a second pin (the loopback). The
-# kernel may miss edges that are closer together than its interrupt latency.
+# The minimum time between edges when a loopback input is counting them. (That input is wired to the
+# chip's control line.) The kernel may miss edges that come faster than it can handle interrupts.
 _LOOPBACK_PACE_NS = 15_000
 
 
@@ -29,7 +29,7 @@ class Port:
         self.found = FoundPins(high=board.control.high, sel=bool(board.sel and board.sel.high))
         self._timing = timing
         self._tick = KernelTick()
-        # The time by which the chip will have latched the pulses last sent. No pin may change
+        # The time by which the chip will have latched the most recent pulses. No pin may change
         # before then.
         self.settled_ns = 0
         self._pace_ns = min(_LOOPBACK_PACE_NS, (timing.high_max_ns or timing.low_max_ns) // 5)
@@ -58,7 +58,7 @@ class Port:
         """Carry out an action. Return how the action was verified, or a Fault if it went wrong.
 
         Return None for `Select`. That action only sets the chip's SEL pin, so it proves nothing
-        about the brightness setting that the chip has latched.
+        about the chip's latched brightness.
         """
         sleep_until(self.settled_ns)
         match action, self.board.control:
@@ -81,7 +81,7 @@ class Port:
         raise TypeError(f"{action} does not fit this board")
 
     def _send(self, pin: Pin, waveform: Waveform) -> Verification | Fault:
-        """Send a burst of pulses, and check its timing by the clock.
+        """Send a burst of pulses, and check that no low or high lasted too long.
 
         If a loopback input is wired to the pin, also check the kernel's count of the edges.
         """
@@ -130,7 +130,8 @@ def _late(sent: Sent, edge_lost: bool = False) -> Fault:
 def _verdict(confirmed: bool | None, otherwise: str) -> Verification | Fault:
     """Convert the result of a check on the loopback input to a Verification or a Fault.
 
-    `confirmed` is None if the input could not tell. False gives a Fault with the text `otherwise`.
+    `confirmed` is None if the check was inconclusive. If `confirmed` is False, the result is a
+    Fault whose message is `otherwise`.
     """
     if confirmed is None:
         return "timed"

@@ -18,7 +18,7 @@ class Pwm(OutputSignal):
     """A PWM output. This base class drives no hardware, and the simulator uses it directly."""
 
     def set_duty(self, percent: int, length_ns: int = 0) -> None:
-        """Set the share of each period that the chip sees as high, then sleep `length_ns`."""
+        """Set the PWM duty cycle, as seen at the chip's pin, then sleep for `length_ns`."""
         self._begin()
         changes = []
         try:
@@ -35,7 +35,8 @@ class Pwm(OutputSignal):
 class SysfsPwm(Pwm):
     """A PWM channel in /sys/class/pwm.
 
-    The channel stays exported and enabled after `release`, so the light can outlive the daemon.
+    The channel stays exported and enabled after `release`, so the light can stay on after the
+    daemon exits.
     """
 
     def __init__(self, name: PwmName, hz: int, active_low: bool) -> None:

@@ -1,4 +1,4 @@
-"""Times bursts of pulses so that they avoid the kernel's timer interrupt (the tick).
+"""Schedules bursts of pulses so that they avoid the kernel's timer interrupt (the tick).
 
 On some boards, a tick during a burst makes a pulse too long for the chip. Ticks come at a fixed
 period, so the time of one tick predicts all later ones.
@@ -12,18 +12,19 @@ from wled_daemon._wire.pin import Guard, Sent
 
 _CLOCK_MONOTONIC_COARSE = 6  # This clock's resolution is the time between two ticks.
 
-# The first this many bursts always wait for a timer tick, to measure how long a tick takes.
+# How many bursts at start-up always wait for a timer tick, to measure how long a tick takes.
 _FIRST_MEASUREMENTS = 3
 _SAMPLES = 5  # How many recent measurements KernelTick keeps of each quantity.
-# A timer tick that runs expired timers can take this many times as long as a usual tick.
+# A timer tick can take this many times its usual length if the kernel has expired timers to handle.
 _BUSY_TICK_FACTOR = 2
 # A safety margin for errors in the predicted times of a timer tick and of a burst's start.
 _SLACK_NS = 100_000
-# Once `_harm_score` reaches this value, bursts avoid timer ticks, however short the ticks are. Each
-# overlong low or high adds 1 to the score if a tick fell inside it, and otherwise subtracts 1.
+# `_harm_score` measures how often timer ticks make a low or high too long. An overlong low or high
+# adds 1 if a tick fell inside it, and otherwise subtracts 1. At this score or above, bursts avoid
+# timer ticks even if the ticks are short.
 _HARMFUL_SCORE = 2
-# After this many bursts in a row with an overlong low or high, the next burst always waits for a
-# timer tick. The wait also measures afresh when the ticks come.
+# If this many bursts in a row had an overlong low or high, the next burst always waits for a timer
+# tick. Observing that tick also corrects the prediction of later ticks.
 _LATE_IN_A_ROW = 2
 
 
@@ -32,10 +33,10 @@ class KernelTick:
 
     def __init__(self) -> None:
         self._period_ns = round(1e9 * time.clock_getres(_CLOCK_MONOTONIC_COARSE))
-        self._seen_ns = 0  # When the last measured tick began.
+        self._seen_ns = 0  # The start time of the last measured timer tick.
         self._ticks_measured = 0
         self._costs_ns: deque[int] = deque(maxlen=_SAMPLES)  # How long recent ticks took.
-        # For each recent burst, the least time by which a low or high stayed below its limit.
+        # For each recent burst, the smallest margin of any low or high to its time limit.
         self._rooms_ns: deque[int] = deque(maxlen=_SAMPLES)
         # For each recent burst, how much longer than planned a low or high lasted on average.
         self._overheads_ns: deque[int] = deque(maxlen=_SAMPLES)
@@ -71,8 +72,8 @@ class KernelTick:
     def _note(self, sent: Sent, holds_ns: int) -> None:
         """Record the measurements from one burst.
 
-        They cover the timer tick that the burst waited for, if any. They also cover either the low
-        or high that lasted too long, or else how much time the burst had to spare.
+        If the burst waited for a timer tick, record the tick's time and length. If a low or high
+        was too long, update `_harm_score`. If none was too long, record the burst's time margin.
         """
         if sent.tick_cost_ns:
             self._ticks_measured += 1
@@ -82,7 +83,7 @@ class KernelTick:
             self._late_in_a_row += 1
             length_ns = sent.longest_ns[sent.before_ns.index(sent.late_ns)]
             # Check whether a timer tick fell inside the low or high that lasted too long. Skip the
-            # check after a long delay, which may contain a tick by mere chance.
+            # check if that low or high was very long, because it may then contain a tick by chance.
             if length_ns < self._period_ns // 8:
                 due_in_ns = (self._seen_ns + _SLACK_NS // 2 - sent.late_ns) % self._period_ns
                 change = 1 if due_in_ns <= length_ns + _SLACK_NS // 2 else -1

@@ -18,8 +18,8 @@ from wled_daemon._wire.pin import Transition
 
 _log = logging.getLogger(__name__)
 
-# The VCD file's time unit. The viewer PulseView creates one sample per unit, so the unit is only as
-# fine as the shortest pulses need.
+# The VCD file's time unit. The viewer PulseView creates one sample per unit, so a finer unit would
+# waste memory. This unit is just fine enough for the shortest pulses.
 _UNIT_NS = 100
 
 
@@ -78,8 +78,8 @@ class Trace:
         Each item of `lines` is a time in ns and a line of text for the VCD file.
         """
         # Times in a VCD file must ascend, so buffer the lines until no action is under way on any
-        # pin. For example, a long flash is reported only when it ends, after pulses that began
-        # later.
+        # pin. Actions can be reported out of order: a long flash is reported only when it ends, so
+        # pulses sent during the flash are reported first.
         with self._lock:
             self._pending += lines
             self._open_actions -= 1

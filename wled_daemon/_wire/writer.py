@@ -1,6 +1,6 @@
 """Sets a chip's brightness, and retries if sending fails.
 
-Each retry plans its pulses afresh, from what is still known about the chip's state.
+Before each retry, the pulses are worked out again from what is known about the chip's state.
 """
 
 from functools import lru_cache
@@ -33,8 +33,8 @@ class Writer:
     def write(self, levels: Levels, reset: bool = False, listen: bool = True) -> Result:
         """Set the chip's lights to `levels`, and return the result.
 
-        With `reset`, the chip is shut down first. `listen` allows interrupts from the loopback (an
-        input wired to the chip's control line), both during this write and after it.
+        With `reset`, the chip is shut down first. If `listen` is True, the loopback input may raise
+        interrupts during and after this write. That input is wired to the chip's control line.
         """
         if not self._started:
             self.port.take_over()
@@ -59,17 +59,17 @@ class Writer:
 
         Return the levels that the chip now shows, and an error message if the write failed.
         """
-        # A failed write has already shut the chip down. If "off" is requested next, shut the chip
-        # down again anyway. Otherwise nothing would be sent, and the result would still say
-        # "failed".
+        # If the previous write failed and this write turns all lights off, force a shutdown. The
+        # failure has already shut the chip down, so this write would otherwise send nothing, and
+        # its result would still say "failed".
         reset = reset or (self._verification == "failed" and not any(levels))
         steps = self._plan(self._state, levels, reset)
         self._writes += bool(steps)
         fault = self._send(steps, levels)
         if not fault:
             return levels, None
-        # Every attempt failed, so shut the chip down. A shutdown is one long low with no upper time
-        # limit, so it works even when pulses cannot be timed.
+        # Every attempt failed, so shut the chip down. A shutdown only holds the line low, with no
+        # upper time limit, so it works even when accurate pulses are impossible.
         levels = (0,) * len(levels)
         self._send(self._plan(self._state, levels, reset=True), levels)
         self._verification = "failed"
@@ -89,8 +89,8 @@ class Writer:
                 if isinstance(outcome, Fault):
                     break
                 self._state = after
-                # Collect how each action was verified. Skip a shutdown that only resets the chip
-                # before the pulses that turn a light on.
+                # Collect how each action was verified. Leave out a shutdown if this write turns a
+                # light on: such a shutdown only resets the chip before the pulses.
                 if outcome and not (isinstance(action, Shutdown) and any(levels)):
                     verdicts.append(outcome)
             else:

@@ -20,8 +20,8 @@ from wled_daemon._wire.pin import Sent
 
 _log = logging.getLogger(__name__)
 
-# The most times that a write to the chip waits for noise on the control line to stop. Without a
-# limit, constant noise would delay the write for ever.
+# Before a write to the chip, the daemon waits for noise on the control line to stop. It waits at
+# most this many times, so that constant noise cannot delay the write for ever.
 _QUIET_TRIES = 4
 
 _WARNINGS: dict[LoopbackStatus, str] = {
@@ -49,9 +49,9 @@ class Input(Protocol):
 class Loopback:
     """Checks the pulses sent to one chip, through an input wired to the chip's control line.
 
-    Between writes, this class also detects stray edges: edges that the daemon did not send. Use it
-    only on the real-time thread, except for `alarm_fd` and `disarm_alarm`, which are for the main
-    loop.
+    Between writes, this class also detects stray edges: edges that the daemon did not send.
+    `alarm_fd` and `disarm_alarm` are for the main loop. Use all other members only on the real-time
+    thread.
     """
 
     def __init__(self, pin: Input, light: str, line: str) -> None:
@@ -63,8 +63,8 @@ class Loopback:
         self._tally = Tally(pin.loopback_events)
         self._trust = Trust()
         self._load = Load()
-        self._has_interrupt = True  # False once the driver has refused the interrupt.
-        self._interrupts = False  # Whether the interrupt is on now.
+        self._has_interrupt = True  # False if the GPIO driver refused to enable edge interrupts.
+        self._interrupts = False  # Whether the input's edge interrupt is on now.
         self._may_listen = True  # Whether the latest `begin_write` allowed the input's interrupt.
         self._warned: set[LoopbackStatus] = set()
         # `alarm_fd` becomes readable when an edge arrives between writes to the chip. The main loop
@@ -88,18 +88,18 @@ class Loopback:
 
     @property
     def strayed(self) -> bool:
-        """Whether an edge that the daemon did not send was seen since the last write began."""
+        """Whether the input has seen noise (an edge we did not send) since the last write began."""
         return self._tally.strayed
 
     def release(self) -> None:
         self._alarm.close()
 
     def disarm_alarm(self) -> None:
-        """Clear `alarm_fd`. It reports no more edges until `has_strayed` or `end_write` is run."""
+        """Make `alarm_fd` unreadable. It ignores edges until `has_strayed` or `end_write` runs."""
         self._alarm.poll(0)
 
     def has_strayed(self) -> bool:
-        """Return whether an edge arrived that the daemon did not send.
+        """Return whether the input has seen noise: an edge that the daemon did not send.
 
         Call this method after `alarm_fd` has become readable.
         """
@@ -114,8 +114,8 @@ class Loopback:
         After a noise edge, wait until the line has been quiet for `quiet_ns`. Otherwise the chip
         would count that edge as one of the write's pulses.
 
-        If `listen` is False, the input's interrupt stays off. Noise then goes unseen, so the next
-        call must assume that there was some.
+        If `listen` is False, the input's interrupt stays off. Noise cannot be detected then, so the
+        next call of `begin_write` assumes that noise occurred.
         """
         self._arm(False)
         self._trust.begin_write()
@@ -143,7 +143,7 @@ class Loopback:
     def begin_burst(self) -> bool:
         """Turn the input's interrupt on or off for the next burst of pulses.
 
-        Return whether the interrupt is on, so that the kernel will count the burst's edges.
+        Return True if the interrupt is on, which means that the kernel will count the edges.
         """
         self._set_interrupts(self._may_listen and self._load.mode is not Mode.OFF)
         self._tally.read_events()
@@ -185,7 +185,7 @@ class Loopback:
         )
 
     def recover_lost_edge(self, drive_high: Callable[[], None]) -> bool:
-        """Drive the line high if it reads low after a burst, which should have ended high.
+        """Check that the line is high, as it must be after a burst. If it is low, drive it high.
 
         Return True if the line read low, which suggests that the last rising edge was lost.
         """
@@ -206,7 +206,7 @@ class Loopback:
         return True if was_high and self.status == "ok" else None
 
     def _set_interrupts(self, enabled: bool) -> None:
-        """Turn the interrupt on or off, and remember if the driver refuses it."""
+        """Turn the input's edge interrupt on or off. Record any refusal by the GPIO driver."""
         if self._has_interrupt and enabled != self._interrupts:
             self._interrupts = self._pin.loopback_interrupts(enabled)
             self._has_interrupt = self._interrupts == enabled
@@ -224,8 +224,8 @@ class Loopback:
         """Log a warning if the loopback input is not usable, once for each cause.
 
         The statuses "open" and "unreliable" count as one cause, because both suggest a bad jumper
-        wire. A warning about the wire is repeated only if the kernel has counted many bursts in a
-        row correctly since the last such warning.
+        wire. After one warning about the wire, the kernel must count many bursts in a row correctly
+        before that warning can be logged again.
         """
         status, jumper = self.status, {"open", "unreliable"}
         if not self._trust.lapses:

@@ -1,4 +1,4 @@
-"""Limits the CPU time that counting edges takes while pulses are being sent.
+"""Limits the CPU time spent on edge interrupts while pulses are being sent.
 
 Each pulse raises an interrupt on the loopback, an input that is wired to the chip's control line.
 On a slow CPU, those interrupts can make the pulses too long for the chip.
@@ -8,22 +8,22 @@ from enum import IntEnum
 
 from wled_daemon._wire.pin import Sent
 
-# After this many bursts in a row whose pulses were nearly too long (see `_is_stretched`), `Load`
-# switches to a cheaper `Mode`. A mode that has not worked yet is dropped after one such burst.
+# `Load` switches to a `Mode` that uses less CPU time after this many bursts in a row had nearly
+# overlong pulses (see `_is_stretched`). In a mode that has not worked yet, one such burst suffices.
 _STRETCHED_LIMIT = 3
-# A burst is late if one of its lows or highs exceeds the chip's time limit. Once a late burst has
-# directly followed another this many times, `Load` switches to a cheaper `Mode`.
+# A burst is "late" if one of its lows or highs exceeds the chip's time limit. `Load` counts each
+# late burst that directly follows another. At this count, it picks a `Mode` with less CPU time.
 _REPEATED_LATE_LIMIT = 3
-# After this many bursts in a row within the chip's time limits, earlier late bursts are forgotten.
+# The count of late bursts is reset after this many bursts in a row have met the chip's time limits.
 _IN_TIME_TO_FORGET = 100
 
 
 class Mode(IntEnum):
-    """How interrupts for edges are handled while pulses are sent, from most CPU time to least."""
+    """The ways to handle edge interrupts during a burst. Each uses less CPU than the one before."""
 
-    EVENTS = 0  # The kernel's interrupt thread runs between the edges, and reports each one.
-    # The sending thread outranks the interrupt thread. The kernel then reports one event after the
-    # burst, with the count of edges.
+    EVENTS = 0  # The kernel's interrupt thread runs between the edges, and reports each edge.
+    # The thread that sends pulses has a higher priority than the kernel's interrupt thread. The
+    # kernel then reports a single event after the burst, and that event gives the count of edges.
     COUNT = 1
     OFF = 2  # There are no interrupts during a burst.
 
@@ -31,21 +31,21 @@ class Mode(IntEnum):
 class Load:
     """Chooses how edge interrupts are handled (the `Mode`), from the timing of past bursts.
 
-    The choice rests on the median length of the lows and highs. Interrupts raise that median, and a
-    single stall of the CPU does not. Once a cheaper mode has worked, a costlier mode is never tried
-    again, because each failed try would make the light flicker.
+    The choice depends on the median length of the lows and highs, because interrupts raise the
+    median and a single CPU stall does not. Once a mode that uses less CPU time has worked, `Load`
+    never returns to a costlier mode: each failed try would make the light flicker.
     """
 
     def __init__(self) -> None:
         self.mode = self._last_working = Mode.EVENTS
-        # How many more bursts with nearly overlong pulses it takes to switch to a cheaper mode.
+        # A countdown of bursts with nearly overlong pulses. At 0, a mode with less CPU use starts.
         self._stretched_left = 1
         # How often a burst exceeded a time limit right after another burst had done so.
         self._repeated_late = 0
-        self._in_time = _IN_TIME_TO_FORGET  # Bursts in a row that kept all time limits.
+        self._in_time = _IN_TIME_TO_FORGET  # How many bursts in a row met all time limits.
 
     def note(self, sent: Sent) -> None:
-        """Record a burst that was sent with interrupts on, and move to a cheaper mode if needed."""
+        """Record a burst sent with interrupts on. If needed, pick a mode that uses less CPU."""
         if sent.late_ns:
             self._repeated_late += not self._in_time
         elif self._in_time >= _IN_TIME_TO_FORGET:
@@ -62,7 +62,7 @@ class Load:
     def end_write(self, got_through: bool) -> None:
         """Keep the current mode if the write succeeded. Otherwise restore the last working mode.
 
-        A write that failed even in the cheaper modes did not fail because of the interrupts.
+        If a write failed even in the modes that use less CPU time, interrupts were not the cause.
         """
         if got_through:
             self._last_working = self.mode

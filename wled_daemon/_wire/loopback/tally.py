@@ -11,13 +11,13 @@ from wled_daemon._wire.pin import Sent
 # wait is short, because the light may be at a wrong brightness until the pulses are resent.
 _EVENT_WAIT_S = 0.001
 # The kernel can report the daemon's own edges with a delay. For this long after the daemon has
-# driven the line, an unmatched edge event is therefore not treated as noise.
+# driven the line, an unexpected edge event is therefore not treated as noise.
 _GRACE_NS = 2_000_000
-_PUNCTUAL_NS = 10_000  # The longest usual delay from the end of a GPIO write to its interrupt.
+_PUNCTUAL_NS = 10_000  # An edge's interrupt normally comes within this time of the GPIO write.
 
 
 class EdgeEvent(NamedTuple):
-    """The kernel's report of one rising edge, or of several that it has merged."""
+    """The kernel's report of one rising edge, or of several rising edges merged into one event."""
 
     timestamp_ns: int
     seqno: int  # The kernel's running count of edges, which wraps at 2**32.
@@ -26,8 +26,8 @@ class EdgeEvent(NamedTuple):
 class Verdict(Enum):
     """The result of comparing the kernel's events with the burst that was sent."""
 
-    CONFIRMED = auto()  # Exactly the burst's edges arrived.
-    INCONCLUSIVE = auto()  # The events could mean the right number of edges, or another.
+    CONFIRMED = auto()  # The kernel saw all of the burst's edges, and no others.
+    INCONCLUSIVE = auto()  # The events do not show whether the number of edges was right.
     EDGE_LOST = auto()  # One edge is missing, and the events are otherwise as expected.
     CONTRADICTED = auto()  # The events are wrong in a way that one lost edge does not explain.
 
@@ -39,9 +39,9 @@ class Tally:
     """
 
     def __init__(self, read: Callable[[float], list[EdgeEvent]]) -> None:
-        # Whether an edge was seen that the daemon did not send. The caller clears this flag.
+        # Set when the input sees noise: an edge that the daemon did not send. The caller clears it.
         self.strayed = False
-        self.stray_ns = 0  # The time of the last stray edge.
+        self.stray_ns = 0  # The time of the last noise edge.
         self._read = read
         self._seqno = 0
         # False while the kernel may still report edges from an earlier burst of pulses.
@@ -58,14 +58,14 @@ class Tally:
     def expect_own_edges(self) -> None:
         """Treat the edge events of the next _GRACE_NS as caused by the daemon, not by noise.
 
-        Call this method after any operation that can cause edges which are not counted, such as
-        driving the line or turning on the input's interrupt.
+        Some operations cause edges that `judge` does not count, such as driving the line or turning
+        on the input's interrupt. Call this method after any such operation.
         """
         self._ours_until_ns = time.monotonic_ns() + _GRACE_NS
         self._caught_up = False
 
     def judge(self, sent: Sent) -> Verdict:
-        """Check whether exactly the burst's rising edges arrived, and in time."""
+        """Check that the kernel saw all of the burst's rising edges on time, and no others."""
         pulses = len(sent.rises)
         events, counted = self._collect(sent.before_ns[0], pulses)
         # Work out `at_least`, the fewest real edges that could have caused these events. The kernel
@@ -120,8 +120,8 @@ class Tally:
 def _punctual(events: list[EdgeEvent], sent: Sent) -> bool:
     """Return whether each edge event came promptly after one of the rising edges that were sent.
 
-    If not, the interrupts were running late. An edge that is absent from the count may then have
-    reached the chip, and only have been missed by the kernel.
+    If an event was delayed, the interrupts were running late. The kernel may then have missed an
+    edge that did reach the chip.
     """
     rises = iter(sent.rises)
     return all(
@@ -131,7 +131,7 @@ def _punctual(events: list[EdgeEvent], sent: Sent) -> bool:
 
 
 def _in_time(events: list[EdgeEvent], sent: Sent) -> bool:
-    """Return whether each gap between rising edges fits the limits for one high plus one low."""
+    """Return whether each gap between rising edges is at most the high's limit plus the low's."""
     return all(
         later.timestamp_ns - event.timestamp_ns
         <= (sent.phases[n].max_ns or sent.longest_ns[n]) + sent.phases[n + 1].max_ns

@@ -1,16 +1,16 @@
 """Decides whether to resend a burst of pulses when the kernel counted a wrong number of edges.
 
 Resending makes the light flicker, so it is worthwhile only if the count can be trusted. A real
-fault on the wire is rare, and loses a single edge. Any other wrong count, or a second one in the
-same write, suggests that the counting is at fault. Either the jumper wire to the counting input is
-bad, or the SoC's interrupts are too slow for the pulses.
+fault on the wire is rare, and loses a single edge. So the counting itself is suspect if the count
+is wrong in any other way, or is wrong twice in one write. The cause may be a bad jumper wire to the
+counting input, or interrupts that are too slow for the pulses.
 """
 
 from typing import Literal
 
-# How many suspicious counts of edges still cause the pulses to be resent. A count is suspicious if
-# no single fault on the wire explains it, or if the resent pulses are miscounted too. One more such
-# count marks the loopback input as "unreliable".
+# How many suspicious counts of edges are tolerated. Up to this limit, the pulses are resent. Beyond
+# the limit, the loopback input is marked "unreliable". A count is suspicious if no single fault on
+# the wire explains it, or if the resent pulses are miscounted too.
 _MISCOUNTS_ALLOWED = 2
 # Past errors are forgotten once the kernel has counted this many bursts in a row correctly.
 _CONFIRMED_TO_FORGET = 100
@@ -27,9 +27,10 @@ class Trust:
 
     def __init__(self) -> None:
         self.state: Literal["ok", "open", "unreliable"] = "ok"
-        self.lapses = 0  # How often the state has left "ok" since past errors were last forgotten.
-        self._miscounts = 0  # Wrong counts of edges that were implausible, or recurred on a retry.
-        # Correctly counted bursts in a row. Bursts of fewer than _MIN_PULSES pulses are left out.
+        self.lapses = 0  # How often the state has left "ok". Many correct bursts reset this to 0.
+        # How often the kernel's count of edges was implausible, or was wrong again after a resend.
+        self._miscounts = 0
+        # How many bursts in a row the kernel counted correctly, ignoring those under _MIN_PULSES.
         self._confirmed_in_a_row = 0
         # Whether the input has already shown a wrong count of edges, or a wrong level, during the
         # current write to the chip.
@@ -43,9 +44,9 @@ class Trust:
         self._confirmed_in_a_row += pulses >= _MIN_PULSES
         if self._confirmed_in_a_row >= _CONFIRMED_TO_FORGET:
             self._miscounts = self.lapses = 0
-        # A correct count restores the state "ok" in two cases. An "open" (disconnected) input has
-        # evidently been reconnected. An "unreliable" input gets a second chance if it has failed
-        # only once; otherwise it must wait until `lapses` is cleared above.
+        # A correct count of edges may restore the state "ok". An "open" (disconnected) input is
+        # restored at once, because it has evidently been reconnected. An "unreliable" input is
+        # restored if `lapses`, its number of recent failures, is at most 1.
         if self.state == "open" or (self._confirmed_in_a_row and self.lapses <= 1):
             self.state = "ok"
 
@@ -75,7 +76,7 @@ class Trust:
         return self.state == "ok"
 
     def found_open(self) -> None:
-        """Record that the input does not follow the chip's control line, as if its wire is off."""
+        """Record that the input seems disconnected: it does not follow the chip's control line."""
         self.lapses += self.state == "ok"
         self.state = "open"
         self._confirmed_in_a_row = 0
