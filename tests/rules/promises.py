@@ -43,7 +43,7 @@ def after(state, event, now_ms):
 
 
 def base_of(state, now_ms):
-    """Return the level before dimming or other limits: a fade's current level, or the target."""
+    """Return the level before any dimming: a running fade's level, else the target."""
     return state.fade.level(now_ms) if state.fade else state.target
 
 
@@ -173,7 +173,7 @@ def check_event(state, outcome, event, new, new_outcome, now_ms):
 
 
 def _check_a_desktops_dimming(state, outcome, level, new, now_ms):
-    """Assert that a desktop's dimming lights no dark panel, and can be undone without loss.
+    """Assert that dimming by a desktop never lights a dark panel, and can be fully undone.
 
     A desktop dims by writing a lower `level` to `brightness`, and later writes back the level that
     it had read.
@@ -218,7 +218,7 @@ def _check_an_overwrite(state, outcome, write, new, new_outcome, now_ms):
 
 
 def _wishes(*states):
-    """Return each state's `wish_value`: the user's brightness that the sensor's curve adapts to."""
+    """Return each state's `wish_value`: the user's preferred brightness for the room's light."""
     return [it.ambient.wish_value for it in states]
 
 

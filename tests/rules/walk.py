@@ -1,4 +1,4 @@
-"""Visits every state that a set of events can bring a light to, and checks promises.py in each.
+"""Visits every reachable state of a light, and runs the checks of promises.py on each state.
 
 The test light has three levels besides off. Time passes in whole seconds. The timestamps in each
 state are shifted so that the present is time 0, which keeps the number of states finite. The light
@@ -70,7 +70,7 @@ def _light(lux):
 
 
 # A move is one event, or a list of events applied in a row. In every state, `walk` tries the moves
-# in ALWAYS, and the moves of each entry of FEATURES that its caller names.
+# in ALWAYS. Its caller can add more moves by naming keys of FEATURES.
 ALWAYS = [Tick(), SetLevel(1), SetLevel(3), SetPower(False), SetPower(True)]
 FEATURES = {
     "fades": [SetLevel(0, 2 * SECOND), SetLevel(3, 2 * SECOND), Toggle(SECOND)],
@@ -106,8 +106,8 @@ def walk(features, lowerings=False):
     If a check fails, the AssertionError lists the moves that led to the failure.
 
     `State.writes`, the history of other programs' writes, makes the number of states thirty times
-    larger. So the history is cleared after each move, unless `lowerings` is set. Before the
-    clearing, promises.py checks that the move's write can be undone.
+    larger. So the history is cleared after each move, unless `lowerings` is set. promises.py still
+    checks that each single write can be undone.
     """
     moves = [*ALWAYS, *(move for name in features for move in (FEATURES | DRIVER)[name])]
     first = State(SETTINGS)
@@ -169,14 +169,14 @@ def _can_happen(event, state):
 def _at_time_0(state, now_ms):
     """Return the state with its times shifted so that `now_ms` becomes 0.
 
-    Details that do not matter with three levels and whole seconds are dropped, so that states which
-    differ only in such details compare equal.
+    The test light has only three levels, and its time passes in whole seconds. Finer details are
+    dropped, so that equivalent states compare equal.
     """
     counts = state.settings.idle and not state.holds
     ambient, history = state.ambient, state.history
     writes, readout = state.writes, state.writes.readout
-    # Keep resetting the expiry time of `readout`, so that expiry adds no states. test_device.py
-    # tests the expiry.
+    # `readout` records a dimmed value that a script may have read. Keep resetting its expiry time,
+    # so that the countdown adds no states. test_device.py tests the expiry.
     if readout and readout.until_ms:
         readout = readout._replace(until_ms=60 * SECOND)
     if ambient.readings:
@@ -185,8 +185,8 @@ def _at_time_0(state, now_ms):
         fade=_moved(state.fade, now_ms),
         easing=_moved(state.easing, now_ms),
         active_ms=max(state.active_ms - now_ms, -2 * SECOND) if counts else 0,
-        # FEATURES["idle"] has a key that was pressed at -1 s and is still held. Date any Dim or
-        # Sleep request after that press.
+        # FEATURES["idle"] has a key that was pressed at -1 s and is still held. Give any Dim or
+        # Sleep request a later time than that press.
         asked_ms=0 if state.asked else -SECOND,
         ambient=ambient,
         writes=writes._replace(descent=None if now_ms else writes.descent, readout=readout),
@@ -195,7 +195,7 @@ def _at_time_0(state, now_ms):
 
 
 def _moved(fade, now_ms):
-    """Return the fade, if any, moved `now_ms` earlier and starting exactly on a level."""
+    """Shift a fade earlier by `now_ms`, and make it start exactly on a level. None stays None."""
     return fade and fade._replace(
         start_ms=fade.start_ms - now_ms, start_percent=fade.ladder.percents[fade.start_level]
     )

@@ -76,7 +76,7 @@ class ChipOutput:
         """Do nothing: `watch` already detects a GPIO chip that goes away."""
 
     def catch_up(self) -> None:
-        """Do nothing: no other program can drive lines that we have claimed."""
+        """Do nothing: no other program can drive the GPIO lines that the daemon holds."""
 
     def write(self, order: Order, done: OrderDone) -> None:
         def written(result: Result | OSError) -> None:

@@ -9,8 +9,9 @@ from wled_daemon._errors import Busy, InvalidValue, RequestError, WriteFailed
 from wled_daemon._loop.loop import Done, Loop, Worker
 from wled_daemon._wire.pin import Pin
 
-# The pause after a flash pulse, as a multiple of the pulse's length. The resulting 25% duty cycle
-# keeps the average of the AAT2803 chip's 300 mA pulses under its continuous rating of 120 mA.
+# The pause after a flash pulse, as a multiple of the pulse's length. The AAT2803 chip flashes at
+# 300 mA, but is rated for only 120 mA continuously. A 25% duty cycle keeps the average current
+# under that rating.
 _REST_FACTOR = 3
 _SHORTEST_REST_MS = 100
 # A pulse is timed to end at least this long before the limit `flash_max_ms`, because the thread

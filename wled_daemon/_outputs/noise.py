@@ -1,4 +1,4 @@
-"""Resends a chip's level after noise on its control line, but not so often that it flickers."""
+"""Resends a chip's level after noise on its control line, but rarely enough to avoid flicker."""
 
 import logging
 import math
@@ -18,8 +18,9 @@ _SETTLE_MS = 20
 # The level may be resent this many times in quick succession. Each second of watching for noise
 # earns one more resend, up to this limit.
 _CREDIT = 4.0
-# Too much noise pauses the watching for noise. This many resends of the level are allowed right
-# after a pause. With fewer, one glitch every 2 s could start a new pause each time.
+# When there is too much noise, the daemon stops watching the line for a while. Right after such a
+# pause, the level may be resent this many times. With fewer, one glitch every 2 s could start a new
+# pause each time.
 _CREDIT_AFTER_PAUSE = 1.0
 _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS = 2_000, 64_000
 _WARNING_GAP_MS = 60_000
@@ -36,8 +37,8 @@ class NoiseWatch:
 
     The noise is seen on the loopback, an input pin that is wired to the control line.
 
-    Under constant noise, watching pauses: `listen` becomes False, which makes the next write turn
-    off the loopback's interrupt.
+    If the noise is constant, this class stops watching for a while. It sets `listen` to False, and
+    the next write then turns off the loopback's interrupt.
     """
 
     def __init__(

@@ -26,8 +26,8 @@ class Order(NamedTuple):
 
 
 # The callback for the end of `Output.write`. Its argument is the result, or an OSError if the
-# hardware is gone for good. The argument is None if another program has written meanwhile, so that
-# the caller must recompute the levels.
+# hardware is gone for good. The argument is None if another program has changed the brightness
+# meanwhile. The caller must then recompute the levels.
 OrderDone = Callable[[Result | OSError | None], None]
 
 
@@ -45,7 +45,7 @@ class OutputListener(Protocol):
         """Handle changes by other programs or the kernel. `result` is what is shown now."""
 
     def outdate(self) -> None:
-        """Have the output closed and reopened, because the device's max_brightness has changed."""
+        """Close and reopen the output, because the device's max_brightness has changed."""
 
     def lose(self, reason: str) -> None:
         """Give up the output, because its hardware is gone for good."""
@@ -58,12 +58,12 @@ class Output(Protocol):
     write at a time.
     """
 
-    ladders: tuple[Table, ...]  # For each light, a table of each level's current or driver value.
+    ladders: tuple[Table, ...]  # One table per light, giving each level's mA or driver value.
     unit: ValueUnit
     max_brightness: int  # The top of a kernel driver's range, or 0 for a chip.
     least_at_boot: int  # At boot, a saved brightness below this value is raised to this value.
-    # Whether the hardware looks as an earlier run of the daemon may have left it, and not freshly
-    # booted. If so, a light that was saved as off stays off.
+    # True if an earlier run of the daemon seems to have set the hardware. False if the hardware
+    # looks freshly booted. If True, a light that was saved as off stays off.
     warm: bool
     found_lit: bool
     # The chip's mode, such as "20 mA scale". If the chip was last driven in a different mode, the
@@ -84,7 +84,7 @@ class Output(Protocol):
         """
 
     def inherit_from(self, earlier: "Output") -> None:
-        """On a reload, copy lasting state from the replaced output, such as the flash's pause."""
+        """On a reload, take over state from the old output, such as when it may next flash."""
 
     def watch(self, listener: OutputListener) -> None:
         """Begin to report the hardware's changes to `listener`. Called before the first write."""
@@ -99,7 +99,7 @@ class Output(Protocol):
         """
 
     def write(self, order: Order, done: OrderDone) -> None:
-        """Show the order's levels, then call `done`, possibly at once if nothing needs writing."""
+        """Show `order.levels`, then call `done`. With nothing to write, `done` may run at once."""
 
     def flash(self) -> Flash:
         """Return the output's camera flash. Raises NotSupported if it has none."""

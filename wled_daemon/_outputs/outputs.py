@@ -24,8 +24,8 @@ class Claim(NamedTuple):
     """The result of `Outputs.claim`: the outputs that were opened, and those that are missing."""
 
     outputs: dict[str, Output]  # The claimed outputs, by their backlights' names.
-    # Maps the name of each backlight that could not be opened to the missing hardware and the
-    # error.
+    # The backlights that could not be opened, by name. Each value is a message that names the
+    # missing hardware and gives the error.
     absent: dict[str, str]
 
 
@@ -60,10 +60,10 @@ class Outputs:
     def check(
         self, config: Config, running: Collection[OutputConfig], staying: Collection[OutputConfig]
     ) -> None:
-        """Raise WledError if the config's hardware is missing, or in use other than by `running`.
+        """Raise WledError if the config's hardware is missing or busy.
 
-        `running` lists the outputs that the daemon has open. Kernel devices in `staying` remain
-        open across the reload, and so are not checked.
+        `running` lists the outputs that the daemon has open, whose hardware does not count as busy.
+        Kernel devices in `staying` remain open across the reload, and so are not checked.
         """
         if config.chips:
             self._hardware.check(config, _chips(running))
@@ -72,11 +72,11 @@ class Outputs:
                 self._source(kernel).check(kernel)
 
     def claim(self, config: Config, running: Collection[OutputConfig], wait: bool) -> Claim:
-        """Claim every output that is not running, or raise WledError and claim none.
+        """Open each configured output that is not yet open. On WledError, none is opened.
 
-        Claiming changes no brightness. With `wait`, missing hardware raises no error, and is listed
-        in `Claim.absent` instead. A missing kernel device leaves out only its own backlight, but
-        one missing chip leaves out all new chips.
+        Opening an output changes no brightness. With `wait`, missing hardware raises no error, and
+        is listed in `Claim.absent` instead. A missing kernel device leaves out only its own
+        backlight, but one missing chip leaves out all new chips.
         """
         claim = Claim({}, {})
         # `_hardware` imports gpiod. Do that outside the `try` below, because waiting for hardware

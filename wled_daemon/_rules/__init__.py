@@ -1,4 +1,4 @@
-"""Decides which level a light shows, and why. The rules do no I/O, and are given the time.
+"""Decides which level a light shows, and why. The rules do no I/O and read no clock.
 
     state = advance(state, event, now_ms)    # advance.py: what each event changes
     outcome = decide(state, now_ms)          # decide.py: the level to show, the state to save

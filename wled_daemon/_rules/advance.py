@@ -6,8 +6,8 @@ Three things hold for every event, and tests/rules/ checks them in every state:
   saved state.
 - Only a request for a level overrides the [[night]] brightness limit, or adapts the light sensor's
   lux-to-brightness curve.
-- A request that sets a level or the power counts as user activity, unless the request is wrapped
-  in `Quietly`.
+- A request that sets a level, or switches the light on or off, counts as user activity, unless the
+  request is wrapped in `Quietly`.
 """
 
 from typing import assert_never
@@ -62,14 +62,14 @@ _EASED_EVENTS = Tick | Night | Configure
 
 
 def advance(state: State, event: Event, now_ms: float) -> State:
-    """Return the state after `event`. Raises RequestError if the event is a refused request."""
+    """Return the state after `event`. Raises RequestError to refuse a request."""
     before = _without_ended_fades(state, now_ms)
     after = _apply(before, event, now_ms)
 
     idle, times = IdleStage.AWAKE, idle_times(after)
-    # "grabbed" blocks idle dimming while another program has grabbed the input devices. The daemon
-    # rechecks the grab only when an idle timeout is due. With no timeouts "grabbed" would stay for
-    # ever, so remove it.
+    # The entry "grabbed" in `holds` blocks idle dimming while another program has grabbed the input
+    # devices. The daemon rechecks the grab only when an idle timeout is due. If there are no
+    # timeouts, the entry would stay for ever, so remove it.
     if not times and "grabbed" in after.holds:
         after = after._replace(holds=after.holds - {"grabbed"})
     for stage, at_ms in times.items():
@@ -83,9 +83,9 @@ def advance(state: State, event: Event, now_ms: float) -> State:
     if after.suspended:
         return without_fades(after)
 
-    # The caps are upper limits on the level, such as idle dimming. Fade if the timer, [[night]], a
-    # reload or a Dim request has changed a cap. Show any other change, such as a wake, at once,
-    # because a user is waiting.
+    # The caps are upper limits on the level, such as idle dimming. Fade if a cap has changed
+    # because of the timer, [[night]], a reload or a Dim request. After any other event, such as a
+    # waking touch, jump to the new level, because a user is waiting.
     eases = isinstance(event, _EASED_EVENTS) or (
         isinstance(event, Ask) and event.stage == IdleStage.DIMMED
     )
@@ -193,8 +193,8 @@ def _read_sensor(state: State, lux: float | None, at_ms: float, now_ms: float) -
 def _recall(state: State, memory: Memory, least_value: float, now_ms: float) -> State:
     """Return the state with the saved brightness and the `wledctl -s` bookmark restored.
 
-    Nothing is restored if the saved values are in another unit than the light's, or if the state
-    already has a chosen brightness or a bookmark.
+    Nothing is restored if the state already has a chosen brightness or a bookmark. Nor is anything
+    restored if the units differ, as when mA were saved and the light now takes a driver's values.
     """
     ladder = state.settings.ladder
     if state.chosen or state.bookmark or memory.unit != ladder.unit:
@@ -223,8 +223,8 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
     # If the old settings had no idle timeouts, start counting idle time now.
     if not old.idle or (new.idle and new.idle.first_after_s and not old.idle.first_after_s):
         state = state._replace(active_ms=now_ms)
-    # Wake the light if some input no longer counts as activity. Otherwise the user might be left
-    # with a dark panel and no way to wake it.
+    # Wake the light if the new settings ignore an input that used to count as activity. Otherwise
+    # the user might be left with a dark panel and no way to wake it.
     if old.idle and _counts_less_input(old.idle, new.idle):
         state = activity(state, now_ms)
     if new.ladder is not old.ladder:
@@ -249,14 +249,14 @@ def _configure(state: State, new: Settings, now_ms: float) -> State:
 
 
 def _counts_less_input(old: IdleConfig, new: IdleConfig | None) -> bool:
-    """Return whether the settings `new` ignore an input that counted as activity under `old`."""
+    """Return whether the new settings ignore an input that the old ones counted as activity."""
     if not new:
         return True
     return old.wake_line not in (None, new.wake_line) or not set(new.ignore) <= set(old.ignore)
 
 
 def _converted(choice: Choice, old: Ladder, new: Ladder) -> Choice:
-    """Return the choice converted from the unit of `old` to that of `new`, at the same percent."""
+    """Convert a brightness to the new unit (mA or driver value), keeping its percent."""
     level = new.at_percent(old.percents[old.at_value(choice.value)])
     return choice._replace(value=new.values[level])
 

@@ -12,24 +12,25 @@ from wled_daemon._config.settings import LuxCurve
 # reading.
 _BRIGHTER, _BRIGHTER_MS = 1.1, 4_000
 _DARKER, _DARKER_MS = 0.8, 8_000
-# The room also counts as brighter or darker if two thirds of the readings over this time say so.
-# This tolerates sensors that read 0 now and then. An evenly blinking lamp changes only half of the
-# readings, and so is ignored.
+# The room also counts as brighter or darker if two thirds of the readings in a window of this
+# length cross the threshold above. This rule tolerates sensors that read 0 now and then. An evenly
+# blinking lamp changes only half of the readings, and so is ignored.
 _MOSTLY_MS = 20_000
 # Added to two readings before they are compared, because near 0 lux their ratio is mostly noise.
 _NOISE_LUX = 1
-# Lower readings are raised to this, because the brightness curve takes the logarithm of lux.
+# A reading below this value is raised to this value, because the brightness curve takes the
+# logarithm of lux.
 _DARKEST_LUX = 0.1
-# When the user sets a brightness, the lux-to-brightness curve gets a new point at the room's
-# current lux. The curve's other points are moved at least this factor in lux away from the new
-# point.
+# When the user sets a brightness, the lux-to-brightness curve gets a new point at the room's lux.
+# The other points are moved away until their lux differs by at least this factor: a new point at
+# 100 lux leaves no other point between 25 and 400 lux.
 _BEND_WIDTH = 4
 
 
 class Ambient(NamedTuple):
     """The state of automatic brightness: recent lux readings, and the user's own preference."""
 
-    lux: float | None = None  # The smoothed reading, which moves only at a lasting change.
+    lux: float | None = None  # The smoothed reading, which follows only lasting changes of light.
     readings: tuple[tuple[float, float], ...] = ()  # The recent readings, as (ms, lux).
     wish_value: float | None = None  # The brightness (mA or driver value) that the user last set.
     wish_lux: float | None = None  # The room's lux when the user set `wish_value`.
@@ -69,7 +70,7 @@ class Ambient(NamedTuple):
         return Ambient(lux, self.readings[-1:], value, lux, value)
 
     def level(self, curve: LuxCurve, ladder: Ladder) -> int | None:
-        """Return the level for the smoothed reading, at least 1, or None if there is none yet."""
+        """Return the level (1 or more) for the smoothed reading, or None before any reading."""
         if self.lux is None:
             return None
         if self.wish_value is not None and self.wish_lux is not None:
@@ -82,15 +83,19 @@ def _next_smoothed(lux: float, readings: tuple[tuple[float, float], ...]) -> flo
     """Return the next smoothed reading: `lux`, unless the readings show a lasting change."""
 
     def of_the_last(length_ms: float) -> list[float]:
-        """Return the sorted lux values of the last `length_ms`, or [] if readings began later."""
+        """Return the lux values read in the last `length_ms`, sorted.
+
+        Return [] if the readings do not reach back that far.
+        """
         since_ms = readings[-1][0] - length_ms
         covered = readings[0][0] <= since_ms
         return sorted(it for _, it in _readings_since(readings, since_ms)) if covered else []
 
     mostly = of_the_last(_MOSTLY_MS)
     third = len(mostly) // 3
-    # A change that two thirds of the readings show counts only if the median of the latest readings
-    # shows it too. Otherwise older readings would undo a change that has just been accepted.
+    # Two thirds of the readings may agree on a change. Accept that change only if the median of the
+    # last seven readings agrees too. Otherwise older readings would undo a change that has just
+    # been accepted.
     latest = sorted(it for _, it in readings[-7:])
     middle = latest[len(latest) // 2]
     at_least = of_the_last(_BRIGHTER_MS)[:1] + [min(it, middle) for it in mostly[third : third + 1]]
@@ -112,7 +117,7 @@ def _readings_since(
 
 
 def _bent(curve: LuxCurve, lux: float, percent: float) -> LuxCurve:
-    """Return the curve bent to pass through (lux, percent).
+    """Return the brightness curve, adjusted to pass through the point (lux, percent).
 
     A rising curve still rises, and a falling one still falls.
     """

@@ -4,9 +4,9 @@ The *base* level is the level that the user chose or, during a fade, the level t
 reached. A *cap* is an upper limit on the level. The light shows the lowest of the base level and
 all active caps. The D-Bus property Dimming reports caps by these names:
 
-    night     the lowest max_percent of the current [[night]] periods, unless the user overrode it
-    idle      dim_percent of the night-capped level, after dim_after_s or a Dim request
-    sleep     dark after a Sleep request, or after off_after_s of [idle] or a current [[night]]
+    night     the lowest max_percent of the active [[night]] periods, unless the user overrode it
+    idle      dim_percent of the level (within the night cap), after dim_after_s or a Dim request
+    sleep     dark after a Sleep request, or after off_after_s (set in [idle] or [[night]])
     display   dark while the display is blanked
     suspend   dark while the system is suspended
     exit      dark after the daemon stops, if on_exit = "off"
@@ -22,12 +22,12 @@ from wled_daemon._rules.state import IdleStage, Memory, State
 # Maps the name of each active brightness limit, such as "idle", to the highest level it allows.
 Caps = dict[str, int]
 
-_NO_TABLE = IdleConfig()  # The defaults, for a Dim request in a config without [idle].
+_NO_TABLE = IdleConfig()  # The settings that a Dim request uses if the config has no [idle].
 _POWERED_DOWN = 4  # The value of `bl_power` that Linux calls BACKLIGHT_POWER_OFF.
 
 
 class Outcome(NamedTuple):
-    """What the rules decide for one light at one moment. `Light` carries it out."""
+    """What the rules decide for one light at one moment. The class `Light` acts on it."""
 
     level: int  # The level to show now.
     # The reasons why the light is below the chosen level, such as "idle" or "night".
@@ -36,14 +36,15 @@ class Outcome(NamedTuple):
     awake_level: int  # `target`, limited by [[night]]. User activity does not remove that limit.
     easing: bool  # Whether the light is still fading after a brightness limit has changed.
     memory: Memory  # The part of the state to save.
-    listen: bool  # Whether input would wake the light, and so must be read without delay.
+    listen: bool  # Whether input would wake the light. If so, input must be read without delay.
     grab: bool  # Whether to grab the touchscreens, so that the waking touch presses nothing.
-    # When the next idle timeout expires. This is set even while another program blocks dimming by
-    # grabbing the input devices, because the daemon rechecks the grab at that time.
+    # The time at which the next idle timeout expires. Another program can block dimming by grabbing
+    # the input devices. The time is set even then, because the daemon rechecks the grab at that
+    # time.
     idle_due_ms: float | None
-    deadline_ms: float | None  # When the timer must next fire, to continue a fade or to dim.
-    brightness: int  # What `brightness` reads in the light's /sys/class/backlight device.
-    bl_power: int  # What `bl_power` reads in the same device.
+    deadline_ms: float | None  # The time of the next timer event, which continues a fade or dims.
+    brightness: int  # The value for the light's file `brightness` in /sys/class/backlight.
+    bl_power: int  # The value for the light's file `bl_power` in /sys/class/backlight.
 
 
 def decide(state: State, now_ms: float) -> Outcome:
@@ -64,14 +65,15 @@ def decide(state: State, now_ms: float) -> Outcome:
     idle_due_ms = _idle_due_ms(state)
 
     # The sysfs file `brightness` reports the end level of a fade, so that a slider stays where the
-    # user put it. The file ignores idle dimming, so that a tool which adds to the value starts from
-    # the chosen level.
+    # user put it. The file ignores idle dimming, so that a tool's "+10%" starts from the chosen
+    # level.
     brightness = awake_level = min(target, caps.get("night", target))
     if state.bl_power:
         brightness = min(state.chosen_level, night_cap(state))
     elif state.fade_cause in ("request", "sensor") and dimming in ([], ["night"]):
-        # During a fade that a request or the light sensor began, report the level now shown. If a
-        # tool added a step to the fade's end level, "brighter" could make the panel darker.
+        # A request or the light sensor has started a fade. Report the level now shown, not the
+        # fade's end level. Otherwise a tool's "brighter", added to a low end level, could make the
+        # panel darker.
         brightness = level
     if brightness == level:
         brightness = state.forced_level or level
@@ -93,12 +95,12 @@ def decide(state: State, now_ms: float) -> Outcome:
 
 
 def base_level(state: State, now_ms: float) -> int:
-    """Return the level before dimming or other limits: the target, or a fade's current level."""
+    """Return the level before any dimming: a running fade's level, else the target."""
     return state.fade.level(now_ms) if state.fade else state.target
 
 
 def shown_level(state: State, now_ms: float) -> int:
-    """Return the level to show, after all brightness limits and any fade between two limits."""
+    """Return the level to show, with all brightness limits and running fades applied."""
     base = base_level(state, now_ms)
     return _level(state, base, caps_on(state, base), now_ms)
 
@@ -133,7 +135,7 @@ def night_cap(state: State) -> int:
 
 
 def period_caps(state: State) -> dict[tuple[int, int], int]:
-    """Return the highest level that each current [[night]] period allows, by the period's key.
+    """Map the key of each active [[night]] period to the highest level that the period allows.
 
     A period is left out if the user has overridden its limit by asking for a higher level.
     """
@@ -145,7 +147,7 @@ def period_caps(state: State) -> dict[tuple[int, int], int]:
 
 
 def idle_times(state: State) -> dict[IdleStage, float]:
-    """Return when the light will dim and go dark, if no activity or inhibitor prevents that."""
+    """Return the times at which the light will dim and go dark if it is left idle."""
     if not (idle := state.settings.idle):
         return {}
     off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
@@ -158,7 +160,7 @@ def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:
 
 
 def _idle_due_ms(state: State) -> float | None:
-    """Return when the light is next due to dim or go dark for lack of activity, or None.
+    """Return the time at which the idle light is next due to dim or go dark, or None.
 
     The time is returned even if another program's grab of the input devices blocks dimming.
     """
@@ -170,7 +172,7 @@ def _idle_due_ms(state: State) -> float | None:
 
 
 def _deadline_ms(state: State, idle_due_ms: float | None, now_ms: float) -> float | None:
-    """Return when the outcome next changes by time alone, or None if it never does."""
+    """Return the time of the next fade step or idle timeout, or None if neither is pending."""
     idle_due_ms = None if state.holds else idle_due_ms
     if not state.fade and not state.easing:
         return idle_due_ms

@@ -1,17 +1,17 @@
 """Decides what another program's write to a device in /sys/class/backlight means.
 
 Most writes to `brightness` come from a slider or a key, and the value becomes the user's chosen
-brightness. The exceptions serve scripts and desktops that lower the light for a while, or write
-back a value that they have read. In the table below, the first matching row applies. A *lowering*
-is a series of writes that lower the value. A *descent* is a lowering whose writes are less than a
-second apart.
+brightness. Some writes get special treatment, because scripts and desktops often lower the light
+for a while, and then write back the value that they read earlier. In the table below, the first
+matching row applies. A *lowering* is a series of writes that lower the value. A *descent* is a
+lowering whose writes are less than a second apart.
 
     The write                                        Its effect
-    restores what was read before a lowering         undoes the lowering
+    equals the value from before a lowering          undoes the lowering
     equals the idle-dimmed level                     none
-    equals the [[night]] brightness limit            turns the light on, and keeps the choice
-    is 0, and ends a descent                         turns off, keeping the pre-descent choice
-    is below the choice, on a dimmed or dark panel   chooses that value, without waking the panel
+    equals the [[night]] brightness limit            turns the light on; chosen value unchanged
+    is 0, and ends a descent                         turns the light off; forgets the descent
+    is below the chosen value, while dimmed or dark  chooses that value, without waking the panel
     is anything else                                 chooses that value
 
 The file `bl_power` only switches the light on and off. While `bl_power` keeps the light off, a
@@ -46,8 +46,8 @@ from wled_daemon._rules.state import (
 # Writes that lower `brightness` count as one fade (a `Descent`) if they are less than this far
 # apart.
 DESCENT_STEP_MS = 1_000
-# A script may read `brightness` while the panel is dimmed, and write that value back later. Until
-# this long after the panel wakes, such a write restores the user's chosen level.
+# A script may read `brightness` while the panel is dimmed, and write that value back later. Such a
+# write restores the user's chosen level, unless the panel has by then been awake for this long.
 RESTORE_MS = 60_000
 
 
@@ -63,7 +63,7 @@ def write_device(state: State, write: DeviceWrite, now_ms: float) -> State:
 
 
 def write_bl_power(state: State, bl_power: int, fade_ms: int, now_ms: float) -> State:
-    """Return the state after a write to `bl_power`: 0 turns the light on, any other value off."""
+    """Return the state after a write to `bl_power`: 0 means on, and any other value means off."""
     state = state._replace(bl_power=bl_power)
     if bl_power:
         return _obeying_bl_power(state, now_ms)
@@ -126,7 +126,7 @@ def time_readout(state: State, now_ms: float) -> State:
 
 
 def _obeying_bl_power(state: State, now_ms: float) -> State:
-    """Return the state with the light turned off, if `bl_power` says that it is off."""
+    """Return the state with the light turned off if `bl_power` is nonzero, else unchanged."""
     return set_power(state, False, 0, now_ms) if state.bl_power else state
 
 
@@ -202,7 +202,7 @@ def _undo(state: State, before: Snapshot, fade_ms: int, now_ms: float) -> State:
 
 
 def _with_choice_of(state: State, before: Snapshot, powered: bool) -> State:
-    """Return the state with the chosen value and light-sensor curve of the snapshot `before`.
+    """Return the state with the snapshot's chosen brightness and light-sensor curve.
 
     The light does not wake.
     """
@@ -216,7 +216,10 @@ def _with_choice_of(state: State, before: Snapshot, powered: bool) -> State:
 
 
 def _lowering_after(state: State, value: float, awake_value: float) -> Lowering | None:
-    """Return the series of lowering writes that a write of `value` begins or continues, or None."""
+    """Return the updated record of a series of writes that lower `brightness`.
+
+    Return None if the write of `value` neither begins nor continues such a series.
+    """
     lowering, cap = state.writes.lowering, night_cap(state)
     if lowering and (lowering.written, lowering.cap) != (awake_value, cap):
         lowering = None  # The level or the night's limit has changed since the last write.
@@ -232,7 +235,10 @@ def _lowering_after(state: State, value: float, awake_value: float) -> Lowering 
 
 
 def _descent_after(state: State, value: float, awake_value: float, now_ms: float) -> Descent | None:
-    """Return the quick downward fade that a write of `value` begins or continues, or None."""
+    """Return the updated record of another program's quick downward fade.
+
+    Return None if the write of `value` neither begins nor continues such a fade.
+    """
     if value > awake_value:
         return None
     if descent := _continued_descent(state, now_ms):
@@ -251,7 +257,7 @@ def _continued_descent(state: State, now_ms: float) -> Descent | None:
 
 
 def _readout_after(state: State, write: Overwrite, now_ms: float) -> Readout | None:
-    """Return the dimmed value that the writing program may later write back, or None."""
+    """Return the dimmed value that a program may have read and may later write back, or None."""
     now, readout = decide(state, now_ms), state.writes.readout
     awake_value = state.value_at(now.brightness)
     if write.value >= awake_value:
@@ -276,7 +282,7 @@ def _restore_readout(state: State, before: Snapshot, write: Overwrite, now_ms: f
 
 
 def _repeat_value(state: State, now_ms: float) -> State:
-    """Return the state after a write of the value that `brightness` had already.
+    """Return the state after a program has written to `brightness` without changing its value.
 
     The chosen level stays unchanged, because the daemon cannot tell such a write from an invalid
     write that the kernel has rejected.
@@ -287,5 +293,5 @@ def _repeat_value(state: State, now_ms: float) -> State:
 
 
 def _is_hidden(now: Outcome) -> bool:
-    """Return whether idle dimming, sleep or any other limit except [[night]] lowers the light."""
+    """Return whether the light is dimmed or dark for any reason other than [[night]]."""
     return any(reason != "night" for reason in now.dimming)

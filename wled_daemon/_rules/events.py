@@ -31,8 +31,8 @@ class TakeStep(NamedTuple):
     step: Step
     fade_ms: int = 0
     min_level: int = 0
-    # The light's levels with their percentages recomputed, if the request gives its own exponent
-    # for the brightness curve.
+    # A request may give its own exponent for the brightness curve. This field then holds the
+    # light's levels, with their percentages recomputed for that exponent.
     ladder: Ladder | None = None
 
 
@@ -60,10 +60,10 @@ class DeviceWrite(NamedTuple):
 
 
 class Overwrite(NamedTuple):
-    """Another program's write to a kernel driver's `brightness`, which the panel already shows."""
+    """Another program has written a kernel driver's `brightness`. The panel has already changed."""
 
     value: int
-    replaced: int  # The value that the file had until then.
+    replaced: int  # The value that the file held before the write.
 
 
 class PowerWrite(NamedTuple):
@@ -90,18 +90,18 @@ class Restore(NamedTuple):
 
 
 class Tick(NamedTuple):
-    """The timer has fired: the time that `decide` last gave in `Outcome.deadline_ms` has come."""
+    """The light's timer has fired. The timer was set for the time in `Outcome.deadline_ms`."""
 
 
 class Activity(NamedTuple):
     """The user has used an input device, or has triggered the GPIO input `wake_line`."""
 
-    at_ms: float  # When the input happened, which can be a second before it is read.
-    since_ms: float | None = None  # For a key or a finger that is held: when it came down.
+    at_ms: float  # The time of the input. The daemon may read the input up to a second later.
+    since_ms: float | None = None  # The time at which a held key or finger first came down.
 
 
 class Hold(NamedTuple):
-    """A hold begins or ends. A hold is a condition that blocks idle dimming and switching off.
+    """A hold begins or ends. A hold is a condition that keeps an idle light fully awake.
 
     `name` is "inhibitor" (a logind idle inhibitor), "wake_line" (that GPIO input is active) or
     "grabbed" (another program has grabbed the input devices). The kernel does not report the end of
@@ -152,7 +152,7 @@ class ForcedLevel(NamedTuple):
 
 
 class Recall(NamedTuple):
-    """The saved state has been read: at the start, or later if /var is mounted late."""
+    """The daemon has read the saved state. This happens at startup, or once /var is mounted."""
 
     memory: Memory
     least_value: float = 0  # A saved brightness below this value is raised to this value.
@@ -171,7 +171,7 @@ class Start(NamedTuple):
 class Stop(NamedTuple):
     """The daemon is ceasing to drive the light, and is about to make the last write."""
 
-    handed_over: bool = False  # True in a reload after which the daemon drives the same chip again.
+    handed_over: bool = False  # True if this is a reload, and the new config drives the same chip.
 
 
 LevelRequest = SetLevel | SetPower | Toggle | TakeStep

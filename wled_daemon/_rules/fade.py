@@ -25,7 +25,7 @@ class Fade(NamedTuple):
         return levels[self._passed(now_ms) - 1] or min(self.end_level, 1)
 
     def next_ms(self, now_ms: float) -> float | None:
-        """Return when the fade reaches its next level, or None if it has ended."""
+        """Return the time at which the fade reaches its next level, or None after the fade."""
         ahead = self._levels()[self._passed(now_ms) :]
         return self._due_ms(ahead[0]) if ahead else None
 

@@ -10,8 +10,8 @@ from wled_daemon._config.settings import NightConfig
 class Period(NamedTuple):
     """One occurrence of a [[night]] table, such as Friday's 22:00 to Saturday's 07:00."""
 
-    # Identifies the period: the index of its [[night]] table among the light's tables, and the
-    # `date.toordinal()` of the day on which the period began.
+    # Identifies the period, as (index, day). The index says which of the light's [[night]] tables
+    # defines the period. The day is the period's start date, as a `date.toordinal()`.
     key: tuple[int, int]
     max_percent: float | None = None
     off_after_s: float | None = None

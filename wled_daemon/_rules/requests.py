@@ -1,4 +1,4 @@
-"""Applies requests for a level or for the power, whether from D-Bus, a key or sysfs."""
+"""Applies requests to set a light's level or switch it on or off, from D-Bus, a key or sysfs."""
 
 from wled_daemon import _limits
 from wled_daemon._errors import InvalidValue, NothingSaved
@@ -29,7 +29,7 @@ def without_fades(state: State) -> State:
 
 
 def change(state: State, request: LevelRequest, now_ms: float) -> State:
-    """Return the state after a request for a level, a step or the power."""
+    """Return the state after a request to set the level, step it, or switch the light on or off."""
     match request:
         case SetLevel(level, fade_ms):
             return set_level(state, level, fade_ms, now_ms)
@@ -68,7 +68,7 @@ def change_quietly(
 
 
 def adopt(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Cause) -> State:
-    """Return the state with a new choice, without waking the light. A dark light does not fade."""
+    """Return the state with a new chosen brightness, without waking or fading a dark light."""
     after = state._replace(chosen=choice, history=None)
     length_ms = fade_ms if shown_level(state, now_ms) else 0
     start, ladder = base_level(state, now_ms), state.settings.ladder
@@ -81,8 +81,9 @@ def set_level(
 ) -> State:
     """Return the state after a request for `level`. Level 0 turns the light off.
 
-    A level above a [[night]] period's limit overrides that limit for the rest of the period. Any
-    level above 0 also becomes the light sensor's preferred level for the room's current lux.
+    A level above a [[night]] period's limit overrides that limit for the rest of the period.
+    Automatic brightness also remembers any level above 0 as the user's preference for the room's
+    present lux.
     """
     value = state.settings.ladder.values[state.settings.ladder.checked(level)]
     if not level:
@@ -103,9 +104,9 @@ def set_power(
     state: State, on: bool, fade_ms: int, now_ms: float, cause: Cause = "request"
 ) -> State:
     after = _choose(state, Choice(state.choice.value, on), fade_ms, now_ms, cause)
-    # A script may run `wledctl -s` and then switch the light on or off as its temporary change. So
-    # switching lowers `requests_left` from 2 to 1. Switching never lowers it to 0, so a boot still
-    # restores the saved level.
+    # `wledctl -s` saves the level and sets `requests_left` to 2. A boot restores the saved level
+    # while that counter is above 0. Switching on or off may be a script's temporary change, so it
+    # lowers the counter to 1, but never to 0.
     return after._replace(requests_left=min(state.requests_left, 1))
 
 
@@ -116,16 +117,18 @@ def toggle(state: State, fade_ms: int, now_ms: float) -> State:
 
 
 def take_step(state: State, request: TakeStep, now_ms: float) -> State:
-    """Return the state after a relative step from the chosen level, as limited by [[night]]."""
+    """Return the state after a step up or down.
+
+    The step starts from the chosen level, or from the [[night]] limit if that limit is lower.
+    """
     step, fade_ms, min_level, ladder = request
     ladder, cap = ladder or state.settings.ladder, night_cap(state)
     start = min(state.target, cap)
     # The level that the panel shows, or would show without idle dimming.
     shown = max(state.forced_level, shown_level(state, now_ms), min(base_level(state, now_ms), cap))
     history = steps.take(ladder, start, step, state.history, min_level, 0 if state.fade else shown)
-    # During a fade, a step normally starts from the fade's end level. The result could be 0, or a
-    # step "up" could be darker than the panel is now (or the reverse). In those cases, step from
-    # the level now shown.
+    # During a fade, a step normally starts from the fade's end level. But step from the level now
+    # shown if the result would be 0, or would move the panel the wrong way, as when "up" dims it.
     level = history.place.level
     goes_wrong = step.amount and (not level or step.amount * (level - shown) <= 0)
     if goes_wrong and state.fade_cause not in (None, "step"):
@@ -148,8 +151,8 @@ def save(state: State) -> State:
     """Return the state with the current brightness saved as the bookmark, for `wledctl -s`.
 
     A script typically saves, sets a temporary level, and restores. After a power cut in between,
-    the light must not come back at the temporary level. So a boot restores the bookmark. Once a
-    second level has been requested, no restore is expected any more, and a boot uses the latest
+    the light must not come back at the temporary level. So a boot restores the bookmark. After a
+    second request for a level, the daemon no longer expects a restore, and a boot uses the latest
     level again.
     """
     return state._replace(bookmark=snapshot(state), requests_left=2)
@@ -170,7 +173,7 @@ def snapshot(state: State) -> Snapshot:
 
 
 def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Cause) -> State:
-    """Return the state with the brightness, [[night]] overrides and sensor curve of `to`."""
+    """Return the state with the snapshot's brightness, [[night]] overrides and sensor curve."""
     return _choose(state, to.choice, fade_ms, now_ms, cause)._replace(
         writes=NO_WRITES,
         lifted_periods=to.lifted_periods,
@@ -179,7 +182,7 @@ def go_back(state: State, to: Snapshot, fade_ms: int, now_ms: float, cause: Caus
 
 
 def _choose(state: State, choice: Choice, fade_ms: int, now_ms: float, cause: Cause) -> State:
-    """Return the state with a new choice and the light awake.
+    """Return the state with a new chosen brightness, and with idle dimming or sleep ended.
 
     A fade starts from what the user sees, even on a panel that is dimmed or dark. Raises
     InvalidValue if the fade is too long.

@@ -17,11 +17,12 @@ class Settings(NamedTuple):
     name: str
     ladder: Ladder
     default_percent: float = 50
-    # The length of the fades that keys, sliders and the light sensor start. Unlike a D-Bus call,
-    # those cannot specify a length.
+    # The fade length for changes that come from keys, sliders and the light sensor. Unlike a D-Bus
+    # call, those sources cannot specify a length.
     fade_ms: int = 0
     on_exit: Literal["keep", "off"] = "keep"
-    zero_is_off: bool = True  # Whether writing 0 to `brightness` means off, and not level 1.
+    # Whether writing 0 to `brightness` turns the light off. If False, 0 selects level 1.
+    zero_is_off: bool = True
     idle: IdleConfig | None = None
     has_nights: bool = False
     ambient: AmbientConfig | None = None
@@ -52,7 +53,7 @@ class Memory(NamedTuple):
     """The part of the state that is saved."""
 
     chosen: Choice | None = None
-    bookmark: Choice | None = None  # The choice that `wledctl -s` saved, for `wledctl -r`.
+    bookmark: Choice | None = None  # The brightness that `wledctl -s` saved, for `wledctl -r`.
     # While this is above 0, a boot restores `bookmark` instead of `chosen`. `wledctl -s` sets it
     # to 2, and each request for a level subtracts 1.
     requests_left: int = 0
@@ -63,8 +64,8 @@ class Memory(NamedTuple):
     def after_boot(self) -> "Memory":
         """Return the memory to start with after a boot.
 
-        The light is turned on. If a script ran `wledctl -s`, set a temporary level and never
-        restored the saved one, the saved level (the bookmark) replaces the temporary level.
+        The light is turned on. A script may have saved a level with `wledctl -s` and then set a
+        temporary level. If the script never restored the saved level, the boot restores it.
         """
         chosen = self.bookmark if self.requests_left else self.chosen
         return self._replace(chosen=chosen, bookmark=None, requests_left=0).lit()
@@ -80,7 +81,7 @@ PeriodKeys = frozenset[tuple[int, int]]
 
 
 class Snapshot(NamedTuple):
-    """A copy of all that a request for a level changes, so that the request can be undone."""
+    """A copy of the fields that a brightness request can change, kept to undo the request."""
 
     choice: Choice
     lifted_periods: PeriodKeys = frozenset()
@@ -88,23 +89,24 @@ class Snapshot(NamedTuple):
 
 
 class Lowering(NamedTuple):
-    """The latest series of writes by which other programs lowered the file `brightness`.
+    """The latest series of writes by which other programs lowered the value in `brightness`.
 
     A later write of the original value, `read_before`, undoes the whole series.
     """
 
-    read_before: float  # What `brightness` read before the first write.
+    read_before: float  # The value in `brightness` before the first write.
     before: Snapshot  # The state to go back to.
     cap: int  # The highest level that [[night]] allowed at the first write.
     written: float  # The value of the latest write.
-    # Whether a write has since raised the value. If so, the next lower write begins a new series.
+    # Whether a write has raised the value part of the way back. If so, the next write that lowers
+    # the value begins a new series.
     turned: bool = False
 
 
 class Descent(NamedTuple):
-    """A series of writes, less than a second apart, that lower the file `brightness`.
+    """A series of writes, less than a second apart, that lower the value in `brightness`.
 
-    A series that ends at 0 is taken as a program fading the light off.
+    If the series ends at 0, the daemon assumes that a program has faded the light off.
     """
 
     before: Snapshot
@@ -116,17 +118,18 @@ class Readout(NamedTuple):
 
     A kernel driver's file holds the dimmed value, not the user's choice. If the program lowers the
     light and later writes the dimmed value back, the daemon restores the state `before`.
-
-    If the program writes this value back, it means to restore the state `before`.
     """
 
     value: int
     before: Snapshot
-    until_ms: float | None = None  # When this record expires. None until the panel is awake.
+    until_ms: float | None = None  # This record's expiry time. None until the panel is awake.
 
 
 class WriteHistory(NamedTuple):
-    """Other programs' recent writes to `brightness`. Any other request for a level clears them."""
+    """A record of other programs' recent writes to `brightness`.
+
+    A request for a level from another source, such as D-Bus, clears the record.
+    """
 
     lowering: Lowering | None = None
     descent: Descent | None = None
@@ -144,8 +147,8 @@ class IdleStage(IntEnum):
     DARK = 2
 
 
-# What began a fade. "device" is a write to the light's files in /sys/class/backlight. "sensor" is
-# the light sensor, or the loading of a saved level at startup.
+# The cause of a fade. "device" means a write to the light's files in /sys/class/backlight. "sensor"
+# means the light sensor, and is also used when a saved level is loaded at startup.
 Cause = Literal["request", "step", "device", "sensor"]
 
 
@@ -154,8 +157,8 @@ class State(NamedTuple):
 
     settings: Settings
 
-    # The brightness that the user or the light sensor has chosen.
-    chosen: Choice | None = None  # The last choice. While it is None, `default_percent` applies.
+    # The brightness that the user or the light sensor last chose. None means `default_percent`.
+    chosen: Choice | None = None
     fade: Fade | None = None  # The running fade towards `chosen`.
     fade_cause: Cause | None = None
     # The latest relative changes of level ("steps"), if the last request was a step.
@@ -167,12 +170,13 @@ class State(NamedTuple):
     requests_left: int = 0
     writes: WriteHistory = NO_WRITES
 
-    # The conditions that can keep the light below the chosen brightness.
+    # The next group of fields holds the conditions that can dim or darken the light.
+
     active_ms: float = 0  # The time of the last user activity. Idle timeouts count from here.
     # The conditions that block idle dimming now, such as "inhibitor" for a logind inhibitor.
     holds: frozenset[str] = frozenset()
-    idle: IdleStage = IdleStage.AWAKE  # The stage reached through lack of user activity.
-    asked: IdleStage = IdleStage.AWAKE  # The stage that a Dim or Sleep request has asked for.
+    idle: IdleStage = IdleStage.AWAKE  # How far lack of user activity has dimmed the light.
+    asked: IdleStage = IdleStage.AWAKE  # How far a Dim or Sleep request has dimmed the light.
     asked_ms: float = 0  # The time of the last Dim or Sleep request.
     periods: tuple[Period, ...] = ()  # The [[night]] periods that are in effect now.
     lifted_periods: PeriodKeys = frozenset()
@@ -182,15 +186,16 @@ class State(NamedTuple):
     # The short fade in progress after a brightness limit, such as idle dimming, has changed.
     easing: Fade | None = None
 
-    # What the hardware and the backlight device report.
-    # The two lights of one chip are not independent. If the other light forces this one above its
-    # own level, this is the level forced. Otherwise it is 0.
+    # The last group of fields holds what the hardware and the backlight device report.
+
+    # On a chip with two lights, the other light can force this light to be brighter than requested.
+    # This field holds the forced level, or 0 if the light is not forced.
     forced_level: int = 0
     bl_power: int = 0  # The nonzero value in the file `bl_power` that keeps the light off, or 0.
 
     @property
     def choice(self) -> Choice:
-        """The last choice, or the config's default if there has been none."""
+        """The brightness last chosen, or the config's default if none has been chosen."""
         if self.chosen:
             return self.chosen
         ladder = self.settings.ladder

@@ -1,4 +1,4 @@
-"""Computes relative changes of level. A step followed by its opposite returns to its start."""
+"""Computes relative changes of level. A step up and an equal step down cancel out exactly."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class Place(NamedTuple):
 
 
 class StepHistory(NamedTuple):
-    """The position that a series of steps has reached, and each step with its starting position.
+    """The brightness position after a series of steps, and a record of where each step began.
 
     The steps are kept so that "+5%" followed by "-5%" returns exactly to the start. Keeping only
     the unrounded percent would not be enough, because a step smaller than one level is enlarged to
@@ -44,9 +44,9 @@ def take(
 ) -> StepHistory:
     """Return the history after a step from level `start`. The new level is in `place.level`.
 
-    A step moves at least one level, but never down to 0. A step down from 0 leaves the light off. A
-    step up starts from `forced_level` if that is above `start`, for example when the other light on
-    the same chip forces this light up.
+    A step moves at least one level, but never down to 0. A step down from 0 leaves the light off.
+    If `forced_level` is above `start`, a step up starts from `forced_level`. For example, the other
+    light on the same chip can force this light to a higher level.
     """
     if not history or (history.place.level, history.exponent) != (start, ladder.exponent):
         history = StepHistory(_place_at(ladder, start), ladder.exponent)

@@ -50,11 +50,13 @@ class World(NamedTuple):
     posts: tuple = ()
     device: DeviceState | None = DeviceState(Files(200, 0), 200, value_due=False, power_due=False)
     rules: State = State(Settings("panel", _LADDER), Choice(200))
-    # Whether the wanted level has yet to be passed to `protocol.take_order`.
+    # Whether the main loop must still pass the level that the rules want to `protocol.take_order`.
     order_due: bool = False
-    asked: bool = False  # Whether a user requested that level, which forces a write.
+    asked: bool = False  # Whether a user requested the level. A user's request forces a write.
     now_ms: float = 0
+
     # The remaining fields are bookkeeping for the checks.
+
     may_end_at: frozenset = frozenset({200})  # The values that the panel may show at the end.
     # The brightness values of the requests that the daemon has not yet answered.
     unanswered: frozenset = frozenset()
@@ -66,7 +68,7 @@ class World(NamedTuple):
 
 
 def explore(scene):
-    """Check every state that the scene can reach, and return their number."""
+    """Check every state that the test scenario can reach, and return the number of states."""
     first = World(scene)
     came_from, waiting = {first: None}, deque([first])
     while waiting:
@@ -119,12 +121,12 @@ def _wanted(world):
 
 
 def _spend(world, budget):
-    """Return the world with the counter `budget` of its Scene, such as "errors", reduced by 1."""
+    """Subtract 1 from the Scene counter named by `budget`, such as "errors". Return the world."""
     return world._replace(scene=world.scene._replace(**{budget: getattr(world.scene, budget) - 1}))
 
 
 def _driver_runs(world):
-    """Yield (world, failed) for each way in which the driver can end the write under way."""
+    """Yield (world, failed) for each possible result of the driver's write in progress."""
     for failing in (False, True) if world.scene.errors else (False,):
         kernel, failed = world.kernel.drive(failing)
         if failed == failing:
@@ -152,7 +154,7 @@ def _other_program(world):
 
 
 def _ends_after(world, file, value):
-    """Return the values that the panel may finally show, if this other program's write is last."""
+    """Return the values that the panel may end at, if no write follows this outside write."""
     kernel, known = world.kernel, world.device
     # Accept any value if the device is gone, or if the panel is dimmed or asleep. Other tests cover
     # writes to a dimmed or sleeping panel.
@@ -161,7 +163,7 @@ def _ends_after(world, file, value):
     # Clearing bl_power turns the light on, at whatever level is chosen by then.
     if file == "bl_power" and not value:
         return _ANY - {0} if kernel.brightness and 0 not in world.unanswered else _ANY
-    # The daemon cannot notice a write that leaves the file's value unchanged. So the value of an
+    # The daemon may miss a write that leaves the file's value unchanged. So the value of an
     # earlier, unanswered request may still be written afterwards.
     ours = known.writing and known.writing[:2] == (file, value)
     unseen = ours or value in (getattr(kernel, file), getattr(known.files, file))
@@ -245,8 +247,8 @@ def _request(world):
         asked=True,
     )
     value = frozenset({_wanted(world).value})
-    # If the daemon has not yet noticed another program's write, it may treat that write as later
-    # than this request. Any final value is then acceptable.
+    # The daemon may notice another program's earlier write only after this request, and so apply
+    # the two in the wrong order. Any final value is then acceptable.
     blind = world.written_outside and world.device and world.device.writing
     ends = _ANY if blind or _is_switching(world) or world.rules.writes.readout else value
     return world._replace(may_end_at=ends, unanswered=world.unanswered | value)
@@ -293,16 +295,16 @@ def _read(world, brightness_written=False):
     kernel = world.kernel
     files = Files(kernel.brightness, kernel.bl_power)
     reading = FileReading(files, brightness_written, kernel.bl_power_signal)
-    # Until the kernel sends its change notification, another program's write to bl_power looks like
-    # the kernel blanking the display. An unanswered request overrides blanking, so the panel may
-    # end at any value.
+    # The daemon may read another program's write to bl_power before the kernel reports that write.
+    # The daemon then assumes that the kernel has blanked the display. A pending brightness request
+    # overrides blanking, so the panel may end at any value.
     if _is_switching(world) and world.unanswered:
         world = world._replace(may_end_at=_ANY)
     return world._replace(kernel=kernel._replace(bl_power_signal=False)), reading
 
 
 def _tell(world, news):
-    """Pass the events in `news` to the rules. Assert that none reports the daemon's own write."""
+    """Pass the events in `news` to the rules. Assert that the daemon's writes caused none."""
     rules = world.rules
     for event in news:
         file = {Overwrite: "brightness", PowerWrite: "bl_power"}.get(type(event))
@@ -320,7 +322,7 @@ def _lose(world):
 
 
 def _hardware(world):
-    """Yield the world after the driver is unbound, or bound again at full brightness."""
+    """Yield the world after the driver is unbound or rebound. Rebinding sets full brightness."""
     kernel = world.kernel
     if kernel.bound and world.scene.unbinds and not kernel.locked and not world.outside:
         known = world.device.files

@@ -7,7 +7,8 @@ from wled_daemon._config.settings import KernelConfig
 from wled_daemon._errors import HardwareError
 
 _MOST_LIT_LEVELS = 255
-# A boot restores at least this brightness, as does systemd-backlight, which the daemon replaces.
+# At boot, the daemon restores at least this brightness. The daemon replaces systemd-backlight,
+# which has the same minimum.
 _LEAST_PERCENT_AT_BOOT = 5
 
 
@@ -45,7 +46,7 @@ def driver_levels(config: KernelConfig, device: str, max_brightness: int) -> Dri
 
 
 def _spread(lowest: int, highest: int) -> list[int]:
-    """Return every value of the range, or 255 of them if it has more.
+    """Return the integers from `lowest` to `highest`, thinned out to at most 255 values.
 
     In a larger range, the chosen values follow a cubic curve: close together at the dim end, and
     far apart at the bright end. That roughly matches how the eye perceives brightness, so the steps

@@ -11,7 +11,7 @@ from wled_daemon._outputs.driver.thread import DriverDevice, DriverThread
 
 
 class OpenDevice:
-    """A device that is in use, with its thread for writes.
+    """An open backlight device, together with the thread that writes to it.
 
     `on_signal` is called when the device's sysfs files may have changed. Its argument says whether
     the file `brightness` was written.

@@ -24,8 +24,8 @@ from wled_daemon._simulation import Simulation
 _PAUSE_MS = 17
 # A write that takes longer than this is reported as failed until the driver finishes it.
 _TIMEOUT_MS = 5_000
-# The shorter time limit for the first write after a reload, used if a write was already hanging in
-# the driver before the reload.
+# If a write was hanging in the driver before a reload, the first write after the reload gets this
+# shorter time limit.
 _TIMEOUT_IF_STUCK_MS = 200
 
 
@@ -125,7 +125,7 @@ class KernelOutput:
         done()
 
     def unwatch(self) -> None:
-        """Make the final write skip any wait for other programs to stop writing.
+        """Prepare for the final write, which must not wait for other programs to stop writing.
 
         Other programs' writes are still noticed and obeyed.
         """
@@ -199,7 +199,7 @@ class KernelOutput:
         self._listener.rewrite()
 
     def _reopen(self) -> None:
-        """Try to reopen a device that disappeared. On success, have the level decided anew."""
+        """Try to reopen a device that disappeared. On success, ask for a recomputed level."""
         try:
             device, levels = self._source.open(self._config)
             if levels != self._levels:
@@ -227,7 +227,7 @@ class KernelOutput:
         self._counts = self._counts._replace(failures=self._counts.failures + 1)
 
     def _finish(self, result: Result | None) -> None:
-        """Call the callback that `write` was given. None asks for the level to be decided anew."""
+        """Pass `result` to the caller of `write`. None tells the caller to recompute the level."""
         done, self._done = self._done, None
         assert done
         done(result)

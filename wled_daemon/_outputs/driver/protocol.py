@@ -1,4 +1,4 @@
-"""Tracks the state of a kernel backlight that other programs also write, and plans our writes.
+"""Tracks a kernel backlight's state and plans our writes. Other programs may write to it too.
 
 This module is a state machine with no I/O and no clock. An *order* is the daemon's request to show
 a value. The *rules* (the package _rules) decide that value. Each function returns the next
@@ -17,9 +17,10 @@ Other programs write the same files, so the daemon reads first, and writes only 
 - The rules usually accept the other program's value, and then the daemon has nothing to write.
 - The daemon cannot tell whether the driver accepted the other program's value. So the daemon
   writes that value once more, a second later.
-- The daemon raises the brightness only once the other program pauses, so that a fade by that
-  program does not flicker. The wait also prevents a flash on `echo 1 > bl_power`, where the shell's
-  opening of the file looks like a write of the old value.
+- Before raising the brightness, the daemon waits until the other program stops writing. Otherwise
+  that program's fade would flicker.
+- The same wait prevents a flash on `echo 1 > bl_power`. The shell first opens the file, and to the
+  daemon that looks like a write of the old value.
 """
 
 from enum import Enum, auto
@@ -66,7 +67,7 @@ class Write(NamedTuple):
     expected: Files
 
     def is_stale(self, files: Files) -> bool:
-        """Return whether the files changed after this write was planned. If so, it is skipped."""
+        """Return whether to skip this write, because the files have changed since planning."""
         return files != self.expected
 
 
@@ -94,9 +95,10 @@ class DeviceState(NamedTuple):
     # Another program may be fading the light. Until this time, the daemon does not raise
     # `brightness`, unless `value_due` is set.
     raise_at_ms: float | None = None
-    # When to write another program's value again, in case the driver refused that program's write.
+    # The time at which to repeat another program's write, in case the driver refused that write.
     repeat_at_ms: float | None = None
-    reread_at_ms: float | None = None  # When to read `bl_power` again after it has changed.
+    # The time at which to reread `bl_power`, in case the kernel has undone a change to that file.
+    reread_at_ms: float | None = None
 
     @property
     def shown(self) -> int:
@@ -114,7 +116,10 @@ class DeviceState(NamedTuple):
 
 
 def first_state(files: Files, on_off: bool) -> DeviceState:
-    """Return the state of a newly opened device. The first value is written even if unchanged."""
+    """Return the state of a newly opened device.
+
+    The daemon will write its first brightness even if the file already holds that value.
+    """
     return DeviceState(files, accepted=files.brightness, on_off=on_off)
 
 
@@ -227,7 +232,7 @@ def lose_device(state: DeviceState) -> DeviceState:
 
 
 def deadline_ms(state: DeviceState, now_ms: float) -> float | None:
-    """Return when the daemon must next reread the files and reconsider its value, or None."""
+    """Return the next time at which to reread the files and plan writes again, or None."""
     times = (state.raise_at_ms, state.repeat_at_ms, state.reread_at_ms)
     return min((it for it in times if it is not None and it > now_ms), default=None)
 

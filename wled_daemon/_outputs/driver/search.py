@@ -23,11 +23,14 @@ class Search:
     def __init__(self, runtime_dir: Path | None) -> None:
         self.held: str | None = None  # The name of the device that was last opened.
         self._runtime_dir = runtime_dir
-        # The names of the devices that existed alongside the device `held`.
+        # The names of the other backlight devices that were present together with ours.
         self._others: frozenset[str] = frozenset()
 
     def note_others(self) -> None:
-        """Record the other devices' names, so that none is later taken for our device renamed."""
+        """Record the names of the other backlight devices.
+
+        Our device may later come back under a new name, and must not be confused with them.
+        """
         if self.held in (names := backlight_class.foreign_devices()):
             self._others = frozenset(names) - {self.held}
 
@@ -70,7 +73,10 @@ class Search:
 
 
 def drives(config: Config, name: str, runtime_dir: Path) -> bool:
-    """Return whether the config selects the device `name`, or "auto" chose it since the boot."""
+    """Return whether the config selects the device `name`.
+
+    `kernel_device = "auto"` also counts if the daemon has picked that device since the boot.
+    """
     for kernel in config.kernel_devices:
         try:
             if find_name(kernel) == name:

@@ -65,8 +65,8 @@ class DriverThread:
 
     def _work(self) -> None:
         device, poll = self._device, select.poll()
-        # poll() reports a sysfs file as changed until the file is first read. This call reads the
-        # file.
+        # poll() reports a sysfs file as changed until the file is first read. `wait_for_driver`
+        # makes that first read.
         device.wait_for_driver()
         poll.register(self._job_fd, select.POLLIN)
         poll.register(device.brightness_fd, select.POLLPRI)
@@ -74,8 +74,8 @@ class DriverThread:
             ready = dict(poll.poll())
             if device.brightness_fd in ready:
                 device.wait_for_driver()
-                # Stop polling a device that has disappeared, or poll() would return at once for
-                # ever.
+                # Stop polling a device that has disappeared. Otherwise every poll() would return at
+                # once, and this loop would spin.
                 if not self._is_present():
                     poll.unregister(device.brightness_fd)
                 self._loop.post(self._on_write)
