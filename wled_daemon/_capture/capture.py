@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from wled_daemon._errors import WledError
 
-# The most signals that a capture may have. Together with the limits of each file format, this keeps
-# the memory for reading any file small. docs/decode.md lists all the limits.
+# The most signals that a capture may have. This limit, and others for each file format, ensure that
+# reading a file takes little memory. docs/decode.md lists all the limits.
 MAX_SIGNALS = 10_000
 
 
 class Signal(NamedTuple):
     """One recorded channel of a capture."""
 
-    code: str  # The signal's identifier in the file. Two names of one signal share a code.
+    # The signal's identifier in the file. If the file gives one signal two names, both have the
+    # same code.
+    code: str
     name: str
     path: str  # The name with its scopes, as in top.dut.en.
     real: bool = False  # True if the values are real numbers rather than logic levels.
@@ -32,8 +34,8 @@ class SignalChange(NamedTuple):
 class Capture(ABC):
     """The base class of the readers for each file format.
 
-    A reader parses the header in its constructor, and the rest as a stream in `changes`. Both raise
-    WledError for a damaged file.
+    A reader's constructor parses the file's header, and its method `changes` parses the rest as a
+    stream. Both raise WledError for a damaged file.
     """
 
     def __init__(self, name: str) -> None:
@@ -44,7 +46,8 @@ class Capture(ABC):
         self.sample_ns = 0.0  # The sample period that the file states, or 0.
         self.is_trace = False  # Whether 'wled-daemon --trace' wrote the file.
         self.end_ns = 0  # The time of the last entry that has been read from the file so far.
-        # Whether the last line lacks its line end. Valid only after all changes have been read.
+        # Whether the file ends without a final newline. Valid only after all changes have been
+        # read.
         self.ends_mid_line = False
 
     @abstractmethod

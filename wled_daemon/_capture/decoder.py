@@ -44,8 +44,8 @@ class Decoder:
         # every value, so the first current is always reported.
         self._shown: float | None = math.nan
         self._shown_ns = -(2**63)
-        # When the chip's state became doubtful, through a timing violation or a gap in the capture.
-        # None if the latest change of the signal raised no doubt.
+        # The time at which a timing violation or a gap in the capture made the chip's state
+        # uncertain. Reset to None at each change of the control signal.
         self._uncertain_from_ns: int | None = None
 
     @property
@@ -94,8 +94,9 @@ class Decoder:
                     self.saw_an_edge, level = level not in (None, value), value
             if (value is None and at_ns > first[0].at_ns) or model.unjudged > unjudged:
                 self._uncertain_from_ns = at_ns
-            # Report an unknown current from the moment when it became unknown. The model itself
-            # reports only when the chip next settles, which may be much later.
+            # If the LED current has become unknown, report that now, with the time at which it
+            # happened. The model would not report it until the chip next settles, which may be much
+            # later.
             if self._uncertain_from_ns is not None and model.currents[self._group] is None:
                 self._show(self._uncertain_from_ns, model.currents)
         model.finish(capture.end_ns)
@@ -121,7 +122,7 @@ class Decoder:
         self._uncertain_from_ns = at_ns
 
     def _show(self, at_ns: int, currents: LedCurrents) -> None:
-        """Report the selected LEDs' current to the listener, if the current has changed."""
+        """Report the LED current of the chosen group, if it differs from the last report."""
         ma = currents[self._group]
         if ma and not self._sel_known:
             ma = None

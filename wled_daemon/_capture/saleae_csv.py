@@ -1,4 +1,4 @@
-"""Reads the digital CSV that Saleae's Logic exports, also after a spreadsheet has saved it.
+"""Reads a digital CSV export from Saleae's Logic program, even if a spreadsheet has re-saved it.
 
     Time [s],Channel 0,Channel 1
     -0.000200000,0,1
@@ -23,8 +23,8 @@ _TIME_TITLE = re.compile(r"time\s?[\[(]s[\])]", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}|(?=[.,][0-9]))(?:([.,])[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
 _DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
-# Maps a cell's text to its logic level, or to None for a gap in the recording. 0.0 and 1.0 appear
-# in files that pandas has saved again.
+# Maps a cell's text to its logic level, or to None for a gap in the recording. The forms "0.0" and
+# "1.0" appear in files that were re-saved with the pandas library.
 _LEVELS = {"0": 0, "1": 1, "X": None, "x": None, "0.0": 0, "1.0": 1}
 
 
@@ -129,7 +129,7 @@ class SaleaeCsv(Capture):
     def _fields(self, line: str, delimiter: str) -> list[str]:
         if '"' not in line:
             return line.split(delimiter)
-        try:  # Parse each line alone, so that an unclosed quote cannot take in the next rows.
+        try:  # Parse each line alone, so that an unclosed quote cannot swallow the next rows.
             return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise self._bad_line(f"{error}; export it again") from None

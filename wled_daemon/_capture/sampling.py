@@ -1,4 +1,4 @@
-"""Works out a capture's sample period, which limits how exact its times are."""
+"""Works out a capture's sample period, which limits the precision of the recorded times."""
 
 import math
 from collections.abc import Sequence
@@ -40,9 +40,10 @@ def find_sampling(capture: Capture, edges: Sequence[SignalChange], stated_ns: fl
 def _grid_ns(edges: Sequence[SignalChange]) -> float:
     """Estimate the sample period from the edges' times. Return 0 if they do not show it.
 
-    Sampling leaves two signs. Every time between edges is a multiple of the sample period, and some
-    pulses that should be equally long differ by exactly one period. Both signs are required,
-    because an exact waveform that was generated from round numbers shows the first sign too.
+    A period is accepted only if it passes two tests. First, every time between edges is a multiple
+    of the period. Second, some highs or lows differ in length by exactly one period, as happens
+    when equal pulses are sampled. The first test is not enough: a computer-generated waveform with
+    round times passes it without having been sampled.
     """
     phases = {(a.value, b.at_ns - a.at_ns) for a, b in pairwise(edges[1:])}
     whole_ns = math.gcd(*(length_ns for _, length_ns in phases))

@@ -8,12 +8,16 @@ from wled_daemon._capture.capture import MAX_SIGNALS, Capture, Signal, SignalCha
 from wled_daemon._errors import WledError
 
 # Limits on the size of a VCD header, so that reading one takes little memory.
-MAX_VAR_LINES = 100_000  # A simulator declares one signal again in every scope that it reaches.
+
+# The most $var declarations. There can be more of them than signals, because a simulator declares a
+# signal once for each scope that uses the signal.
+MAX_VAR_LINES = 100_000
 MAX_OPEN_SCOPES = 256
-MAX_NAME_CHARACTERS = 10_000_000  # The length of all names together, each with its scopes.
+# The limit on the total length of all signal names, including their scopes.
+MAX_NAME_CHARACTERS = 10_000_000
 
 _LONGEST_WORD = 64 * 1024
-# The most words that are kept of one declaration, and the most characters of each word.
+# A declaration in the file is cut to this many words, and each word to this many characters.
 _MOST_WORDS, _MOST_LETTERS = 200, 1000
 # The length of each time unit in ns, as a power of ten.
 _UNITS_NS = {"s": 9, "ms": 6, "us": 3, "µs": 3, "ns": 0, "ps": -3, "fs": -6}
@@ -23,8 +27,8 @@ _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
 _LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1, **dict.fromkeys("xzuw-")}
 _LEVELS |= {letter.upper(): level for letter, level in _LEVELS.items()}
 _DUMPS = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")
-# The comment in which sigrok states the sample rate. A frequency in any other comment is ignored,
-# since it may be about anything.
+# Matches the VCD comment in which sigrok states the sample rate. A frequency in any other VCD
+# comment is ignored, since it might not be the sample rate.
 _SIGROK_RATE = re.compile(
     r"Acquisition with [0-9]+/[0-9]+ (?:channels|probes) at ([0-9]{1,12}\.?[0-9]*) ?([kMG]?)Hz"
 )

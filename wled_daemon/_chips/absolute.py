@@ -13,7 +13,7 @@ _ASLEEP = 0  # The code that stands for a chip that is shut down.
 
 
 class Register(NamedTuple):
-    """The known state of an absolute chip: its code (None if unknown), and the level on SEL."""
+    """A chip's state: its brightness code (None if unknown), and whether its SEL pin is high."""
 
     code: int | None
     sel: bool
@@ -46,8 +46,9 @@ class AbsolutePlanner(Planner[Register]):
             state = self._asleep(state)
             yield Shutdown(), state
         # The SEL pin selects one of two tables of currents. Keep the present table if it contains
-        # `ma`. SEL high selects the brighter table, so lower SEL before the pulses and raise SEL
-        # after them. A change of table then makes the light dip briefly, and never overshoot.
+        # `ma`. The brighter table applies while SEL is high. So if SEL must fall, lower it before
+        # the pulses, and if SEL must rise, raise it after the pulses. The light then dims briefly
+        # during the change, and is never too bright.
         waking = state.code == _ASLEEP
         preferred = state.sel and not waking
         sel = preferred if ma in self._tables[preferred] else not preferred

@@ -4,8 +4,9 @@ A burst of 17 to 21 rising edges selects a register. A burst of 1 to 16 edges wr
 the selected register.
 
 The chip drives two groups of LEDs, main and sub, and has a register for each group's brightness
-code. A third register selects either a scale (a table that maps those codes to currents) or
-low-current mode. A fourth register sets both groups' currents in low-current mode.
+code. A third register selects a scale, which is a table that maps those codes to currents. One
+special value of that register selects low-current mode instead. A fourth register sets both groups'
+currents in low-current mode.
 """
 
 from bisect import bisect_left
@@ -21,7 +22,7 @@ _BOTH, _MAIN, _SUB, _SCALE, _LOW = range(DATA_MAX + 1, DATA_MAX + 6)
 
 
 class Registers(NamedTuple):
-    """The known state of an addressed chip: its selected address and registers, None if unknown."""
+    """A chip's selected register address and its register values. None marks an unknown value."""
 
     awake: bool = True
     address: int | None = None
@@ -60,9 +61,10 @@ class AddressedPlanner(Planner[Registers]):
         self.mode = f"{self._full_scale(main):g} mA scale"
         # The lowest current above 0 in the scale (table of currents) that was just chosen.
         self._floor_ma = min(ma for ma in self._scales[main] if ma)
-        # Maps each current to the (scale, code) register values that produce it, leaving out
-        # low-current mode. A single light also gets the smallest scale's currents below
-        # `_floor_ma`. Two lights cannot, because the chip has one scale register for both.
+        # Maps each LED current outside low-current mode to the register values that produce it: a
+        # scale (table of currents) and a code. If the chip drives one light, currents below
+        # `_floor_ma` are added from the dimmest scale. With two lights they are not added, because
+        # both lights must use the same scale.
         self._settings = {ma: (main, code) for code, ma in enumerate(self._scales[main], start=1)}
         if not circuit.sub:
             for code, ma in enumerate(self._scales[by_size[0]], start=1):
@@ -79,8 +81,8 @@ class AddressedPlanner(Planner[Registers]):
 
         The chip's lowest currents need its low-current mode. That mode applies to both lights at
         once, and gives them the same current if both are on. So if both lights ask for low
-        currents, both get the higher one. If only one light does, that light gets the lowest
-        current of the normal mode.
+        currents, both get the higher one. If only one light asks for a low current, that light gets
+        the lowest current of the normal mode.
         """
         if len(levels) == 1 or 0 in levels:
             return levels
@@ -89,10 +91,10 @@ class AddressedPlanner(Planner[Registers]):
         return tuple(max(level, floor) for level in levels)
 
     def disturbed(self, before: Registers, fault: Fault) -> Registers:
-        # A delay in a burst can make the chip read the burst as several shorter ones. If the whole
-        # burst had at most DATA_MAX edges, every piece was a data write, so only the selected
-        # register's value is unknown. Any other fault may have reset the chip, or written another
-        # register.
+        # A delay can make the chip read one burst of pulses as several shorter bursts. A burst of
+        # at most DATA_MAX edges writes to the selected register, and so does each piece of such a
+        # burst. Only that register's value is then unknown. Any other fault may have reset the chip
+        # or written another register.
         pieces_were_data = fault.split_edges is not None and fault.split_edges <= DATA_MAX
         if pieces_were_data and before.address is not None:
             return before.written(before.address, None)
@@ -118,9 +120,9 @@ class AddressedPlanner(Planner[Registers]):
     def _waking_code(self, pair: tuple[float, float]) -> int:
         """Return the first brightness code to send after a shutdown.
 
-        The chip wakes with scale 1 (its first table of currents) selected. Return the dimmer
-        light's final code, unless that code would be too bright in scale 1 or `pair` needs
-        low-current mode. In those cases, return the code for 0 mA.
+        Normally this is the code for the lower of the two currents in `pair`. It is the code for
+        0 mA if `pair` needs low-current mode. It is also the code for 0 mA if the normal code would
+        be too bright in scale 1, the table of currents that the chip uses on waking.
         """
         if pair in self._low_pairs:
             return self._dark
@@ -140,9 +142,10 @@ class AddressedPlanner(Planner[Registers]):
             codes = [(_BOTH, main)]
         else:
             codes = [(_MAIN, main), (_SUB, sub)]
-        # To avoid a bright flash, write the brightness codes while the dimmer of the old and new
-        # scales (tables of currents) is selected. If the chip is or may be in low-current mode,
-        # write the codes first: leaving that mode would otherwise show the old codes.
+        # Order the writes to avoid a bright flash. If the new scale (table of currents) is dimmer
+        # than the old one, select the new scale first. Otherwise write the brightness codes first.
+        # The codes also go first if the chip may be in low-current mode, because leaving that mode
+        # would show the old codes.
         if state.scale in self._scales and self._full_scale(state.scale) > self._full_scale(scale):
             return [(_SCALE, scale), *codes]
         return [*codes, (_SCALE, scale)]

@@ -1,4 +1,4 @@
-"""The types that describe a chip, as its chip file does, and the board on which it sits."""
+"""The types that describe an LED driver chip and the board on which the chip sits."""
 
 from typing import Literal, NamedTuple
 
@@ -6,7 +6,7 @@ Protocol = Literal["absolute", "relative", "addressed", "easyscale", "pwm"]
 Basis = Literal["datasheet", "drivers", "inferred"]  # Where a chip's figures come from.
 # How the chip's SEL pin is wired: to a GPIO line, or permanently low or high.
 Sel = Literal["line", "low", "high"]
-Table = tuple[float, ...]  # A series of currents, such as one for each code.
+Table = tuple[float, ...]  # A series of LED currents, such as one for each brightness code.
 
 # The highest LED current to assume if neither the config nor the chip file gives one.
 EXAMPLE_MA = 20
@@ -20,13 +20,16 @@ class Frames(NamedTuple):
     """
 
     address: int
-    # A bit is one low and one high, of unequal length. This is the maximum for the shorter of the
-    # two. The maximum for the longer is `Timing.low_max_ns`.
+    # A bit is one low and one high, of unequal length. `short_max_ns` limits the length of the
+    # shorter part. `Timing.low_max_ns` limits the longer part.
     short_max_ns: int
     bit_min_ns: int
     entry_low_min_ns: int
-    entry_window_ns: int  # The entry's high plus `entry_low_min_ns` must fit into this time.
-    entry_wait_ns: int = 0  # The shortest high between the entry and the first frame.
+    # The time limit for the entry sequence: the length of its high, plus `entry_low_min_ns`.
+    entry_window_ns: int
+    # The least time for which the line must stay high between the entry sequence and the first
+    # frame.
+    entry_wait_ns: int = 0
 
 
 class Timing(NamedTuple):
@@ -41,7 +44,7 @@ class Timing(NamedTuple):
     low_max_ns: int = 0
     high_max_ns: int = 0  # 0 means no limit, as on chips that apply each pulse at once.
     latch_ns: int = 0  # A high this long makes the chip apply the pulses that it has counted.
-    first_high_min_ns: int = 0  # The shortest first high after a shutdown.
+    first_high_min_ns: int = 0  # The minimum length of the first high after a shutdown.
     frames: Frames | None = None
 
 
@@ -55,11 +58,12 @@ class Currents(NamedTuple):
     # The current for each brightness code, or on a PWM chip for each listed duty cycle. If the chip
     # has a SEL pin, this table applies while SEL is low.
     codes: Table = ()
-    sel_high: Table = ()  # The current of each code with SEL high.
+    sel_high: Table = ()  # The LED current for each code while the SEL pin is high.
     sub: Table = ()  # The current of the second group of LEDs for each code ("relative" protocol).
-    scales: tuple[Table, ...] = ()  # The tables that a register selects ("addressed" protocol).
+    # The tables of currents among which a chip register selects ("addressed" protocol).
+    scales: tuple[Table, ...] = ()
     low_main: Table = ()  # The main LEDs' currents in low-current mode ("addressed" protocol).
-    low_sub: Table = ()  # The second group of LEDs' currents in low-current mode.
+    low_sub: Table = ()  # Like `low_main`, but for the second group of LEDs.
 
     @property
     def largest(self) -> float:
@@ -82,12 +86,12 @@ class Currents(NamedTuple):
 
 
 class Resistor(NamedTuple):
-    """A board resistor to which all currents are inversely proportional."""
+    """The board resistor that sets the LED currents. Doubling its resistance halves them."""
 
     key: str  # The config key that gives the resistance.
     default_ohms: float | None
-    # The resistance at which the chip's tables give the current in mA. For a table in mV this is 1,
-    # since mV / 1 ohm = mA.
+    # The resistance at which each entry in the chip's tables equals the LED current in mA. If the
+    # tables are in mV, this resistance is 1 ohm, since 1 mV across 1 ohm gives 1 mA.
     table_ohms: float
     rated_ma: float | None  # The chip's highest rated current, if known.
 
@@ -99,7 +103,7 @@ class FullScale(NamedTuple):
 
 
 class PwmLimits(NamedTuple):
-    """The duty cycles for which a PWM chip's currents are listed, and its range of frequencies."""
+    """A PWM chip's range of frequencies, and the duty cycle for each listed LED current."""
 
     duty_percent: tuple[int, ...]
     above_hz: int
@@ -116,8 +120,9 @@ class Chip(NamedTuple):
     aliases: tuple[str, ...] = ()
     variant: str = ""  # What distinguishes this chip from others with the same part number.
     source: str = ""  # The documents that the figures come from, in words.
-    basis: Basis | None = None  # The kind of source for the chip's currents and protocol.
-    timing_basis: Basis | None = None  # The kind of source for the least certain time limit.
+    basis: Basis | None = None  # Where the figures for the chip's currents and protocol come from.
+    # Where the least reliable of the chip's time limits comes from.
+    timing_basis: Basis | None = None
     resistor: Resistor | None = None
     full_scale: FullScale | None = None
     pwm: PwmLimits | None = None
@@ -127,10 +132,10 @@ class Chip(NamedTuple):
     recommended_min_ma: float | None = None
     recommended_max_ma: float | None = None
     has_flash: bool = False
-    # Whether the chip has registers besides brightness. Stray edges can select one of them, and
-    # only a shutdown selects the brightness register again.
+    # Whether the chip has other registers than the brightness register. Stray edges can select such
+    # a register, and then only a shutdown selects the brightness register again.
     more_registers: bool = False
-    lowest_code: int = 0  # The lowest code that may be sent.
+    lowest_code: int = 0  # The lowest brightness code that is safe to send to the chip.
 
     @property
     def required_key(self) -> str | None:
@@ -155,7 +160,7 @@ class Circuit(NamedTuple):
     ohms: float | None = None
     max_ma: float | None = None
     sel: Sel = "low"
-    sub: bool = False  # Whether the second group of LEDs is a light of its own.
+    sub: bool = False  # Whether the chip's second group of LEDs is controlled as a separate light.
     reset_first: bool = False  # Whether to shut the chip down before each change of brightness.
     full_scale_ma: float | None = None
     min_ma: float = 0
@@ -177,7 +182,7 @@ class Circuit(NamedTuple):
 
     @property
     def cap_ma(self) -> float:
-        """The highest current that a level may have; infinite if there is no limit."""
+        """The limit on the LED current, in mA. It is infinite if no limit is set."""
         return self.max_ma or self.chip.default_max_ma or float("inf")
 
 

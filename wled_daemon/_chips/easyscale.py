@@ -1,8 +1,8 @@
 """Builds the waveforms for EasyScale chips, whose brightness is set by a frame of two bytes.
 
-The chip wakes from a shutdown in PWM mode. An "entry" sequence (one high and one low) must switch
-it to receiving frames. Each bit of a frame is a low followed by a high. A longer high means 1, and
-a longer low means 0.
+The chip wakes from a shutdown in PWM mode. It accepts frames only after an "entry" sequence of one
+high and one low. Each bit of a frame is a low followed by a high. The bit is 1 if the high is the
+longer part, and 0 if the low is.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,8 @@ from wled_daemon._chips.waveform import HOLD_NS, MARGIN_NS, Phase, Waveform
 CODES = 32
 RATIO = 2  # The longer part of a bit must last at least this many times the shorter part.
 
-_ASLEEP = -1  # Stands for a chip that is shut down. 0 is taken: it is a valid brightness code.
+# The state of a chip that is shut down. It cannot be 0, which is a valid brightness code.
+_ASLEEP = -1
 
 
 class EasyScalePlanner(Planner[int | None]):
@@ -50,20 +51,20 @@ def frame(timing: Timing, code: int, waking: bool) -> Waveform:
     takes the chip out of PWM mode.
 
     If a high or low lasts too long, the sender abandons the frame and holds the line low to shut
-    the chip down. If that happens in the last bit, the chip may accept the frame anyway. So a
-    delayed 1 bit must still read as a 1. Otherwise code 3 could become code 2, and raising the
-    brightness from code 2 can destroy the chip.
+    the chip down. If the delay comes in the last bit, the chip may accept the frame anyway, so a
+    delayed 1 bit must still read as a 1. Otherwise code 3 could arrive as code 2, and some chips
+    can be destroyed when their brightness is raised from code 2.
     """
     rules, short_ns = timing.frames, timing.phase_min_ns + HOLD_NS
     assert rules
     # A 1 bit is a short low and then a long high. If a delay lengthens the low, the sender
-    # stretches the high to keep the ratio.
+    # stretches the high, so that the high still lasts RATIO times as long as the low.
     one = (
         Phase(False, short_ns, rules.short_max_ns),
         Phase(True, max(short_ns, rules.bit_min_ns - short_ns), timing.low_max_ns, RATIO),
     )
-    # A 0 bit is a long low and then a short high. `long_ns` is chosen so that the low and the high
-    # can each absorb the same delay before the bit becomes invalid.
+    # A 0 bit is a long low and then a short high. The low's length, `long_ns`, is chosen to give
+    # the low and the high the same safety margin against delays.
     long_ns = RATIO * (timing.low_max_ns + short_ns) // (RATIO + 1)
     zero = (
         Phase(False, min(long_ns, RATIO * rules.short_max_ns), timing.low_max_ns),
@@ -74,9 +75,9 @@ def frame(timing: Timing, code: int, waking: bool) -> Waveform:
     phases: list[Phase] = []
     if waking:
         high_max_ns = rules.entry_window_ns - rules.entry_low_min_ns
-        # Begin with the entry sequence, which takes the chip out of PWM mode. The sequence's low
-        # may last only twice its minimum, because no datasheet says how long a low is safe from
-        # shutting the chip down. Other drivers use a low of 500 µs.
+        # Begin with the entry sequence, which takes the chip out of PWM mode. Limit the sequence's
+        # low to twice its minimum length. A longer low might shut the chip down, and no datasheet
+        # gives a safe maximum. Other drivers use a low of 500 µs.
         phases += (
             Phase(True, timing.first_high_min_ns + MARGIN_NS, high_max_ns),
             Phase(False, rules.entry_low_min_ns + MARGIN_NS, 2 * rules.entry_low_min_ns),

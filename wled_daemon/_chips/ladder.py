@@ -7,14 +7,15 @@ from typing import Literal
 
 from wled_daemon._errors import InvalidValue, NotSupported
 
-# The unit of a ladder's values: currents, or the numbers that a kernel driver takes.
+# The unit of a light's brightness values: "mA" for LED currents, or "value" for the plain numbers
+# that a kernel driver takes.
 ValueUnit = Literal["mA", "value"]
 
 CURVES = ("linear", "perceptual")
 EXPONENTS = (0.1, 100)  # The lowest and the highest exponent allowed.
 
-# Two differences count as equal if they are this close. A value halfway between two levels must
-# count as a tie, but floating point rarely puts it exactly halfway.
+# The tolerance for floating-point error when brightness values are compared. Without it, a value
+# halfway between two levels would rarely count as a tie.
 _TIE = 1e-9
 
 
@@ -37,7 +38,8 @@ class Ladder:
         self.curve = curve
         self.exponent = exponent
         self.unit = unit
-        self.max_brightness = max_brightness  # The kernel driver's maximum, if it has one.
+        # The kernel driver's highest value, or 0 if there is no such driver.
+        self.max_brightness = max_brightness
         self._levels = {value: level for level, value in enumerate(self.values)}
         self.top = len(self.values) - 1
         self.percents = tuple(self._percent(value / self.values[-1]) for value in self.values)

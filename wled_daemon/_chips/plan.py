@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from wled_daemon._chips.chip import Circuit, Table
 from wled_daemon._errors import ConfigError
 
-Levels = tuple[int, ...]  # A level for each of the chip's lights.
+Levels = tuple[int, ...]  # One brightness level for each light that the chip drives.
 
 
 class Shutdown(NamedTuple):
@@ -47,13 +47,13 @@ class Fault(NamedTuple):
     """A report that pulses to the chip may have gone wrong, or that the line picked up noise."""
 
     reason: str
-    # The number of rising edges sent, if the only fault was a high that lasted too long. The chip
-    # may then have read the burst as several shorter bursts. None for any other fault.
+    # The number of rising edges in a burst that the chip may have read as several shorter bursts,
+    # because one high lasted too long. None if anything else went wrong.
     split_edges: int | None = None
 
 
 class FoundPins(NamedTuple):
-    """The levels of the control pin (`high`) and of SEL before the daemon drove them."""
+    """Whether the control pin (`high`) and the SEL pin were high before the daemon drove them."""
 
     high: bool = False
     sel: bool = False
@@ -70,8 +70,9 @@ class Planner(ABC, Generic[ChipState]):
     """
 
     ladders: tuple[Table, ...]  # For each light, its currents in mA, ascending from 0.
-    # The name of the chip's operating mode, such as "20 mA scale". If a chip is still lit from a
-    # run that used another mode, the chip must be reset before its brightness can be set safely.
+    # The name of the chip's operating mode, such as "20 mA scale". An earlier run of the daemon may
+    # have left the chip lit in another mode. The chip then must be reset before its brightness can
+    # be set safely.
     mode = ""
 
     def __init__(self, circuit: Circuit) -> None:

@@ -30,6 +30,7 @@ def planner_for(circuit: Circuit) -> AnyPlanner:
 def uncapped_ma(circuit: Circuit) -> float:
     """Return the chip's highest current on this board, ignoring `max_ma`.
 
-    While it counts pulses, the chip can briefly drive that current even if `max_ma` is lower.
+    While the chip counts pulses, it can briefly drive this highest current even if `max_ma` is
+    lower.
     """
     return max(ladder[-1] for ladder in planner_for(circuit._replace(max_ma=float("inf"))).ladders)

@@ -35,8 +35,8 @@ class RelativePlanner(Planner[int | None]):
 
     def _route(self, state: int | None, currents: Table) -> Iterator[tuple[Action, int | None]]:
         if state is None:
-            # Pulses only step on from the present brightness code, which is unknown. Reset the chip
-            # to start from a known code.
+            # Each pulse moves the chip from its present brightness code to the next, but the
+            # present code is unknown. Reset the chip to start from a known code.
             state = _ASLEEP
             yield Shutdown(), state
         pulses, code = min(

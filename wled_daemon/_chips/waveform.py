@@ -9,7 +9,7 @@ from wled_daemon._chips.chip import Timing
 # The shortest time for which the line is held high or low. This is far above the chips' minimum of
 # 0.3 µs, because a Raspberry Pi 5's GPIO sits behind PCIe, which can bunch writes together.
 HOLD_NS = 3_000
-# Extra time added when waiting for the chip to apply pulses or to shut down. It allows for the
+# Extra time added when waiting for the chip to apply pulses or to shut down. The margin covers the
 # delay before a GPIO write reaches the pin.
 MARGIN_NS = 10_000
 
@@ -19,20 +19,24 @@ class Phase(NamedTuple):
 
     high: bool
     hold_ns: int  # The least time for which the level is held.
-    max_ns: int = 0  # The phase is late if it may have lasted longer than this. 0 is no limit.
-    # Extends `hold_ns` by `times_last` * min(the previous phase's length, `max_ns`).
+    # The longest time allowed, or 0 for no limit. The phase counts as too long unless it certainly
+    # ended within this time.
+    max_ns: int = 0
+    # Lengthens this phase in proportion to the previous one, as an EasyScale 1 bit requires. The
+    # time added to `hold_ns` is `times_last` * min(the previous phase's length, `max_ns`).
     times_last: int = 0
-    # If not 0, this phase is also late (too long) if it lasts longer than the previous phase's
-    # length divided by `parts_of_last`.
+    # A second limit on this phase's length: the previous phase's length divided by this number. For
+    # example, 2 allows half as long as the previous phase. 0 means no such limit.
     parts_of_last: int = 0
 
 
 class Waveform:
     """The phases (highs and lows) of one burst of pulses. Each phase begins with an edge.
 
-    The line stays at the last phase's level, and that phase's `hold_ns` is the time that the chip
-    needs to settle. If a phase lasts too long, the sender abandons the burst: it continues only
-    until the line is at the level of the phase `safe`, and then holds `safe`.
+    After the burst, the line stays at the last phase's level. The `hold_ns` of that last phase
+    gives the chip time to settle. If any phase lasts too long, the sender abandons the burst.
+    `safe` is the phase with which an abandoned burst ends: the sender continues until the line is
+    at the level `safe.high`, and holds that level for `safe.hold_ns`.
     """
 
     def __init__(self, phases: tuple[Phase, ...], safe: Phase) -> None:
@@ -49,7 +53,7 @@ def _packed(phase: Phase) -> bytes:
 
 
 def steady_phase(timing: Timing, high: bool) -> Phase:
-    """Return a high long enough for the chip to apply its pulses, or a low that shuts it down."""
+    """Return a long high, which makes the chip apply pulses, or a long low, which shuts it off."""
     if not high:
         return Phase(False, timing.off_ns + MARGIN_NS)
     return Phase(True, timing.latch_ns + MARGIN_NS if timing.latch_ns else shortest_hold_ns(timing))
@@ -59,7 +63,8 @@ def steady_phase(timing: Timing, high: bool) -> Phase:
 def pulse_train(timing: Timing, pulses: int, waking: bool) -> Waveform:
     """Return a waveform of `pulses` rising edges, ending in a high that lets the chip apply them.
 
-    With `waking` the line is already low, so the waveform begins with a rising edge.
+    `waking` means that the chip is shut down. The line is then already low, so the waveform begins
+    with a rising edge.
     """
     hold_ns, settled = shortest_hold_ns(timing), steady_phase(timing, True)
     low, high = Phase(False, hold_ns, timing.low_max_ns), Phase(True, hold_ns, timing.high_max_ns)

@@ -41,8 +41,8 @@ BACKLIGHT_KEYS = (*_EVERY_CHIPS_KEYS, *_LIGHT_KEYS, *_CHIP_KEYS, *KERNEL_KEYS)
 _STRAPS: tuple[Sel, ...] = ("low", "high")
 _ON_EXIT: tuple[Literal["keep", "off"], ...] = ("keep", "off")
 _DEFAULT_PWM_HZ = 25_000
-# The config keys for properties of the board that set a chip's LED currents. Each key maps to a
-# description, which the user sees in errors and in the questions of 'wledctl setup'.
+# The config keys for the board's values, such as resistances, that determine the LED currents. Each
+# key maps to a description, which the user sees in errors and in the questions of 'wledctl setup'.
 BOARD_VALUES = {
     "rset_ohms": "the resistor on RSET, in ohms",
     "ballast_ohms": "the resistor on FB that senses the LED current, in ohms",
@@ -51,7 +51,7 @@ BOARD_VALUES = {
 
 
 def chip_keys(chip: Chip) -> tuple[str, ...]:
-    """Return the config keys that are specific to this chip, without those common to all chips."""
+    """Return the config keys that this chip accepts besides the keys that every chip accepts."""
     return (
         *(_PWM_KEYS if chip.pwm else _PULSE_KEYS),
         *(_SEL_KEYS if chip.has_sel else ()),

@@ -17,8 +17,8 @@ ChipFiles = tuple[tuple[str, str], ...]  # The name and the text of each chip fi
 class Catalog:
     """All chips that a config can name.
 
-    A user's chip replaces a built-in chip of the same name, so that adding a built-in chip breaks
-    no existing setup.
+    A user's chip replaces a built-in chip of the same name, so that a chip added in a later release
+    cannot break an existing setup.
     """
 
     def __init__(self, config_path: Path | None = None, files: ChipFiles | None = None) -> None:
@@ -38,8 +38,8 @@ class Catalog:
         folded = name.casefold()
         if folded in self._own:
             return self._own[folded]
-        # First look for a built-in chip file named after the chip. Reading every built-in file
-        # would take a tenth of the daemon's start-up time.
+        # Among the built-in chip files, first try the one whose file name is the chip's name.
+        # Reading every built-in file would take a tenth of the daemon's start-up time.
         for path in _BUILT_IN.iterdir():
             if path.name == f"{folded}.toml":
                 return self._replaced(read_chip(read_document(path)))

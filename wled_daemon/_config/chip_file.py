@@ -144,7 +144,7 @@ def _counted_tables(current: Section) -> Currents:
 
 
 def _addressed_tables(current: Section) -> Currents:
-    """Read an "addressed" chip's currents: its selectable tables, and its low-current mode."""
+    """Read the tables of LED currents for an "addressed" chip, in normal and low-current mode."""
     scales = current.number_rows("scales", 0, _MAX_ENTRY)
     if not 0 < len(scales) < DATA_MAX:
         raise current.error("scales", f"must hold 1 to {DATA_MAX - 1} scales")

@@ -5,8 +5,8 @@ from functools import partial
 from wled_daemon._chips.chip import Frames, Protocol, Timing
 from wled_daemon._config.section import Section
 
-# A chip file's limit on the length of a high or low must be at least this long. The daemon holds
-# each high and low for a few µs, and could not reliably stay under a tighter limit.
+# The smallest value that a chip file may give as the maximum length of a high or low. The daemon
+# holds each high and low for a few µs, and could not reliably stay under a tighter limit.
 _SHORTEST_LIMIT_US = 20
 _FRAME_KEYS = ("short_max_us", "long_max_us", "bit_min_us", "entry_low_min_us", "entry_window_us")
 # The keys that [timing] can have, for all protocols together.
@@ -64,8 +64,8 @@ def _frames(timing: Section, address: int) -> Timing:
     first_high_ns = ns("first_high_min_us", 0, 10_000)
     entry_low_ns = ns("entry_low_min_us", 2 * _SHORTEST_LIMIT_US, 10_000)
     # The entry sequence (a high and a low that take the chip out of PWM mode) must fit into
-    # `entry_window_us`. The daemon lets that low last up to twice its minimum, so allow for that
-    # too.
+    # `entry_window_us`. The window must also be long enough for the daemon's longest entry low,
+    # which is twice `entry_low_min_us`.
     needed_ns = max(first_high_ns + entry_low_ns, 2 * entry_low_ns)
     window_ns = ns("entry_window_us", needed_ns / 1000 + 2 * _SHORTEST_LIMIT_US)
     bit_min_ns = ns("bit_min_us", 0, short_max_us)

@@ -10,7 +10,7 @@ from wled_daemon import _limits
 from wled_daemon._config.section import Section
 from wled_daemon._errors import ConfigError
 
-# The encodings by their byte order marks. UTF-32 is listed first, because its little-endian mark
+# Maps each byte order mark to its encoding. UTF-32 is listed first, because its little-endian mark
 # begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -69,8 +69,8 @@ def parse_document(text: str, path: Path) -> Section:
 def _may_break_a_limit(text: str) -> bool:
     """Return whether the TOML text might exceed the limits on nesting depth or word length.
 
-    This quick test returns False for a typical file, which saves the slower, exact check in
-    toml_scan.py when the daemon starts.
+    This quick test returns False for a typical file. The daemon then starts sooner, because it can
+    skip the exact check in toml_scan.py.
     """
     return text.count("[") + text.count("{") > _limits.TOML_DEPTH or any(
         line.count(".") >= _limits.TOML_DEPTH or len(line) > _limits.TOML_WORD
@@ -79,7 +79,7 @@ def _may_break_a_limit(text: str) -> bool:
 
 
 def _read(path: Path) -> bytes:
-    """Return the bytes of a regular file. Raises ConfigError if it is not one, or too large."""
+    """Return a file's bytes. Raises ConfigError if the file is too large or not a regular file."""
     # Open with O_NONBLOCK, so that the daemon does not hang if the path is a FIFO.
     with open(path, "rb", opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK)) as file:
         if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):

@@ -52,8 +52,8 @@ def key_advice(key: str, known: Collection[str], layout: Mapping[str, Collection
 def chip_advice(name: str, chips: list[Chip]) -> str:
     """Return advice for an unknown chip name, with the known names that may have been meant.
 
-    If the name fits several variants of a part, all are listed and none is picked: the wrong
-    variant gives wrong levels, and no error.
+    If the name fits several variants of a part, the advice lists them all and favours none. A wrong
+    variant in the config would silently give wrong brightness levels.
     """
     by_name = {spelling: chip for chip in chips for spelling in (chip.name, *chip.aliases)}
     same = [it for it in by_name if _bare(it) == _bare(name)]

@@ -1,7 +1,7 @@
 """Builds the advice for a malformed number, such as one with a unit or a comma.
 
-The number that was probably meant is only shown in the error, and never used as a setting. This
-module is imported only when there is an error.
+The advice suggests the number that the user probably meant. The daemon never uses that guess as a
+setting. This module is imported only when there is an error.
 """
 
 import re
@@ -90,7 +90,7 @@ def number_advice(key: str, written: str, before: str = "") -> str:
 def _readings(digits: str) -> list[float]:
     """Return the numbers that `digits` may mean.
 
-    "14,300" gives two, because its comma may be a thousands separator or a decimal comma.
+    "14,300" gives both 14300 and 14.3, because the comma may separate thousands or decimals.
     """
     readings = []
     if re.fullmatch(r"[1-9][0-9]{0,2}([,\s][0-9]{3})+", digits):

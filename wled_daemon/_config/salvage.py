@@ -1,8 +1,8 @@
 """Checks whether a broken config file still names the same chip and pins as an earlier config.
 
 The broken file may not even be valid TOML, so each line is parsed by itself, and a line that cannot
-be parsed is skipped. A doubtful match counts as no match, because a pin that the file no longer
-names may have been rewired.
+be parsed is skipped. When in doubt, the answer is no: if the file no longer names a pin, the user
+may have connected something else to that pin.
 """
 
 import re
@@ -52,7 +52,7 @@ def _spelling(value: object) -> str:
 
 
 def _tables(text: str) -> Iterator[_Table]:
-    """Yield a dict of the keys under each [header] in `text`, and also each dict nested in one."""
+    """Yield each [table] of `text` as a dict, followed by the tables that are nested in it."""
     for section in re.split(r"(?m)^[ \t]*\[.*$", text):
         table: _Table = {}
         for line in section.split("\n"):

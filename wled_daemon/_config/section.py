@@ -33,7 +33,7 @@ class Section:
         self._layout = layout or {}
 
     def with_layout(self, layout: Layout) -> "Section":
-        """Return a copy of this top-level table that knows each table's valid keys, from `layout`.
+        """Return a copy of this top-level table, with `layout` as the valid keys of each table.
 
         An error for a misplaced key can then name the table in which the key belongs.
         """
@@ -74,7 +74,7 @@ class Section:
         return Section(value, self.path, self._prefix + key, self._layout)
 
     def sections(self, key: str) -> list["Section"]:
-        """Return the tables under `key`, which may be one [table] or an [[array]] of tables.
+        """Return the tables named `key`. The file may write one as [key], or several as [[key]].
 
         Error messages count the tables of an array from 1, as in night[1].
         """

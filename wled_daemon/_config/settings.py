@@ -77,8 +77,8 @@ class KernelConfig(NamedTuple):
     """The settings of a backlight that a kernel driver runs, in /sys/class/backlight."""
 
     name: str  # The NAME of its [backlight.NAME] table.
-    # The device's name in /sys/class/backlight. None stands for "auto", which picks the only device
-    # there that this daemon did not create.
+    # The device's name in /sys/class/backlight. None stands for "auto": use the only device in that
+    # folder, not counting devices that this daemon created.
     device: str | None = None
     # The lowest brightness value to use while the light is on. If None, the lowest is 1, but the
     # daemon also avoids starting with a nearly black screen at boot.
@@ -98,7 +98,7 @@ OutputConfig = ChipConfig | KernelConfig
 
 
 class BacklightConfig(NamedTuple):
-    """One [backlight.NAME] table: its chip or kernel device, and the settings common to both."""
+    """One [backlight.NAME] table: the chip or kernel device to drive, and the general settings."""
 
     output: OutputConfig
     curve: str = "linear"
@@ -156,11 +156,13 @@ class IdleConfig(NamedTuple):
 
 
 class NightConfig(NamedTuple):
-    """One [night] table: hours in which a light's brightness is limited, or it is off when idle."""
+    """One [night] table: hours that limit a light's brightness or turn the light off when idle."""
 
     light: str | None
     from_s: int  # The start, in seconds after midnight on the local clock.
-    to_s: int  # The end, in seconds after midnight. A value below `from_s` is on the next day.
+    # The end, in seconds after midnight. If it is less than `from_s`, the period ends on the next
+    # day.
+    to_s: int
     max_percent: float | None
     off_after_s: float | None = None
     days: frozenset[int] = EVERY_DAY  # The weekdays on which the period begins. Monday is 0.
@@ -213,8 +215,8 @@ class Config(NamedTuple):
     def idle_of(self, light: str) -> IdleConfig | None:
         """Return a light's idle settings, or None if it has none.
 
-        A light that has no [idle] table gets default settings if one of its [night] tables sets
-        `off_after_s`, because that key also needs the daemon to watch for user input.
+        A light without an [idle] table still gets the default idle settings if one of its [night]
+        tables sets `off_after_s`. That key works only while the daemon watches for user input.
         """
         if self.idle and self.light_of(self.idle) == light:
             return self.idle

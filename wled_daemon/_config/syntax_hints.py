@@ -1,4 +1,4 @@
-"""Expands the TOML parser's error message with the faulty line, the cause and the fix.
+"""Adds the faulty line, the cause and the fix to an error message from the TOML parser.
 
 This module is imported only when there is an error.
 """
@@ -60,9 +60,9 @@ def explain(text: str, complaint: str) -> str:
 
 
 def _statement_start(text: str, number: int) -> int:
-    """Return the line number at which the statement that contains line `number` begins.
+    """Find the TOML statement that contains line `number`, and return its first line's number.
 
-    A statement is a table header, or a key with its value, which can span several lines.
+    A statement is a table header or a `key = value` pair. A value can span several lines.
     """
     start, between = 1, True
     for word, line, depth in code_tokens(text):
@@ -137,7 +137,7 @@ def _is_toml(value: str) -> bool:
 
 
 def _value_advice(key: str, value: str) -> str | None:
-    """Return why the value in `key = value` is not TOML, and how to write it, if known.
+    """Return advice on correcting the value in `key = value`, or None if the mistake is unknown.
 
     `value` must be invalid TOML, with its comment already removed.
     """

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from wled_daemon import _limits
 
 # The alternatives, in order: the two kinds of multi-line string, the two kinds of one-line string,
-# a comment, an unquoted word, and any other character. A string matches even if it is never closed,
-# so that no text is scanned again and again.
+# a comment, an unquoted word, and any other character. A string matches even without its closing
+# quote. Otherwise an unclosed string could make the regex scan the same text many times.
 _TOKEN = re.compile(
     r"""
       "{3} (?: \\[\s\S] | [^\\] )*? (?: "{3,5} | \\?\Z )
@@ -37,7 +37,7 @@ class Token(NamedTuple):
 
 
 def all_tokens(text: str) -> Iterator[Token]:
-    """Yield every token, with the comments and blanks. Joined, they give `text` again."""
+    """Yield every token, including comments and whitespace. Joining the tokens gives `text`."""
     line, depth = 1, 0
     for match in _TOKEN.finditer(text):
         word = match[0]
@@ -52,7 +52,7 @@ def code_tokens(text: str) -> Iterator[Token]:
 
 
 def broken_limit(text: str) -> str | None:
-    """Return an error message if the TOML is nested too deeply or has too long a word, or None.
+    """Return a message if the TOML exceeds a limit on nesting or word length. Otherwise None.
 
     The limits protect the parser. tomllib's memory grows with the square of the number of parts in
     a dotted key, and its stack grows with the nesting. Python also refuses to convert or print a

@@ -24,9 +24,9 @@ def connect(kind: str) -> Bus:
 def wrap(connection: Any) -> Bus:
     """Return a pydbus bus for a Gio connection.
 
-    pydbus.SystemBus() is avoided, because it sets a Python attribute on the connection. With such
-    an attribute, GLib's D-Bus thread calls into Python whenever the thread drops a reference to the
-    connection. That call crashes if Python has just shut down.
+    pydbus.SystemBus() is avoided, because it sets a Python attribute on the connection. Such an
+    attribute makes GLib's D-Bus thread call into Python each time that thread releases a reference
+    to the connection. That call crashes if Python has just shut down.
     """
     import pydbus.bus  # Imported late, so that loading it does not delay the backlight at boot.
 

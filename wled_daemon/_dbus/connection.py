@@ -17,13 +17,15 @@ from wled_daemon._loop.loop import Backoff, Timer, WatchingLoop
 
 _log = logging.getLogger(__name__)
 
-# The callback that gets each new bus, or None when the bus is lost.
+# A callback that is called with each new D-Bus connection, and with None when the connection is
+# lost.
 Attach = Callable[[Bus | None], None]
 
 _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 100, 30_000
 _SOCKET_FOLDERS = ("/run", "/run/dbus")
-# How long the daemon's start-up waits for the first attempt to connect to D-Bus. The wait needs a
-# limit: early in a boot, systemd accepts a connection long before the bus runs and can answer.
+# How long the daemon's start-up waits for the first attempt to connect to D-Bus. Without a limit,
+# start-up could stall early in a boot: systemd accepts the connection long before the bus is
+# running.
 _FIRST_TRY_MS = 2_000
 
 _BUS_DRIVER = "org.freedesktop.DBus"  # The name and the interface of the bus itself.
@@ -37,8 +39,8 @@ class RequiredBus:
     Raises BusError if there is no bus, or if another daemon is on it.
     """
 
-    # Why the daemon is not on the bus, as in `AwaitedBus`. Always None in this class, because any
-    # bus failure ends the daemon.
+    # The reason why the daemon is not connected to D-Bus. Only `AwaitedBus` ever has a reason to
+    # give: with this class, any bus failure ends the daemon.
     trouble = None
 
     def __init__(self, kind: str, attach: Attach, on_lost: Callable[[str], None]) -> None:
@@ -125,7 +127,7 @@ class AwaitedBus:
         self._failed(self._absent)
 
     def _failed(self, trouble: str) -> None:
-        """Schedule another attempt to connect. A new file in /run or /run/dbus hastens it."""
+        """Schedule a retry. Retry sooner if a new file appears where the bus puts its socket."""
         if not self._watch:
             self._watch = FileWatch(self._loop, _SOCKET_FOLDERS, APPEARS, self._retry.hurry)
         self._retry.wait()
@@ -134,7 +136,7 @@ class AwaitedBus:
     def _report(self, trouble: str | None) -> None:
         """Record the result of an attempt to connect: the reason for failure, or None on success.
 
-        If the callback that was given to `join` is still waiting, schedule it to run now.
+        If the `done` callback of `join` has not run yet, schedule that callback to run now.
         """
         if trouble != self.trouble:
             self.trouble = trouble

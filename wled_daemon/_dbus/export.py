@@ -1,4 +1,4 @@
-"""Serves objects on the bus. The workarounds for pydbus's publishing are all in here.
+"""Serves objects on D-Bus, and holds all the workarounds that pydbus needs for serving them.
 
 pydbus's own way to publish an object has three faults: it replies as soon as a method returns, it
 cannot set an error's D-Bus name, and it leaks memory on every call. So this module registers
@@ -86,7 +86,7 @@ class Served(Protocol):
 class Export:
     """Registers objects on the bus, passes calls to them, and sends their signals.
 
-    The objects outlast a connection, and are registered again on the next one.
+    If the connection is lost, the objects are kept, and are registered again after reconnecting.
     """
 
     def __init__(self) -> None:
@@ -99,13 +99,13 @@ class Export:
         self._answered: list[Any] = []
 
     def attach(self, bus: Bus | None) -> None:
-        """Move all objects to this bus, or off the bus if it is None."""
+        """Register all objects on `bus` instead of the previous bus. None just unregisters them."""
         self._register(set())
         self._connection = bus and bus.con
         self.serve(self._objects)
 
     def serve(self, objects: Mapping[str, Served]) -> None:
-        """Serve these objects, by path, and stop serving any others."""
+        """Serve `objects`, which maps D-Bus paths to objects, and stop serving any others."""
         self._objects = dict(objects)
         if self._connection:
             self._register({(path, name) for path in objects for name in objects[path].interfaces})
@@ -177,12 +177,12 @@ class Export:
             call.fail(error)
 
     def _free_answered(self) -> None:
-        """Release the leaked reference to the invocation object of each answered call.
+        """Free the Gio invocation object of each answered call, if PyGObject has leaked it.
 
-        GLib passes a reference with each invocation. Some PyGObject versions release that reference
-        and others leak it, and releasing it twice would crash. Once a call has been answered and
-        its handler has returned, only our Python wrapper should hold a reference. So a reference
-        count above 1 shows the leak.
+        GLib hands the call's handler one reference to the invocation. Some PyGObject versions
+        release that reference, and others leak it. Releasing it twice would crash, so test for the
+        leak first. After the call is answered and the handler has returned, only the Python wrapper
+        should hold a reference. A reference count above 1 therefore means a leak.
         """
         for invocation in self._answered:
             if invocation.__grefcount__ > 1:

@@ -141,7 +141,7 @@ class LightObject:
     def announce_changes(self) -> None:
         """Send PropertiesChanged for the changed properties.
 
-        If `prepare_signals` has already built the messages, those are sent.
+        The messages are built now, unless `prepare_signals` has built them in advance.
         """
         if not self._prepared:
             self.prepare_signals()
@@ -152,7 +152,7 @@ class LightObject:
             self._export.emit(signal)
 
     def announce_all(self, path: str) -> None:
-        """Send PropertiesChanged on `path` for all properties but those in UNSIGNALLED."""
+        """Send PropertiesChanged on `path` for every property that is not in UNSIGNALLED."""
         properties = self._properties[_bus_names.INTERFACE].items()
         changes = [
             (name, kind, get())
@@ -175,7 +175,7 @@ class LightObject:
             self._prepared = [_signal(path, arguments) for path in self.paths]
 
     def _begin_fade(self, event: Event, reply: Reply) -> None:
-        """Start a fade, signal the level it will end at, and reply without waiting for the end."""
+        """Start a fade, and send a signal with its final level. Reply before the fade ends."""
         light = self.light
         light.handle_request(event)
         self.announce_changes()

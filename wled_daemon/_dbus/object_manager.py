@@ -1,4 +1,4 @@
-"""Serves the root D-Bus object, which lists the lights and signals when one is added or removed."""
+"""Serves the root D-Bus object, which lists the lights and announces added and removed ones."""
 
 from collections.abc import Mapping, Sequence
 
@@ -34,8 +34,8 @@ class ObjectManager:
         self._served: dict[str, LightObject] = {}
 
     def handle(self, call: Call) -> None:
-        # Gio passes on only GetAll from the Properties interface, because this object has no
-        # properties. Reply with an empty dict.
+        # A call to the Properties interface must be GetAll: this object has no properties, so Gio
+        # itself rejects Get and Set. Reply with an empty dict.
         if call.interface == _bus_names.PROPERTIES:
             call.reply(GLib.Variant("(a{sv})", ({},)))
             return

@@ -1,4 +1,4 @@
-"""Builds and reads the GVariants of calls and signals, faster than PyGObject's generic code."""
+"""Builds and reads the GVariant values in D-Bus messages, faster than PyGObject's generic code."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -10,8 +10,9 @@ Variant = Any  # A GLib.Variant; PyGObject has no type annotations.
 
 _Variant = GLib.Variant
 _PROPERTIES_CHANGED = GLib.VariantType("(sa{sv}as)")
-# The D-Bus types for which Python's str() of a value is also valid GVariant text. That holds for
-# a{st} only because its one use, the Statistics property, has keys that need no escaping.
+# The D-Bus types for which Python's str() of a value is also valid GVariant text. The dict type
+# a{st} qualifies only if its keys need no escaping. That is true of Statistics, the only property
+# of that type.
 _PRINTED_ALIKE = ("u", "d", "a{st}")
 
 
@@ -33,7 +34,8 @@ def level_reply(level: int) -> Variant:
 def properties_changed(interface: str, changes: Iterable[tuple[str, str, Any]]) -> Variant:
     """Return the arguments of PropertiesChanged, from each property's name, signature and value.
 
-    Having GLib parse one text takes half as long as building the parts through PyGObject.
+    The arguments are written as one string, which GLib parses. That is twice as fast as building
+    each part through PyGObject.
     """
     entries = ",".join([f"'{name}':<{_text(kind, value)}>" for name, kind, value in changes])
     return _Variant.parse(_PROPERTIES_CHANGED, f"('{interface}',{{{entries}}},[])", None, None)

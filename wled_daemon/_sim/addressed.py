@@ -1,4 +1,4 @@
-"""The model of a chip with AS²Cwire's five addresses and four registers (AAT2803)."""
+"""Simulates a chip with the AS²Cwire protocol (AAT2803): four registers, at five addresses."""
 
 from wled_daemon._chips.chip import Table, Timing
 from wled_daemon._sim.model import LedCurrents
@@ -49,8 +49,8 @@ class AddressedModel(PulseModel):
             self._selected = _ADDRESSES[self._edges]
         elif self._edges in _DATA and self._selected and not self._lost:
             # The burst writes a value to the selected registers. `_split` means that a long high
-            # may have made the chip read the burst as several shorter ones. Each of those would
-            # write the same registers, so only the written value is unknown.
+            # may have made the chip read the burst as several shorter ones. Each shorter burst
+            # would write to the same registers, so only the value in those registers is unknown.
             self._values.update(dict.fromkeys(self._selected, None if self._split else self._edges))
         else:
             if self._edges > max(_ADDRESSES) and not (self._split or self._lost):

@@ -1,4 +1,4 @@
-"""Turns the edges of a PWM signal into the duty cycles that a PWM chip's model takes."""
+"""Converts the edges of a PWM signal to duty cycles, and feeds those to a simulated PWM chip."""
 
 from wled_daemon._chips.chip import PwmLimits
 from wled_daemon._sim.model import LedCurrents, Model, us
@@ -17,8 +17,8 @@ class DutyMeter(Model):
         self._chip = chip
         self._pwm = pwm
         self._high: bool | None = False
-        self._since_ns = 0  # When the signal last changed between low and high.
-        self._rise_ns: int | None = None  # When the period that is under way began.
+        self._since_ns = 0  # The time of the signal's latest edge.
+        self._rise_ns: int | None = None  # The time at which the present PWM period began.
         self._too_slow_or_fast = False
         chip.on_rest = lambda at_ns, currents: self.on_rest(at_ns, currents)
 

@@ -24,8 +24,8 @@ _Mode = Literal["off", "waking", "entering", "waiting", "starting", "frames", "p
 class EasyScaleModel(LineModel):
     """Simulates an EasyScale chip: decodes its start-up sequence and frames, and checks timing.
 
-    `codes` holds the current of each code, from code 0. Raising the level from a code below
-    `lowest_code` can destroy the chip, and is reported as a violation.
+    `codes` holds the LED current for each brightness code, starting at code 0. Raising the
+    brightness from a code below `lowest_code` can destroy the chip, and is reported as a violation.
     """
 
     def __init__(self, timing: Timing, codes: Table, lowest_code: int) -> None:
@@ -42,9 +42,9 @@ class EasyScaleModel(LineModel):
         return (None if self._code is None else self._codes[self._code],)
 
     def advance(self, to_ns: int) -> None:
-        # The base class treats a long high as an idle line. Postpone that while the high may still
-        # be part of the entry (the sequence that leaves PWM mode), or the pause before the first
-        # frame.
+        # The base class treats a long high as an idle line. Do not call the base class yet if the
+        # high may still be part of the chip's start-up: the entry sequence that leaves PWM mode, or
+        # the pause before the first frame.
         due_ns = 0
         if self._mode == "waking":
             due_ns = self._rules.entry_window_ns
@@ -80,13 +80,15 @@ class EasyScaleModel(LineModel):
 
     def _end_phase(self, high: bool, length_ns: int) -> None:
         if self._mode == "waking" or (self._mode == "pwm" and high and not self._first_high_ns):
-            # This high may begin the entry, the sequence that leaves PWM mode. Check its length
-            # only when the next low ends, since that low may turn out to be a shutdown.
+            # This high may begin the entry, the sequence that leaves PWM mode. Check the high's
+            # length only after the next low has ended, since that low may turn out to be a
+            # shutdown.
             self._mode, self._first_high_ns = "entering", length_ns
         elif self._mode == "entering":
             self._enter(length_ns)
         elif self._mode == "waiting":
-            # This high starts the first frame. `_start` checks its length when the next low ends.
+            # This high starts the first frame. `_start` checks the high's length when the next low
+            # ends.
             self._mode, self._phases = "starting", [length_ns]
         elif self._mode == "starting":
             self._start(length_ns)
@@ -110,7 +112,7 @@ class EasyScaleModel(LineModel):
             self._mode = "pwm"
 
     def _start(self, low_ns: int) -> None:
-        """Check the pause before the first frame, and add that frame's first low to the byte."""
+        """Check the pause before the first frame, then record the frame's first low, `low_ns`."""
         self._mode = "frames"
         waited = self._within(
             "the wait after the entry", self._phases[0], self._rules.entry_wait_ns
@@ -123,8 +125,8 @@ class EasyScaleModel(LineModel):
         timing, phases = self._timing, self._phases
         phases.append(length_ns)
         if len(phases) == 1:
-            # This first high may be just the idle line. Check its length only once a low follows,
-            # which shows that the high started a byte.
+            # This first high may be just the idle line. Check the high's length later, when a
+            # following low has shown that a byte is starting.
             return True
         if len(phases) == 2 and not self._within("the start", phases[0], timing.phase_min_ns):
             return False
@@ -153,7 +155,7 @@ class EasyScaleModel(LineModel):
         )
 
     def _take_byte(self) -> bool:
-        """Use a completed byte as the address or as the code. Return whether it was valid."""
+        """Handle a received byte (chip address or brightness code). Return whether it is valid."""
         byte, self._byte, self._phases = self._byte, 0, []
         if self._address is None:
             self._address = byte

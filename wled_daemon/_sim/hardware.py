@@ -50,9 +50,9 @@ class SimulatedChip:
 class _ModelProbe:
     """Watches a simulated pin or PWM output, and passes each change to the chip's model.
 
-    The lock is held from `begin`, before the pulses are sent, until `record` has passed them on.
-    Otherwise another thread could move the model's clock past edges that the model has not
-    received.
+    `begin` takes the lock before the pulses are sent. `record` releases the lock after passing the
+    pulses to the model. Otherwise another thread could move the model's clock past edges that the
+    model has not received.
     """
 
     def __init__(self, change: Callable[[int, int], None], lock: threading.Lock) -> None:

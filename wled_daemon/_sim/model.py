@@ -1,4 +1,4 @@
-"""The base classes of the simulated chips: their interface, and the timing of highs and lows."""
+"""The base classes of the simulated chips. They define the interface and check pulse timing."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -24,10 +24,10 @@ class Model(ABC):
         self.on_rest: Callable[[int, LedCurrents], None] = lambda at_ns, currents: None
         # Called with the start time and a description when a high or low breaks a time limit.
         self.on_violation: Callable[[int, str], None] = lambda at_ns, what: None
-        # The most by which the measured length of a high or low may be wrong, in either direction.
-        # The error comes from a logic analyser's sampling.
+        # The largest possible error, plus or minus, in the measured length of a high or low. The
+        # error comes from a logic analyser's sampling.
         self.blur_ns = 0
-        # The number of highs and lows that `blur_ns` made too uncertain to check.
+        # The number of highs and lows that were sampled too coarsely to check their length.
         self.unjudged = 0
 
     @property
@@ -54,9 +54,9 @@ class Model(ABC):
 class LineModel(Model):
     """A model that measures the phases, the lows and highs, on the chip's control line.
 
-    A *rest* is a low that lasts `off_ns`, which shuts the chip down, or a high that lasts
-    `high_rest_ns`, which makes the chip apply the pulses received. Every shorter phase is checked
-    against the chip's time limits when the phase ends.
+    A *rest* is a phase so long that the chip settles. A low that lasts `off_ns` shuts the chip
+    down. A high that lasts `high_rest_ns` makes the chip apply the pulses that it has received.
+    Every shorter phase is checked against the chip's time limits when the phase ends.
     """
 
     def __init__(self, timing: Timing, high_rest_ns: int) -> None:
@@ -64,9 +64,11 @@ class LineModel(Model):
         self._timing = timing
         self._rest_ns = (timing.off_ns, high_rest_ns)
         self._high: bool | None = False  # The line's level, or None if unknown.
-        self._since_ns = 0  # When the present phase began.
+        self._since_ns = 0  # The time at which the present high or low began.
         self._resting = True
-        self._from_edge = True  # False if the phase's start was not seen, so its length is unknown.
+        # Whether the edge that began the present high or low was seen. If not, the length of that
+        # high or low is unknown.
+        self._from_edge = True
         self._reset()
 
     def control(self, at_ns: int, value: int) -> None:
@@ -123,8 +125,9 @@ class LineModel(Model):
 
         The measured `length_ns` may be wrong by `blur_ns`. A limit of 0 means no limit. A length
         that is certainly outside the limits is reported as a violation, under the name `what`. A
-        doubtful length is only counted in `unjudged`. So is a length that may have reached
-        `timeout_ns`, at which a long high or low is valid again.
+        doubtful length is not reported, but is counted in `unjudged`. A length that may have
+        reached `timeout_ns` is doubtful too, because a high or low that long is a valid way to end
+        a burst.
         """
         shortest_ns, longest_ns = length_ns - self.blur_ns, length_ns + self.blur_ns
         if shortest_ns >= least_ns and not 0 < most_ns < longest_ns:

@@ -5,8 +5,9 @@ from abc import abstractmethod
 from wled_daemon._chips.chip import Timing
 from wled_daemon._sim.model import LineModel
 
-# Some chips apply each edge at once, and so have no timeout that ends a burst of pulses. Such a
-# chip counts as settled after a high of this length, which is too long to be part of a burst.
+# Some chips apply each edge at once, and so have no timeout that ends a burst of pulses. The
+# simulation treats such a chip as settled once the line has been high for this long. No high within
+# a burst lasts so long.
 _LONG_HIGH_NS = 500_000
 
 
@@ -47,8 +48,8 @@ class PulseModel(LineModel):
 
     @abstractmethod
     def _latch(self) -> None:
-        """Apply the counted edges, now that the line has been high for the latch time."""
+        """Apply the counted edges. Called when a high has lasted long enough to end a burst."""
 
     def _maybe_latched(self) -> None:
-        """Handle an overlong high, in which the chip may or may not have applied its edge count."""
+        """Handle a high so long that the chip may have taken it for the end of the burst."""
         self._lose_track()
