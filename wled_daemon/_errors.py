@@ -45,7 +45,7 @@ class NothingSaved(RequestError):
 
 
 class WriteFailed(RequestError):
-    """The level could not be written, such as when delays spoiled the pulses of every attempt."""
+    """The level could not be written. For example, delays spoiled the pulses on every attempt."""
 
 
 class Busy(RequestError):
@@ -53,12 +53,15 @@ class Busy(RequestError):
 
 
 class Unavailable(RequestError):
-    """The daemon is still waiting for the light's pins, or for its kernel device."""
+    """The light's pins or its kernel device are not available yet. The daemon waits for them."""
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
-    """Return "did you mean ...?" with the known name nearest to `word`, or else `otherwise`."""
-    import difflib  # Imported late, so that only an error pays for the import.
+    """Return "did you mean ...?" with the known name that is most like `word`.
+
+    If no known name is close, return the text `otherwise`.
+    """
+    import difflib  # Imported here, so that a run without errors does not spend time on the import.
 
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)

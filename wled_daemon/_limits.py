@@ -1,16 +1,17 @@
 """The limits on what the daemon accepts. docs/config.md lists them for users."""
 
-FILE_BYTES = 64 * 1024  # The size of a config file or a chip file.
-STATE_BYTES = 2**20  # The size of the saved state.
+FILE_BYTES = 64 * 1024  # The largest size of a config file or a chip file.
+STATE_BYTES = 2**20  # The largest size of the file of saved levels.
 # The most parts in a dotted TOML key or table name, and the deepest nesting of brackets.
 TOML_DEPTH = 32
 TOML_WORD = 1000  # The most characters in an unquoted TOML key or number.
 LIGHTS = 32
-# The most entries in a chip's table of currents. This also limits the pulses in one burst.
+# The most entries in a chip's table of LED currents. This also limits how many pulses are sent in a
+# row to set a level.
 CODES = 256
 CHIP_FILES = 64
-# The highest LED current accepted for a chip whose rated maximum is unknown. This limit catches a
-# config that gives the current-setting resistor in the wrong unit.
+# The highest LED current accepted for a chip whose rated maximum is unknown. A higher current
+# suggests that the config gives the chip's resistor value in the wrong unit.
 UNRATED_MA = 1_200
 FADE_MS = 3_600_000
 FLASH_MS = 5_000

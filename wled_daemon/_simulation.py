@@ -4,7 +4,7 @@ from typing import Protocol
 
 
 class Simulation(Protocol):
-    """A model of the hardware: it counts the pulses sent, and decodes each light's current."""
+    """A simulated chip. It counts the pulses sent to it, and works out each LED current."""
 
     pulses: int
 

@@ -31,8 +31,10 @@ class Backlight:
     """Writes the levels of one output's lights, one write at a time, and retries failed writes.
 
     Requests that arrive during a write are merged into the next write. Nothing is written before
-    `start` is called. `first_state` returns a light's initial state, given the light's name and its
-    Ladder (the table of its levels).
+    `start` is called.
+
+    The argument `first_state` is a function that returns a light's initial state. The function
+    takes the light's name and the light's table of levels (a Ladder).
     """
 
     def __init__(
@@ -83,15 +85,15 @@ class Backlight:
         self._write_after(Start(), done)
 
     def suspend(self, suspended: bool, done: Done) -> None:
-        # Reset the chip at a resume, since it may have lost its supply.
+        # Reset the chip on resume, because the chip may have lost power during the suspend.
         self._reset |= not suspended
         self._write_after(Suspend(suspended), done)
 
     def close(self, done: Done, handed_over: bool = False) -> None:
-        """Make a last write, answer every waiting caller with its result, and release the output.
+        """Write the levels a last time, reply to all waiting callers, and release the output.
 
-        A failed last write is retried for up to _LAST_WRITE_MS. There is no retry with
-        `handed_over`, which means that a reloaded config goes on driving the same hardware.
+        If the write fails, it is retried for up to _LAST_WRITE_MS, unless `handed_over` is true.
+        `handed_over` means that the same hardware will still be driven after a config reload.
         """
         self.closed = True
         self.output.unwatch()
@@ -122,14 +124,14 @@ class Backlight:
         flash.fire(length_ms, reply)
 
     def admit(self) -> None:
-        """Raise Busy if no further request can be taken."""
+        """Raise Busy if the backlight is closed, or if too many callers are already waiting."""
         if self.closed:
             raise Busy(f"{self.config.name} is shutting down")
         if len(self._waiters) >= _limits.WAITING_CALLS:
             raise Busy(f"{_limits.WAITING_CALLS} calls are waiting already; try again")
 
     def send(self, light: Light, reply: Reply | None, asked: bool) -> None:
-        """Schedule a write for a light that has changed. `reply` gets the level reached."""
+        """Schedule a write for a changed light. `reply` is then called with the resulting level."""
         self._asked |= asked
         if reply:
             self._waiters.append((light, reply))
@@ -145,7 +147,8 @@ class Backlight:
         self.output.catch_up()
 
     def changed_by_others(self, events: Sequence[Event], result: Result) -> None:
-        # Pause writing until the light has handled all the events, so no halfway level is written.
+        # Pause writing until the light has handled all the events. Otherwise an intermediate level
+        # could reach the hardware.
         paused, self._paused = self._paused, True
         for event in events:
             self.lights[0].handle_outside_event(event)
@@ -164,7 +167,7 @@ class Backlight:
     def _report_forced_levels(self) -> None:
         """Tell each light whether it is forced to show a higher level than it wants.
 
-        On a chip with two lights, the level of one light can force the other light up.
+        On a chip with two lights, one light's level can impose a minimum level on the other light.
         """
         for light, level in zip(self.lights, self.output.reachable(self._wanted()), strict=True):
             forced_level = level if level != light.outcome.level else 0
@@ -222,7 +225,8 @@ class Backlight:
         else:
             if result.pause_ms:
                 self._pause.start(result.pause_ms)
-            # The chip takes until `settled_ns` to apply the levels. Start the next write meanwhile.
+            # The chip will not apply these levels before the time `settled_ns`. Use the wait to
+            # start the next write.
             if result.settled_ns:
                 self._write_if_due()
             self._report(result)
@@ -232,7 +236,7 @@ class Backlight:
         self._write_if_due()
 
     def _report(self, result: Result) -> None:
-        """Update the lights from a write's result, and have the observer announce them."""
+        """Store a write's result in each light, and have the observer publish the changes."""
         self._back_off(result)
         self.result = result
         for light, level in zip(self.lights, result.levels, strict=True):
@@ -244,7 +248,10 @@ class Backlight:
             self._observer.announce(light)
 
     def _back_off(self, result: Result) -> None:
-        """Schedule a retry if the write failed. Log when writes begin to fail, and recover."""
+        """Schedule a retry if the write failed.
+
+        Only the first of a series of failures is logged. The next success is logged too.
+        """
         if not result.error:
             if self.result.error:
                 self._log(logging.INFO, "writes get through again")

@@ -20,11 +20,11 @@ _log = logging.getLogger(__name__)
 
 
 class Backlights:
-    """Holds all running backlights. A light keeps its state across a reload if its name stays."""
+    """Holds all running backlights. A reload keeps the state of each light that is not renamed."""
 
     def __init__(self, outputs: Outputs, store: Store, loop: Loop, observer: Observer) -> None:
         self.backlights: list[Backlight] = []
-        # The lights by name. During a reload, it still includes the lights that were just closed.
+        # The lights by name. During a reload, this dict still includes the lights just closed.
         self.lights: dict[str, Light] = {}
         # For each light whose hardware is missing, a message that says what is missing and why.
         self.absent: dict[str, str] = {}
@@ -33,7 +33,8 @@ class Backlights:
         self._loop = loop
         self._observer = observer
         self._unstarted: list[Backlight] = []
-        # The last output of each backlight, by the backlight's name, even if it has been released.
+        # The most recent output of each backlight, keyed by the backlight's name. An output stays
+        # in this dict after it has been released.
         self._latest: dict[str, Output] = {}
         self._suspended = False
 
@@ -46,7 +47,7 @@ class Backlights:
         self._outputs.check(config, self._running(), staying)
 
     def retire(self, staying: tuple[BacklightConfig, ...] = ()) -> Task:
-        """Close every backlight whose config is not in `staying`, or that is marked `outdated`.
+        """Close the backlights whose config is not in `staying`, and all outdated backlights.
 
         A backlight is outdated when the brightness range of its hardware has changed.
         """
@@ -55,11 +56,11 @@ class Backlights:
         yield [partial(self._close, backlight, staying) for backlight in leaving]
 
     def claim(self, config: Config, wait: bool) -> None:
-        """Claim the outputs of the config's new backlights, and give every light its settings.
+        """Claim the hardware of the config's new backlights, and give every light its settings.
 
-        Without `wait`, a missing output raises WledError, and no output is claimed. With `wait`,
-        the available outputs are claimed, and the lights of the missing outputs are listed in
-        `absent`.
+        If some hardware is missing and `wait` is false, this raises WledError and claims nothing.
+        If `wait` is true, the available hardware is claimed, and the lights whose hardware is
+        missing are listed in `absent`.
         """
         outputs, absent = self._outputs.claim(config, self._running(), wait)
         new = [it for it in config.backlights if it.name in outputs]
@@ -76,7 +77,10 @@ class Backlights:
                 )
 
     def start(self, config: Config, remark: str = "") -> Task:
-        """Make the first write of each newly claimed backlight, and log its levels and `remark`."""
+        """Write the initial levels of each newly claimed backlight.
+
+        Each light's level is then logged, with `remark` added to the log line.
+        """
         if self.backlights:
             yield [partial(self._outputs.prepare, config)]
         starting, self._unstarted = self._unstarted, []
@@ -97,7 +101,7 @@ class Backlights:
                 )
 
     def refresh(self) -> None:
-        """Have each output look at its hardware again, since some device has come or gone."""
+        """Make each output check its hardware again. Call when a device was added or removed."""
         for backlight in self.backlights:
             backlight.output.refresh()
 
@@ -106,13 +110,13 @@ class Backlights:
         yield [partial(backlight.suspend, suspended) for backlight in self.backlights]
 
     def take_up_saved(self) -> None:
-        """Set the lights to their saved levels, if a mount has just brought the state file."""
+        """If the state file's folder has just been mounted, restore the lights' saved levels."""
         if not self._store.read_if_mounted():
             return
         for backlight in self.backlights:
             for light in backlight.lights:
-                # If nobody has chosen a level yet, the light is lit at its default level. Pass
-                # warm=False for such a light, so that a saved "off" does not darken it.
+                # A light whose level nobody has chosen yet is lit at its default level, and must
+                # not go dark now. For such a light, warm=False turns a saved "off" into "on".
                 warm = light.state.chosen is not None
                 light.handle_event(
                     self._recall(light.name, warm, backlight.config, backlight.output)

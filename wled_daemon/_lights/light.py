@@ -12,7 +12,7 @@ from wled_daemon._rules.decide import decide
 from wled_daemon._rules.events import Ask, Event, Request, Save, Tick
 from wled_daemon._rules.state import IdleStage, State
 
-# A caller's callback. It gets the level that the write has reached, or the reason for its failure.
+# The callback that answers a request. It gets the light's level after the write, or an error.
 Reply = Callable[[int | RequestError], None]
 
 
@@ -34,7 +34,7 @@ class Observer(Protocol):
         """Called when a light's reasons for dimming change, before the new level is written."""
 
     def prepare(self, light: "Light") -> None:
-        """Build the D-Bus signals that `announce` will send, while the chip applies a new level."""
+        """Build the D-Bus signals for `announce` in advance, while the chip is applying a level."""
 
     def announce(self, light: "Light") -> None:
         """Publish the light's state.
@@ -44,10 +44,13 @@ class Observer(Protocol):
         """
 
     def lost(self, reason: str) -> None:
-        """Called when a chip's pins can no longer be driven, which leaves its level unknown."""
+        """Called when a chip's pins can no longer be driven. The chip's level is then unknown."""
 
     def outdated(self) -> None:
-        """Called when a backlight's brightness range has changed, so it must be claimed again."""
+        """Called when a backlight's brightness range has changed.
+
+        The daemon must then release the backlight's hardware and claim it again.
+        """
 
 
 class Light:
@@ -64,7 +67,8 @@ class Light:
         # Whether the kernel is keeping the panel dark, such as while the display is blanked.
         self.blanked = False
         self.shared = owner.shared
-        self.requested_ms = -math.inf  # When another program last made a request.
+        # The time at which another program last made a request to this light.
+        self.requested_ms = -math.inf
         self._owner = owner
         self._loop = loop
         self._store = store
@@ -85,7 +89,7 @@ class Light:
         self.handle_event(event, reply, asked=_asks_for_a_level(event))
 
     def handle_event(self, event: Event, reply: Reply | None = None, asked: bool = False) -> None:
-        """Handle an event. Any changes that other programs made to the hardware are read first."""
+        """Read any changes that other programs made to the hardware, and then handle `event`."""
         if self.shared:
             self._owner.catch_up()
         self._apply(event, reply, asked)
@@ -109,9 +113,10 @@ class Light:
             self._store.remember(self.name, outcome.memory)
         if outcome.dimming != before.dimming:
             self._observer.will_dim(self)
-        # Write if the level has changed. Also write when an easing (the short fade into or out of
-        # dimming) ends, because callers wait for that write. If other programs share the hardware,
-        # write for every request, since firmware may have reset the panel.
+        # Write if the level has changed. Also write at the end of an easing (a short fade into or
+        # out of dimming), because callers get their replies only after that write. If other
+        # programs share the hardware, write even an unchanged level on request: firmware may have
+        # reset the panel.
         moved = outcome.level != before.level or (before.easing and not outcome.easing)
         if reply or moved or (asked and self.shared):
             self._owner.send(self, reply, asked)
@@ -120,7 +125,10 @@ class Light:
 
 
 def _asks_for_a_level(request: Event) -> bool:
-    """Return whether a request should write even an unchanged level. All do but Save and Dim."""
+    """Return whether a request should cause a write even if the level stays the same.
+
+    That is true of every request except the D-Bus methods Save and Dim.
+    """
     match request:
         case Save() | Ask(IdleStage.DIMMED):
             return False

@@ -21,14 +21,18 @@ class Saved(NamedTuple):
 
     boot_id: str
     lights: dict[str, Memory]
-    # Each chip's mode, such as its current scale, by backlight name. Not all chips have modes.
+    # Each chip's mode, such as "20 mA scale", keyed by backlight name. Not all chips have modes.
     modes: dict[str, str]
-    # The lights whose saved level was chosen in an earlier boot than the boot `boot_id`.
+    # The names of the lights whose level was chosen before the boot that `boot_id` identifies.
     from_earlier_boots: frozenset[str] = frozenset()
 
 
 def read(path: Path) -> Saved:
-    """Read the state file. Raises OSError, or ValueError if it is damaged or of another format."""
+    """Read the state file.
+
+    Raises OSError if the file cannot be read. Raises ValueError if the file is damaged or has an
+    unknown format.
+    """
     with path.open("rb") as file:
         data = file.read(_limits.STATE_BYTES + 1)
     if len(data) > _limits.STATE_BYTES:

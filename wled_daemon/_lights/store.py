@@ -1,4 +1,4 @@
-"""Saves each light's chosen level across restarts. Writes are few, to spare an SD card."""
+"""Saves each light's chosen level across restarts. It saves rarely, to limit wear on an SD card."""
 
 import errno
 import logging
@@ -18,7 +18,7 @@ _FIRST_RETRY_MS, _LONGEST_RETRY_MS = 1_000, 30_000
 
 
 class Store:
-    """Holds the lights' chosen levels, and saves them in `folder` unless `folder` is None."""
+    """Holds the lights' chosen levels, and saves them in `folder`, if one is given."""
 
     def __init__(self, folder: Path | None, loop: WatchingLoop) -> None:
         self._path = folder and folder / "state.json"
@@ -32,7 +32,7 @@ class Store:
         self._modes: dict[str, str] = {}
         # The state to save for each light, including lights that are no longer in the config.
         self._lights: dict[str, Memory] = {}
-        # The lights whose entry in `_lights` this process has changed.
+        # The names of the lights whose state has changed since the daemon started.
         self._told: set[str] = set()
         self._from_earlier_boots: set[str] = set()
         # The text of each file that `keep_file` has asked to save, by file name.
@@ -45,7 +45,7 @@ class Store:
         return self._folder_id is not None
 
     def read_if_mounted(self) -> bool:
-        """Read the state file if its folder is newly mounted. Return whether the folder is new."""
+        """Read the state file if its folder has just been mounted. Return True in that case."""
         if self._identify_folder() in (None, self._folder_id):
             return False
         if self._saver:
@@ -57,9 +57,10 @@ class Store:
     def recall(self, name: str, warm: bool, restore: bool = True) -> Memory:
         """Return the saved state of a light.
 
-        A light that was saved as off is returned as on, unless `warm` is true. `warm` means that
-        the hardware is still as an earlier daemon left it. If `restore` is false, a level from an
-        earlier boot is ignored.
+        `warm` means that the hardware is still as the previous daemon left it. If `warm` is false,
+        a light that was saved as off is returned as on.
+
+        If `restore` is false, a level saved in an earlier boot is ignored.
         """
         if name not in self._lights or (name in self._from_earlier_boots and not restore):
             return Memory()
@@ -75,7 +76,7 @@ class Store:
         self._changed()
 
     def convert(self, name: str, memory: Memory) -> None:
-        """Save a light's state after it was converted to the unit and range of the light's output.
+        """Save a light's state after a conversion to another unit or brightness range.
 
         Unlike `remember`, this does not mark the level as chosen in this boot.
         """
@@ -87,7 +88,7 @@ class Store:
         return name in self._from_earlier_boots
 
     def switch_mode(self, name: str, mode: str) -> bool:
-        """Record a chip's mode, such as its current scale. Return whether the mode has changed."""
+        """Record a chip's mode, such as "20 mA scale". Return whether the mode has changed."""
         if not mode:
             return False
         switched = self._modes.get(name, mode) != mode
@@ -98,7 +99,7 @@ class Store:
 
     def keep_file(self, name: str, text: str) -> None:
         """From now on, also save `text` to a file called `name`, beside the state file."""
-        # Replace the dict rather than change it, since the saver's thread may be reading it.
+        # Replace the dict rather than change it, because the thread that saves may be reading it.
         self._other_files = self._other_files | {name: text}
         self._changed()
 
@@ -129,17 +130,17 @@ class Store:
         self._saver.start()
 
     def _work(self, saved: state_file.Saved) -> None:
-        """Save on the saver's thread, and have the main loop try again if that fails."""
+        """Save the state, on a background thread. If that fails, the main loop retries later."""
         was_failing = self._failing
         error = self._save(saved)
-        # Retry, unless the disk is read-only: on many kiosks it is read-only permanently.
+        # Retry later, unless the disk is read-only. Many kiosks never make their disk writable.
         if error and error.errno != errno.EROFS:
             self._loop.post(self._retry.wait)
         elif was_failing and not error:
             self._loop.post(self._retry.reset)
 
     def _save(self, saved: state_file.Saved) -> OSError | None:
-        """Write whatever differs from the disk. Return the error if that fails."""
+        """Write each file whose contents on disk are out of date. Return the error, if any."""
         if not self._path:
             return None
         try:
@@ -167,9 +168,11 @@ class Store:
         return None
 
     def _read(self) -> state_file.Saved:
-        """Load the state file, and return its contents, adjusted if an earlier boot wrote them.
+        """Load the state file and return its contents.
 
-        If this process has already changed a light's state, that newer state is kept.
+        Contents from an earlier boot are first adjusted with `Memory.after_boot`.
+
+        If a light's state has changed since the daemon started, the file does not override it.
         """
         self._folder_id = self._identify_folder()
         saved = self._load()

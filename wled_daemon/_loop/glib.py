@@ -12,7 +12,7 @@ _NEVER = -1
 
 
 class GLibLoop:
-    """Runs GLib's default context, with watches on descriptors and one alarm for all timers.
+    """Runs GLib's main loop. It watches file descriptors, and has one alarm for all timers.
 
     PyGObject wakes the loop when a signal arrives.
     """
@@ -20,8 +20,8 @@ class GLibLoop:
     def __init__(self, on_alarm: Done) -> None:
         self._loop = GLib.MainLoop()
         self._sources: dict[Hashable, Any] = {}
-        # Nothing writes to this descriptor. The GLib source fires only at the time that `set_alarm`
-        # sets.
+        # The alarm is a watch on a dummy descriptor that never becomes readable. So the watch fires
+        # only at the time given to `set_alarm`.
         self._alarm = _source(os.eventfd(0), GLib.IOCondition.IN, on_alarm, first=False)
 
     def run(self) -> None:
@@ -41,12 +41,12 @@ class GLibLoop:
         self._sources.pop(key).destroy()
 
     def set_alarm(self, monotonic_us: int | None) -> None:
-        """Set the time at which `on_alarm` is called, or with None turn the alarm off."""
+        """Set the time at which `on_alarm` is called. None turns the alarm off."""
         self._alarm.set_ready_time(_NEVER if monotonic_us is None else monotonic_us)
 
 
 def _source(fd: int, condition: int, function: Done, first: bool) -> Any:
-    """Add a GLib watch on `fd` that stays after it fires, and return its GLib.Source."""
+    """Call `function` each time `fd` meets `condition`. Return the watch's GLib.Source."""
 
     def handle(*_: object) -> bool:
         function()

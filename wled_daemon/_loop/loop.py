@@ -20,7 +20,8 @@ class Loop(Protocol):
 class WatchingLoop(Loop, Protocol):
     """A loop that also watches file descriptors.
 
-    Each `on_` method returns a function that ends the watch. A watch also fires on an error.
+    Each `on_` method starts a watch, and returns a function that ends the watch. A watch also calls
+    its `function` if the descriptor reports an error.
     """
 
     def on_readable(self, fd: int, function: Callable[[], None]) -> Callable[[], None]: ...
@@ -44,7 +45,7 @@ class Worker(Protocol):
 
 
 def guarded(job: Done, post: Callable[[Done], None]) -> None:
-    """Run `job` on this thread. If it raises an exception, raise that again on the main loop.
+    """Run `job` on this thread. An exception from `job` is raised again on the main loop.
 
     The exception then ends the process. This is intended: after a bug in a job, a light's level is
     unknown.
@@ -103,7 +104,7 @@ class Backoff(Timer):
         self._next_ms = self._first_ms
 
     def hurry(self) -> None:
-        """Retry at once if a retry is pending, and start again from the shortest wait."""
+        """Go back to the shortest wait. If a retry is pending, run that retry at once."""
         self.reset()
         if self.pending:
             self.start(0)

@@ -30,8 +30,9 @@ class MainLoop:
     D-Bus needs GLib, but importing PyGObject takes a second on a small board. Starting on poll()
     lets the panel be lit before that import.
 
-    All calls to `post` share one permanent GLib source, and all timers share another. The reason is
-    that Debian 12's PyGObject leaks about 100 bytes for every idle_add and timeout_add.
+    GLib's idle_add and timeout_add are avoided, because Debian 12's PyGObject leaks about 100 bytes
+    on every call to them. Instead, one permanent GLib source serves `post`, and another serves all
+    timers.
     """
 
     def __init__(self) -> None:
@@ -96,12 +97,13 @@ class MainLoop:
     def on_readable(self, fd: int, function: Done) -> Done:
         """Call `function` while `fd` is readable.
 
-        The watch runs ahead of timers, so that a key's release is seen before its next repeat.
+        This watch runs ahead of timers. So when the user lets go of a key, the daemon sees the
+        release before a timer repeats the key.
         """
         return self._watch(_Watch(fd, select.POLLIN, function, first=True))
 
     def on_urgent(self, fd: int, function: Done) -> Done:
-        """Call `function` on POLLPRI, by which sysfs reports a change.
+        """Call `function` when `fd` has the event POLLPRI, which means that a sysfs file changed.
 
         The watch has the same priority as D-Bus calls, and so takes turns with them.
         """
@@ -134,7 +136,10 @@ class MainLoop:
         return end
 
     def _poll(self) -> None:
-        """Wait until a watch or a timer is due, and run it. Assumes one watch per descriptor."""
+        """Wait until a watch or a timer is due, and run its callback.
+
+        Assumes that no descriptor has more than one watch.
+        """
         poll, watches = select.poll(), dict(self._watches)
         for watch in watches.values():
             poll.register(watch.fd, watch.events)

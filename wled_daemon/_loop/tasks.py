@@ -1,12 +1,13 @@
-"""Runs tasks: generators that spell out a series of asynchronous steps as sequential code."""
+"""Runs tasks. A task is a generator that performs asynchronous steps one after another."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 from wled_daemon._loop.loop import Done
 
-# A task is a generator. Each `yield` gives a list of functions, which each start an operation and
-# call their argument when it is done. The task resumes when all the operations are done.
+# A task is a generator that yields lists of functions. Each function starts an operation, and is
+# given a callback to call when that operation is done. The task resumes once all the operations in
+# the list are done.
 Task = Iterator[Sequence[Callable[[Done], None]]]
 
 
@@ -28,9 +29,9 @@ class TaskQueue:
             if starts is None:
                 self._tasks.popleft()
                 continue
-            # Add 1 to the count of unfinished operations until all of them have been started.
-            # Otherwise an operation that finishes at once could resume the task from inside this
-            # loop.
+            # `_waits` counts the unfinished operations. Keep it 1 too high while starting them.
+            # Otherwise an operation that finishes at once could bring the count to 0, and re-enter
+            # this method.
             self._waits = len(starts) + 1
             for start in starts:
                 start(self._done)

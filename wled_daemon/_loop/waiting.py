@@ -9,6 +9,6 @@ def sleep_until(at_ns: int) -> None:
 
 
 def spin_until(at_ns: int) -> None:
-    """Busy-wait until `at_ns`, for waits that are shorter than waking from a sleep would take."""
+    """Busy-wait until `at_ns`. Use this for very short waits, which a sleep would overshoot."""
     while time.monotonic_ns() < at_ns:
         pass

@@ -1,6 +1,6 @@
 """The part of the daemon that needs GLib and D-Bus.
 
-Its import is slow, so with --wait the daemon lights the panel before importing it.
+This module is slow to import. So with --wait, the daemon lights the panel first.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ class BusListener(Protocol):
     """The daemon's methods that are called when something happens on the bus."""
 
     def bus_changed(self) -> None:
-        """Called when the daemon has joined the bus, or has lost it and is waiting to reconnect."""
+        """Called when the daemon connects to the bus, and when it starts waiting to reconnect."""
 
     def lost(self, reason: str) -> None:
         """Called when the bus has gone away and the daemon runs without --wait."""
@@ -34,13 +34,13 @@ class BusListener(Protocol):
 class BusService:
     """Holds the connection to the bus, the lights' D-Bus objects, and the watch on logind.
 
-    Incoming calls are held back until `export.release`.
+    Incoming D-Bus calls are queued until `export.release` is called.
     """
 
     def __init__(self, kind: str, wait: bool, loop: MainLoop, listener: BusListener) -> None:
         """Set up the connection to the bus.
 
-        Without `wait`, raises BusError if the bus is missing or another wled-daemon is on it.
+        If `wait` is false, raises BusError when the bus is missing or already has a wled-daemon.
         """
         loop.use_glib()
         self.export = Export()
@@ -57,9 +57,9 @@ class BusService:
     def publish(
         self, backlights: Backlights, first: str, watched: Callable[[str], list[str]]
     ) -> dict[Light, LightObject]:
-        """Put the lights of `backlights` on D-Bus, remove any others, and return the objects.
+        """Publish a D-Bus object for each light, and remove the objects of lights that are gone.
 
-        The light named `first` is also served as the default light.
+        Returns the published objects. The light named `first` is also served as the default light.
         """
         self._objects = {
             light: self._objects.get(light)

@@ -55,8 +55,8 @@ class Daemon:
         self._failure: WledError | None = None
 
         self._loop = loop = MainLoop()
-        # Without --wait, connect to the bus first. If another daemon is running, this fails before
-        # any of that daemon's files or pins is touched.
+        # Without --wait, connect to the bus first. If another daemon is running, the connection
+        # fails here, before this process has touched the other daemon's files or pins.
         connection = None if options.wait else self._bus.connection
         self._emitter = Emitter(loop.post)
         self._mounts = MountWatch(loop, self._mounted) if options.wait else None
@@ -83,7 +83,7 @@ class Daemon:
 
     @cached_property
     def _bus(self) -> "BusService":
-        """The BusService, created at first use. With --wait, that is after the panel is lit."""
+        """The D-Bus service, created on first use. With --wait, the panel is lit by then."""
         from wled_daemon._service.bus_service import BusService
 
         return BusService(self._options.bus_kind, self._options.wait, self._loop, self)
@@ -91,8 +91,8 @@ class Daemon:
     def run(self) -> None:
         """Serve until SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
         sys.excepthook = self._crash
-        # Switch threads more often than Python's default of 5 ms. The emitter thread, which sends
-        # the pulses, needs the GIL quickly when it must correct a mistimed burst of pulses.
+        # Switch threads more often than Python's default of every 5 ms. The thread that sends the
+        # pulses needs the GIL quickly when it must correct mistimed pulses.
         sys.setswitchinterval(0.0002)
         self._loop.on_signal(signal.SIGHUP, self._begin_reload)
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -141,8 +141,8 @@ class Daemon:
         _log_warnings(self._config)
         yield from self._drive()
         self._listen()
-        # Exempt all existing objects, mostly from imports, from garbage collection. Scanning them
-        # would stall the thread that sends the pulses.
+        # Exempt all existing objects from garbage collection. Most of them come from imports, and
+        # scanning them would stall the thread that sends the pulses.
         gc.freeze()
         gc.enable()
         if self._failure:
@@ -176,7 +176,7 @@ class Daemon:
         self._sources.configure(config)
 
     def _switch(self, config: Config, wait: bool) -> Task:
-        """Close the backlights that `config` changes or drops, and claim its new ones.
+        """Close the backlights that `config` changes or removes, and claim the new backlights.
 
         D-Bus calls, and writes to the lights' devices in /sys/class/backlight, are held back until
         `_drive` runs.
@@ -208,7 +208,7 @@ class Daemon:
         yield from self._drive()
 
     def _drive(self) -> Task:
-        """Bring the newly claimed backlights to their levels, and begin to take their requests."""
+        """Write the levels of the newly claimed backlights, and start accepting requests."""
         yield from self._backlights.start(self._config)
         if self._failure:
             return
@@ -219,15 +219,18 @@ class Daemon:
         self._publish()
         self._bus.logind.watch_inhibitors(bool(self._sources.wakeable))
         self._bus.export.release()
-        # Start handling the brightness keys and /sys/class/backlight, unless the hardware of every
-        # light is missing. In that case the lights' devices in /sys/class/backlight are left alone,
-        # and each keeps the last value written to it until its hardware appears.
+        # Start handling the brightness keys and /sys/class/backlight, unless every light is still
+        # waiting for its hardware. During that wait, each device in /sys/class/backlight keeps the
+        # last value written to it.
         if self._backlights.lights or not self._wait.cause:
             self._sources.serve(self._config)
         self._show_status()
 
     def _note_config(self) -> None:
-        """Save a copy of the running config, for fail_lit.py to use if the daemon cannot run."""
+        """Save a copy of the running config.
+
+        If the daemon later cannot run, fail_lit.py uses the copy to light the panel.
+        """
         if self._files != self._noted:
             self._noted = self._files
             last_run.note_config(self._options.runtime_dir, self._files)
@@ -279,8 +282,8 @@ class Daemon:
 
     def _take_up_saved(self) -> Task:
         self._backlights.take_up_saved()
-        # Stop watching for mounts once the state folder exists and D-Bus is up. D-Bus starts only
-        # after the boot has mounted its file systems.
+        # Stop watching for mounts once the state folder exists and D-Bus is up. No further mount is
+        # expected then, because D-Bus starts only after the file systems are mounted.
         if self._mounts and self._store.has_folder and not self._bus.connection.trouble:
             self._mounts.close()
             self._mounts = None

@@ -37,11 +37,12 @@ _RETRY_S = 0.1
 def light_despite_bad_config(path: Path, options: Options) -> None:
     """Set each light to its saved level, using the last config that worked.
 
-    A chip is skipped if the bad config at `path` no longer names that chip and its pins.
+    `path` is the current config file, which is invalid. A chip is skipped if that file no longer
+    names the chip and its pins.
 
-    While the config is bad, every D-Bus call starts the service again and so runs this function.
-    Only the first run in a boot waits for missing hardware. Later runs leave a lit panel alone,
-    because another write could make it blink.
+    While the config is invalid, every D-Bus call starts the service again, and each start runs this
+    function. Only the first run after boot waits for missing hardware. Later runs leave a lit panel
+    alone, because another write could make the panel blink.
     """
     last = last_run.read(options.runtime_dir)
     first_in_boot = not last and last_run.note_failed_start(options.runtime_dir)
@@ -79,13 +80,13 @@ def _is_still_named(backlight: BacklightConfig, old_text: str, path: Path) -> bo
         if still_names(read_text(path), old_text, backlight.name):
             return True
     except ConfigError:
-        pass  # A file that cannot be read counts as naming no pin.
+        pass  # If the config file cannot be read, assume that it no longer names the chip.
     _log.warning("%s is not driven: %s no longer names its chip and pins", backlight.name, path)
     return False
 
 
 def _tries(deadline_s: float) -> Iterator[None]:
-    """Yield once, and then again and again until the deadline."""
+    """Drive a retry loop: yield at once, and then every _RETRY_S seconds until the deadline."""
     yield
     while time.monotonic() < deadline_s:
         time.sleep(_RETRY_S)
@@ -106,7 +107,8 @@ class _Lighter:
     def turn_on(self, names: Collection[str]) -> None:
         """Mark these lights as on in the saved state.
 
-        The state file is written with a second's delay, so after a crash it may wrongly say "off".
+        The daemon saves each change a second late. So after a crash, the state file may still say
+        "off" for a light that had just been turned on.
         """
         for name in names:
             self._store.recall(name, warm=False)
@@ -114,7 +116,7 @@ class _Lighter:
     def light(
         self, backlights: list[BacklightConfig], deadline_s: float, even_if_lit: bool
     ) -> None:
-        """Light each backlight whose hardware is there by the deadline."""
+        """Light each backlight. Wait until `deadline_s` for any hardware that is missing."""
         # The backlights still to light, each with its last error message. Kernel backlights come
         # last, because a write to a kernel driver can hang.
         waiting = dict.fromkeys(sorted(backlights, key=lambda it: it.output.model == "kernel"), "")
@@ -156,7 +158,7 @@ class _Lighter:
 
 
 class _Unobserved:
-    """An Observer that ignores the lights' changes, for a run with no bus to announce them on."""
+    """An Observer that ignores the lights' changes, because this module does not use D-Bus."""
 
     def will_dim(self, light: Light) -> None: ...
     def prepare(self, light: Light) -> None: ...

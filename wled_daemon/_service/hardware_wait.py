@@ -1,4 +1,4 @@
-"""Waits for outputs that are missing, busy or not yet permitted, when the daemon has --wait."""
+"""With --wait, keeps trying to claim hardware that is missing, busy or not yet accessible."""
 
 import logging
 from collections.abc import Callable, Iterable

@@ -30,7 +30,7 @@ _FAILED_NAME = "failed"
 
 
 class LastRun(NamedTuple):
-    """The last config that ran: its texts, and the settings in them."""
+    """The config that the daemon last ran with: the files' text, and the parsed settings."""
 
     files: ConfigFiles
     config: Config
@@ -56,7 +56,7 @@ def note_config(runtime_dir: Path | None, files: ConfigFiles) -> None:
 
 
 def note_failed_start(runtime_dir: Path | None) -> bool:
-    """Note that a start has failed. Return whether it is the first to do so in this boot."""
+    """Record that the daemon failed to start. Return True for the first failure since boot."""
     try:
         if runtime_dir:
             (runtime_dir / _FAILED_NAME).touch(exist_ok=False)
@@ -103,7 +103,8 @@ class DimmedLights:
         if not (outcome.dimming or noted or light.failed):
             return
         rests = outcome.target and any(it not in ("night", "exit") for it in outcome.dimming)
-        # After a failed write the level is not known: a write of 0 that is stuck may yet end.
+        # A light that should be lit may still be dim or dark. Assume so after any failed write,
+        # because a write of level 0 that is hanging in the driver may still complete.
         has_yet_to_wake = outcome.level and (
             light.failed or (noted and light.level < outcome.level)
         )
@@ -117,8 +118,8 @@ class DimmedLights:
     def write(self) -> None:
         """Write the list of dimmed lights to its file.
 
-        The file is overwritten in place, because the daemon takes any new file in the runtime
-        folder as a sign that a device was plugged in.
+        The file is overwritten rather than replaced. The daemon watches the runtime folder, and
+        would mistake a new file there for a sign that a device was plugged in.
         """
         if not self._folder:
             return

@@ -1,4 +1,4 @@
-"""Loads the config, and then runs the daemon or prints what --check has found."""
+"""Loads the config, and then runs the daemon. With --check, it describes the config instead."""
 
 import logging
 import os
@@ -47,9 +47,9 @@ def launch(arguments: Namespace, runtime_dir: Path | None) -> int:
         supervisor.status(str(error))
         if not isinstance(error, ConfigError):
             return 1
-        # Light the panel despite the bad config, but only as the systemd service, which passes
-        # --wait. A daemon started by hand must touch nothing, because the service may be running
-        # too.
+        # Light the panel despite the bad config, but only if this process is the systemd service.
+        # The service is recognised by its --wait option. A daemon started by hand must not touch
+        # the hardware, because the service may be running too.
         if options.wait and not arguments.check:
             from wled_daemon._service.fail_lit import light_despite_bad_config
 

@@ -1,4 +1,4 @@
-"""Avoids importing asyncio, which also imports ssl, when the daemon starts.
+"""Keeps the slow import of asyncio (and, through asyncio, of ssl) out of the daemon's start.
 
 PyGObject 3.50 and later imports asyncio only to ask whether an asyncio loop is running. On a small
 board, that import takes most of a second. The daemon never runs an asyncio loop, so a placeholder
@@ -14,7 +14,7 @@ class _Placeholder(ModuleType):
     """Stands in for the module asyncio, and answers the few questions that PyGObject asks of it."""
 
     class InvalidStateError(Exception):
-        """Replaces asyncio's exception, which PyGObject imports but raises only in an `await`."""
+        """A stand-in for asyncio's exception. PyGObject imports it, but only `await` raises it."""
 
     def _get_running_loop(self) -> None:
         return None

@@ -1,7 +1,7 @@
 """The wled-daemon command.
 
-Each option imports only the modules that it needs, because --flash-off must turn a camera flash off
-quickly after a crash.
+Each option imports only the modules that it needs. This matters for --flash-off, which must quickly
+turn off a camera flash that a crashed daemon has left on.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The daemon's command line and environment, once they have been read."""
+"""The options that the daemon takes from its command line and environment."""
 
 from pathlib import Path
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """The socket over which `wled-daemon --reload` asks the running daemon to reload its config.
 
-SIGHUP also starts a reload, but gives no answer. `systemctl reload` needs an answer to report that
-the new config was refused.
+SIGHUP also starts a reload, but the sender gets no answer. The socket gives an answer, so that
+`systemctl reload` can fail when the daemon refuses the new config.
 """
 
 import socket
@@ -13,7 +13,7 @@ from pathlib import Path
 from wled_daemon._errors import WledError
 from wled_daemon._loop.loop import WatchingLoop
 
-# The callback for the end of a reload. It gets the reason for a refusal, or None.
+# The callback for the end of a reload. It gets None on success, or the reason for the refusal.
 ReloadReply = Callable[[str | None], None]
 
 _NAME = "reload"

@@ -1,4 +1,4 @@
-"""Sends the daemon's notifications to systemd. Outside a service they do nothing."""
+"""Sends status notifications to systemd. Nothing is sent if systemd did not start the daemon."""
 
 import os
 import time
@@ -43,7 +43,8 @@ def start_watchdog(loop: Loop, emitter: Worker) -> None:
 
 
 def _notify(message: str) -> None:
-    # Import here, not at the top: this module imports socket, which would delay lighting the panel.
+    # Import as late as possible: systemd.daemon imports socket, which would delay lighting the
+    # panel.
     from systemd import daemon
 
     with suppress(OSError):  # A notification that fails must not end the daemon.

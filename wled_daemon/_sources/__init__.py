@@ -1,1 +1,1 @@
-"""The sources of events. Each watches one thing, such as the clock, and tells the lights of it."""
+"""The event sources. Each watches one thing, such as the clock, and sends events to the lights."""

@@ -1,4 +1,4 @@
-"""Reports use of the input devices as user activity, and detects devices that others grab.
+"""Reports user activity on input devices, and detects when another program grabs a device.
 
 A grab (EVIOCGRAB) gives one program all of a device's events, and hides them from the daemon.
 
@@ -29,14 +29,14 @@ from wled_daemon._sources.touchscreen import Touchscreen
 _log = logging.getLogger(__name__)
 
 _PAUSE_MS = 1_000  # How long a device is left unread after it has had events.
-# While the light is dimmed or dark, this many reads of movement in a row are made without waiting
-# _PAUSE_MS. One read is not enough, because the first events of a real movement are as small as
-# jitter.
+# While the light is dimmed or dark, mouse and other movements are read at once, up to this many
+# times in a row. After that, the reads are _PAUSE_MS apart. One prompt read would not be enough,
+# because a real movement begins with events as small as jitter.
 _PROMPT_READS = 20
-# The input devices are checked this long before the light would dim or go dark for inactivity.
+# The input devices are read this long before an idle timeout would dim the light or turn it off.
 _CHECK_AHEAD_MS = 20
 _GRAB_AFTER_OPEN_MS = 2_000  # How long a program may take from opening a device to grabbing it.
-# A longer press on a touchscreen is treated as a hardware fault, not as activity.
+# A touchscreen press that lasts longer than this is taken as a hardware fault, not as activity.
 _LONGEST_PRESS_MS = 60_000
 
 _GRABBED_WARNING = (
@@ -59,7 +59,10 @@ class _Input:
         self.prompt_reads = _PROMPT_READS
 
     def is_grabbed_by_another(self) -> bool:
-        """Return whether another program has grabbed the device. Only trying a grab can tell."""
+        """Return whether another program has grabbed the device.
+
+        The only way to find out is to try to grab the device ourselves.
+        """
         with suppress(OSError):
             if not (self.screen and self.screen.grabbed):
                 if not self.reader.presses.grab():
@@ -78,8 +81,9 @@ class _Input:
 class Inputs:
     """Watches all input devices for activity, and grabs the touchscreens when a light asks for it.
 
-    The grab keeps the touch that wakes the panel from reaching applications. All lights share one
-    instance of this class, because only one descriptor at a time can grab a device.
+    A grab hides a device's events from other programs, so the touch that wakes the panel presses
+    nothing in an application. All lights share one instance of this class, because only one file
+    descriptor at a time can grab a device.
     """
 
     def __init__(
@@ -108,7 +112,7 @@ class Inputs:
         return sorted(self._inputs)
 
     def refresh(self) -> None:
-        """Open the devices that count as activity and are not open yet."""
+        """Open any new input devices whose events count as user activity."""
         new = [
             device
             for device in inputs.input_devices()
@@ -169,7 +173,8 @@ class Inputs:
     def _on_device_opened(self) -> None:
         """Schedule a check for grabs after a program has opened an input device.
 
-        A program that starts while the panel is dark may grab the device that should wake it.
+        If a program starts while the panel is dark, it may grab the device that the user needs to
+        wake the panel.
         """
         if self._listening:
             self._open_timer.start(_GRAB_AFTER_OPEN_MS)
@@ -177,8 +182,8 @@ class Inputs:
     def _check_activity_and_grabs(self) -> None:
         """Report any pending activity, and whether other programs have grabbed the devices.
 
-        Runs just before and just after the light dims or goes dark. Another program's grab prevents
-        dimming, because the daemon would not see the input that should wake the panel.
+        Runs just before and just after the light dims or goes dark. If other programs have grabbed
+        every device that could wake the panel, the light stays lit.
         """
         self._read_all()
         now_ms, devices = self._loop.now_ms(), self._inputs.values()
@@ -186,9 +191,9 @@ class Inputs:
             if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
                 self._on_event(Activity(now_ms, since_ms))
 
-        # The user can wake the panel as long as one touchscreen is not grabbed. If there is no
-        # touchscreen, one ungrabbed keyboard is enough: a key remapper grabs the real keyboard, but
-        # resends the keys from a virtual keyboard that is not grabbed.
+        # Find the devices with which the user can wake the panel: the touchscreens, or the
+        # keyboards if there is no touchscreen. One of these devices without a grab is enough. For
+        # example, a key remapper grabs the real keyboard, but resends the keys from a virtual one.
         wake_devices = [it for it in devices if it.screen] or [
             it for it in devices if is_keyboard(it.capabilities)
         ]

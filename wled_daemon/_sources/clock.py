@@ -1,4 +1,4 @@
-"""Reports when a period of the config's [[night]] tables begins or ends.
+"""Reports the start and end of each night period that the config defines under [[night]].
 
 The reports stay correct after a suspend, and after a change of the clock or the time zone.
 """
@@ -52,7 +52,6 @@ class Clock:
 
     def _set_timer(self, at_s: int) -> None:
         flags = _TFD_TIMER_ABSTIME | _TFD_TIMER_CANCEL_ON_SET
-        # On a 32-bit system, the variant of timerfd_settime that takes a 64-bit time has its own
-        # name.
+        # Use a 64-bit time. On a 32-bit system, that needs the function __timerfd_settime64.
         settime = getattr(libc, "__timerfd_settime64", libc.timerfd_settime)
         settime(self._fd, flags, (ctypes.c_int64 * 4)(0, 0, at_s, 0), None)

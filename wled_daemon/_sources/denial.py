@@ -15,7 +15,10 @@ _COMING_OR_GOING = (errno.ENOENT, errno.ENODEV, errno.ENXIO)
 
 
 class PermissionWarning:
-    """Warns of a missing permission once, and only when udev has had time to grant it."""
+    """Logs one warning if the daemon is denied access to a device.
+
+    The warning is delayed, because udev needs time to set a new device's permissions.
+    """
 
     def __init__(self, loop: Loop, consequence: str) -> None:
         self._consequence = consequence
@@ -24,7 +27,7 @@ class PermissionWarning:
         self._warned = False
 
     def note(self, error: OSError | None) -> None:
-        """Record an attempt to open a device: its error, or None if it succeeded."""
+        """Record the result of opening a device. `error` is None if the device was opened."""
         if not isinstance(error, PermissionError):
             self._timer.stop()
             return
@@ -35,7 +38,10 @@ class PermissionWarning:
     def open_each(
         self, devices: Iterable[Capabilities], open_one: Callable[[Capabilities], None]
     ) -> None:
-        """Call `open_one` for each input device, even after errors. Record any permission error."""
+        """Call `open_one` for each input device, and carry on if one of them fails to open.
+
+        A permission error leads to the delayed warning.
+        """
         denied = None
         for device in devices:
             try:

@@ -1,4 +1,4 @@
-"""Reports whether the display is blanked. The kernel sends no event for that, so it is polled."""
+"""Polls whether the display is blanked, because the kernel sends no event when it blanks."""
 
 import logging
 
@@ -9,8 +9,8 @@ from wled_daemon._rules.events import Display, EventHandler
 _log = logging.getLogger(__name__)
 
 _LIT_POLL_MS, _BLANKED_POLL_MS = 1000, 200
-# The number of polls without a display before a warning. At boot, the display's driver may load
-# after the daemon has started.
+# Warn after this many polls have found no display. The warning is delayed because, at boot, the
+# display's driver may load after the daemon has started.
 _POLLS_BEFORE_WARNING = 10
 
 

@@ -1,4 +1,4 @@
-"""Classifies input devices by the events that they say they can report."""
+"""Classifies input devices, such as touchscreens, by the keys and axes that they declare."""
 
 from collections.abc import Collection
 

@@ -1,10 +1,10 @@
 """Reads one input device, and distinguishes a person's input from jitter.
 
-Which key was pressed is never recorded.
+The daemon never records which key was pressed.
 
-When an event queue overflows, the kernel discards all its events, and jitter can fill a queue in
-less than a second. So the device is opened twice, once for presses and once for movements. Each
-descriptor has its own queue, so movements cannot cause the loss of a press.
+The device is opened twice: once for presses and once for movements. Each descriptor has its own
+event queue in the kernel, so movements cannot cause the loss of a press. With a single queue they
+could: jitter can fill a queue in less than a second, and the kernel empties a queue that overflows.
 """
 
 import math
@@ -34,8 +34,8 @@ from wled_daemon._sources.input_kinds import (
     is_touchscreen,
 )
 
-# The absolute axes that count as movement: those of pointers, sticks, triggers and hats. Pressures
-# and contact sizes are left out, because they never stand still.
+# The absolute axes that count as movement: pointer positions, and a gamepad's sticks, triggers and
+# D-pads. Touch pressure and contact size are left out, because those values fluctuate all the time.
 _POSITIONS = (*range(6), *range(0x10, 0x18), ABS_MT_POSITION_X, ABS_MT_POSITION_Y)
 _WHEELS = range(2, 16)  # The relative axes other than X and Y.
 # A mouse has moved if it reports _MOUSE_COUNTS units of travel on one axis within _MOUSE_MS.
@@ -56,8 +56,8 @@ class InputReader:
         self._axes = {code: self.movements.axis(code) for code in codes}
         # Treat axes with at most three values as buttons: a gamepad's D-pad is two such axes.
         self._buttons = [code for code, (_, span) in self._axes.items() if 0 < span <= 2]
-        # A touchscreen without a touch button or tracking IDs reports positions only while it is
-        # touched, so its positions count as presses.
+        # Some touchscreens report neither a touch button nor tracking IDs (one ID per finger). Such
+        # a screen sends positions only while it is touched, so count its positions as presses.
         tells_of_touch = has(capabilities.keys, BTN_TOUCH, BTN_LEFT) or has(
             capabilities.absolute, ABS_MT_TRACKING_ID
         )
@@ -78,7 +78,7 @@ class InputReader:
         self.movements.close()
 
     def activity_in(self, presses: list[InputEvent], movements: list[InputEvent]) -> list[Activity]:
-        """Return an Activity for the last press or movement, and one for the last key repeat."""
+        """Return up to two Activity events: the last press or movement, and the last key repeat."""
         pressed_ms = [1000 * it.timestamp() for it in presses if self._is_press(it)]
         moved_ms = [1000 * it.timestamp() for it in movements if self._has_moved(it)]
         found = [Activity(max(pressed_ms + moved_ms))] if pressed_ms or moved_ms else []

@@ -24,7 +24,9 @@ def find_keyboards() -> list[Capabilities]:
 
 
 class Keyboard:
-    """Calls `step` for each press and repeat of a brightness key, and `gone` when unplugged.
+    """Reads one device's brightness keys, and calls `step` for each press and each repeat.
+
+    `gone` is called when the device is unplugged.
 
     A timer generates the repeats. The device's own repeat events are ignored, because simple
     buttons send none and keyboards send far too many.

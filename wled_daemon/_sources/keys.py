@@ -20,9 +20,8 @@ _log = logging.getLogger(__name__)
 def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
     """Return whether the daemon itself handles the brightness keys.
 
-    `has_device` says whether the light that the keys control has a device in /sys/class/backlight
-    from this project's kernel module. If so, a desktop can handle the keys by writing to that
-    device.
+    `has_device` is true if this project's kernel module provides a /sys/class/backlight device for
+    the light. A desktop can then handle the keys, by writing to that device.
     """
     if config.enabled == "auto":
         return not simulated and not has_device
@@ -30,7 +29,7 @@ def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
 
 
 class Keys:
-    """Keeps the devices with brightness keys open, and turns their presses into Key events."""
+    """Opens the input devices that have brightness keys, and sends a Key event for each press."""
 
     def __init__(self, backlights: Backlights, loop: WatchingLoop) -> None:
         self._backlights = backlights
@@ -67,7 +66,10 @@ class Keys:
         self._scan()  # A newly plugged device may already have the same path.
 
     def _key(self, direction: int, pressed_ms: float | None) -> bool:
-        """Handle a press, or a repeat if `pressed_ms` is None. Return whether to keep repeating."""
+        """Handle a brightness key, and return whether the key should keep repeating.
+
+        `pressed_ms` is the time of the press, or None for a repeat of a held key.
+        """
         light = self._backlights.lights.get(self._light)
         if not (light and light.shared and self._config.enabled == "auto"):
             return self._step(direction)

@@ -1,8 +1,8 @@
-"""Tracks logind's idle inhibitors and suspends, and delays a suspend until the lights are off.
+"""Follows logind's suspends and idle inhibitors, and delays a suspend until the lights are off.
 
 The daemon can miss a D-Bus signal, and a missed resume would leave the panel dark. So the daemon
-also asks logind for its state: whenever logind appears on the bus, and once a second from the start
-of a suspend until the resume.
+also asks logind for its state whenever logind appears on the bus. From the start of a suspend until
+the resume, the daemon asks once a second.
 """
 
 import logging
@@ -23,7 +23,7 @@ _NAME = "org.freedesktop.login1"
 _PATH = "/org/freedesktop/login1"
 _MANAGER = f"{_NAME}.Manager"
 _BLOCKED = "BlockInhibited"
-# How often to ask whether a suspend is over. The timer's clock stops while the system sleeps.
+# How often to ask logind whether a suspend is over. Time spent asleep does not count.
 _ASK_AGAIN_MS = 1_000
 
 
@@ -48,7 +48,7 @@ class Logind:
         self._inhibitor_subscription = ExitStack()
 
     def attach(self, bus: Bus | None) -> None:
-        """Follow logind on this bus, or stop following it if `bus` is None."""
+        """Start listening to logind on `bus`. If `bus` is None, stop listening."""
         self._subscriptions.close()
         self._bus = bus
         self._vanished()
@@ -65,10 +65,10 @@ class Logind:
             self._replace_lock(None)
 
     def watch_inhibitors(self, wanted: bool) -> None:
-        """Start or stop following idle inhibitors.
+        """Start or stop watching for idle inhibitors, the locks that keep the screen from dimming.
 
-        Inhibitors are followed only if the config has an [idle] table, because the subscription
-        wakes the daemon whenever any property of logind changes.
+        `wanted` is true only if the config has an [idle] table. The watch has a cost: it wakes the
+        daemon whenever any property of logind changes.
         """
         self._watches_inhibitors = wanted
         self._inhibitor_subscription.close()
@@ -98,7 +98,7 @@ class Logind:
         self._ask_about_inhibitors()
 
     def _vanished(self) -> None:
-        """Treat any suspend or inhibitor as over: logind is gone and cannot report the end."""
+        """Consider any suspend or inhibitor ended, because logind has left the bus."""
         self._owner = None
         self._replace_lock(None)
         self._set_suspended(False)
@@ -112,7 +112,7 @@ class Logind:
             self._ask(_BLOCKED, self._set_blocked)
 
     def _ask(self, name: str, answered: Callable[[Any], None]) -> None:
-        """Fetch a property of logind, and call `answered` with it, or with None on an error."""
+        """Fetch a property of logind, and pass its value to `answered`. An error passes None."""
 
         def finish(connection: Any, result: Any) -> None:
             try:
@@ -148,7 +148,10 @@ class Logind:
             self._take_lock()
 
     def _set_blocked(self, kinds: str | None) -> None:
-        """Report whether "idle" is in `kinds`, logind's list of what inhibitors block."""
+        """Report whether any program holds an idle inhibitor.
+
+        `kinds` is logind's list of the inhibited actions, such as "sleep:idle".
+        """
         if self._watches_inhibitors:
             self._on_inhibit("idle" in (kinds or "").split(":"))
 

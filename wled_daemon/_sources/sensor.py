@@ -16,15 +16,19 @@ _log = logging.getLogger(__name__)
 # reading could catch a blinking lamp at the same point, and the lamp would look steady.
 PERIOD_S = 0.618
 _TIMEOUT_MS = 10_000  # A sensor that gives no result for this long has failed.
-# The number of failed readings before a warning. At boot, the sensor's driver may load after the
-# daemon has started.
+# Warn after this many failed readings. The warning is delayed because, at boot, the sensor's driver
+# may load after the daemon has started.
 _WARN_AFTER = 5
-# After this many good readings in a row, the sensor has recovered, and may be warned about again.
+# After this many good readings in a row, the count of failures is reset. New failures can then
+# cause another warning.
 _RECOVERED_AFTER = 100
 
 
 class Sensor:
-    """Sends a LuxReading for each reading or failure, and warns once if failures go on."""
+    """Sends a LuxReading event after each attempt to read the sensor, even a failed attempt.
+
+    If the failures go on, one warning is logged.
+    """
 
     def __init__(self, name: str | None, loop: WatchingLoop, on_event: EventHandler) -> None:
         self._name = name
@@ -57,7 +61,7 @@ class Sensor:
             self._closed.wait(PERIOD_S - time.monotonic() % PERIOD_S)
 
     def _receive(self, result: float | str) -> None:
-        """Handle a reading in lux, or an error message, on the main loop."""
+        """On the main loop, handle the sensor thread's result: a lux value or an error message."""
         if self._closed.is_set():
             return
         self._timeout.start(_TIMEOUT_MS)
@@ -70,7 +74,10 @@ class Sensor:
         self._on_event(LuxReading(result, self._loop.now_ms()))
 
     def _fail(self, reason: str, weight: int) -> None:
-        """Report a failed reading, which counts as `weight` failures towards the warning."""
+        """Report a failed reading, and add `weight` to the count of failures.
+
+        A warning is logged when that count reaches _WARN_AFTER.
+        """
         if self._failures < _WARN_AFTER <= self._failures + weight:
             _log.warning("ambient: %s. Until that ends, the level stays as it is", reason)
         self._failures += weight

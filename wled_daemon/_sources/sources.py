@@ -35,8 +35,9 @@ class Sources:
         self._backlights = backlights
         self._loop = loop
         self._simulated = simulated
-        # Only the daemon on the system bus creates devices in /sys/class/backlight. The kernel
-        # module can serve only one daemon, and the bus name ensures that there is only one.
+        # A daemon creates devices in /sys/class/backlight only if it runs on the system bus. The
+        # kernel module behind those devices can serve only one daemon, and only one daemon can own
+        # the name on the system bus.
         self._has_devices = system_bus and not simulated
         self._devices = Devices(loop, self._route_keys)
         self._keys = Keys(backlights, loop)
@@ -84,12 +85,12 @@ class Sources:
             source.refresh()
 
     def follow(self, light: Light) -> None:
-        """After a light has changed, update its /sys/class/backlight device and input handling."""
+        """Update a changed light's /sys/class/backlight device, and adjust how input is read."""
         self._devices.report(light)
         self._follow_with_inputs()
 
     def inhibit(self, held: bool) -> None:
-        """Report whether a logind idle inhibitor is `held`, to every light that input can wake."""
+        """Tell the lights that dim when idle whether a program holds a logind idle inhibitor."""
         self._send_to_wakeable(Hold("inhibitor", held))
 
     def watched(self, name: str) -> list[str]:
@@ -102,9 +103,9 @@ class Sources:
         return [str(it) for it in (*self._inputs.nodes, *names)]
 
     def _wanted(self, config: Config) -> Iterator[tuple[Hashable, Callable[[], _Source]]]:
-        """Yield a key and an opening function for each source that the config asks for.
+        """For each event source in the config, yield a dict key and a function that opens it.
 
-        The key includes the source's settings, so a source whose settings change gets a new key.
+        The key includes the source's settings, so a change of settings makes the source reopen.
         Some modules are imported only when needed, because importing them would delay every boot.
         """
         loop = self._loop
@@ -155,7 +156,8 @@ class Sources:
     def _route_keys(self) -> None:
         """Create the lights' /sys/class/backlight devices, and choose who handles brightness keys.
 
-        Either the daemon reads the keys, or a desktop reads them and writes to the light's device.
+        The daemon can read the keys itself. It can also leave them to a desktop, which then writes
+        the new level to the light's device.
         """
         if not (config := self._served):
             return

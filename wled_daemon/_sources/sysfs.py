@@ -41,9 +41,10 @@ class Devices:
     ) -> None:
         """Create a device for each light, remove stale devices, and start watching for writes.
 
-        Does nothing if already connected, or if the kernel module is not loaded. `awaited` names
-        the lights whose hardware is still missing, and their devices are left as they are. The
-        `preferred` light gets the device type that desktops pick first.
+        Does nothing if already connected, or if the kernel module is not loaded.
+
+        `awaited` names the lights whose hardware is still missing. Their devices are not removed.
+        `preferred` names the light that desktops should pick. Its device gets the type "platform".
         """
         if self._notifier:
             return
@@ -66,9 +67,10 @@ class Devices:
         self._end_watch = self._loop.on_urgent(self._notifier.fd, self._on_write)
 
     def pause(self) -> None:
-        """Stop reading writes to the devices. The kernel module keeps them until `connect`.
+        """Stop handling other programs' writes to the devices.
 
-        `report` still updates the devices meanwhile.
+        The kernel module keeps those writes until `connect` is called. Meanwhile, `report` still
+        updates the devices.
         """
         if self._notifier:
             self._end_watch()
@@ -96,7 +98,10 @@ class Devices:
             self._lights[light.name] = light
 
     def _on_write(self) -> None:
-        """Turn writes to the devices into events, or handle the unloading of the module."""
+        """Send the lights an event for each write to their /sys/class/backlight devices.
+
+        This method is also called when the kernel module is unloaded.
+        """
         assert self._notifier
         try:
             self._notifier.rearm()
@@ -125,10 +130,11 @@ class Devices:
 def _take_over(light: Light, found: Record) -> None:
     """Take over a /sys/class/backlight device that an earlier daemon or config has left behind.
 
-    The light gets the device's `bl_power` setting, and any writes that were not yet handled.
+    The device's `bl_power` (on/off) value is applied to the light. So are any writes to the device
+    that no daemon has handled yet.
     """
-    # Find out whether the light was turned off by a write to `bl_power`. Only in that case does the
-    # device's `brightness` file still hold the level, rather than 0.
+    # Find out whether the light was turned off through `bl_power`. If it was, the device's
+    # `brightness` file still holds a level. If it was turned off any other way, that file holds 0.
     kept_level = found.brightness and not found.written & (Written.BRIGHTNESS | Written.EITHER)
     if found.bl_power and kept_level and not light.outcome.target:
         light.handle_event(DeviceWrite(bl_power=found.bl_power))
@@ -142,8 +148,8 @@ def _write_in(record: Record, light: Light) -> DeviceWrite:
     if written == Written.EITHER:
         power_differs = record.bl_power != light.outcome.bl_power
         written = Written.BL_POWER if power_differs else Written.BRIGHTNESS
-    # Ignore a level that was written while the device had a different max_brightness. The same
-    # number meant a different LED current then.
+    # Ignore a level that was written while the device had a different max_brightness. On that old
+    # scale, the number stood for a different brightness.
     has_level = written & Written.BRIGHTNESS and record.max_brightness == light.ladder.top
     return DeviceWrite(
         record.brightness if has_level else None,

@@ -9,18 +9,19 @@ from contextlib import suppress
 
 from wled_daemon._sources.touchscreen import Touchscreen
 
-# The grab lasts this long after the last touch, so that a bouncing finger presses nothing.
+# The grab lasts this long after the last touch. If the finger bounces and touches the screen again,
+# applications do not see that second touch.
 _BOUNCE_MS = 300
-# A finger or key that has been down this long is taken as stuck, and no longer delays a grab or its
-# release.
+# A finger or key that has been down this long counts as stuck. The start or end of a grab waits for
+# fingers and keys to be released, but not for stuck ones.
 _STUCK_MS = 5_000
 
 
 class TouchGrab:
     """Grabs the touchscreens while `wanted` is true, and releases them when it is false.
 
-    A grab or a release is delayed until no finger or key is down. Otherwise other programs would
-    see only the start or only the end of a touch.
+    A grab starts or ends only when no finger or key is down. Otherwise other programs would see
+    just half of a touch.
     """
 
     def __init__(self) -> None:
@@ -33,7 +34,11 @@ class TouchGrab:
             self._touched_ms = max(at_ms, self._touched_ms)
 
     def update(self, screens: Collection[Touchscreen], now_ms: float) -> float | None:
-        """Grab or release each screen that is ready. Return the time to retry the rest, or None."""
+        """Start or end the grab of each touchscreen, to match `wanted`.
+
+        If a screen must wait, such as for a finger to lift, return the time at which to call this
+        method again. Otherwise return None.
+        """
         ready_ms = {it: max(it.down.values(), default=-math.inf) + _STUCK_MS for it in screens}
         if not self.wanted:
             last_ms = [ms for it, ms in ready_ms.items() if it.grabbed]
@@ -44,9 +49,9 @@ class TouchGrab:
             if screen.grabbed == self.wanted and not screen.owes_a_release:
                 continue
             if self.wanted and screen.pressed_since_ms is not None:
-                # Never grab a single-touch panel while it is pressed. If the press is stuck, no new
-                # press can come, so only a movement can wake the light. The daemon reads movements
-                # from a second descriptor, which would get no events during the grab.
+                # Never grab a single-touch panel while it is pressed. A panel with a stuck press
+                # reports no new presses, so only a movement could wake the light. But the grab
+                # would hide movements from the daemon, which reads them on a second descriptor.
                 continue
             if now_ms < ready_ms[screen]:
                 due_ms.append(ready_ms[screen])

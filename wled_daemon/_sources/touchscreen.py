@@ -1,8 +1,8 @@
 """Tracks the fingers on one touchscreen, and grabs the device without confusing other programs.
 
-During a grab, other programs get no events. After the grab, the kernel sends only values that
-change, so those programs would keep outdated values. To prevent that, the device is set back to the
-values that they last saw, before the grab ends.
+During a grab, other programs get no events from the device. After the grab, the kernel sends only
+the values that change, so those programs would be left with outdated values. To prevent that, this
+module restores the device's values from before the grab, and only then ends the grab.
 """
 
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _LAST_MT_AXIS = 0x3D
 # plus this offset, and then the value itself.
 _PAST_NOISE_FILTER = 1 << 20
 
-# The values of a device's axes, as (slot or None, axis, value).
+# The values of a device's axes. Each entry is (multi-touch slot or None, axis code, value).
 _Values = list[tuple[int | None, int, int]]
 
 
@@ -39,7 +39,10 @@ class Contact(NamedTuple):
 
 
 class Touchscreen:
-    """One touchscreen's contacts and grab. Methods raise OSError if it has been unplugged."""
+    """Tracks the fingers on one touchscreen, and grabs or releases the device.
+
+    The methods raise OSError if the device has been unplugged.
+    """
 
     def __init__(self, device: InputDevice, capabilities: Capabilities) -> None:
         # Each finger or key that is down, with the time in ms when it came down.
@@ -54,7 +57,8 @@ class Touchscreen:
         self._slots = (
             device.axis(ABS_MT_SLOT)[1] + 1 if has(capabilities.absolute, ABS_MT_SLOT) else 0
         )
-        # The contacts and axis values that other programs saw last. None unless grabbed.
+        # The fingers, keys and axis values at the start of our grab, which is the last state that
+        # other programs saw. None while we hold no grab.
         self._seen_by_others: tuple[set[Contact], _Values] | None = None
 
     @property
@@ -63,12 +67,12 @@ class Touchscreen:
 
     @property
     def owes_a_release(self) -> bool:
-        """Whether other programs still see a finger or key as down that lifted during the grab."""
+        """Whether a finger or key was released during the grab, unseen by other programs."""
         return bool(self._seen_by_others and self._seen_by_others[0] - self.down.keys())
 
     @property
     def pressed_since_ms(self) -> float | None:
-        """When the current press began on a single-touch panel, such as a resistive one.
+        """The time at which the current press began, on a single-touch (e.g. resistive) panel.
 
         None if the panel is not pressed, or if it has multi-touch slots.
         """
@@ -91,7 +95,7 @@ class Touchscreen:
         return got_it
 
     def ungrab(self) -> None:
-        """End the grab, and send other programs the releases that they have missed."""
+        """End the grab, and tell other programs of the fingers and keys released during it."""
         if not self._seen_by_others:
             return
         (contacts, values), self._seen_by_others = self._seen_by_others, None
@@ -112,13 +116,16 @@ class Touchscreen:
         self._device.read()  # Discard the events that we wrote, which are not activity.
 
     def _contacts(self) -> set[Contact]:
-        """Return the fingers and keys that the kernel has as down now."""
+        """Ask the kernel which fingers and keys are down now."""
         ids = self._device.by_slot(ABS_MT_TRACKING_ID, self._slots) if self._slots else []
         fingers = {Contact(slot, it) for slot, it in enumerate(ids) if it >= 0}
         return fingers | {Contact(None, key) for key in self._device.keys_down()}
 
     def _values(self) -> _Values:
-        """Return the value of every axis. The selected multi-touch slot's values come last."""
+        """Return the value of every axis.
+
+        The values of the currently selected multi-touch slot (finger) come last in the list.
+        """
         device, axes = self._device, self._axes
         values: _Values = [(None, it, device.axis(it)[0]) for it in axes if it < ABS_MT_SLOT]
         if self._slots:
@@ -130,7 +137,7 @@ class Touchscreen:
         return values
 
     def _restore(self, values: _Values) -> None:
-        """Set the axes back to `values`, or other programs could misplace the next touch."""
+        """Set the axes back to `values`, so other programs get the next touch's position right."""
         now = set(self._values())
         for entry in values:
             slot, code, value = entry

@@ -1,4 +1,4 @@
-"""Reads the wake line: a GPIO input on which a motion sensor or a button signals a person."""
+"""Reads the wake line: a GPIO input through which a motion sensor or a button wakes the panel."""
 
 import logging
 import select
@@ -14,15 +14,16 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-# How long the line is left unread after each read, in case a button bounces or the input floats.
+# How long the line is left unread after each read. This limits the CPU load if a button bounces or
+# the input is unconnected.
 _PAUSE_MS = 100
-# How long the line may be unavailable before a warning. At boot, its GPIO chip may appear after the
-# daemon has started.
+# Warn once the line has been unavailable for this long. The warning is delayed because, at boot,
+# the line's GPIO chip may appear after the daemon has started.
 _WARN_AFTER_MS = 10_000
 
 
 class WakeLine:
-    """Reports activity when the GPIO line becomes active, and prevents dimming while it is."""
+    """Reports activity when the GPIO line becomes active. An active line also prevents dimming."""
 
     def __init__(
         self, name: LineName, active_low: bool, loop: WatchingLoop, on_event: EventHandler
