@@ -1,1 +1,1 @@
-"""Benchmarks that measure the daemon and its baselines in one run. Use scripts/benchmark."""
+"""Benchmarks that compare the daemon with simpler programs. Run them with scripts/benchmark."""

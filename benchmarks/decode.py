@@ -10,7 +10,7 @@ from benchmarks.report import Row, at_most
 from tests.support.captures import burst, vcd
 from tests.support.configs import toml, write_config
 
-# The lengths of the lows and highs in two bursts of pulses, which have 50 edges in all.
+# The durations of the line's low and high phases in two bursts of pulses (50 edges in total).
 _TWO_CHANGES_US = [*burst(9), *burst(16)]
 
 

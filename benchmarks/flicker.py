@@ -33,9 +33,8 @@ def flicker_rows(shift: int, name: str) -> Iterator[Row]:
         if keys:
             row = Row("  confirmed by the kernel", str(kernel := changes.verifications["kernel"]))
             yield row._replace(goal=">= 99%", met=kernel >= 0.99 * _CHANGES) if shift < 4 else row
-        # The daemon delays some changes until the kernel's timer interrupt has passed. The other
-        # changes all take nearly the same time, so the 10th percentile gives the time without that
-        # wait.
+        # Before some changes, the daemon waits for the kernel's timer interrupt to pass. Changes
+        # without that wait all take nearly the same time. Use the 10th percentile as that time.
         delays_us = sorted(ns / 1000 for ns in changes.delays_ns)
         plain_us = delays_us[len(delays_us) // 10]
         added = f"{mean(delays_us) - plain_us:.0f}; {delays_us[-1] - plain_us:.0f} µs"
@@ -45,10 +44,10 @@ def flicker_rows(shift: int, name: str) -> Iterator[Row]:
 
 
 def hostile_rows() -> Iterator[Row]:
-    """Yield result rows that count failures and retries while random levels are set on busy CPUs.
+    """Set random brightness levels while the CPUs are busy. Yield rows of failures and retries.
 
-    Runs with and without a loopback (an input pin that reads the pulses back) alternate, so that
-    changes in the host's load affect both kinds of run alike.
+    Each circuit is measured without and then with a loopback, an input pin that reads the pulses
+    back. Alternating the two wirings spreads any change in the host's load evenly over both.
     """
     totals = {wiring: Counter[str]() for wiring in _WIRINGS}
     with busy_cpus():

@@ -1,7 +1,7 @@
 """Compares the daemon's bursts of pulses with those of a bare C loop and a Python gpiod loop.
 
-This module runs inside the VM. All measurements come from the log of edges that is kept by `wire`,
-the tests' kernel module that fakes a GPIO chip.
+This module runs inside the VM. A test kernel module, `wire`, fakes a GPIO chip and logs every edge.
+All measurements come from that log.
 """
 
 import ctypes
@@ -32,10 +32,10 @@ WIRE = Wire()
 
 
 def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
-    """Call `write` with levels 1 and 2 in turn, and watch the pin.
+    """Call `write` with the brightness levels 1 and 2 alternately, and watch the pin.
 
-    Return the median length of a 32-pulse burst in µs, and how many writes ended at the right
-    level.
+    Return two numbers: the median duration of a 32-pulse burst in µs, and the number of writes that
+    left the chip at the requested level.
     """
     pin, times_us, right = Observer(WIRE, CHIP), [], 0
     pin.look()
@@ -52,7 +52,7 @@ def _measure(write: Callable[[int], object], writes: int) -> tuple[float, int]:
 def _baseline(send: Callable[[gpiod.LineRequest, int], object]) -> tuple[float, int]:
     """Measure the bursts that `send(request, pulses)` makes at real-time priority (SCHED_FIFO).
 
-    Return a burst's median length in µs, and how many of 100 bursts set the right level.
+    Send 100 bursts. Return their median duration in µs, and the number that set the right level.
     """
 
     def write(level: int) -> None:
@@ -91,7 +91,7 @@ def daemon_on_wire(circuit: Case = CHIP, tables: str = "", **keys: str) -> Itera
 
 
 def burst_rows(shift: int) -> Iterator[Row]:
-    """Yield result rows on how long a burst of pulses takes, and how often it sets the right level.
+    """Yield result rows for bursts of pulses: their duration, and how many set the right level.
 
     `shift` is QEMU's -icount shift: each step up halves the speed of the VM's CPU.
     """

@@ -30,9 +30,10 @@ _PATH = f"{ROOT}/default"
 
 
 class _Caller:
-    """Times D-Bus calls of SetBrightness, or of Peer.Ping as the baseline, with little overhead.
+    """Measures how long D-Bus calls take: SetBrightness, and Peer.Ping for comparison.
 
-    The SetBrightness calls cycle through the levels 1 to 16, so the light never turns off.
+    The calls use the D-Bus connection directly, to add little overhead. The SetBrightness calls
+    cycle through the levels 1 to 16, so the light never turns off.
     """
 
     def __init__(self, bus: Bus) -> None:
@@ -48,7 +49,7 @@ class _Caller:
         return 1e6 * _seconds(lambda: self._connection.call_sync(*message))
 
     def flood_ms(self, ping: bool = False) -> tuple[float, float]:
-        """Send 1,000 calls at once. Return the total time and the last call's time, in ms."""
+        """Send 1,000 calls at once. Return (ms for all the calls, ms for the last call alone)."""
         start = time.perf_counter()
         for _ in range(999):
             self._connection.call(*self._message(ping), None)
@@ -159,6 +160,6 @@ def _seconds(function: Callable[[], object]) -> float:
 
 
 def _medians(turns: int, *measures: Callable[[], float]) -> list[float]:
-    """Call the functions `measures` in turn, `turns` times. Return each one's median result."""
+    """Call every function in `measures` once per turn. Return each function's median result."""
     samples = [[measure() for measure in measures] for _ in range(turns)]
     return [median(column) for column in zip(*samples, strict=True)]

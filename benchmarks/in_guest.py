@@ -1,7 +1,9 @@
 """Runs benchmarks inside a VM, and saves the results in FILE as JSON for the host to read.
 
-Usage: python3 -m benchmarks.in_guest MACHINE FILE. MACHINE selects the benchmarks. It is either the
-VM's -icount shift (QEMU's setting for the CPU speed), or "hostile" for the VM with busy CPUs.
+Usage: python3 -m benchmarks.in_guest MACHINE FILE
+
+MACHINE names the kind of VM, and so selects the benchmarks. A number (0, 3 or 4) is the VM's
+`-icount shift`, QEMU's setting for the CPU speed. The word "hostile" means the VM with busy CPUs.
 """
 
 import json

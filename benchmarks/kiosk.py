@@ -1,7 +1,7 @@
-"""Measures the daemon with the config tables [idle] and [night], which dim the panel.
+"""Measures the daemon when it is configured to dim the panel after inactivity and at night.
 
-This module counts the daemon's wake-ups, and times how soon a touch on the screen lights the panel.
-It runs inside the VM.
+This module counts the daemon's wake-ups, and measures the time from a touch on the screen until the
+panel lights up. It runs inside the VM.
 """
 
 import os

@@ -15,7 +15,7 @@ _STYLE = "text{font:13px sans-serif;fill:#222}.m{text-anchor:middle}"
 
 
 def _capture() -> tuple[list[Edge], int]:
-    """Change the current from 15 mA to 20 mA, and delay one edge of the pulses by 200 µs.
+    """Change the LED current from 15 mA to 20 mA, with one edge of the pulses delayed by 200 µs.
 
     Return all logged edges, and the time of the first edge that belongs to this change.
     """
@@ -30,7 +30,7 @@ def _capture() -> tuple[list[Edge], int]:
 def _currents(edges: list[Edge], end_ns: int) -> list[tuple[int, float | None]]:
     """Return (time in ns, new mA) for each change of the LED current that `edges` cause.
 
-    A model of the chip works out the current. The mA is None while the current is unknown.
+    A model of the chip works out the current. An unknown current is given as None.
     """
     model, changes = CHIP.model(), []
     model.on_rest = lambda at_ns, currents: changes.append((at_ns, currents[0]))

@@ -24,7 +24,7 @@ def cpu_ns(pid: int) -> Counter[str]:
 
 
 def idle_wakeups(pid: int, seconds: float = 10) -> int:
-    """Wait for the process to settle, then count its threads' wake-ups during `seconds`."""
+    """Wait until the process is idle. Then return how often its threads wake up in `seconds`."""
 
     def switches() -> dict[str, int]:
         return {

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    """One measurement and its baseline. `met` is True or False, or None if there is no goal."""
+    """One measurement and its baseline. `met` says if the goal was met (None without a goal)."""
 
     what: str
     ours: str
@@ -15,7 +15,10 @@ class Row(NamedTuple):
 
 
 def at_most(what: str, ours: float, baseline: float, unit: str, limit: float | None) -> Row:
-    """Return a row whose goal is `ours / baseline <= limit`, or with no goal if `limit` is None."""
+    """Return a result row with the goal that `ours` is at most `limit` times `baseline`.
+
+    If `limit` is None, the row has no goal.
+    """
     ratio = ours / baseline
     row = Row(what, f"{ours:.1f} {unit}", f"{baseline:.1f} {unit}", ratio)
     return row if limit is None else row._replace(goal=f"<= {limit:g}x", met=ratio <= limit)

@@ -1,4 +1,4 @@
-"""Measures the start-up time of the daemon and of wledctl, against `python3 -c pass`.
+"""Compares the start-up times of the daemon and of wledctl with that of `python3 -c pass`.
 
 This module runs inside the VM, on the installed package.
 """
@@ -39,7 +39,7 @@ def _cpu_ms(bus: Bus, *command: str, check: bool = True) -> float:
 
 
 def _first_edge_ms(daemon: Daemon) -> float:
-    """Start and stop the daemon. Return the time from its start to the pin's first rise."""
+    """Run the daemon once. Return the time from its launch until it first drives the pin high."""
     wire = Wire()
     wire.reset()
     start_ns = time.monotonic_ns()

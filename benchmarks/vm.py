@@ -1,4 +1,4 @@
-"""Boots a machine for each emulated CPU speed, and runs in_guest.py or starts.py in it."""
+"""Boots VMs with different emulated CPU speeds, and runs the benchmarks inside those VMs."""
 
 import json
 from pathlib import Path
@@ -28,7 +28,7 @@ def run_starts() -> list[Row]:
 
 
 def _rows(machine: Machine, command: str) -> list[Row]:
-    """Boot the machine, run a benchmark's command in it, and return the rows that it saved."""
+    """Boot the VM and run the benchmark `command`. Return the result rows that `command` saved."""
     with new_guest(machine) as guest:
         result = guest.boot(f"{command} /job/files/rows.json")
         if result.status:

@@ -1,4 +1,5 @@
-# Set-up shared by the scripts in this folder. Source it from bash; it changes to the checkout.
+# Shared functions for the bash scripts in this folder. Sourcing this file also changes the working
+# directory to the repository's root.
 # shellcheck shell=bash
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
@@ -15,7 +16,7 @@ as_root() {
     fi
 }
 
-# need_packages PKG...: install those of the Debian packages that are missing.
+# need_packages PKG...: install each named Debian package, unless it is already installed.
 need_packages() {
     local package missing=()
     if ! command -v apt-get >/dev/null; then
@@ -30,7 +31,8 @@ need_packages() {
 
     echo "Installing with apt: ${missing[*]}" >&2
     (
-        flock 9 # Scripts that run side by side take turns: an update does not wait for its lock.
+        # Make concurrent scripts take turns, because `apt-get update` fails if apt's lock is held.
+        flock 9
         as_root apt-get -qq update >&2 ||
             echo "apt could not update every source; going on with the lists it has." >&2
         as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 \
@@ -38,20 +40,21 @@ need_packages() {
     ) 9<scripts/lib.sh
 }
 
-# offered PKG VERSION: whether apt has the package, installed or not, in that version or a later one.
+# offered PKG VERSION: succeed if apt offers PKG at VERSION or later. PKG need not be installed.
 offered() {
     local candidate
     candidate=$(LC_ALL=C apt-cache policy "$1" | sed -n 's/^ *Candidate: \([0-9]\)/\1/p')
     [ -n "$candidate" ] && dpkg --compare-versions "$candidate" ge "$2"
 }
 
-# need_lab: install what builds and boots the VMs.
+# need_lab: install the tools that build and boot the test VMs.
 need_lab() {
     need_packages cpio debian-archive-keyring e2fsprogs gcc-aarch64-linux-gnu git mmdebstrap mount \
         python3 qemu-system-arm qemu-system-x86 uidmap
 }
 
-# need_venv [EXTRAS]: install the checkout into .venv, editable, and put .venv/bin on PATH.
+# need_venv [EXTRAS]: install this project into .venv (pip's editable mode), and put .venv/bin on
+# PATH. EXTRAS names groups of optional dependencies, such as "test".
 need_venv() {
     local extras=${1:-}
     need_packages ca-certificates dbus-daemon gcc libc6-dev python3-cairo python3-dev \
@@ -61,12 +64,13 @@ need_venv() {
     export PATH="$PWD/.venv/bin:$PATH"
 }
 
-# The stamp has a line for each set of extras that is installed from the present sources.
+# update_venv EXTRAS: install this project into .venv with pip, unless .venv is up to date. Each
+# install adds a line to .venv/installed, with a hash of the build's input files and the EXTRAS.
 update_venv() {
     local extras=$1 stamp=.venv/installed sources digest
     mapfile -t sources < <(find wled_daemon -name '*.c' | LC_ALL=C sort)
     digest=$({ pwd -P; cat pyproject.toml setup.py bin/* "${sources[@]}"; } | sha256sum | cut -c-16)
-    # `git clean` can take the built extension and leave the environment.
+    # Also check that the compiled C extension exists: `git clean` can delete it but keep .venv.
     if grep -qsx "$digest ${extras:-.*}" "$stamp" &&
         [ -n "$(find wled_daemon -name '*.so')" ]; then
         return

@@ -27,9 +27,10 @@ def simulate(start_daemon):  # noqa: F811
 
 @pytest.fixture
 def wledctl(simulate):
-    """Return a function that runs wledctl against a simulated daemon, and returns its output.
+    """Start a daemon with a simulated chip. Return a function that runs wledctl against it.
 
-    The command must succeed. The daemon is the function's attribute `daemon`.
+    The function asserts that wledctl succeeds, and returns wledctl's output. The function's
+    attribute `daemon` gives access to the daemon.
     """
     daemon = simulate()
 

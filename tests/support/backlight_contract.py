@@ -1,4 +1,4 @@
-"""Tests of the behaviour that the daemon relies on in a kernel backlight.
+"""Tests that a device in /sys/class/backlight behaves as the daemon expects.
 
 The same tests run on the model in fake_backlight.py and, in the VM, on a real kernel.
 """
@@ -13,8 +13,8 @@ ERRNOS = [errno.ENXIO, errno.EIO, errno.EREMOTEIO, errno.ETIMEDOUT, errno.EINVAL
 class BacklightContract:
     """A base class of tests. Each subclass provides the fixture `rig`, for a real or a fake kernel.
 
-    `rig.device` is an open backlight device at brightness 200. The methods of `rig` change that
-    device as another program or the driver would.
+    `rig.device` is an open backlight device at brightness 200. The methods of `rig` imitate what
+    another program or the device's driver can do to the device.
     """
 
     def test_every_write_to_brightness_is_signalled_until_the_wait(self, rig):

@@ -37,7 +37,7 @@ def close_to(currents):
 
 
 class VirtualLoop:
-    """Replaces the main loop and the thread that sends pulses, and runs on a virtual clock.
+    """A fake with a virtual clock that replaces both the main loop and the pulse-sending thread.
 
     Jobs and timers run only when the test calls `run` or `run_job`.
     """
@@ -69,7 +69,7 @@ class VirtualLoop:
         done(job())
 
     def run(self, ms=0):
-        """Advance the clock by `ms`, running every job, and every timer that falls due."""
+        """Advance the clock by `ms`. Run all queued jobs, and the timers that expire meanwhile."""
         end_ms = self._now_ms + ms
         while True:
             while self.jobs:
@@ -98,7 +98,7 @@ class Chip:
         self.now_ns = 0
         self.rests = []
         self.bursts = []
-        # Yields one delay in ns for each coming edge. The fake pin waits that long before the edge.
+        # Delays in ns that a test can inject. The fake pin applies one delay before each edge.
         self.stalls = iter(())
         self.model.on_rest = lambda at_ns, currents: self.rests.append(currents)
 
@@ -163,10 +163,11 @@ class _Pwm(Pwm):
 class Bench:
     """A running Backlight for the circuit `case`, on fake pins.
 
-    `saved` maps a light's name to the Choice (the user's brightness) that an earlier run saved.
-    `tables` holds the `idle`, `night` and `ambient` arguments for each light's Settings. `more`
-    holds extra config keys. The Bench also acts as the lights' Observer: it calls every function in
-    `watchers` whenever a light announces its state.
+    `saved` maps a light's name to the brightness (a Choice) that an earlier daemon run saved.
+    `tables` holds the keyword arguments `idle`, `night` and `ambient` for each light's Settings.
+    `more` holds extra config keys.
+
+    Whenever a light announces its state, the Bench calls every function in `self.watchers`.
     """
 
     def __init__(self, case, saved=None, tables=None, **more):
@@ -217,13 +218,14 @@ class Bench:
 
     @property
     def decoded(self):
-        """The current of each light in mA, as the chip model has decoded it."""
+        """Each light's LED current in mA, which the chip model has worked out from the pins."""
         return self.chip.model.currents[: len(self.lights)]
 
     def set(self, *levels):
         """Set each light to its entry in `levels`, or leave the light alone if the entry is None.
 
-        Return the lights' currents for each state in which the chip settled during the change.
+        The chip may settle in several states during the change. Return a list with the lights' LED
+        currents in each of those states.
         """
         self.chip.rests.clear()
         self.chip.bursts.clear()
@@ -235,7 +237,7 @@ class Bench:
         return [currents[: len(self.lights)] for currents in self.chip.rests]
 
     def assert_truthful(self):
-        """Assert that the chip's currents match the levels that the lights report."""
+        """Assert that each light's LED current matches the brightness level that it reports."""
         for decoded, reported in zip(self.decoded, self.case.currents(self.levels), strict=True):
             assert decoded is not None
             assert abs(decoded - reported) <= TOLERANCE_MA

@@ -6,7 +6,7 @@ from wled_daemon._wire.pin import Sent
 
 
 def sent_burst(pulses, start_ns, phase_ns=15_000, write_ns=1_000, **more):
-    """Return a `Sent` for a burst that starts from a high line, with an edge every `phase_ns`."""
+    """Return the timing of a made-up burst. The line starts high, and toggles every `phase_ns`."""
     phases = pulse_train(LATCHING, pulses, waking=False).phases
     before = [start_ns + n * phase_ns for n in range(len(phases))]
     after = [at + write_ns for at in before]

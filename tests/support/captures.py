@@ -4,7 +4,7 @@ PULSE_US = 5
 
 
 def burst(pulses):
-    """Return the lengths in µs of a burst's alternating lows and highs. The last high is 1 ms."""
+    """Return the durations in µs of a burst's phases: low, high, and so on. The last is 1 ms."""
     return [PULSE_US] * (2 * pulses - 1) + [1000]
 
 

@@ -2,6 +2,9 @@
 
 
 def assert_fails(done, status, words):
-    """Assert that the command exited with `status`, and printed only an error line with `words`."""
+    """Assert that the finished command `done` failed with the exit status `status`.
+
+    The command's only output must be one line on stderr that contains `words`.
+    """
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (status, "", 1)
     assert words in done.stderr

@@ -40,8 +40,8 @@ EASYSCALE = Timing(
 # The wait is copied from the stock driver of the uConsole, a handheld computer with this chip.
 OCP8178 = EASYSCALE._replace(frames=EASYSCALE.frames._replace(entry_wait_ns=1_000_000))
 
-# Each chip's LED currents, in the order of the codes (such as pulse counts) that select them. The
-# values are in mA, unless the constant's name gives another unit.
+# The tables below list each chip's LED currents in the datasheet's order: for example, the current
+# for 1 pulse, then for 2 pulses. The values are in mA, unless a table's name gives another unit.
 AAT3104_1 = figures("30 28 26 24 22 20 18 16 14 12 10 8 6 4 2 0.5")
 AAT3104_2 = figures(
     "31 30 29 28 27 26 25 24 23 22 21 20 19 18 17 16 15 14 13 12 11 10 9 8 7 6 5 4 3 2 1 0.5"
@@ -91,7 +91,8 @@ class Case:
     ladders: tuple
     model: Callable
     keys: dict = field(default_factory=dict)
-    # Config keys that the chip requires, such as a resistor's value. The `id` omits these keys.
+    # Config keys that describe the board, such as a resistor's value. Unlike `keys`, these are not
+    # part of the case's `id`.
     board: dict = field(default_factory=dict)
 
     @property
@@ -113,7 +114,10 @@ class Case:
 
 
 def ladder(*tables, cap=float("inf"), least=0):
-    """Return the mA of each level: 0, then the tables' currents from `least` to `cap`, sorted."""
+    """Return the LED current in mA of each brightness level, in rising order.
+
+    Level 0 is 0 mA. The other levels are the currents in `tables` that lie from `least` to `cap`.
+    """
     return tuple(sorted({0.0, *(ma for table in tables for ma in table if least <= ma <= cap)}))
 
 
@@ -138,7 +142,7 @@ def with_sel(chip, low, high, **keys):
 
 
 def aat3132(chip, d4, **keys):
-    """Return the Case of an AAT3132 variant. `d4` has the currents of its second output."""
+    """Return the Case of an AAT3132 variant. `d4` lists the LED currents of the output pin D4."""
     columns = AAT3132_MAIN * 4, tuple(ma for ma in d4 for _ in range(8))
     cap = keys.get("max_current_ma", 99)
     ladders = tuple(ladder(column, cap=cap) for column in columns)
@@ -148,7 +152,7 @@ def aat3132(chip, d4, **keys):
 
 
 def aat2803(*tables, **keys):
-    """Return the Case of an AAT2803 whose levels are the currents in `tables` and AAT2803_LOW."""
+    """Return the Case of an AAT2803, with a level for each current in `tables` and AAT2803_LOW."""
 
     def model():
         scales = (AAT2803_20, AAT2803_30, AAT2803_15)
@@ -173,16 +177,19 @@ def aat3103_4(factor=1.0, **keys):
 
 
 def easyscale(chip, ohms, timing=EASYSCALE):
-    """Return the Case of a chip with TI's EasyScale protocol. `ohms` is the LEDs' resistor."""
+    """Return the Case of a chip that uses TI's EasyScale protocol.
+
+    `ohms` is the value of the resistor that sets the LED current.
+    """
     table = scaled(EASYSCALE_MV, 1 / ohms)
     board = {"ballast_ohms": ohms}
     return Case(chip, (ladder(table[3:]),), lambda: EasyScaleModel(timing, table, 3), {}, board)
 
 
 def relative(chip, table, first_high_us, low_us, off_us, **board):
-    """Return the Case of a chip that steps to the next current in `table` at each pulse.
+    """Return the Case of a chip on which each pulse selects the next LED current in `table`.
 
-    `low_us` is a pair: the shortest and the longest time low that the chip accepts as a pulse.
+    `low_us` is a pair: the minimum and the maximum time for which a pulse may hold the line low.
     """
     timing = Timing(
         phase_min_ns=round(1000 * low_us[0]),
@@ -196,8 +203,9 @@ def relative(chip, table, first_high_us, low_us, off_us, **board):
 def latching(chip, table, phase_us, latch_us, off_us, **board):
     """Return the Case of a chip that counts pulses, and applies the count after a pause.
 
-    `phase_us` is the longest low or high within a burst. A high of `latch_us` applies the count,
-    and a low of `off_us` turns the chip off.
+    Between pulse edges, the line may stay low or high for at most `phase_us`. If the line stays
+    high for `latch_us`, the chip applies the count. If it stays low for `off_us`, the chip turns
+    off.
     """
     timing = Timing(
         phase_min_ns=300,
@@ -213,8 +221,8 @@ _CAT4004 = [132 * 600 / 3900 / 2**n for n in range(6)]
 _CAT3648 = [125 * 600 / 3740 * (31 - n) / 31 for n in range(32)]
 _KTD253 = [20 * (32 - n) / 32 for n in range(32)]
 
-# More circuits for CASES. The other chips in CASES come from five Skyworks datasheets, and the
-# chips here come from other sources.
+# Circuits whose chips are not in the five Skyworks datasheets that the rest of CASES is based on.
+# CASES, below, includes this list.
 FURTHER_CASES = [
     easyscale("TPS61165", 10),
     easyscale("TPS61160", 12),

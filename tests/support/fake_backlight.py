@@ -13,8 +13,8 @@ class Kernel(NamedTuple):
 
     brightness: int = 200
     bl_power: int = 0
-    shown: int = 200  # The value that the driver last received.
-    locked: tuple | None = None  # The file that is being written, and its old value.
+    shown: int = 200  # The brightness that the driver last received.
+    locked: tuple | None = None  # During a write: (the sysfs file's name, the file's old value).
     brightness_signal: bool = False  # Whether POLLPRI is pending on actual_brightness.
     bl_power_signal: bool = False  # Whether inotify's IN_MODIFY is pending on bl_power.
     bound: bool = True
@@ -40,12 +40,12 @@ class Kernel(NamedTuple):
         return self._replace(bl_power_signal=self.bl_power_signal or not failed)
 
     def blank(self, blanked):
-        """Blank or unblank the panel as DRM does, which changes bl_power with no signal."""
+        """Blank or unblank the panel as DRM does: change bl_power, but notify no watchers."""
         return self._replace(bl_power=4 if blanked else 0, shown=0 if blanked else self.brightness)
 
 
 class FakeRig:
-    """Lets the tests in BacklightContract run on the Kernel model, as their `rig` fixture.
+    """The `rig` fixture that runs the BacklightContract tests on the Kernel model above.
 
     The same object also serves as `rig.device`, the open backlight device.
     """

@@ -1,4 +1,4 @@
-"""Fixtures for a private bus and a daemon on it, for the host and the VM alike."""
+"""Fixtures that start a private D-Bus and wled-daemon. Both host tests and VM tests use them."""
 
 import pytest
 
@@ -14,7 +14,7 @@ def bus():
 
 @pytest.fixture
 def start_daemon(bus, tmp_path):
-    """Return a function that starts wled-daemon with a config's text, and returns the Daemon.
+    """Yield a function that takes a config's text, starts wled-daemon, and returns the Daemon.
 
     After the test, every started daemon is killed. A traceback in a daemon's log fails the test.
     """

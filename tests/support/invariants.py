@@ -6,9 +6,9 @@ from tests.support.datasheets import AAT2803_LOW, TOLERANCE_MA
 def expected(circuit, levels):
     """Return the currents that the chip should have when its lights are set to `levels`.
 
-    The AAT2803 is an exception. If one of its two lights is at a low current (2 mA or less), the
-    other must be off or at the same current (Table 4 of the datasheet). For any other pair of
-    levels, the dimmer light's current is raised.
+    Normally each light gets the current of its own level. But an AAT2803 can run one light at 2 mA
+    or less only if the second light is off or has the same current (Table 4 of the datasheet). If
+    `levels` breaks that rule, the less bright light is expected to get a higher current.
     """
     currents = circuit.currents(levels)
     if circuit.chip == "AAT2803" and 0 not in currents and min(currents) in AAT2803_LOW:
@@ -18,11 +18,11 @@ def expected(circuit, levels):
 
 
 def assert_invariants(circuit, old, new, rests):
-    """Assert that no light overshot, went dark or flickered between the currents `old` and `new`.
+    """Assert that no light overshot, went dark or flickered during a change of brightness.
 
-    `rests` lists the currents of each state in which the chip settled during the change. The config
-    key `reset_first` turns the chip off on purpose during a change, so with that key only overshoot
-    is checked.
+    `old` and `new` are the LED currents before and after the change. `rests` lists the currents at
+    which the chip settled on the way. If the config has `reset_first`, only overshoot is checked,
+    because that key makes the daemon turn the chip off on purpose.
     """
     for rest in rests:
         for before, after, between in zip(old, new, rest, strict=True):

@@ -10,7 +10,7 @@ from tests.support.service import wait_until
 def growth_kib(daemon, calls):
     """Return how many KiB the daemon's resident memory grows during `calls` D-Bus calls.
 
-    The calls cover three kinds of reply equally: immediate, deferred, and error.
+    A third of the calls get an immediate reply, a third a delayed reply, and a third an error.
     """
     light = daemon.light()
 
@@ -23,7 +23,7 @@ def growth_kib(daemon, calls):
                 light.send(answers, "SetBrightness", 999)
             wait_until(lambda answers=answers: len(answers) == 30)
 
-    call(600)  # Warm up, so that pools and caches that fill do not count as growth.
+    call(600)  # Fill the daemon's memory pools and caches first, so they do not count as growth.
     before = resident_kib(daemon.process.pid)
     call(calls)
     return resident_kib(daemon.process.pid) - before

@@ -11,7 +11,7 @@ def block(language):
 
 
 def split_session(session):
-    """Split a console example. Return its "$ " commands as one script, and its output lines."""
+    """Split a console example into (script, output lines). Lines with "$ " form the script."""
     lines = session.splitlines()
     script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
     return script, [line for line in lines if not line.startswith("$ ")]

@@ -1,4 +1,4 @@
-"""Runs a private dbus-daemon, and the real wled-daemon and wledctl on it."""
+"""Runs a private dbus-daemon, and connects the real wled-daemon and wledctl to that bus."""
 
 import os
 import select
@@ -115,8 +115,8 @@ class Bus:
 
         Each signal adds a tuple (path, *arguments). Signals arrive only while `wait_until` runs.
         """
-        # Ping the daemon, if one runs. The signals that it sent at start-up then come before the
-        # subscription, and are not recorded.
+        # Ping the daemon, if one runs. Its start-up signals arrive before the Ping's reply, so the
+        # subscription below does not record them.
         with suppress(CallError):
             self.call("/", "org.freedesktop.DBus.Peer", "Ping")
         seen = []
@@ -161,7 +161,7 @@ class RemoteLight:
         return self._bus.call(self.path, PROPERTIES, "Get", "ss", interface, name)
 
     def send(self, answers, method, *values, connection=None):
-        """Call `method` without waiting. Its result or CallError is later added to `answers`."""
+        """Call `method` without waiting. The reply, or a CallError, is later added to `answers`."""
 
         def finish(source, result):
             try:
@@ -205,7 +205,7 @@ class Daemon:
         return self
 
     def wait_for(self, notification):
-        """Wait for an sd_notify message from the daemon whose last line is `notification`."""
+        """Wait until the daemon sends an sd_notify message that ends in the line `notification`."""
         deadline = time.monotonic() + PATIENCE_S
         while True:
             while not select.select([self._socket], [], [], 0.1)[0]:

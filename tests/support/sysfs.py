@@ -7,7 +7,7 @@ from wled_daemon._linux import backlight_module
 
 
 class BacklightClass:
-    """A fake /sys/class/backlight at `path`, which links to device folders under `root`."""
+    """A fake /sys/class/backlight. The folder `path` holds symlinks to devices under `root`."""
 
     def __init__(self, root):
         self.root = root

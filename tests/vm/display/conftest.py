@@ -1,4 +1,4 @@
-"""Fixtures for the tests of kernel backlights, which lab_display.c provides."""
+"""Fixtures for the tests that use the fake kernel backlights of lab_display.c."""
 
 import pytest
 
@@ -12,8 +12,8 @@ from tests.vm.guest.system import run, set_level, unit
 def panel():
     """Yield a fake kernel backlight at brightness 200 of 255, as the daemon's only light.
 
-    After the test, clear the injected faults, and restore which fake backlights exist. Then assert
-    that the daemon never restarted.
+    After the test, clear the injected faults, and leave only the original backlight in place. Then
+    assert that the daemon never restarted.
     """
     panel, other = Panel(), Panel(1)
     configure(panel=AUTO)

@@ -2,8 +2,8 @@
 /*
  * Fake backlights for a test VM. As with displays on an I2C bus, a write can be slow or fail, and
  * the driver cannot read the brightness back. Binding the platform device lab-display.N to this
- * driver creates a backlight, from the current values of the parameters `name` and
- * `max_brightness`. lab-display.0 is bound when the module loads.
+ * driver creates a backlight. The module parameters `name` and `max_brightness` set the new
+ * backlight's properties. lab-display.0 is bound when the module loads.
  *
  * /proc/lab-display lists each value that a panel has received, as: TIME_NS PANEL_NUMBER VALUE
  */
@@ -23,9 +23,10 @@
 static char name[32] = "10-0045";
 static int max_brightness = 255, bl_power, write_ms;
 static int failing;	/* The errno with which writes fail, or 0 if they succeed. */
-/* If not 0, only this many writes fail. Then `failing` is reset to 0. */
+
+/* The number of writes until `failing` is reset to 0. If this is 0, `failing` is never reset. */
 static int failures;
-static int stuck;	/* While set, a write does not return. */
+static int stuck;	/* A write blocks for as long as this is not 0. */
 module_param_string(name, name, sizeof(name), 0644);
 module_param(max_brightness, int, 0644);
 module_param(bl_power, int, 0644);
@@ -64,7 +65,7 @@ static int update_status(struct backlight_device *backlight)
 	struct platform_device *panel = bl_get_data(backlight);
 	int value = backlight_get_brightness(backlight), error = failing;
 
-	/* Like the fbtft driver, treat max_brightness 0 as an on/off light: on unless blanked. */
+	/* As in the fbtft driver, a light with max_brightness 0 is simply on unless blanked. */
 	if (!backlight->props.max_brightness)
 		value = !backlight_is_blank(backlight);
 	if (write_ms)
@@ -120,8 +121,8 @@ static int probe(struct platform_device *panel)
 static struct platform_driver driver = { .probe = probe, .driver.name = "lab-display" };
 
 /*
- * Handle a write to the parameter `blanked`: blank or unblank panel 0, as a DRM driver does. Panel
- * 0 must be bound to its driver.
+ * Handle a write to the parameter `blanked`: blank or unblank panel 0, as a DRM driver does.
+ * Panel 0 must be bound to its driver.
  */
 static int set_blanked(const char *text, const struct kernel_param *unused)
 {

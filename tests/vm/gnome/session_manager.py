@@ -1,4 +1,7 @@
-"""Fakes gnome-session for GNOME's power daemon, gsd-power: an active session, no inhibitors."""
+"""A fake gnome-session for GNOME's power daemon, gsd-power.
+
+The fake reports that the session is active, and that no program inhibits power saving.
+"""
 
 from gi.repository import GLib
 from pydbus import SessionBus

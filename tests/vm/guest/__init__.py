@@ -1,1 +1,1 @@
-"""Helpers and fixtures that the VM tests and the benchmarks share. They run inside the guest."""
+"""Helpers and fixtures that the VM tests and the benchmarks share. All run inside the VM."""

@@ -71,7 +71,7 @@ def open_inputs():
 def wake_ups_in(seconds):
     """Return how often the daemon's main thread wakes up during the next `seconds`.
 
-    Feeding systemd's watchdog accounts for up to four wake-ups in every 10 s.
+    Even an idle daemon has as many as four wake-ups in 10 s, to notify systemd's watchdog.
     """
     status = process() / "status"
 
@@ -103,7 +103,7 @@ class Keyboard(Gadget):
 
 
 class Device:
-    """A device in /sys/class/backlight. device["brightness"] reads or writes that file."""
+    """A device in /sys/class/backlight. Index it by file name, as in device["brightness"] = 5."""
 
     def __init__(self, name="panel"):
         self.path = CLASS / name

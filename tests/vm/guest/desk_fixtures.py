@@ -34,18 +34,21 @@ def plug_in():
 
 @pytest.fixture
 def with_module(pin):
-    """Start the test at level 8, with the wled-backlight module loaded."""
+    """Start the test at brightness level 8, with the wled-backlight kernel module loaded."""
     yield from _at_level_8(pin, module=True)
 
 
 @pytest.fixture
 def without_module(pin):
-    """Start the test at level 8, with the wled-backlight module unloaded."""
+    """Start the test at brightness level 8, with the wled-backlight kernel module unloaded."""
     yield from _at_level_8(pin, module=False)
 
 
 def _at_level_8(pin, module):
-    """Set the default config and brightness level 8. After the test, assert no daemon restarted."""
+    """Apply the default config and set brightness level 8, then yield to the test.
+
+    After the test, assert that the daemon never restarted.
+    """
     configure()
     load_module(module)
     set_level(8)

@@ -49,7 +49,7 @@ class Gamepad(Gadget):
         self._turn = 0
 
     def jitter(self, seconds):
-        """Move the stick back and forth by 3 of its 4095 counts, 60 times a second."""
+        """Move the stick back and forth by 3 units (of a range of 4095), 60 times a second."""
         for _ in range(round(60 * seconds)):
             self._turn += 1
             value = 3 * (self._turn % 2)
@@ -108,7 +108,7 @@ class Touchscreen(Gadget):
 class Application:
     """Reads the same input device as the daemon, to show which events reach an application.
 
-    This class never queries the device's state. It knows only what the events have told it.
+    This class learns the device's state only from the events, and never queries the device.
     """
 
     def __init__(self, node):
@@ -117,7 +117,7 @@ class Application:
         self.grab, self.ungrab = self._device.grab, self._device.ungrab
 
     def presses(self):
-        """Return (code, value) for each key, button and tracking ID event since the last call."""
+        """Return (code, value) for each new event of a key, a button or a touch's tracking ID."""
         seen = []
         with suppress(BlockingIOError):
             while True:
@@ -152,7 +152,7 @@ class Application:
 
 
 class _StubbedSensor:
-    """An I²C sensor that Linux's own driver reads, with its registers faked by i2c-stub."""
+    """A fake I²C sensor. i2c-stub provides the registers, and Linux's real driver reads them."""
 
     def __init__(self, driver, address):
         subprocess.run(["modprobe", "-a", "i2c-dev", driver], check=True)
@@ -169,7 +169,7 @@ class _StubbedSensor:
             self.plugged = plugged
 
     def _write(self, register, *values, mode="i"):
-        """Set a register of the fake chip, as an I²C block or, with mode "w", as a 16-bit word.
+        """Set a register of the fake chip. Mode "i" writes an I²C block, and "w" a 16-bit word.
 
         i2c-stub stores words and blocks separately, so `mode` must match how the kernel's driver
         reads the register.
@@ -190,7 +190,7 @@ class LightSensor(_StubbedSensor):
         self.answer(True)
 
     def answer(self, ready):
-        """Set the sensor's data-ready flag. If it is clear, a read fails after 2.5 s."""
+        """Set or clear the sensor's data-ready flag. Without the flag, a read fails after 2.5 s."""
         self._write(0x8C, 4 * ready)
 
     def shine(self, lux):

@@ -22,9 +22,10 @@ class Changes:
 
 
 def change_levels(light, pin, count):
-    """Set `count` random brightness levels above 0, about 50 ms apart, and return the totals.
+    """Make `count` changes to random brightness levels above 0. Return the totals, as `Changes`.
 
-    `pin` is an Observer, which checks that each change ends at the right LED current.
+    The changes are about 50 ms apart. `pin` is an Observer, which checks that each change ends at
+    the right LED current.
     """
     chance, changes, level = random.Random(count), Changes(), light["Brightness"]
     levels = range(1, light["MaxBrightness"] + 1)
@@ -36,8 +37,8 @@ def change_levels(light, pin, count):
         assert light.SetBrightness(level) == level
         pin.assert_at(level)
         if turn >= 0:
-            # A gap of 500 µs between edges means that the daemon waited for the chip to apply a
-            # level or to turn off, and then sent a second burst of pulses.
+            # A gap of 500 µs or more between edges shows that a second burst of pulses was sent.
+            # Before resending, the daemon waits that long for the chip to settle.
             changes.repeated += any(b.ns - a.ns >= 500_000 for a, b in pairwise(pin.edges))
             changes.verifications[light["Verification"]] += 1
             changes.delays_ns.append(pin.edges[0].ns - called_ns)

@@ -1,4 +1,7 @@
-"""Starts the daemon from a fork server with preloaded modules: imports take seconds in a VM."""
+"""Starts the daemon by forking a process that has already imported the daemon's modules.
+
+This saves time, because those imports take seconds in a VM.
+"""
 
 import multiprocessing
 import os

@@ -1,4 +1,4 @@
-"""Helpers that set random levels while both CPUs are busy, for a test and a benchmark."""
+"""Helpers that set random brightness levels while both of the VM's CPUs are kept busy."""
 
 import random
 import subprocess
@@ -14,7 +14,7 @@ CIRCUITS = ["AAT3104-2", "AAT1231-1+sel_line=AUX", "AAT3132", "AAT2803"]
 @contextmanager
 def busy_cpus():
     """Keep two busy loops running during the `with` block."""
-    # Run the loops under `nice`, or the calling test would get little of either CPU.
+    # Run the loops under `nice`. Otherwise they would leave the test too little CPU time.
     command = ["nice", "sh", "-c", "while :; do :; done"]
     processes = [subprocess.Popen(command) for _ in range(2)]
     try:
@@ -29,8 +29,10 @@ def write_at_random(name, light, pin, writes):
     """Set random levels on the circuit `name`, and assert that each level reaches the chip.
 
     A call may fail with WriteFailed, provided that the daemon's own retries then reach the level.
-    Return a Counter of the failed calls, the daemon's "retries" and "glitches" statistics, and each
-    value that the light's Verification property had after a call.
+
+    Return a Counter with the keys "failed calls", "retries" and "glitches". The last two come from
+    the daemon's statistics. The Counter also counts how often the light's Verification property had
+    each value (such as "kernel") after a call.
     """
     chance, totals = random.Random(1), Counter()
     level, count = light["Target"], len(case(name).ladders[0])

@@ -13,7 +13,7 @@ class Observer:
     """
 
     def __init__(self, wire, circuit, line=EN_SET, inverted=False):
-        # The currents that the chip settled at, between the last two calls of `look`.
+        # The LED currents at which the chip settled between the last two calls of `look`.
         self.rests = []
         # The edges on all GPIO lines, between the last two calls of `look`.
         self.edges = []
@@ -26,7 +26,10 @@ class Observer:
         self._model.on_rest = lambda at_ns, ma: self.rests.append(ma[: self._lights])
 
     def look(self):
-        """Feed new edges to the chip model. Return each light's current in mA (None if unknown)."""
+        """Feed new edges to the chip model. Return each light's LED current in mA.
+
+        An unknown current is given as None.
+        """
         self.rests = []
         self.edges = self._wire.edges()
         if self._circuit.chip == "AAT3103-4":

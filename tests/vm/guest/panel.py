@@ -55,7 +55,7 @@ class Panel:
     def write(self, value, file="brightness"):
         """Write to one of the backlight's sysfs files as another program would, and wait 0.5 s.
 
-        The daemon writes the same value again after 1 s. This method returns before that happens.
+        The daemon repeats such a write after 1 s. This method returns before the daemon does so.
         """
         self.write_all([value], 0.5, file)
 
@@ -78,12 +78,12 @@ class Panel:
         settle(3)
 
     def leave_for_systemd(self, value, name=NAME):
-        """Store `value` where systemd-backlight would have saved it at a shutdown."""
+        """Write the brightness `value` to systemd-backlight's file, as if saved at a shutdown."""
         _SAVED.mkdir(exist_ok=True)
         (_SAVED / f"platform-{self._id}:backlight:{name}").write_text(f"{value}\n")
 
     def systemd_restores(self):
-        """Return whether the device's systemd-backlight unit is active. A failed unit raises."""
+        """Return whether the device's systemd-backlight unit is active. Raise if it has failed."""
         unit = f"systemd-backlight@backlight:{self.name}.service"
         shown = run("systemctl", "show", "--property=ActiveState,Result", unit).split()
         assert "ActiveState=failed" not in shown
@@ -91,6 +91,6 @@ class Panel:
 
 
 def chosen_value():
-    """Return the brightness in the daemon's state file, which is used when the light turns on."""
+    """Return the brightness at which the light will turn on, read from the daemon's state file."""
     saved = json.loads(Path("/var/lib/wled-daemon/state.json").read_text())
     return saved["lights"]["panel"]["driver_value"]

@@ -47,7 +47,7 @@ def in_session(*command):
 
 
 def start_service(*command, **variables):
-    """Start a command under the user's systemd, where GNOME and KDE run their helpers."""
+    """Start a command as a systemd user service, as GNOME and KDE start their own helpers."""
     settings = (f"--setenv={name}={value}" for name, value in variables.items())
     in_session("systemd-run", "--user", "--collect", *settings, *command)
 

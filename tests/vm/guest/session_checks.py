@@ -1,6 +1,7 @@
 """Test steps that are shared by the tests of all desktop environments.
 
-Some take `dimming`, a function that makes the desktop dim the screen when the user is idle.
+Some steps take the argument `dimming`: a function that makes the desktop dim the screen when the
+user is idle.
 """
 
 from evdev.ecodes import KEY_LEFTSHIFT

@@ -25,7 +25,7 @@ def keyboard():
 def pytest_runtest_makereport():
     """Add the end of the journal to the report of a failed test.
 
-    Only the journal says why a desktop did not start, or did nothing.
+    If a desktop fails to start or to react, the reason appears only in the journal.
     """
     report = yield
     if report.failed:

@@ -1,4 +1,4 @@
-"""Suspends the VM through the real logind. In the kernel's pm_test mode, the VM resumes unaided."""
+"""Suspends the VM through the real logind. The kernel's pm_test mode then resumes the VM."""
 
 import json
 import time
@@ -12,10 +12,10 @@ _HOOK_LOG = Path("/run/hook.log")
 
 
 def suspend(before="", after=""):
-    """Suspend and resume the VM. Return the lines that `before` and `after` printed.
+    """Suspend and resume the VM. Return the output lines of two optional shell commands.
 
-    `before` and `after` are shell commands. A systemd-sleep hook runs `before` just before the
-    suspend, and `after` just after the resume.
+    A systemd-sleep hook runs the command `before` just before the suspend, and the command `after`
+    just after the resume.
     """
     Path("/sys/power/pm_test").write_text("freezer")
     Path("/sys/module/suspend/parameters/pm_test_delay").write_text("0")
@@ -37,7 +37,7 @@ def suspend(before="", after=""):
 
 def started_sleeping_ns():
     """Return the monotonic time at which systemd last logged the start of a suspend."""
-    # systemd logs the first message on Debian 13, and the second on Debian 12.
+    # systemd words this message differently on Debian 13 ("Performing") and 12 ("Entering").
     words = "Performing sleep operation|Entering sleep state"
     last = run("journalctl", "-o", "json", "-n1", "-g", words)
     return int(json.loads(last)["__MONOTONIC_TIMESTAMP"]) * 1000

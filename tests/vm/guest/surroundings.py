@@ -7,12 +7,12 @@ from pathlib import Path
 from tests.support.manual import recipe
 from tests.vm.guest.desk import settle
 
-# The manual's config that caps the light at level 4 from 22:00 to 07:00.
+# An example config from the manual. It limits the brightness to level 4 from 22:00 to 07:00.
 NIGHT = recipe("A bedside panel", "toml")
 
 
 def set_clock(hour):
-    """Set the clock to `hour` UTC on the next day, so that it always moves forwards."""
+    """Set the clock to `hour` UTC on the next day, so that time never goes backwards."""
     time.clock_settime(time.CLOCK_REALTIME, (time.time() // 86_400 + 1) * 86_400 + 3600 * hour)
     settle()
 

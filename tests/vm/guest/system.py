@@ -31,7 +31,7 @@ def as_user(user: str) -> tuple[str, ...]:
 
 
 def attempt(*command: object, user: str = "root") -> subprocess.CompletedProcess[str]:
-    """Run a command that may fail. The result's `stdout` includes its stderr."""
+    """Run a command that may fail. The result's `stdout` holds both stdout and stderr."""
     return subprocess.run(
         [*as_user(user), *map(str, command)],
         stdin=subprocess.DEVNULL,
@@ -98,7 +98,7 @@ def set_level(level: int, user: str = MEMBER) -> None:
 
 
 def currents(line: int = EN_SET) -> list[float | None]:
-    """Return each LED current (mA) that an AAT3104-1 on the GPIO line has settled at since boot."""
+    """Return the history of the LED current in mA since boot, for an AAT3104-1 chip on `line`."""
     rests: list[float | None] = [0]
     chip = datasheets.case("AAT3104-1").model()
     chip.on_rest = lambda _, glow: rests.append(glow[0])
@@ -109,7 +109,7 @@ def currents(line: int = EN_SET) -> list[float | None]:
 
 
 def currents_during(action: Callable[[], object]) -> set[float | None]:
-    """Run `action`. Return the set of LED currents (mA) from just before `action` to its end."""
+    """Run `action`. Return the set of LED currents (mA) seen just before and during the run."""
     before = len(currents())
     action()
     return set(currents()[before - 1 :])

@@ -66,13 +66,13 @@ class Wire:
     def stall(self, change: int, us: int = 600, line: int = EN_SET) -> None:
         """Delay the line's edge number `change` (1 is the next edge) by `us` microseconds.
 
-        The module injects faults on only one line at a time. A call of `stall`, `drop` or `signal`
-        therefore moves all pending faults to its own `line`.
+        The module injects faults on only one line at a time. Any faults that are still pending
+        therefore move to `line`. The methods `drop` and `signal` have the same effect.
         """
         _set(fault_line=line, stall_us=us, stall_every=0, stall_in=change)
 
     def stall_every(self, changes: int, us: int = 600, line: int = EN_SET) -> None:
-        """Delay one edge in every `changes` by `us` microseconds, until `clear_faults`."""
+        """Delay every Nth edge by `us` microseconds, where N is `changes`, until `clear_faults`."""
         _set(fault_line=line, stall_us=us, stall_every=changes, stall_in=0)
 
     def drop(self, change: int, line: int = EN_SET) -> None:
@@ -91,7 +91,10 @@ class Wire:
         _set(open_level=level, jumper=0)
 
     def loosen_jumpers(self, every: int) -> None:
-        """Lose one in `every` interrupts of the *_LOOP inputs, which read the outputs back."""
+        """Drop every Nth interrupt of the *_LOOP inputs, where N is `every`.
+
+        Those inputs read the output lines back.
+        """
         _set(lose_every=every, lose_in=0)
 
     def restore_jumpers(self) -> None:
@@ -102,7 +105,7 @@ class Wire:
         _set(fault_line=line, glitch_us=us)
 
     def glitch_in(self, us: int) -> None:
-        """After `us` microseconds, invert a line for 2 µs: the line that the last fault named."""
+        """Schedule a 2 µs glitch in `us` microseconds, on the line of the last injected fault."""
         _set(glitch_in_us=us)
 
     def noise(self, every_us: int, line: int = EN_SET) -> None:
@@ -118,14 +121,14 @@ class Wire:
         _set(shared_function=1)
 
     def sample_interrupts(self, hz: int = 32_000) -> None:
-        """Imitate Allwinner SoCs, where an interrupt samples its line only at `hz`."""
+        """Imitate Allwinner SoCs, which check a line for interrupts only `hz` times a second."""
         _set(sample_ns=10**9 // hz)
 
     def mask_interrupts(self, late_every: int = 0, late_us: int = 0) -> None:
         """Imitate i.MX SoCs, where an interrupt stays masked until its handler thread has run.
 
-        This affects only interrupts that are requested after this call. One unmasking in every
-        `late_every` is delayed by `late_us`, as if the thread had run late.
+        This affects only interrupts that are requested after this call. Every Nth unmasking,
+        where N is `late_every`, is delayed by `late_us`, as if the thread had run late.
         """
         _set(masks=1, unmask_late_every=late_every, stall_us=late_us)
 
@@ -138,7 +141,7 @@ class Wire:
         _set(no_interrupts=1)
 
     def float_on_release(self) -> None:
-        """Make an output become a low input when it is released, as mainline kernels may do."""
+        """Turn each released output line into an input that reads low, as mainline kernels may."""
         _set(release_floats=1)
 
     def unplug(self) -> None:

@@ -15,7 +15,7 @@ def since_boot():
 
 @pytest.fixture
 def start(since_boot):
-    """Gives a function that runs the service with a config, and sets the lights to LEVELS."""
+    """Yield a function that applies a config to the service and sets the brightnesses in LEVELS."""
 
     def start(extra="", **keys):
         CONFIG.write_text(config(extra, **keys))

@@ -1,4 +1,7 @@
-"""The ways in which the service can end. Each is a context, after which it can start again."""
+"""Context managers that each end the daemon's systemd service in a different way.
+
+The service is down inside the `with` block. After the block, a test may start the service again.
+"""
 
 import shutil
 import signal
@@ -26,7 +29,8 @@ def kill(number=signal.SIGKILL, result="signal"):
     invocation = unit("InvocationID")
     end_process(number)
     run("systemctl", "stop", UNIT)
-    assert (unit("InvocationID"), unit("Result")) == (invocation, result)  # It has not restarted.
+    # An unchanged InvocationID shows that systemd has not restarted the service.
+    assert (unit("InvocationID"), unit("Result")) == (invocation, result)
     yield
 
 

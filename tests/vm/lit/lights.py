@@ -1,4 +1,8 @@
-"""Three lights, judged by what the driver has received and by the kernel's log of edges."""
+"""Configures three test lights, and reads their real brightness without asking the daemon.
+
+One light is a fake kernel backlight, which logs the values that it receives. The other two are LED
+chips on fake GPIO lines. Their brightness is worked out from the logged edges on those lines.
+"""
 
 import os
 import select
@@ -17,7 +21,7 @@ LEVELS = {"panel": 200, "absolute": 12, "easyscale": 25}
 
 
 def config(extra="", **keys):
-    """Return the three lights' tables, each with these keys."""
+    """Return a TOML config for the three lights. `keys` are added to every light's table."""
     tables = {
         "panel": AUTO,
         "absolute": ABSOLUTE.table(),
@@ -36,7 +40,7 @@ def call_all(*words):
 
 
 def end_process(number=signal.SIGKILL):
-    """Send the daemon a signal, and return when it has died."""
+    """Send the daemon a signal, and wait until the daemon has died."""
     fd = os.pidfd_open(int(unit("MainPID")))
     signal.pidfd_send_signal(fd, number)
     assert select.select([fd], [], [], 120)[0]
@@ -44,17 +48,17 @@ def end_process(number=signal.SIGKILL):
 
 
 def unit_log():
-    """Return what the service has logged in this boot, by any of its processes."""
+    """Return the last 200 journal messages of this boot from all wled-daemon processes."""
     run("journalctl", "--sync")
     return run("journalctl", "-b", "-o", "cat", "-n", "200", "-t", "wled-daemon")
 
 
 class Lights:
-    """Follows them from the boot on."""
+    """Tracks the real brightness of the three test lights, from the VM's boot onwards."""
 
     def __init__(self):
         self.panel = Panel()
-        self.edges = []  # Since the look before the last.
+        self.edges = []  # The GPIO edges between the last two calls of `levels`.
         log = SimpleNamespace(edges=lambda: self.edges, clear=lambda: None)
         self._chips = {
             "absolute": (ABSOLUTE, Observer(log, ABSOLUTE, EN_SET)),
@@ -71,5 +75,5 @@ class Lights:
         return levels
 
     def rests(self, name):
-        """Return each current at which a chip has rested, between the last two looks."""
+        """Return the LED currents of chip `name` between the last two calls of `levels`."""
         return [ma for (ma,) in self._chips[name][1].rests]

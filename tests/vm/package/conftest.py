@@ -21,8 +21,8 @@ def installed() -> None:
 def panel() -> None:
     """Configure the service for an AAT3104-1 chip on the GPIO line EN_SET.
 
-    The line EN_SET_LOOP reads the pulses back. Tests share this config, and must restore it if they
-    change it.
+    The line EN_SET_LOOP reads the pulses back. All tests share this config, so a test that changes
+    the config must restore it.
     """
     pins = "--line", "EN_SET", "--loopback", "EN_SET_LOOP"
     setup = attempt("wledctl", "setup", "--chip", "AAT3104-1", *pins)

@@ -9,15 +9,15 @@ from tests.vm.guest.fixtures import *  # noqa: F403
 from tests.vm.guest.wire import EN_SET, Edge
 
 TRACING = Path("/sys/kernel/tracing")
-# The tracepoint prints global GPIO numbers. This is the global number of the Pi's GPIO 0.
+# The kernel's system-wide number for the Pi's GPIO 0. The tracepoint prints system-wide numbers.
 FIRST_GPIO = 512
 
 
 class TracedPin:
     """Reads the writes to the Pi's GPIO number `self.offset` from the kernel's trace.
 
-    This class replaces Wire, the fake GPIO chip of the other VMs. It labels each write with the
-    line EN_SET, which the tests watch by default.
+    This class replaces Wire, the fake GPIO chip of the other VMs. Each write is reported as an edge
+    on the line EN_SET, because the tests watch that line by default.
     """
 
     def __init__(self):
