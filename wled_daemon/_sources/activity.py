@@ -183,7 +183,8 @@ class Inputs:
         """Report any pending activity, and whether other programs have grabbed the devices.
 
         Runs just before and just after the light dims or goes dark. If other programs have grabbed
-        every device that could wake the panel, the light stays lit.
+        every device that could wake the panel, the daemon would miss the user's input. In that case
+        the light stays lit.
         """
         self._read_all()
         now_ms, devices = self._loop.now_ms(), self._inputs.values()

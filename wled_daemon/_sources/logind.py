@@ -67,7 +67,7 @@ class Logind:
     def watch_inhibitors(self, wanted: bool) -> None:
         """Start or stop watching for idle inhibitors, the locks that keep the screen from dimming.
 
-        `wanted` is true only if the config has an [idle] table. The watch has a cost: it wakes the
+        `wanted` is true only if some light has idle settings. The watch has a cost: it wakes the
         daemon whenever any property of logind changes.
         """
         self._watches_inhibitors = wanted
