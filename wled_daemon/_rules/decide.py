@@ -39,8 +39,8 @@ class Outcome(NamedTuple):
     listen: bool  # Whether input would wake the light. If so, input must be read without delay.
     grab: bool  # Whether to grab the touchscreens, so that the waking touch presses nothing.
     # The time at which the next idle timeout expires. Another program can block dimming by grabbing
-    # the input devices. The time is set even then, because the daemon rechecks the grab at that
-    # time.
+    # the input devices. This field is still not None during such a grab, so that the daemon
+    # checks whether the grab has ended.
     idle_due_ms: float | None
     deadline_ms: float | None  # The time of the next timer event, which continues a fade or dims.
     brightness: int  # The value for the light's file `brightness` in /sys/class/backlight.

@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 class Devices:
-    """Keeps the kernel module's devices in step with the lights, and reads writes to them."""
+    """Shows each light's level in its device, and passes other programs' writes to the light."""
 
     def __init__(self, loop: WatchingLoop, on_unloaded: Callable[[], None]) -> None:
         self._loop = loop
