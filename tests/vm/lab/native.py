@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from .binfmt import Arch, emulation
 from .host import copy_checkout, run
 from .roots import Suite, guest_root
 
@@ -25,22 +26,24 @@ exec chroot view env -i PATH="$PATH" HOME=/root LANG=C.UTF-8 sh -ec "$script"
 """
 
 
-def run_in_root(suite: Suite, script: str, folders: Mapping[str, Path]) -> str:
+def run_in_root(
+    suite: Suite, script: str, folders: Mapping[str, Path], arch: Arch = "amd64"
+) -> str:
     """Run a shell script and return its output. Only what it writes to `folders` is kept.
 
     `folders` maps paths in the guest root to folders of the host.
     """
-    tree = guest_root(suite).tree
+    tree = guest_root(suite, arch).tree
     binds = [part for inside, outside in folders.items() for part in (inside, outside.resolve())]
     with TemporaryDirectory(prefix="wled-lab-") as scratch:
-        unshare = ("unshare", "--mount", "--pid", "--kill-child")
+        unshare = (*emulation(arch), "unshare", "--mount", "--pid", "--kill-child")
         return run(*unshare, "sh", "-ec", _ENTER, "sh", tree, scratch, script, *binds)
 
 
-def run_native(suite: Suite, script: str, out: Path) -> str:
+def run_native(suite: Suite, script: str, out: Path, arch: Arch = "amd64") -> str:
     """Run a shell script in /checkout, a copy of the working tree, with `out` at /out."""
     out.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix="wled-lab-") as checkout:
         copy_checkout(Path(checkout))
         folders = {"/checkout": Path(checkout), "/out": out}
-        return run_in_root(suite, f"cd /checkout\n{script}", folders)
+        return run_in_root(suite, f"cd /checkout\n{script}", folders, arch)

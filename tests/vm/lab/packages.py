@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import get_args
 
+from .binfmt import Arch
 from .host import CHECKOUT, cached, run
 from .native import run_native
 from .roots import Suite
@@ -23,12 +24,12 @@ printf '[backlight.panel]\\nchip = "AAT3104-1"\\nline = "EN_SET"\\n' >/etc/wled-
 find /etc /usr /var/lib -cnewer /before | cpio --quiet --pass-through --make-directories \\
     --preserve-modification-time /out/root
 """
-_LOCKS = {suite: threading.Lock() for suite in get_args(Suite)}
+_LOCKS = {(suite, arch): threading.Lock() for suite in get_args(Suite) for arch in get_args(Arch)}
 
 
-def copy_packages(suite: Suite, folder: Path) -> None:
-    with _LOCKS[suite]:
-        built = Path(_build(suite).name)
+def copy_packages(suite: Suite, folder: Path, arch: Arch = "amd64") -> None:
+    with _LOCKS[suite, arch]:
+        built = Path(_build(suite, arch).name)
     run("cp", *built.glob("*.deb"), folder)
 
 
@@ -44,7 +45,7 @@ def install_into_root(suite: Suite, folder: Path, packages: str, more: str = "")
 
 
 @cache
-def _build(suite: Suite) -> TemporaryDirectory[str]:
+def _build(suite: Suite, arch: Arch) -> TemporaryDirectory[str]:
     """The folder lasts until the lab exits."""
     folder = TemporaryDirectory(prefix="wled-lab-")
     if suite == "bookworm":
@@ -52,5 +53,5 @@ def _build(suite: Suite) -> TemporaryDirectory[str]:
         fetch = CHECKOUT / "scripts/fetch-gpiod"
         download = cached("gpiod", fetch.read_text(), lambda target: run(fetch, target))
         run("cp", *download.iterdir(), folder.name)
-    run_native(suite, _BUILD, Path(folder.name))
+    run_native(suite, _BUILD, Path(folder.name), arch)
     return folder

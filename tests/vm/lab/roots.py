@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from .binfmt import Arch, emulation
 from .host import LabError, cached, make_disk, run
 
 Suite = Literal["bookworm", "trixie"]
@@ -22,7 +23,12 @@ _UNUSED_MODULES = (
     " drivers/gpu/drm/xe drivers/infiniband drivers/media drivers/net drivers/scsi drivers/staging"
     " drivers/usb net/netfilter"
 )
-_OPTIONS = (
+_HOOKS = (
+    '--customize-hook=echo guest > "$1/etc/hostname"',
+    # Guest time leaps while the guest is idle, so daily timers would fire in the middle of tests.
+    '--customize-hook=rm "$1"/etc/systemd/system/timers.target.wants/*',
+)
+_AMD64_OPTIONS = (
     "--mode=unshare",
     "--variant=apt",
     "--architectures=amd64",
@@ -31,10 +37,28 @@ _OPTIONS = (
     # The lab makes its own initrd, and Debian's is slow to build.
     '--essential-hook=chroot "$1" dpkg-divert --local --no-rename /usr/sbin/update-initramfs',
     '--essential-hook=ln -s /bin/true "$1/usr/sbin/update-initramfs"',
-    '--customize-hook=echo guest > "$1/etc/hostname"',
-    # Guest time leaps while the guest is idle, so daily timers would fire in the middle of tests.
-    '--customize-hook=rm "$1"/etc/systemd/system/timers.target.wants/*',
+    *_HOOKS,
 )
+# The armhf root is installed under emulation, so it has only what builds and runs the package.
+_ARMHF_PACKAGES = (
+    "systemd systemd-sysv dbus udev",
+    "python3 python3-gi python3-pydbus python3-systemd python3-evdev python3-pytest",
+    "python3-libgpiod",
+    "build-essential debhelper dh-python pybuild-plugin-pyproject dh-dkms",
+    "python3-dev python3-setuptools python3-wheel",
+)
+_ARMHF_OPTIONS = (
+    "--mode=unshare",
+    "--variant=apt",
+    "--architectures=armhf",
+    f"--include={' '.join(_ARMHF_PACKAGES)}",
+    "--skip=check/qemu",  # The check needs arch-test, and looks at the host's binfmt_misc.
+    # Indexing the manual pages is slow under emulation.
+    "--essential-hook=echo man-db man-db/auto-update boolean false"
+    ' | chroot "$1" debconf-set-selections',
+    *_HOOKS,
+)
+_OPTIONS = {"amd64": _AMD64_OPTIONS, "armhf": _ARMHF_OPTIONS}
 _DISK_SIZE = "3G"
 
 
@@ -50,17 +74,19 @@ class Root:
         return next(self.tree.glob("boot/vmlinuz-*"))
 
 
-def guest_root(suite: Suite) -> Root:
+def guest_root(suite: Suite, arch: Arch = "amd64") -> Root:
     def build(folder: Path) -> None:
-        debootstrap(suite, folder / "tree", _OPTIONS)
+        debootstrap(suite, folder / "tree", _OPTIONS[arch], arch)
         make_disk(folder / "tree", folder / "disk", "root", _DISK_SIZE)
 
-    folder = cached(suite, repr((_OPTIONS, _DISK_SIZE)), build)
+    name = suite if arch == "amd64" else f"{suite}-{arch}"
+    folder = cached(name, repr((_OPTIONS[arch], _DISK_SIZE)), build)
     return Root(folder / "tree", folder / "disk")
 
 
-def debootstrap(suite: Suite, target: Path, options: Sequence[str]) -> None:
-    run("mmdebstrap", *options, *_apt_options(), suite, target, _mirror())
+def debootstrap(suite: Suite, target: Path, options: Sequence[str], runs: Arch = "amd64") -> None:
+    """Run mmdebstrap. `runs` is the architecture of the programs that it has to execute."""
+    run(*emulation(runs), "mmdebstrap", *options, *_apt_options(), suite, target, _mirror())
 
 
 def _mirror() -> str:

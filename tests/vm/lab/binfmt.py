@@ -1,0 +1,39 @@
+"""Runs armhf programs on the host under qemu-user, without changing the host.
+
+From Linux 6.7 on, a user namespace has a binfmt_misc of its own. qemu-arm is registered in a new
+one for each command, and the registration ends with it.
+"""
+
+from typing import Literal
+
+Arch = Literal["amd64", "armhf"]
+
+# The new namespace keeps every user and group id. Only a process outside it may write such a map,
+# and unshare's own options would need a range in /etc/subuid even for root.
+_UNSHARE = """
+(
+    while [ /proc/$$/ns/user -ef /proc/self/ns/user ]; do sleep 0.01; done
+    for map in uid_map gid_map; do
+        awk '{print $1, $1, $3}' /proc/self/$map >/proc/$$/$map || kill $$
+    done
+) &
+exec unshare --user --mount sh -ec '
+    until grep -q . /proc/self/gid_map; do sleep 0.01; done
+    exec "$@"' sh "$@"
+"""
+# Debian's entry has the flag F: the kernel opens qemu-arm at once, so it also works in a chroot.
+_REGISTER = """
+if ! mount -t binfmt_misc binfmt /proc/sys/fs/binfmt_misc; then
+    echo "Running armhf programs needs binfmt_misc in a user namespace: Linux 6.7 or later." >&2
+    exit 1
+fi
+cat /usr/lib/binfmt.d/qemu-arm.conf >/proc/sys/fs/binfmt_misc/register
+exec "$@"
+"""
+
+
+def emulation(arch: Arch) -> tuple[str, ...]:
+    """Return the prefix that lets a command, and its children, run programs built for `arch`."""
+    if arch == "amd64":
+        return ()
+    return "sh", "-ec", _UNSHARE, "sh", "sh", "-ec", _REGISTER, "sh"
