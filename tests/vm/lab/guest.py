@@ -1,5 +1,6 @@
 """What every emulated board does: boot, run a command, and hand back its output and files."""
 
+import subprocess
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,6 +54,23 @@ class Guest(ABC):
     @abstractmethod
     def _run(self) -> None:
         """Run QEMU until the job has ended, with its console in the job's folder."""
+
+    def _run_qemu(self, *command: str | Path) -> None:
+        """Run QEMU until the guest powers off, with the job's folder shared over 9p."""
+        console = ("-serial", f"file:{self._job / 'console'}")
+        job = ("-virtfs", f"local,path={self._job},mount_tag=job,security_model=none")
+        try:
+            qemu = subprocess.run(
+                [*WITH_THE_LAB, *command, *console, *job],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                timeout=self._machine.limit_s,
+            )
+        except subprocess.TimeoutExpired:
+            raise self._crash(f"was still running after {self._machine.limit_s} s") from None
+        if qemu.returncode:
+            raise self._crash(f"lost QEMU, which exited with {qemu.returncode}: {qemu.stderr}")
 
     def _read(self, name: str) -> str:
         return (self._job / name).read_text(errors="replace")

@@ -6,18 +6,19 @@ from .host import VM, cached
 from .native import run_in_root
 from .roots import Suite, guest_root
 
-_BUILD = """
-kernel=$(ls /lib/modules)
-mkdir -p /initrd/bin /initrd/dev /initrd/modules /initrd/new
+_BUILD_WIRE = """
 cp -r /vm/wire /wire
-make -s -C "/lib/modules/$kernel/build" M=/wire KCFLAGS=-Werror modules
+make -s -C /lib/modules/*/build M=/wire KCFLAGS=-Werror modules
+"""
+_PACK = """
+mkdir -p /initrd/bin /initrd/dev /initrd/modules /initrd/new
 cd /initrd
-cp /bin/busybox bin/
+cp {root}/bin/busybox bin/
 install /vm/guest/init init
 number=10
-for module in $(modprobe -S "$kernel" -a --show-depends nfit nd_pmem crc32c_generic ext4 \
-    virtio_pci 9pnet_virtio 9p evdev uinput | awk '$1 == "insmod" && !seen[$2]++ {print $2}') \
-    /wire/wire.ko
+for module in $(modprobe -d {root} -S "$(ls {root}/lib/modules)" -a --show-depends {modules} \\
+    nd_pmem crc32c_generic ext4 virtio_pci 9pnet_virtio 9p evdev uinput |
+    awk '$1 == "insmod" && !seen[$2]++ {{print $2}}') {files}
 do
     number=$((number + 1))
     xzcat -f "$module" > "modules/$number.ko"
@@ -26,10 +27,20 @@ find . | cpio --quiet -o -H newc > /out/initrd
 """
 
 
+def pack_script(root: str, modules: str, files: str = "") -> str:
+    """Return a script that writes /out/initrd, with the busybox and the modules found in `root`.
+
+    Beyond the modules that every guest needs, it adds `modules` by name and `files` by path.
+    """
+    return _PACK.format(root=root, modules=modules, files=files)
+
+
 def initrd(suite: Suite) -> Path:
+    script = _BUILD_WIRE + pack_script("/", "nfit", "/wire/wire.ko")
+
     def build(folder: Path) -> None:
-        run_in_root(suite, _BUILD, {"/vm": VM, "/out": folder})
+        run_in_root(suite, script, {"/vm": VM, "/out": folder})
 
     sources = [(VM / name).read_text() for name in ("wire/wire.c", "wire/Kbuild", "guest/init")]
-    recipe = repr((guest_root(suite).kernel, _BUILD, sources))
+    recipe = repr((guest_root(suite).kernel, script, sources))
     return cached(f"{suite}-initrd", recipe, build) / "initrd"

@@ -27,7 +27,7 @@ class Machine:
     name: str
     folder: str
     """Its tests are tests/vm/FOLDER/test_*.py."""
-    board: Literal["pc", "raspi3"] = "pc"
+    board: Literal["pc", "raspi3", "virt"] = "pc"
     suite: Suite = "trixie"
     init: Literal["shell", "systemd"] = "shell"
     timing: Timing = Timing.FAST

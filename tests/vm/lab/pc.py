@@ -1,10 +1,9 @@
 """An x86-64 guest under QEMU's software emulation, with the wire module for pins."""
 
 import re
-import subprocess
 from pathlib import Path
 
-from .guest import WITH_THE_LAB, Guest
+from .guest import Guest
 from .host import run
 from .initrd import initrd
 from .layers import root_disk
@@ -36,23 +35,9 @@ class Pc(Guest):
         # Linux patches its own code by way of a breakpoint. With two CPUs, QEMU now and then runs
         # its translation of one that is gone, and the kernel dies of that.
         for _ in range(3 if self._machine.timing is Timing.HOSTILE else 1):
-            self._run_once()
+            self._run_qemu(*self._command())
             if "Oops: int3" not in self._read("console"):
                 break
-
-    def _run_once(self) -> None:
-        try:
-            qemu = subprocess.run(
-                self._command(),
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                text=True,
-                timeout=self._machine.limit_s,
-            )
-        except subprocess.TimeoutExpired:
-            raise self._crash(f"was still running after {self._machine.limit_s} s") from None
-        if qemu.returncode:
-            raise self._crash(f"lost QEMU, which exited with {qemu.returncode}: {qemu.stderr}")
 
     def _command(self) -> list[str | Path]:
         machine = self._machine
@@ -60,17 +45,15 @@ class Pc(Guest):
         options += f" {machine.boots[self._boots_done]}"
         keep = len(machine.boots) > 1
         return [
-            *(*WITH_THE_LAB, "qemu-system-x86_64"),
+            "qemu-system-x86_64",
             *("-accel", "tcg", "-machine", "pc,nvdimm=on"),
             *("-m", f"{machine.memory_gb}G,slots=2,maxmem=8G"),
             *machine.timing.value.split(),
             *("-nodefaults", "-display", "none", "-no-reboot"),
             *("-vga", "std" if machine.display else "none"),
-            *("-serial", f"file:{self._job / 'console'}"),
             *("-kernel", self._root.kernel, "-initrd", self._initrd, "-append", options),
             *_disk("root", self._folder / "root" if keep else self._disk, keep),
             *_disk("checkout", self._folder / "checkout", keep),
-            *("-virtfs", f"local,path={self._job},mount_tag=job,security_model=none"),
         ]
 
 

@@ -9,8 +9,9 @@ from .guest import Guest
 from .machine import Machine
 from .pc import Pc
 from .raspi import Raspi
+from .virt import Virt
 
-_BOARDS = {"pc": Pc, "raspi3": Raspi}
+_BOARDS = {"pc": Pc, "raspi3": Raspi, "virt": Virt}
 
 
 @contextmanager
