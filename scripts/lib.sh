@@ -53,6 +53,11 @@ need_lab() {
         python3 qemu-system-arm qemu-system-x86 uidmap
 }
 
+# need_arm_lab: install what only the machine `arm` needs.
+need_arm_lab() {
+    need_packages device-tree-compiler qemu-user-static
+}
+
 # need_venv [EXTRAS]: install this project into .venv (pip's editable mode), and put .venv/bin on
 # PATH. EXTRAS names groups of optional dependencies, such as "test".
 need_venv() {
