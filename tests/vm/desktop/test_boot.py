@@ -1,14 +1,18 @@
 """The state that the boot left. This file's name makes it the first to run."""
 
+import pytest
+
 from tests.vm.guest.desk import Device, settle
 from tests.vm.guest.system import run
 
 
+@pytest.mark.system
 def test_dkms_built_the_module_for_this_kernel():
     kernel = run("uname", "-r").strip()
     assert f"/{kernel}/updates/dkms/wled-backlight.ko" in run("modinfo", "-n", "wled-backlight")
 
 
+@pytest.mark.system
 def test_the_device_appears_at_boot_and_systemd_backlight_leaves_it_alone(pin):
     settle(60)
     pin.assert_at(8)

@@ -31,6 +31,7 @@ NETLINK_KOBJECT_UEVENT = 15
 panel = Device()
 
 
+@pytest.mark.system
 def test_brightnessctl_and_light_change_the_pin(pin):
     run("brightnessctl", "set", "+10%", user=MEMBER)
     settle()
@@ -41,6 +42,7 @@ def test_brightnessctl_and_light_change_the_pin(pin):
     assert read("Brightness") == 4
 
 
+@pytest.mark.system
 def test_logind_changes_the_pin_for_a_session_on_the_seat(pin):
     run("systemctl", "stop", "getty@tty1")
     run(
@@ -53,6 +55,7 @@ def test_logind_changes_the_pin_for_a_session_on_the_seat(pin):
     pin.assert_at(13)
 
 
+@pytest.mark.system
 def test_wledctl_shows_in_sysfs_with_a_notification_and_no_echo(pin):
     writes = read("Statistics")["writes"]
     with (
@@ -73,6 +76,7 @@ def test_wledctl_shows_in_sysfs_with_a_notification_and_no_echo(pin):
     assert wake_ups_in(9) <= 4
 
 
+@pytest.mark.system
 def test_1000_quick_writes_are_never_pulled_back_and_end_on_the_last(pin):
     with (panel.path / "brightness").open("r+b", buffering=0) as file:
         for n in range(1000):
@@ -98,6 +102,7 @@ def test_a_slider_stays_put_while_the_chip_fades(pin):
     assert panel.levels == (12, 12)
 
 
+@pytest.mark.system
 def test_bl_power_keeps_the_light_dark_until_it_or_another_route_says_otherwise(pin):
     panel["bl_power"] = 4
     pin.assert_at(0)
@@ -212,6 +217,7 @@ def test_a_lifted_light_shows_where_it_is():
     duo.assert_at(0, 1)
 
 
+@pytest.mark.system
 def test_the_device_outlives_the_daemon_and_keeps_a_write_for_it(pin):
     with (panel.path / "brightness").open() as file:
         run("systemctl", "stop", "wled-daemon")
@@ -224,6 +230,7 @@ def test_the_device_outlives_the_daemon_and_keeps_a_write_for_it(pin):
         assert file.read() == "11\n"  # On a removed device this would fail.
 
 
+@pytest.mark.system
 def test_devices_follow_the_config(pin):
     def types():
         return {path.name: (path / "type").read_text().strip() for path in CLASS.iterdir()}
@@ -237,6 +244,7 @@ def test_devices_follow_the_config(pin):
     pin.assert_at(8)
 
 
+@pytest.mark.system
 def test_only_the_daemon_and_root_create_devices_and_only_video_writes_to_them():
     run("test", "-w", NODE, user="wled-daemon")
     assert "Permission denied" in refused("tee", NODE, user=MEMBER)
@@ -245,6 +253,7 @@ def test_only_the_daemon_and_root_create_devices_and_only_video_writes_to_them()
         assert "Permission denied" in refused("tee", panel.path / name, user=OUTSIDER)
 
 
+@pytest.mark.system
 def test_the_module_refuses_malformed_records():
     def record(name=b"other", kind=1, top=16, brightness=8, actual=8):
         return struct.pack("=32s6I", name, kind, top, brightness, actual, 0, 0)

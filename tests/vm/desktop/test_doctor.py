@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.vm.guest.desk import configure, load_module
 from tests.vm.guest.system import attempt, run
 
@@ -10,6 +12,7 @@ def slider_and_keys():
     return found["slider"], found["keys"]
 
 
+@pytest.mark.system
 def test_doctor_names_the_route_and_warns_of_double_steps(with_module, plug_in):
     assert slider_and_keys() == (
         "ok: /sys/class/backlight/panel",

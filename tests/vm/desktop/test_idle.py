@@ -46,6 +46,7 @@ def screen(plug_in, with_module):
     return screen
 
 
+@pytest.mark.system
 def test_a_panel_dims_goes_dark_and_wakes_and_the_waking_tap_presses_nothing(pin, screen):
     settle(55)
     pin.assert_at(8)
@@ -67,6 +68,7 @@ def test_a_panel_dims_goes_dark_and_wakes_and_the_waking_tap_presses_nothing(pin
     assert screen.node in doctor_on_idle()
 
 
+@pytest.mark.system
 def test_a_finger_that_is_down_when_the_panel_sleeps_is_seen_to_lift(pin, screen):
     screen.down(300, 300)
     settle(2)
@@ -91,6 +93,7 @@ def kill_and_wait():
     [lambda: set_level(8), lambda: configure(), kill_and_wait],
     ids=["a request", "a reload without the table", "a crash"],
 )
+@pytest.mark.system
 def test_nothing_stays_grabbed_or_dark_after(pin, screen, end):
     settle(TO_DARK)
     pin.assert_at(0)
@@ -200,6 +203,7 @@ def test_a_desktop_does_not_choose_the_dimmed_level_by_accident(pin):
     pin.assert_at(9)
 
 
+@pytest.mark.system
 def test_an_idle_inhibitor_holds_dimming_off(pin):
     configure(IDLE)
     with subprocess.Popen(["systemd-inhibit", "--what=idle", "cat"], stdin=subprocess.PIPE):
@@ -225,6 +229,7 @@ def motion():
     (gpio / "unexport").write_text(number)
 
 
+@pytest.mark.system
 def test_a_wake_line_is_activity_for_as_long_as_it_is_high(pin, motion):
     configure(IDLE + 'wake_line = "AUX_LOOP"')
     settle(TO_DARK)
@@ -252,6 +257,7 @@ def test_a_wake_line_can_be_active_low(pin, motion):
 
 
 @pytest.mark.parametrize("display", ["true", '"Virtual-1"'])
+@pytest.mark.system
 def test_a_blanked_display_is_dark_and_its_compositor_gets_the_touch(pin, screen, display):
     configure(IDLE + f"follow_display = {display}")
     blank(True)
@@ -268,6 +274,7 @@ def test_a_blanked_display_is_dark_and_its_compositor_gets_the_touch(pin, screen
 
 
 @pytest.mark.parametrize("seconds_between", [0, 2])
+@pytest.mark.system
 def test_a_blanked_display_that_drops_its_hot_plug_stays_dark(pin, seconds_between):
     (status,) = Path("/sys/class/drm").glob("card*-Virtual-1/status")
     configure("[idle]\nfollow_display = true")

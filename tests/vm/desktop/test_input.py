@@ -46,6 +46,7 @@ def dark_panel(plug_in, pin):
     return plug
 
 
+@pytest.mark.system
 def test_a_panel_whose_touchscreen_another_program_has_grabbed_stays_lit(pin, dark_panel):
     screen = dark_panel()
     wake(pin)
@@ -229,6 +230,7 @@ def test_a_stuck_contact_does_not_let_the_waking_touch_through(pin, dark_panel):
 
 
 @pytest.mark.parametrize("held_s", [1, 20])
+@pytest.mark.system
 def test_a_key_of_the_touchscreen_that_is_down_at_the_grab_is_released(pin, dark_panel, held_s):
     screen = dark_panel(e.KEY_HOMEPAGE)
     wake(pin)
@@ -273,6 +275,7 @@ def test_axes_past_those_of_a_finger_do_not_leave_the_touchscreen_grabbed(pin, d
     assert screen.application.presses() == [(e.ABS_MT_TRACKING_ID, 5)]
 
 
+@pytest.mark.system
 def test_a_touchscreen_that_the_daemon_may_only_read_is_swallowed_too(pin, plug_in):
     screen = plug_in(kind=Touchscreen)
     Path(screen.node).chmod(0o640)
@@ -286,6 +289,7 @@ def test_a_touchscreen_that_the_daemon_may_only_read_is_swallowed_too(pin, plug_
         assert application.presses() == []
 
 
+@pytest.mark.system
 def test_a_touchscreen_can_be_unplugged_under_the_waking_finger(pin, dark_panel):
     screen = dark_panel()
     screen.down(1, 1)

@@ -36,6 +36,7 @@ def daemon_stalled():
         os.kill(pid, signal.SIGCONT)
 
 
+@pytest.mark.system
 def test_a_keyboard_plugged_in_later_steps_once_for_each_press(pin, plug_in):
     keyboard = plug_in()
     for key, ma in ((UP, 16), (UP, 18), (DOWN, 16)):
@@ -86,6 +87,7 @@ def test_up_turns_a_dark_light_on_and_down_does_not(pin, plug_in):
     pin.assert_at(8)
 
 
+@pytest.mark.system
 def test_the_daemon_receives_no_other_key_and_takes_none_from_others(pin, plug_in):
     keyboard = plug_in()
     plug_in((ecodes.KEY_A,))
@@ -106,6 +108,7 @@ def test_the_daemon_receives_no_other_key_and_takes_none_from_others(pin, plug_i
     assert bytes_read_during_100_presses(UP) >= 200 * event_bytes
 
 
+@pytest.mark.system
 def test_unplugging_with_the_key_down_ends_the_repeats(pin, plug_in):
     keyboard = plug_in()
     keyboard.send(UP, 1)
@@ -119,6 +122,7 @@ def test_unplugging_with_the_key_down_ends_the_repeats(pin, plug_in):
     pin.assert_at(10)
 
 
+@pytest.mark.system
 def test_a_keyboard_swapped_for_another_under_the_same_node_is_read(pin, plug_in):
     first = plug_in()
     with daemon_stalled():
@@ -130,6 +134,7 @@ def test_a_keyboard_swapped_for_another_under_the_same_node_is_read(pin, plug_in
     pin.assert_at(9)
 
 
+@pytest.mark.system
 def test_a_release_lost_in_an_overflow_ends_the_repeats(pin, plug_in):
     keyboard = plug_in()
     keyboard.send(UP, 1)
@@ -188,6 +193,7 @@ def test_auto_leaves_the_keys_to_the_desktop_while_the_module_is_loaded(pin, plu
     pin.assert_at(10)
 
 
+@pytest.mark.system
 def test_without_permission_there_is_one_warning_and_the_rest_works(pin, plug_in):
     def warnings():
         """Apart from those that other tests cause by grabbing a device."""

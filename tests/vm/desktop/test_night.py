@@ -39,6 +39,7 @@ def test_an_office_panel_is_dark_in_the_evening_and_at_the_weekend(pin, plug_in)
             assert pin.look() == (0,) and pin.edges == []
 
 
+@pytest.mark.system
 def test_the_cap_comes_and_goes_on_time_and_when_the_clock_is_set(pin):
     set_clock(21.98)
     configure(NIGHT)
@@ -62,6 +63,7 @@ def test_the_cap_comes_and_goes_on_time_and_when_the_clock_is_set(pin):
     pin.assert_at(4)
 
 
+@pytest.mark.system
 def test_a_new_time_zone_counts_at_once(pin):
     set_clock(12)
     configure(NIGHT)

@@ -28,6 +28,7 @@ def sensor(ltr501, pin, without_module):
     return ltr501
 
 
+@pytest.mark.system
 def test_the_level_follows_the_curve(pin, sensor):
     for lux, level in ((1000, 16), (10, 4), (0, 4), (316, 13)):
         sensor.shine(lux)
@@ -71,6 +72,7 @@ def test_a_manual_change_stands_while_the_light_does(pin, sensor):
 
 
 @pytest.mark.parametrize("fault", [LightSensor.plug, LightSensor.answer])
+@pytest.mark.system
 def test_a_sensor_that_fails_leaves_the_level_with_one_warning_until_it_returns(pin, sensor, fault):
     warnings = len(journal("--priority=warning"))
     fault(sensor, False)
@@ -102,6 +104,7 @@ def test_a_first_reading_of_0_is_not_followed(pin, sensor):
     assert pin.edges == []
 
 
+@pytest.mark.system
 def test_a_colour_sensor_is_followed_by_its_clear_channel(pin, ltr501, without_module):
     ltr501.plug(False)
     sensor = ColourSensor()
