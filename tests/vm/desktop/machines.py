@@ -19,6 +19,7 @@ MACHINES = tuple(
     Machine(
         name,
         "desktop",
+        marks=marks,
         suite=suite,
         init="systemd",
         display=True,
@@ -26,5 +27,5 @@ MACHINES = tuple(
         prepare=_install,
         limit_s=1800,
     )
-    for name, suite in (("desktop-13", "trixie"), ("desktop-12", "bookworm"))
+    for name, suite, marks in (("desktop-13", "trixie", ""), ("desktop-12", "bookworm", "system"))
 )

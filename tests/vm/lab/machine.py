@@ -27,6 +27,8 @@ class Machine:
     name: str
     folder: str
     """Its tests are tests/vm/FOLDER/test_*.py."""
+    marks: str = ""
+    """An expression for pytest's -m that selects among those tests. If empty, all of them run."""
     board: Literal["pc", "raspi3", "virt"] = "pc"
     suite: Suite = "trixie"
     init: Literal["shell", "systemd"] = "shell"

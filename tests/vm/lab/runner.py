@@ -82,7 +82,7 @@ def _boot_and_test(report: Report, pytest_args: Sequence[str]) -> None:
             command = [
                 *("pytest", "-c", "tests/vm/pytest.ini", "--confcutdir=tests/vm"),
                 f"--junitxml=/job/files/{junit}",
-                f"tests/vm/{machine.folder}",
+                *("-m", machine.marks, f"tests/vm/{machine.folder}"),
                 *pytest_args,
             ]
             variables = (
