@@ -1,4 +1,4 @@
-"""From version 0.2.0, in use, to this one. The tests run in this order."""
+"""An upgrade from an older release, in use, to this one. The tests run in this order."""
 
 import shutil
 from pathlib import Path
@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.configs import CHECKOUT
 from tests.vm.guest.desk import Device, set_power, settle
+from tests.vm.guest.panel import Panel
 from tests.vm.guest.system import (
     CONFIG,
     FILES,
@@ -21,6 +22,7 @@ from tests.vm.guest.system import (
     unit,
 )
 
+OLD_VERSION = (FILES / "old-version").read_text()
 STATE = Path("/var/lib/wled-daemon/state.json")
 SETTINGS = """
 # Mine.
@@ -43,6 +45,11 @@ from = "22:00"
 to = "07:00"
 max_percent = 100
 """
+# Version 0.2.0 could not drive a kernel backlight.
+KERNEL_BACKLIGHT = (
+    '\n[backlight.screen]\nkernel_device = "auto"\n' if OLD_VERSION != "0.2.0" else ""
+)
+SCREEN_VALUE = 170
 
 
 def install(pattern):
@@ -53,21 +60,30 @@ def install(pattern):
 
 def test_the_upgrade_keeps_the_config_the_chip_file_and_the_levels_without_a_blink():
     settle(20)
-    assert run("wled-daemon", "--version").split() == ["wled-daemon", "0.2.0"]
-    CONFIG.write_text(SETTINGS)
+    assert run("wled-daemon", "--version").split() == ["wled-daemon", OLD_VERSION]
+    CONFIG.write_text(SETTINGS + KERNEL_BACKLIGHT)
     shutil.copytree(CHECKOUT / "config/chips", CONFIG.parent / "chips", dirs_exist_ok=True)
     run("systemctl", "reload", UNIT)
     set_level(5)
     run("wledctl", "-d", "keypad", "set", "7")
+    if KERNEL_BACKLIGHT:
+        run("wledctl", "-d", "screen", "set", SCREEN_VALUE)
     settle()
     state, process = STATE.read_text(), unit("MainPID")
 
     assert currents_during(lambda: install("wled-daemon_*.deb")) == {MA[5]}
-    assert "0.2.0" not in run("wled-daemon", "--version") and unit("MainPID") != process
-    assert (CONFIG.read_text(), STATE.read_text()) == (SETTINGS, state)
+    assert OLD_VERSION not in run("wled-daemon", "--version") and unit("MainPID") != process
+    assert (CONFIG.read_text(), STATE.read_text()) == (SETTINGS + KERNEL_BACKLIGHT, state)
     assert (read("Brightness"), read("Verification")) == (5, "kernel")
     assert run("wledctl", "-d", "keypad", "get") == "7\n"
     assert journal("--priority=warning") == []
+
+
+@pytest.mark.from_0_3_0
+def test_the_upgrade_kept_the_kernel_backlights_value_without_a_blink():
+    values = Panel().news()
+    assert set(values[values.index(SCREEN_VALUE) :]) == {SCREEN_VALUE}
+    assert run("wledctl", "-d", "screen", "get") == f"{SCREEN_VALUE}\n"
 
 
 def test_the_old_module_still_serves():
@@ -77,13 +93,30 @@ def test_the_old_module_still_serves():
     set_power(False)
     device["bl_power"] = 0
     assert currents()[-2:] == [0, MA[9]]
+
+
+@pytest.mark.from_0_2_0
+def test_the_module_is_upgraded():
+    """DKMS compiles slowly under emulation, so only one machine does this."""
     install("wled-daemon-dkms_*.deb")
 
 
 @pytest.mark.boot(2)
-def test_the_next_boot_has_the_level_and_the_new_module():
+def test_the_next_boot_has_the_level():
     settle(20)
     assert currents() == [0, MA[9]]
     assert Device().levels == (9, 9)
-    assert "0.2.0" not in run("dkms", "status")
     run("wledctl", "doctor")
+
+
+@pytest.mark.boot(2)
+@pytest.mark.from_0_2_0
+def test_the_next_boot_has_the_new_module():
+    assert OLD_VERSION not in run("dkms", "status")
+
+
+@pytest.mark.boot(2)
+@pytest.mark.from_0_3_0
+def test_the_next_boot_has_the_kernel_backlights_value():
+    assert Panel().news() == [255, SCREEN_VALUE]
+    assert not Panel().systemd_restores()
