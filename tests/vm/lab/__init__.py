@@ -1,1 +1,1 @@
-"""The host's side of the VM tests: builds guests, boots them and collects what they ran."""
+"""The lab is the host's side of the VM tests: it builds guests, boots them and collects results."""

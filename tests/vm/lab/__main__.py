@@ -1,4 +1,4 @@
-"""The lab's command line, which scripts/test calls."""
+"""Parses and runs the lab's command line, which scripts/test calls."""
 
 import argparse
 import os
@@ -56,7 +56,7 @@ def main(argv: list[str]) -> int:
     split = argv.index("--") if "--" in argv else len(argv)
     args = _parser().parse_args(argv[:split])
     become_root()
-    # What the lab writes must be readable by the guest's other users.
+    # Make the lab's files readable for all, because a guest has users other than root.
     os.umask(0o022)
     if args.action == "test":
         machines = args.machines or [machine for machine in MACHINES if machine.by_default]

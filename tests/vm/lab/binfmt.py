@@ -8,8 +8,8 @@ from typing import Literal
 
 Arch = Literal["amd64", "armhf"]
 
-# The new namespace keeps every user and group id. Only a process outside it may write such a map,
-# and unshare's own options would need a range in /etc/subuid even for root.
+# This script runs its arguments in a new user namespace that keeps every user and group id. Only a
+# process outside may write such a map, and unshare's options need /etc/subuid for it, even as root.
 _UNSHARE = """
 (
     while [ /proc/$$/ns/user -ef /proc/self/ns/user ]; do sleep 0.01; done
@@ -21,7 +21,8 @@ exec unshare --user --mount sh -ec '
     until grep -q . /proc/self/gid_map; do sleep 0.01; done
     exec "$@"' sh "$@"
 """
-# Debian's entry has the flag F: the kernel opens qemu-arm at once, so it also works in a chroot.
+# This script registers qemu-arm, and runs its arguments. Debian's entry has the flag F, with which
+# the kernel opens qemu-arm at once, so that it also works in a chroot.
 _REGISTER = """
 if ! mount -t binfmt_misc binfmt /proc/sys/fs/binfmt_misc; then
     echo "Running armhf programs needs binfmt_misc in a user namespace: Linux 6.7 or later." >&2

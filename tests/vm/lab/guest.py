@@ -1,4 +1,4 @@
-"""What every emulated board does: boot, run a command, and hand back its output and files."""
+"""Defines what every emulated board does: boot, run a script, and return its output and files."""
 
 import subprocess
 from abc import ABC, abstractmethod
@@ -8,18 +8,24 @@ from pathlib import Path
 from .host import LabError
 from .machine import Machine
 
-# QEMU ends with the lab, even if the lab is killed.
+# This prefix makes the kernel kill a command, such as QEMU, when the lab ends or is killed.
 WITH_THE_LAB = ("setpriv", "--pdeathsig", "KILL")
 
 
 @dataclass(frozen=True)
 class Result:
+    """Holds the exit status and the output of a script that ran in a guest."""
+
     status: int
     output: str
 
 
 class Guest(ABC):
-    """The guest runs /job/run, and leaves /job/output and /job/status."""
+    """A guest is one virtual machine under QEMU. Each board has a subclass.
+
+    The host and the guest talk through the folder /job: the guest runs the script /job/run, and
+    writes /job/output and /job/status.
+    """
 
     def __init__(self, machine: Machine, folder: Path) -> None:
         self._machine = machine
@@ -27,7 +33,7 @@ class Guest(ABC):
         self._job = folder / "job"
         self._boots_done = 0
         self.files = self._job / "files"
-        """The guest's /job/files."""
+        """This folder of the host is /job/files in the guest."""
 
         self.files.mkdir(parents=True)
         self._stage()
@@ -49,11 +55,11 @@ class Guest(ABC):
 
     @abstractmethod
     def _stage(self) -> None:
-        """Get the working tree ready for this guest."""
+        """Prepare the files that this guest boots from, with a copy of the working tree."""
 
     @abstractmethod
     def _run(self) -> None:
-        """Run QEMU until the job has ended, with its console in the job's folder."""
+        """Run QEMU until /job/run has ended, and save the guest's console as /job/console."""
 
     def _run_qemu(self, *command: str | Path) -> None:
         """Run QEMU until the guest powers off, with the job's folder shared over 9p."""
@@ -76,6 +82,7 @@ class Guest(ABC):
         return (self._job / name).read_text(errors="replace")
 
     def _crash(self, what: str) -> LabError:
+        """Return an error that says `what` happened, with the output and the console's end."""
         console = "\n".join(self._read("console").splitlines()[-100:])
         return LabError(
             f"{self._machine.name} {what}\n{self._read('output')}\n--- console ---\n{console}"

@@ -1,4 +1,4 @@
-"""What the lab needs from the host: commands, root rights, a cache and the checkout."""
+"""Gives the lab what it needs from the host: commands, root rights, a cache and the checkout."""
 
 import fcntl
 import hashlib
@@ -16,11 +16,11 @@ _ROOT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin"
 
 
 class LabError(Exception):
-    """The lab could not do its work, as opposed to a test that failed."""
+    """The lab could not build or run a guest. A test that fails does not raise this."""
 
 
 def run(*command: str | Path) -> str:
-    """Run a command and return its output, which is otherwise shown only if it fails."""
+    """Run a command on the host and return its output. If it fails, raise LabError with that."""
     result = subprocess.run(
         command,
         stdin=subprocess.DEVNULL,
@@ -51,13 +51,17 @@ def become_root() -> None:
 
 
 def cached(name: str, recipe: str, build: Callable[[Path], None]) -> Path:
-    """Return the folder that `build` fills, building it once for each recipe."""
+    """Return a folder in the cache, and call `build` to fill it if it is not there yet.
+
+    `recipe` is any text that the contents depend on. A different recipe gives a different folder.
+    """
     folder = CACHE / f"{name}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}"
     CACHE.mkdir(parents=True, exist_ok=True)
     with folder.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
-            sys.stderr.write(f"Building {folder}\n")  # In one piece: two may start at once.
+            # Write the line in one call, so that it cannot mix with that of another thread.
+            sys.stderr.write(f"Building {folder}\n")
             partial = folder.with_suffix(".partial")
             run("rm", "-rf", "--one-file-system", partial)
             partial.mkdir()

@@ -1,4 +1,4 @@
-"""The initrd: the wire module built for the guest's kernel, and what mounts the disks."""
+"""Builds initrds, which hold busybox, kernel modules, and guest/init to mount the disks."""
 
 from pathlib import Path
 
@@ -36,6 +36,7 @@ def pack_script(root: str, modules: str, files: str = "") -> str:
 
 
 def initrd(suite: Suite) -> Path:
+    """Return the PC's cached initrd, with the lab's `wire` module built for the suite's kernel."""
     script = _BUILD_WIRE + pack_script("/", "nfit", "/wire/wire.ko")
 
     def build(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Disk images of a guest root with further packages, such as a desktop, installed on top."""
+"""Builds disk images of a guest root with further packages, such as a desktop, installed."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,13 +15,16 @@ DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \\
     -o Dpkg::Options::=--force-unsafe-io e2fsprogs {packages}
 apt-get distclean
 rm -f /usr/sbin/policy-rc.d /etc/systemd/system/timers.target.wants/*
-mount --bind / /mnt  # The root alone, without /dev, /proc and /out.
+mount --bind / /mnt  # This shows the root without the mounts /dev, /proc and /out.
 mke2fs -q -t ext4 -b 4096 -L root -d /mnt /out/disk 3G
 """
 
 
 def root_disk(suite: Suite, packages: Sequence[str]) -> Path:
-    """It is never written to. Without packages, it is the root's own."""
+    """Return the cached disk image of the suite's root with `packages` installed.
+
+    Machines share the image, so it must never be written to. Without packages, it is `Root.disk`.
+    """
     root = guest_root(suite)
     if not packages:
         return root.disk

@@ -1,4 +1,4 @@
-"""What can be said about a machine. Each folder of tests declares its own in machines.py."""
+"""Defines the settings of a test machine. Each folder of tests lists its own in machines.py."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,10 @@ from .roots import Suite
 
 
 class Timing(Enum):
-    """QEMU's options for how guest time passes.
+    """Each value holds the QEMU options that decide how time passes in a guest.
 
-    With -icount it is a count of instructions, of 2^shift ns each, however busy the host is.
+    With -icount, each instruction takes 2^shift ns of guest time, however busy the host is.
+    HOSTILE has two CPUs in real time, so a busy host stalls the guest at random.
     """
 
     FAST = "-icount shift=0,sleep=off"
@@ -24,27 +25,32 @@ class Timing(Enum):
 
 @dataclass(frozen=True)
 class Machine:
+    """A machine describes a guest to boot, and the tests to run in it."""
+
     name: str
     folder: str
-    """Its tests are tests/vm/FOLDER/test_*.py."""
+    """The machine runs the tests in tests/vm/FOLDER/test_*.py."""
     marks: str = ""
-    """An expression for pytest's -m that selects among those tests. If empty, all of them run."""
+    """This expression for pytest's -m selects among the folder's tests. If empty, all run."""
     board: Literal["pc", "raspi3", "virt"] = "pc"
     suite: Suite = "trixie"
     init: Literal["shell", "systemd"] = "shell"
     timing: Timing = Timing.FAST
     display: bool = False
-    """Whether it has a graphics card, with one connector."""
+    """If true, the guest has a graphics card with one connector."""
     packages: tuple[str, ...] = ()
-    """Debian packages that it has beyond those of its suite's root."""
+    """These Debian packages are installed in addition to those of the suite's root."""
     memory_gb: int = 1
     working_tree: bool = True
-    """Whether the working tree's commands are on PATH, and its package on Python's path."""
+    """If true, the working tree's commands are on PATH, and its package is on Python's path."""
     prepare: Callable[["Machine", Path], object] | None = None
-    """Runs on the host first. What it leaves in the folder is in the guest's /job/files."""
+    """The host calls this before the first boot, to fill the folder that becomes /job/files."""
     boots: tuple[str, ...] = ("",)
-    """Further kernel options for each start from the same disk. See `@pytest.mark.boot(N)`."""
+    """The guest boots once for each entry, from the same disk, with those further kernel options.
+
+    A test runs in the first boot, unless `@pytest.mark.boot(N)` names another.
+    """
     limit_s: int = 600
-    """Wall time for each boot."""
+    """The machine fails if one boot takes more than this many seconds of the host's time."""
     by_default: bool = True
-    """Whether it is run when the command line names no machine."""
+    """If true, the machine runs when the command line names no machine."""

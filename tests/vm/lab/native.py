@@ -1,4 +1,7 @@
-"""Commands that run at full speed, on the host's kernel, in a throw-away view of a guest root."""
+"""Runs scripts without a VM, in a chroot on a throw-away overlay of a guest's root file system.
+
+They use the host's kernel, so an amd64 root runs at full speed. An armhf root needs qemu-user.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -29,9 +32,9 @@ exec chroot view env -i PATH="$PATH" HOME=/root LANG=C.UTF-8 sh -ec "$script"
 def run_in_root(
     suite: Suite, script: str, folders: Mapping[str, Path], arch: Arch = "amd64"
 ) -> str:
-    """Run a shell script and return its output. Only what it writes to `folders` is kept.
+    """Run a shell script in the suite's root, and return its output.
 
-    `folders` maps paths in the guest root to folders of the host.
+    `folders` maps paths in the guest root to folders of the host. Only writes to those are kept.
     """
     tree = guest_root(suite, arch).tree
     binds = [part for inside, outside in folders.items() for part in (inside, outside.resolve())]
@@ -41,7 +44,10 @@ def run_in_root(
 
 
 def run_native(suite: Suite, script: str, out: Path, arch: Arch = "amd64") -> str:
-    """Run a shell script in /checkout, a copy of the working tree, with `out` at /out."""
+    """Run a shell script in the suite's root, and return its output.
+
+    It starts in /checkout, a copy of the working tree. The host's folder `out` is mounted at /out.
+    """
     out.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix="wled-lab-") as checkout:
         copy_checkout(Path(checkout))

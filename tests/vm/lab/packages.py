@@ -1,4 +1,4 @@
-"""The Debian packages, as scripts/build-deb builds them on a release. Machines share one build."""
+"""Builds the Debian packages with scripts/build-deb in a guest root, and installs them."""
 
 import threading
 from functools import cache
@@ -28,28 +28,36 @@ _LOCKS = {(suite, arch): threading.Lock() for suite in get_args(Suite) for arch 
 
 
 def copy_packages(suite: Suite, folder: Path, arch: Arch = "amd64") -> None:
+    """Copy the working tree's packages into `folder`. Machines share one build of them."""
     with _LOCKS[suite, arch]:
         built = Path(_build(suite, arch).name)
     run("cp", *built.glob("*.deb"), folder)
 
 
 def install_packages(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
+    """Build the working tree's packages, and pass them to `install_into_root`."""
     copy_packages(suite, folder)
     install_into_root(suite, folder, packages, more)
 
 
 def install_into_root(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
-    """Install them unemulated, and set up a panel. The guest boots with every file that changed."""
+    """Make a guest boot with packages installed and a panel set up, without emulating apt.
+
+    `packages` is a shell pattern for files in `folder`. They are installed in a chroot, where the
+    script `more` runs next. The guest gets every file that changed.
+    """
     run_native(suite, _INSTALL.format(packages=packages, more=more), folder)
-    (folder / "root").rename(folder.with_name("root"))  # The guest copies that over its own.
+    # Move the changed files to /job/root, which guest/init copies over the guest's root.
+    (folder / "root").rename(folder.with_name("root"))
 
 
 @cache
 def _build(suite: Suite, arch: Arch) -> TemporaryDirectory[str]:
-    """The folder lasts until the lab exits."""
+    """Build the packages once, and return their folder, which lasts until the lab exits."""
     folder = TemporaryDirectory(prefix="wled-lab-")
     if suite == "bookworm":
-        # On the host, whose pip knows the way to its index.
+        # Debian 12's package includes gpiod 2. Download its source on the host, because only
+        # the host's pip is configured to reach a package index.
         fetch = CHECKOUT / "scripts/fetch-gpiod"
         download = cached("gpiod", fetch.read_text(), lambda target: run(fetch, target))
         run("cp", *download.iterdir(), folder.name)

@@ -1,4 +1,4 @@
-"""An x86-64 guest under QEMU's software emulation, with the wire module for pins."""
+"""Boots an x86-64 guest under QEMU's software emulation. The `wire` module provides its pins."""
 
 import re
 from pathlib import Path
@@ -14,12 +14,13 @@ from .staging import stage
 _KERNEL_OPTIONS = (
     "console=ttyS0 quiet panic=-1 oops=panic mitigations=off no_timer_check cryptomgr.notests"
     " tsc=reliable systemd.getty_auto=no"
-    " norandmaps"  # QEMU translates a library anew for each address at which it is loaded.
+    # Load libraries at fixed addresses, because QEMU translates one anew for each address.
+    " norandmaps"
 )
 
 
 class Pc(Guest):
-    """Its disks last from one boot to the next."""
+    """This guest is an emulated PC. What it writes to its disks lasts from boot to boot."""
 
     def _stage(self) -> None:
         machine, folder = self._machine, self._folder
@@ -32,8 +33,8 @@ class Pc(Guest):
             run("cp", "--sparse=always", self._disk, folder / "root")
 
     def _run(self) -> None:
-        # Linux patches its own code by way of a breakpoint. With two CPUs, QEMU now and then runs
-        # its translation of one that is gone, and the kernel dies of that.
+        # Boot a guest with two CPUs again if a fault of QEMU kills its kernel. Linux patches its
+        # own code with temporary breakpoints (int3), and QEMU sometimes runs one that is gone.
         for _ in range(3 if self._machine.timing is Timing.HOSTILE else 1):
             self._run_qemu(*self._command())
             if "Oops: int3" not in self._read("console"):
@@ -58,7 +59,7 @@ class Pc(Guest):
 
 
 def _disk(name: str, image: Path, keep: bool) -> list[str]:
-    """Attach an image as persistent memory.
+    """Return QEMU's options that attach an image as persistent memory. `keep` saves the writes.
 
     The guest never waits for memory. It would go idle waiting for a block device, and with
     sleep=off its clock would then leap to the next timer, which may be a test's time limit.
@@ -71,9 +72,9 @@ def _disk(name: str, image: Path, keep: bool) -> list[str]:
 
 
 def _tsc_khz(machine: Machine) -> int:
-    """The rate of the guest's TSC, which its kernel may fail to measure on a busy host."""
+    """Return the rate of the guest's TSC, which its kernel may fail to measure on a busy host."""
     if machine.timing is not Timing.HOSTILE:
         return 1_000_000
-    # Without -icount it is the host's TSC, and on x86 BogoMIPS are twice that in MHz.
+    # Without -icount the guest has the host's TSC, whose rate in MHz is half the BogoMIPS.
     bogomips = re.findall(r"bogomips\s*: ([\d.]+)", Path("/proc/cpuinfo").read_text())
     return round(float(bogomips[0]) * 500)

@@ -1,4 +1,4 @@
-"""Makes the guest that a machine asks for."""
+"""Creates the guest for a machine, with the class of the machine's board."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,5 +16,6 @@ _BOARDS = {"pc": Pc, "raspi3": Raspi, "virt": Virt}
 
 @contextmanager
 def new_guest(machine: Machine) -> Iterator[Guest]:
+    """Yield a guest that is ready to boot, and delete its files afterwards."""
     with TemporaryDirectory(prefix="wled-lab-") as folder:
         yield _BOARDS[machine.board](machine, Path(folder))

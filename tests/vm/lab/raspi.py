@@ -1,7 +1,7 @@
-"""QEMU's Raspberry Pi 3, with Debian's arm64 kernel, its GPIO driver and its device tree.
+"""Boots QEMU's Raspberry Pi 3, with Debian's arm64 kernel, its GPIO driver and its device tree.
 
-All of the guest is in its initramfs. It has no way to share a folder with the host, so /job comes
-back as an archive, printed on the console.
+The guest's whole file system is its initramfs. The board cannot share a folder with the host, so
+the guest returns /job by printing an archive of it on the console.
 """
 
 import base64
@@ -28,7 +28,8 @@ _OPTIONS = (
     "--architectures=arm64",
     f"--include={' '.join(_PACKAGES)}",
 )
-# The packages are only unpacked, so this does what their scripts would have done.
+# This script turns the unpacked packages into a root, a kernel and a device tree. The packages' own
+# install scripts never run, so it does the part of their work that the guest needs.
 _FINISH = """
 cd "$1"
 mkdir -p tree/usr/bin tree/usr/lib tree/usr/sbin
@@ -68,7 +69,10 @@ class Raspi(Guest):
         run("sh", "-ec", _PACK, "sh", folder / "tree", folder / "initrd")
 
     def _compile(self, tree: Path, pattern: str) -> None:
-        """Bytecode is the same on every CPU, and the PC's root has the same Python."""
+        """Compile the Python files under `pattern` in `tree` to bytecode, without emulation.
+
+        The PC's root can do that: it has the same Python, and bytecode is the same on every CPU.
+        """
         run_in_root(self._machine.suite, _COMPILE.format(pattern), {"/pi": tree})
 
     def _run(self) -> None:
@@ -90,7 +94,10 @@ class Raspi(Guest):
             run("tar", "-xzf", self._folder / "job.tar", "-C", self._job)
 
     def _read_console(self, command: list[str | Path]) -> bytes:
-        """Until the job has ended. The board cannot be powered off."""
+        """Run QEMU, save its console, and return the archive of /job that the guest prints.
+
+        The board cannot power itself off, so this stops QEMU when the job has ended.
+        """
         pipes = {
             "stdin": subprocess.DEVNULL,
             "stdout": subprocess.PIPE,

@@ -1,10 +1,12 @@
-"""Parts of machines that several folders of tests share."""
+"""Holds the set-up steps that the machines of several test folders share."""
 
 from pathlib import Path
 
 from .machine import Machine
 from .packages import install_packages
 
+# This script for `install_packages` builds lab_display, the lab's backlight driver, and has it
+# loaded at boot. It also resets the daemon's config to the shipped one, which has no light.
 INSTALL_DISPLAY = """
 kernel=$(ls /lib/modules)
 cd tests/vm/display
@@ -18,11 +20,12 @@ cp /usr/share/wled-daemon/config.toml /etc/wled-daemon/
 
 
 def install(machine: Machine, folder: Path) -> None:
+    """Install wled-daemon and wled-daemon-dkms. This is a `prepare` function for a machine."""
     install_packages(machine.suite, folder, "*.deb")
 
 
 def session_machine(name: str, packages: str) -> Machine:
-    """Its tests are in the folder of its name."""
+    """Return a machine for a desktop made of `packages`. Its tests are in tests/vm/`name`."""
     return Machine(
         name,
         name,

@@ -1,4 +1,4 @@
-"""The guests' root file systems, each with its own kernel and headers."""
+"""Builds the guests' root file systems. An amd64 root includes its kernel and the headers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _UNUSED_MODULES = (
 )
 _HOOKS = (
     '--customize-hook=echo guest > "$1/etc/hostname"',
-    # Guest time leaps while the guest is idle, so daily timers would fire in the middle of tests.
+    # Disable systemd's timers. An idle guest's clock leaps, so daily ones would fire during tests.
     '--customize-hook=rm "$1"/etc/systemd/system/timers.target.wants/*',
 )
 _AMD64_OPTIONS = (
@@ -34,7 +34,7 @@ _AMD64_OPTIONS = (
     "--architectures=amd64",
     f"--include={' '.join(_PACKAGES)}",
     *(f"--dpkgopt=path-exclude=*/modules/*/kernel/{name}/*" for name in _UNUSED_MODULES.split()),
-    # The lab makes its own initrd, and Debian's is slow to build.
+    # Disable update-initramfs: it is slow, and the lab makes its own initrd.
     '--essential-hook=chroot "$1" dpkg-divert --local --no-rename /usr/sbin/update-initramfs',
     '--essential-hook=ln -s /bin/true "$1/usr/sbin/update-initramfs"',
     *_HOOKS,
@@ -52,8 +52,8 @@ _ARMHF_OPTIONS = (
     "--variant=apt",
     "--architectures=armhf",
     f"--include={' '.join(_ARMHF_PACKAGES)}",
-    "--skip=check/qemu",  # The check needs arch-test, and looks at the host's binfmt_misc.
-    # Indexing the manual pages is slow under emulation.
+    "--skip=check/qemu",  # Skip mmdebstrap's test for emulation, which needs arch-test.
+    # Do not index the manual pages, which is slow under emulation.
     "--essential-hook=echo man-db man-db/auto-update boolean false"
     ' | chroot "$1" debconf-set-selections',
     *_HOOKS,
@@ -64,7 +64,7 @@ _DISK_SIZE = "3G"
 
 @dataclass(frozen=True)
 class Root:
-    """One root file system, as a folder and as a disk image. Neither is ever written to."""
+    """Holds one root file system, as a folder and as a disk image. Neither is ever written to."""
 
     tree: Path
     disk: Path
@@ -75,6 +75,8 @@ class Root:
 
 
 def guest_root(suite: Suite, arch: Arch = "amd64") -> Root:
+    """Return the root for a Debian release, and build it first if it is not in the cache."""
+
     def build(folder: Path) -> None:
         debootstrap(suite, folder / "tree", _OPTIONS[arch], arch)
         make_disk(folder / "tree", folder / "disk", "root", _DISK_SIZE)
@@ -97,7 +99,7 @@ def _mirror() -> str:
 
 
 def _apt_options() -> list[str]:
-    """How the host's apt reaches its mirror, such as through a proxy."""
+    """Return options that give mmdebstrap the host's apt settings, such as its proxy."""
     keys = ("http", "https", "Check-Date", "Check-Valid-Until")
     settings = run("apt-config", "dump", "--no-empty", *(f"Acquire::{key}" for key in keys))
     return [f"--aptopt={setting}" for setting in settings.splitlines()]

@@ -18,6 +18,8 @@ _NO_TESTS_COLLECTED = 5
 
 @dataclass
 class Report:
+    """Collects the results of one machine, over all its boots."""
+
     machine: Machine
     output: str = ""
     passed: int = 0
@@ -25,6 +27,7 @@ class Report:
     seconds: float = 0
 
     def add_junit(self, path: Path) -> None:
+        """Add the results in one of pytest's JUnit files. A skipped test counts as a failure."""
         for case in ElementTree.parse(path).iter("testcase"):
             faults = [item.tag for item in case if item.tag in ("failure", "error", "skipped")]
             if faults:
@@ -34,8 +37,8 @@ class Report:
 
 
 def run_tests(machines: Sequence[Machine], pytest_args: Sequence[str]) -> bool:
-    """Print each machine's output as it ends, then the totals. Return whether all passed."""
-    # A machine that runs in real time has two CPUs, and gets the host to itself.
+    """Run the machines, print each one's output and the totals, and return whether all passed."""
+    # Run each HOSTILE machine alone, because it runs in real time and needs two CPUs.
     alone = [machine for machine in machines if machine.timing is Timing.HOSTILE]
     shared = [machine for machine in machines if machine not in alone]
     reports = _run_pool(shared, _AT_ONCE, pytest_args) + _run_pool(alone, 1, pytest_args)

@@ -1,4 +1,4 @@
-"""Gets the working tree ready for a guest, natively, so that the guest has nothing to build."""
+"""Builds a copy of the working tree in a chroot, so that the slow guest has nothing to build."""
 
 import shutil
 import tomllib
@@ -14,12 +14,16 @@ from {module} import {function}
 sys.exit({function}())
 """
 _BUILD = "python3 setup.py --quiet build_ext --inplace --build-temp /tmp/o --build-lib /tmp/o"
-# A file that does not compile fails the tests that import it, and no others.
+# This compiles the Python files to bytecode. It ignores errors, so that a broken file fails only
+# the tests that import it.
 _COMPILE = "python3 -m compileall -qq /checkout || true"
 
 
 def stage(machine: Machine, tree: Path, disk: Path, overlay: Path) -> None:
-    """Write the disk for /checkout from a copy in `tree`, and fill `overlay` with files for /."""
+    """Copy the working tree to `tree`, build it, and write it to `disk`, the image of /checkout.
+
+    `overlay` receives the files that the guest copies over its root at boot.
+    """
     copy_checkout(tree)
     tree.chmod(0o755)
     script = f"cd /checkout\n{_BUILD if machine.working_tree else ''}\n{_COMPILE}"
@@ -30,7 +34,7 @@ def stage(machine: Machine, tree: Path, disk: Path, overlay: Path) -> None:
 
 
 def expose(tree: Path, overlay: Path) -> None:
-    """Add the files for / that put /checkout on Python's path, and its commands on PATH."""
+    """Add files to `overlay` that put /checkout on the guest's Python path and PATH."""
     site, folder = overlay / "usr/lib/python3/dist-packages", overlay / "usr/local/bin"
     site.mkdir(parents=True)
     (site / "checkout.pth").write_text("/checkout\n")

@@ -1,4 +1,4 @@
-"""QEMU's `virt` board, with an armhf root on Debian's arm64 kernel, as in 32-bit Raspberry Pi OS.
+"""Boots QEMU's `virt` board: an armhf root on an arm64 kernel, as in 32-bit Raspberry Pi OS.
 
 Its PL061 GPIO controller has the line EN_SET for a chip, and the line BACKLIGHT, which belongs to
 Linux's gpio-backlight driver.
@@ -19,7 +19,7 @@ _OPTIONS = (
     "--architectures=arm64",
     "--include=linux-image-arm64 busybox-static",
 )
-# The root has no modules, so the initrd loads all that the guest needs.
+# The initrd also loads these modules, because the armhf root has none.
 _MODULES = "of_pmem gpio_backlight"
 _UNPACK = """
 mkdir -p /arm64/usr/bin /arm64/usr/lib
@@ -34,7 +34,7 @@ _KERNEL_OPTIONS = (
     "console=ttyAMA0 quiet panic=-1 oops=panic mitigations=off cryptomgr.notests norandmaps"
     " numa=off systemd.getty_auto=no lab_init=systemd"
 )
-# This drop-in replaces guest/job, which insists on the x86 clock source.
+# This drop-in for job.service runs /job/run without guest/job, which requires x86's clock source.
 _JOB = """[Service]
 Environment=HOME=/root LANG=C.UTF-8
 WorkingDirectory=/checkout
@@ -46,7 +46,7 @@ _GPIO = "/pl061@9030000"
 
 
 class Virt(Guest):
-    """An ARM guest that boots with systemd. What it writes to its disks lasts for one boot.
+    """This guest is an ARM board with systemd. What it writes to its disks lasts for one boot.
 
     As on the PC, the disks are persistent memory, so that the guest never waits for them. Without
     ACPI this board has no NVDIMMs. So each image is mapped behind the RAM as a NUMA node, `mem=`
@@ -82,6 +82,7 @@ class Virt(Guest):
         put("/backlight", "default-on", "s")
 
     def _board(self) -> list[str]:
+        """Return the part of QEMU's command that decides the hardware, and so the device tree."""
         ram = self._machine.memory_gb << 30
         sizes = [disk.stat().st_size for disk in self._disks]
         backends = [f"memory-backend-ram,size={ram}"] + [
