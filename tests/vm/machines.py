@@ -1,4 +1,4 @@
-"""Every machine that a folder's machines.py declares, those with the longest limit first."""
+"""Collects the machines of every folder's machines.py, with the longest time limit first."""
 
 from importlib import import_module
 from pathlib import Path

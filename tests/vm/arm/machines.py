@@ -1,4 +1,4 @@
-"""A machine that runs the armhf package on an arm64 kernel. It runs only when it is named."""
+"""This machine runs the armhf package on an arm64 kernel. It runs only when it is named."""
 
 from pathlib import Path
 

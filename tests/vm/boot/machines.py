@@ -1,11 +1,11 @@
-"""Machines that have wled-daemon installed, and whose boots go wrong in several ways."""
+"""These machines have wled-daemon installed, and their boots go wrong in several ways."""
 
 from pathlib import Path
 
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
 
-# The last test changes over to it.
+# This script installs dbus-broker but leaves it disabled. The last test switches the bus to it.
 _BROKER = """
 bash -ec '. scripts/lib.sh; need_packages dbus-broker'
 systemctl disable dbus-broker.service

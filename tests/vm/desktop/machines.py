@@ -1,10 +1,14 @@
-"""Machines that boot with wled-daemon and wled-daemon-dkms installed, and a panel set up."""
+"""These machines boot with wled-daemon and wled-daemon-dkms installed, and a panel set up.
+
+Debian 12 runs only the tests marked `system`: the others give the same result on every release.
+"""
 
 from pathlib import Path
 
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
 
+# This script saves a level for systemd-backlight, which must not restore it at boot.
 _OLD_LEVEL = """
 mkdir -p /var/lib/systemd/backlight
 echo 2 >/var/lib/systemd/backlight/platform-wled-backlight:backlight:panel

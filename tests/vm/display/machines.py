@@ -1,4 +1,4 @@
-"""Machines with both packages, no light set up yet, and a display whose driver has a backlight."""
+"""These machines have both packages and a kernel backlight, and boot with no light set up."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""A machine with KDE's compositor and power manager. It runs only when it is named."""
+"""This machine has KDE's compositor and power manager. It runs only when it is named."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +7,7 @@ from ..lab.machine import Machine
 from ..lab.native import run_native
 from ..lab.recipes import install, session_machine
 
+# This script builds the kernel module that disguises the type of QEMU's display connector.
 _BUILD = """
 cd tests/vm/kde
 echo 'obj-m += connector.o' >Kbuild

@@ -1,4 +1,4 @@
-"""Machines that install the Debian package, as scripts/build-deb builds it on their release."""
+"""These machines install the Debian package, as scripts/build-deb builds it on their release."""
 
 from pathlib import Path
 
@@ -6,7 +6,8 @@ from ..lab.machine import Machine
 from ..lab.native import run_native
 from ..lab.packages import copy_packages
 
-# The second package is the first with a higher version and another default config.
+# This script runs lintian, and leaves two packages for the tests of an upgrade: first.deb is the
+# real one, and next.deb is a copy with a higher version and another default config.
 _PREPARE = """
 . scripts/lib.sh
 need_packages lintian

@@ -1,4 +1,4 @@
-"""A machine with both packages, a panel, sway and Xfce's power manager."""
+"""This machine has both packages, a panel, sway and Xfce's power manager."""
 
 from ..lab.recipes import session_machine
 

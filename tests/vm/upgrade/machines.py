@@ -1,4 +1,4 @@
-"""Machines that boot with both packages of an older release, and upgrade to the working tree's."""
+"""These machines boot with an older release's packages, and upgrade to the working tree's."""
 
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ rm /out/old.tar
 /old/scripts/build-deb
 cp /old/dist/*.deb /out/old
 """
-# INSTALL_DISPLAY resets the config, but these machines boot with their chip set up.
+# This script adds a kernel backlight, and keeps the config, which INSTALL_DISPLAY would reset.
 _ADD_DISPLAY = f"""
 cp /etc/wled-daemon/config.toml /tmp/
 {INSTALL_DISPLAY}
