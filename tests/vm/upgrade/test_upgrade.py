@@ -1,5 +1,6 @@
 """An upgrade from an older release, in use, to this one. The tests run in this order."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -69,11 +70,14 @@ def test_the_upgrade_keeps_the_config_the_chip_file_and_the_levels_without_a_bli
     if KERNEL_BACKLIGHT:
         run("wledctl", "-d", "screen", "set", SCREEN_VALUE)
     settle()
-    state, process = STATE.read_text(), unit("MainPID")
+    state, process = json.loads(STATE.read_text()), unit("MainPID")
+    if KERNEL_BACKLIGHT:
+        state["lights"]["screen"]["max_brightness"] = 255  # The new version adds this field.
 
     assert currents_during(lambda: install("wled-daemon_*.deb")) == {MA[5]}
     assert OLD_VERSION not in run("wled-daemon", "--version") and unit("MainPID") != process
-    assert (CONFIG.read_text(), STATE.read_text()) == (SETTINGS + KERNEL_BACKLIGHT, state)
+    assert CONFIG.read_text() == SETTINGS + KERNEL_BACKLIGHT
+    assert json.loads(STATE.read_text()) == state
     assert (read("Brightness"), read("Verification")) == (5, "kernel")
     assert run("wledctl", "-d", "keypad", "get") == "7\n"
     assert journal("--priority=warning") == []
