@@ -96,7 +96,13 @@ def test_a_night_in_2040_begins_and_ends_on_time(pin):
     pin.assert_at(4)
     settle(60)
     pin.assert_at(8)
-    assert (unit("NRestarts"), journal("--priority=warning")) == ("0", [])
+
+
+def test_the_daemon_never_crashed_and_warned_only_of_the_missing_polkit():
+    """The armhf root has no polkitd, without which logind refuses the daemon a suspend lock."""
+    assert unit("NRestarts") == "0"
+    (warning,) = (entry["MESSAGE"] for entry in journal("--priority=warning"))
+    assert warning.startswith("logind will not wait") and "AccessDenied" in warning
 
 
 def test_a_kernel_backlight_on_gpio_backlight_sleeps_and_wakes(backlight_line):
