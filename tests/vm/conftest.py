@@ -9,14 +9,20 @@ from tests.vm.guest.wire import Wire
 
 @pytest.fixture
 def wire() -> Wire:
-    """The wire chip as after a cold boot: no faults, every line a low input, an empty log."""
+    """Reset and return the fake GPIO chip.
+
+    It then injects no faults, every line is an input that reads low, and the log is empty.
+    """
     wire = Wire()
     wire.reset()
     return wire
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    """Keep the tests that belong to this boot."""
+    """Select the tests for the VM's present boot.
+
+    A test marked `boot(N)` runs in the Nth boot. An unmarked test runs in the first.
+    """
     boot, boots = (int(os.environ.get(name, 1)) for name in ("LAB_BOOT", "LAB_BOOTS"))
     for item in items:
         if not 1 <= _boot_of(item) <= boots:

@@ -1,4 +1,4 @@
-"""Collects the machines of every folder's machines.py, with the longest time limit first."""
+"""Collects the test VMs from every subfolder's machines.py, sorted by descending time limit."""
 
 from importlib import import_module
 from pathlib import Path

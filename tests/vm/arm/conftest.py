@@ -1,4 +1,4 @@
-"""Installs the armhf package, and reads the edges of the board's lines from a kernel tracepoint."""
+"""Installs the armhf package, and records the edges on GPIO lines with a kernel tracepoint."""
 
 import re
 import shutil
@@ -12,14 +12,14 @@ from tests.vm.guest.observer import Observer
 from tests.vm.guest.system import FILES, run
 from tests.vm.guest.wire import EN_SET, Edge
 
-_FIRST_GPIO = 512  # The kernel's own number for offset 0.
+_FIRST_GPIO = 512  # The kernel's global GPIO number for the controller's line 0.
 _EN_SET_OFFSET, _BACKLIGHT_OFFSET = 0, 1
 
 
 class TracedLine:
-    """The log of one GPIO line, with as much of Wire's interface as an Observer needs.
+    """Logs the writes to one GPIO line. An `Observer` can use this class in place of `Wire`.
 
-    Each line has a trace buffer of its own, so clearing one log leaves the other.
+    Each line has a trace buffer of its own, so `clear` does not affect other lines.
     """
 
     def __init__(self, offset):
@@ -31,7 +31,7 @@ class TracedLine:
         (event / "enable").write_text("1")
 
     def edges(self):
-        """Return every write, timed to the microsecond, even one that left the level as it was."""
+        """Return every write to the line, even of an unchanged value. Times have 1 us precision."""
         pattern = r"(\d+)\.(\d{6}): gpio_value: \d+ set (\d)"
         rows = re.findall(pattern, (self._buffer / "trace").read_text())
         return [Edge(int(s + us) * 1000, EN_SET, int(level)) for s, us, level in rows]
@@ -48,11 +48,11 @@ def installed():
 
 @pytest.fixture(scope="session")
 def pin():
-    """A model of an AAT3104-1 that follows the line EN_SET."""
+    """A simulated AAT3104-1 LED driver chip, fed with the edges on the GPIO line EN_SET."""
     return Observer(TracedLine(_EN_SET_OFFSET), case("AAT3104-1"))
 
 
 @pytest.fixture(scope="session")
 def backlight_line():
-    """The log of the line that Linux's gpio-backlight drives."""
+    """The log of writes to the GPIO line that Linux's gpio-backlight driver controls."""
     return TracedLine(_BACKLIGHT_OFFSET)

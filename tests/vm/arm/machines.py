@@ -1,4 +1,4 @@
-"""This machine runs the armhf package on an arm64 kernel. It runs only when it is named."""
+"""This VM tests the armhf package on an arm64 kernel. It runs only if the command line names it."""
 
 from pathlib import Path
 

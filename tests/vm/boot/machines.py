@@ -5,7 +5,8 @@ from pathlib import Path
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
 
-# This script installs dbus-broker but leaves it disabled. The last test switches the bus to it.
+# This script installs dbus-broker but leaves it disabled. A test later enables it as the D-Bus
+# server, in place of dbus-daemon.
 _BROKER = """
 bash -ec '. scripts/lib.sh; need_packages dbus-broker'
 systemctl disable dbus-broker.service

@@ -1,6 +1,7 @@
-"""These machines boot with wled-daemon and wled-daemon-dkms installed, and a panel set up.
+"""These machines boot with wled-daemon and wled-daemon-dkms installed, and a backlight configured.
 
-Debian 12 runs only the tests marked `system`: the others give the same result on every release.
+The Debian 12 machine runs only the tests marked `system`, because the other tests give the same
+result on every Debian release.
 """
 
 from pathlib import Path
@@ -8,7 +9,8 @@ from pathlib import Path
 from ..lab.machine import Machine
 from ..lab.packages import install_packages
 
-# This script saves a level for systemd-backlight, which must not restore it at boot.
+# This script plants an old brightness value in systemd-backlight's state file, so that a test can
+# check that systemd-backlight does not restore the value at boot.
 _OLD_LEVEL = """
 mkdir -p /var/lib/systemd/backlight
 echo 2 >/var/lib/systemd/backlight/platform-wled-backlight:backlight:panel

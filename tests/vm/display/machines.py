@@ -1,4 +1,7 @@
-"""These machines have both packages and a kernel backlight, and boot with no light set up."""
+"""These machines have wled-daemon, wled-daemon-dkms and a fake kernel backlight driver.
+
+At the first boot, the daemon's config lists no light.
+"""
 
 from pathlib import Path
 

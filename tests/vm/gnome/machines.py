@@ -1,4 +1,4 @@
-"""This machine has GNOME's compositor and power manager. It runs only when it is named."""
+"""This VM has GNOME's compositor and power manager. It runs only if the command line names it."""
 
 from dataclasses import replace
 
@@ -6,5 +6,5 @@ from ..lab.recipes import session_machine
 
 _MACHINE = session_machine("gnome", "mutter gnome-settings-daemon libglib2.0-bin upower")
 
-# The kernel option tells gsd-power that this is no virtual machine, where it would not dim.
+# GNOME's power manager never dims the screen in a VM. The kernel option gnome.is_vm=0 hides the VM.
 MACHINES = (replace(_MACHINE, boots=("gnome.is_vm=0",), by_default=False),)

@@ -1,4 +1,4 @@
-"""This machine has KDE's compositor and power manager. It runs only when it is named."""
+"""This VM has KDE's compositor and power manager. It runs only if the command line names it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +7,8 @@ from ..lab.machine import Machine
 from ..lab.native import run_native
 from ..lab.recipes import install, session_machine
 
-# This script builds the kernel module that disguises the type of QEMU's display connector.
+# This script builds a kernel module that makes QEMU's "Virtual" display connector report
+# another type.
 _BUILD = """
 cd tests/vm/kde
 echo 'obj-m += connector.o' >Kbuild

@@ -1,1 +1,1 @@
-"""The lab is the host's side of the VM tests: it builds guests, boots them and collects results."""
+"""This package, the lab, builds the virtual machines for tests, boots them and collects results."""

@@ -1,4 +1,4 @@
-"""Parses and runs the lab's command line, which scripts/test calls."""
+"""Provides the command that runs tests or a shell command in a VM. scripts/test calls it."""
 
 import argparse
 import os
@@ -56,7 +56,7 @@ def main(argv: list[str]) -> int:
     split = argv.index("--") if "--" in argv else len(argv)
     args = _parser().parse_args(argv[:split])
     become_root()
-    # Make the lab's files readable for all, because a guest has users other than root.
+    # Let every user read the files that we create, because a VM has users other than root.
     os.umask(0o022)
     if args.action == "test":
         machines = args.machines or [machine for machine in MACHINES if machine.by_default]

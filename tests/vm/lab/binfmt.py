@@ -1,15 +1,16 @@
 """Runs armhf programs on the host under qemu-user, without changing the host.
 
-From Linux 6.7 on, a user namespace has a binfmt_misc of its own. qemu-arm is registered in a new
-one for each command, and the registration ends with it.
+From Linux 6.7 on, a user namespace has a binfmt_misc of its own. Each command gets a new
+namespace, with qemu-arm registered there. The registration disappears with the namespace.
 """
 
 from typing import Literal
 
 Arch = Literal["amd64", "armhf"]
 
-# This script runs its arguments in a new user namespace that keeps every user and group id. Only a
-# process outside may write such a map, and unshare's options need /etc/subuid for it, even as root.
+# This script runs its arguments in a new user namespace, where every user and group id maps to
+# itself. Only a process outside the namespace may write such a map, so a background subshell does.
+# unshare's own options for mapping ids would need /etc/subuid, even as root.
 _UNSHARE = """
 (
     while [ /proc/$$/ns/user -ef /proc/self/ns/user ]; do sleep 0.01; done
@@ -21,8 +22,8 @@ exec unshare --user --mount sh -ec '
     until grep -q . /proc/self/gid_map; do sleep 0.01; done
     exec "$@"' sh "$@"
 """
-# This script registers qemu-arm, and runs its arguments. Debian's entry has the flag F, with which
-# the kernel opens qemu-arm at once, so that it also works in a chroot.
+# This script registers qemu-arm with binfmt_misc, then runs the command in "$@". The flag F in
+# Debian's qemu-arm.conf makes the kernel open qemu-arm at once, so emulation works in a chroot too.
 _REGISTER = """
 if ! mount -t binfmt_misc binfmt /proc/sys/fs/binfmt_misc; then
     echo "Running armhf programs needs binfmt_misc in a user namespace: Linux 6.7 or later." >&2

@@ -8,7 +8,7 @@ from pathlib import Path
 from .host import LabError
 from .machine import Machine
 
-# This prefix makes the kernel kill a command, such as QEMU, when the lab ends or is killed.
+# This prefix makes the kernel kill a command, such as QEMU, when this program ends or is killed.
 WITH_THE_LAB = ("setpriv", "--pdeathsig", "KILL")
 
 
@@ -21,7 +21,7 @@ class Result:
 
 
 class Guest(ABC):
-    """A guest is one virtual machine under QEMU. Each board has a subclass.
+    """A guest is one virtual machine under QEMU. Each emulated board has a subclass.
 
     The host and the guest talk through the folder /job: the guest runs the script /job/run, and
     writes /job/output and /job/status.
@@ -33,7 +33,7 @@ class Guest(ABC):
         self._job = folder / "job"
         self._boots_done = 0
         self.files = self._job / "files"
-        """This folder of the host is /job/files in the guest."""
+        """`files` is the host's folder that the guest sees as /job/files."""
 
         self.files.mkdir(parents=True)
         self._stage()
@@ -55,7 +55,7 @@ class Guest(ABC):
 
     @abstractmethod
     def _stage(self) -> None:
-        """Prepare the files that this guest boots from, with a copy of the working tree."""
+        """Prepare the files that the guest boots from, including a copy of the git working tree."""
 
     @abstractmethod
     def _run(self) -> None:
@@ -82,7 +82,7 @@ class Guest(ABC):
         return (self._job / name).read_text(errors="replace")
 
     def _crash(self, what: str) -> LabError:
-        """Return an error that says `what` happened, with the output and the console's end."""
+        """Return an error with the text `what`, the script's output and the last console lines."""
         console = "\n".join(self._read("console").splitlines()[-100:])
         return LabError(
             f"{self._machine.name} {what}\n{self._read('output')}\n--- console ---\n{console}"

@@ -1,4 +1,4 @@
-"""Gives the lab what it needs from the host: commands, root rights, a cache and the checkout."""
+"""Helpers on the VMs' host: run commands, become root, cache builds and copy the git checkout."""
 
 import fcntl
 import hashlib
@@ -16,11 +16,11 @@ _ROOT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin"
 
 
 class LabError(Exception):
-    """The lab could not build or run a guest. A test that fails does not raise this."""
+    """A virtual machine could not be built or run. A failed test does not raise this error."""
 
 
 def run(*command: str | Path) -> str:
-    """Run a command on the host and return its output. If it fails, raise LabError with that."""
+    """Run a command on the host and return its output. On failure, raise LabError."""
     result = subprocess.run(
         command,
         stdin=subprocess.DEVNULL,
@@ -36,7 +36,7 @@ def run(*command: str | Path) -> str:
 
 
 def become_root() -> None:
-    """Start this program again as the root of a user namespace, unless it is root already."""
+    """Restart this program as the root user in a new user namespace, unless it runs as root."""
     if os.geteuid() == 0:
         return
     unshare = ["unshare", "--map-auto", "--map-root-user"]
@@ -51,16 +51,16 @@ def become_root() -> None:
 
 
 def cached(name: str, recipe: str, build: Callable[[Path], None]) -> Path:
-    """Return a folder in the cache, and call `build` to fill it if it is not there yet.
+    """Return a folder in the cache. If the folder is missing, first call `build` to fill it.
 
-    `recipe` is any text that the contents depend on. A different recipe gives a different folder.
+    `recipe` is the cache key: text that must change whenever the folder's contents should.
     """
     folder = CACHE / f"{name}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}"
     CACHE.mkdir(parents=True, exist_ok=True)
     with folder.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
-            # Write the line in one call, so that it cannot mix with that of another thread.
+            # Write the line in one call, so that another thread's output cannot split it.
             sys.stderr.write(f"Building {folder}\n")
             partial = folder.with_suffix(".partial")
             run("rm", "-rf", "--one-file-system", partial)
@@ -71,7 +71,7 @@ def cached(name: str, recipe: str, build: Callable[[Path], None]) -> Path:
 
 
 def copy_checkout(target: Path) -> None:
-    """Copy the working tree, with uncommitted files and without ignored ones."""
+    """Copy the git working tree to `target`, including uncommitted files but not ignored files."""
     names = run("git", "-C", CHECKOUT, "ls-files", "-z", "-co", "--exclude-standard")
     for name in set(names.split("\0")):
         source = CHECKOUT / name

@@ -1,4 +1,4 @@
-"""Builds initrds, which hold busybox, kernel modules, and guest/init to mount the disks."""
+"""Builds initrds. Each holds busybox, kernel modules, and guest/init, which mounts the disks."""
 
 from pathlib import Path
 
@@ -28,15 +28,16 @@ find . | cpio --quiet -o -H newc > /out/initrd
 
 
 def pack_script(root: str, modules: str, files: str = "") -> str:
-    """Return a script that writes /out/initrd, with the busybox and the modules found in `root`.
+    """Return a script that packs busybox and kernel modules from under `root` into /out/initrd.
 
-    Beyond the modules that every guest needs, it adds `modules` by name and `files` by path.
+    The modules that every guest needs are always packed. `modules` lists extra modules by name,
+    and `files` lists extra modules by path.
     """
     return _PACK.format(root=root, modules=modules, files=files)
 
 
 def initrd(suite: Suite) -> Path:
-    """Return the PC's cached initrd, with the lab's `wire` module built for the suite's kernel."""
+    """Return the x86 guest's cached initrd, which includes wire.ko, a fake GPIO and PWM chip."""
     script = _BUILD_WIRE + pack_script("/", "nfit", "/wire/wire.ko")
 
     def build(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Builds disk images of a guest root with further packages, such as a desktop, installed."""
+"""Installs extra packages, such as a desktop, into a disk image of a VM's root file system."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,9 +21,9 @@ mke2fs -q -t ext4 -b 4096 -L root -d /mnt /out/disk 3G
 
 
 def root_disk(suite: Suite, packages: Sequence[str]) -> Path:
-    """Return the cached disk image of the suite's root with `packages` installed.
+    """Return a cached disk image of the Debian release `suite`, with `packages` installed.
 
-    Machines share the image, so it must never be written to. Without packages, it is `Root.disk`.
+    Never write to the image: several VMs share it. If `packages` is empty, return the base image.
     """
     root = guest_root(suite)
     if not packages:

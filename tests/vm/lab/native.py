@@ -1,6 +1,7 @@
 """Runs scripts without a VM, in a chroot on a throw-away overlay of a guest's root file system.
 
-They use the host's kernel, so an amd64 root runs at full speed. An armhf root needs qemu-user.
+The scripts use the host's kernel, so amd64 programs run at full speed. Programs for armhf run
+under qemu-user.
 """
 
 from collections.abc import Mapping
@@ -32,9 +33,10 @@ exec chroot view env -i PATH="$PATH" HOME=/root LANG=C.UTF-8 sh -ec "$script"
 def run_in_root(
     suite: Suite, script: str, folders: Mapping[str, Path], arch: Arch = "amd64"
 ) -> str:
-    """Run a shell script in the suite's root, and return its output.
+    """Run a shell script in a chroot of the Debian release `suite`, and return the output.
 
-    `folders` maps paths in the guest root to folders of the host. Only writes to those are kept.
+    `folders` maps mount points in the chroot to folders of the host. Writes to any other place
+    are discarded.
     """
     tree = guest_root(suite, arch).tree
     binds = [part for inside, outside in folders.items() for part in (inside, outside.resolve())]
@@ -44,9 +46,10 @@ def run_in_root(
 
 
 def run_native(suite: Suite, script: str, out: Path, arch: Arch = "amd64") -> str:
-    """Run a shell script in the suite's root, and return its output.
+    """Run a shell script in a chroot of the Debian release `suite`, and return the output.
 
-    It starts in /checkout, a copy of the working tree. The host's folder `out` is mounted at /out.
+    The script starts in /checkout, a copy of the git working tree. The host's folder `out` is
+    mounted at /out.
     """
     out.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix="wled-lab-") as checkout:

@@ -1,4 +1,4 @@
-"""Builds the Debian packages with scripts/build-deb in a guest root, and installs them."""
+"""Builds this project's Debian packages in a chroot, and installs them for a test VM."""
 
 import threading
 from functools import cache
@@ -28,32 +28,33 @@ _LOCKS = {(suite, arch): threading.Lock() for suite in get_args(Suite) for arch 
 
 
 def copy_packages(suite: Suite, folder: Path, arch: Arch = "amd64") -> None:
-    """Copy the working tree's packages into `folder`. Machines share one build of them."""
+    """Copy this project's .deb files into `folder`. They are built once per release and `arch`."""
     with _LOCKS[suite, arch]:
         built = Path(_build(suite, arch).name)
     run("cp", *built.glob("*.deb"), folder)
 
 
 def install_packages(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
-    """Build the working tree's packages, and pass them to `install_into_root`."""
+    """Build this project's .deb files, and install those that match the pattern `packages`."""
     copy_packages(suite, folder)
     install_into_root(suite, folder, packages, more)
 
 
 def install_into_root(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
-    """Make a guest boot with packages installed and a panel set up, without emulating apt.
+    """Install packages for a VM before it boots, and configure a backlight named "panel".
 
-    `packages` is a shell pattern for files in `folder`. They are installed in a chroot, where the
-    script `more` runs next. The guest gets every file that changed.
+    `packages` is a shell pattern for .deb files in `folder`. apt installs them in a chroot on the
+    host, which avoids slow emulation. The script `more` then runs in the same chroot. Every file
+    that changed there is copied into the VM.
     """
     run_native(suite, _INSTALL.format(packages=packages, more=more), folder)
-    # Move the changed files to /job/root, which guest/init copies over the guest's root.
+    # Move the changed files to /job/root, which the VM copies onto / when it boots.
     (folder / "root").rename(folder.with_name("root"))
 
 
 @cache
 def _build(suite: Suite, arch: Arch) -> TemporaryDirectory[str]:
-    """Build the packages once, and return their folder, which lasts until the lab exits."""
+    """Build the packages once, and return their folder, which lasts until this program exits."""
     folder = TemporaryDirectory(prefix="wled-lab-")
     if suite == "bookworm":
         # Debian 12's package includes gpiod 2. Download its source on the host, because only

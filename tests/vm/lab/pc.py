@@ -1,4 +1,4 @@
-"""Boots an x86-64 guest under QEMU's software emulation. The `wire` module provides its pins."""
+"""Boots an x86-64 guest under QEMU's software emulation. The module wire.ko fakes its GPIO pins."""
 
 import re
 from pathlib import Path
@@ -14,7 +14,7 @@ from .staging import stage
 _KERNEL_OPTIONS = (
     "console=ttyS0 quiet panic=-1 oops=panic mitigations=off no_timer_check cryptomgr.notests"
     " tsc=reliable systemd.getty_auto=no"
-    # Load libraries at fixed addresses, because QEMU translates one anew for each address.
+    # Load libraries at fixed addresses, so that QEMU can reuse the code that it has translated.
     " norandmaps"
 )
 
@@ -33,8 +33,9 @@ class Pc(Guest):
             run("cp", "--sparse=always", self._disk, folder / "root")
 
     def _run(self) -> None:
-        # Boot a guest with two CPUs again if a fault of QEMU kills its kernel. Linux patches its
-        # own code with temporary breakpoints (int3), and QEMU sometimes runs one that is gone.
+        # Retry the boot if a QEMU bug crashes the guest's kernel, which happens only with two CPUs
+        # (HOSTILE). Linux patches its own code using temporary breakpoints (int3), and QEMU
+        # sometimes executes a breakpoint that Linux has already removed.
         for _ in range(3 if self._machine.timing is Timing.HOSTILE else 1):
             self._run_qemu(*self._command())
             if "Oops: int3" not in self._read("console"):
@@ -59,10 +60,12 @@ class Pc(Guest):
 
 
 def _disk(name: str, image: Path, keep: bool) -> list[str]:
-    """Return QEMU's options that attach an image as persistent memory. `keep` saves the writes.
+    """Return the QEMU options that attach a disk image as persistent memory (an NVDIMM).
 
-    The guest never waits for memory. It would go idle waiting for a block device, and with
-    sleep=off its clock would then leap to the next timer, which may be a test's time limit.
+    The guest's writes reach the image file only if `keep` is true.
+
+    With an ordinary disk, the guest would go idle during I/O. QEMU's `-icount sleep=off` advances
+    an idle guest's clock to the next timer, and that timer may be a test's time limit.
     """
     backend = f"id={name},mem-path={image},size={image.stat().st_size}"
     return [
@@ -72,7 +75,7 @@ def _disk(name: str, image: Path, keep: bool) -> list[str]:
 
 
 def _tsc_khz(machine: Machine) -> int:
-    """Return the rate of the guest's TSC, which its kernel may fail to measure on a busy host."""
+    """Return the guest's TSC frequency. On a busy host, the guest may fail to measure it."""
     if machine.timing is not Timing.HOSTILE:
         return 1_000_000
     # Without -icount the guest has the host's TSC, whose rate in MHz is half the BogoMIPS.

@@ -1,4 +1,4 @@
-"""Creates the guest for a machine, with the class of the machine's board."""
+"""Creates a QEMU guest from a `Machine`, whose `board` field selects the Guest subclass."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

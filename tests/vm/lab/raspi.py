@@ -1,7 +1,7 @@
-"""Boots QEMU's Raspberry Pi 3, with Debian's arm64 kernel, its GPIO driver and its device tree.
+"""Boots QEMU's Raspberry Pi 3, with the GPIO driver and device tree of Debian's arm64 kernel.
 
 The guest's whole file system is its initramfs. The board cannot share a folder with the host, so
-the guest returns /job by printing an archive of it on the console.
+the guest sends its results by printing an archive of the folder /job on the console.
 """
 
 import base64
@@ -28,8 +28,8 @@ _OPTIONS = (
     "--architectures=arm64",
     f"--include={' '.join(_PACKAGES)}",
 )
-# This script turns the unpacked packages into a root, a kernel and a device tree. The packages' own
-# install scripts never run, so it does the part of their work that the guest needs.
+# This script extracts a root file system, a kernel and a device tree from root.tar. The Debian
+# packages in root.tar were only unpacked, so this script also does the set-up that the guest needs.
 _FINISH = """
 cd "$1"
 mkdir -p tree/usr/bin tree/usr/lib tree/usr/sbin
@@ -71,7 +71,7 @@ class Raspi(Guest):
     def _compile(self, tree: Path, pattern: str) -> None:
         """Compile the Python files under `pattern` in `tree` to bytecode, without emulation.
 
-        The PC's root can do that: it has the same Python, and bytecode is the same on every CPU.
+        This uses an amd64 chroot with the same Python version. Bytecode is the same on every CPU.
         """
         run_in_root(self._machine.suite, _COMPILE.format(pattern), {"/pi": tree})
 
@@ -96,7 +96,7 @@ class Raspi(Guest):
     def _read_console(self, command: list[str | Path]) -> bytes:
         """Run QEMU, save its console, and return the archive of /job that the guest prints.
 
-        The board cannot power itself off, so this stops QEMU when the job has ended.
+        The board cannot power itself off, so stop QEMU when the guest prints "job-ended".
         """
         pipes = {
             "stdin": subprocess.DEVNULL,

@@ -1,12 +1,12 @@
-"""Holds the set-up steps that the machines of several test folders share."""
+"""Holds the VM set-up steps that several test folders share."""
 
 from pathlib import Path
 
 from .machine import Machine
 from .packages import install_packages
 
-# This script for `install_packages` builds lab_display, the lab's backlight driver, and has it
-# loaded at boot. It also resets the daemon's config to the shipped one, which has no light.
+# Pass this script to `install_packages`. It builds lab_display, a fake kernel backlight driver, and
+# makes the driver load at boot. It also restores the daemon's default config, which lists no light.
 INSTALL_DISPLAY = """
 kernel=$(ls /lib/modules)
 cd tests/vm/display
@@ -20,12 +20,12 @@ cp /usr/share/wled-daemon/config.toml /etc/wled-daemon/
 
 
 def install(machine: Machine, folder: Path) -> None:
-    """Install wled-daemon and wled-daemon-dkms. This is a `prepare` function for a machine."""
+    """Install wled-daemon and wled-daemon-dkms. Use this function as `Machine.prepare`."""
     install_packages(machine.suite, folder, "*.deb")
 
 
 def session_machine(name: str, packages: str) -> Machine:
-    """Return a machine for a desktop made of `packages`. Its tests are in tests/vm/`name`."""
+    """Describe a VM that has the desktop `packages` and runs the tests in tests/vm/`name`."""
     return Machine(
         name,
         name,

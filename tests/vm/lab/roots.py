@@ -1,4 +1,4 @@
-"""Builds the guests' root file systems. An amd64 root includes its kernel and the headers."""
+"""Builds the guests' root file systems. Those for amd64 include a kernel and its headers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,7 +25,8 @@ _UNUSED_MODULES = (
 )
 _HOOKS = (
     '--customize-hook=echo guest > "$1/etc/hostname"',
-    # Disable systemd's timers. An idle guest's clock leaps, so daily ones would fire during tests.
+    # Disable systemd's timers. QEMU fast-forwards an idle guest's clock, so even daily timers
+    # would fire during tests.
     '--customize-hook=rm "$1"/etc/systemd/system/timers.target.wants/*',
 )
 _AMD64_OPTIONS = (
@@ -34,12 +35,13 @@ _AMD64_OPTIONS = (
     "--architectures=amd64",
     f"--include={' '.join(_PACKAGES)}",
     *(f"--dpkgopt=path-exclude=*/modules/*/kernel/{name}/*" for name in _UNUSED_MODULES.split()),
-    # Disable update-initramfs: it is slow, and the lab makes its own initrd.
+    # Disable update-initramfs: it is slow, and initrd.py builds the initrd instead.
     '--essential-hook=chroot "$1" dpkg-divert --local --no-rename /usr/sbin/update-initramfs',
     '--essential-hook=ln -s /bin/true "$1/usr/sbin/update-initramfs"',
     *_HOOKS,
 )
-# The armhf root is installed under emulation, so it has only what builds and runs the package.
+# These packages are installed under slow emulation, so the list has only what is needed to build
+# and run wled-daemon.
 _ARMHF_PACKAGES = (
     "systemd systemd-sysv dbus udev",
     "python3 python3-gi python3-pydbus python3-systemd python3-evdev python3-pytest",
@@ -52,8 +54,8 @@ _ARMHF_OPTIONS = (
     "--variant=apt",
     "--architectures=armhf",
     f"--include={' '.join(_ARMHF_PACKAGES)}",
-    "--skip=check/qemu",  # Skip mmdebstrap's test for emulation, which needs arch-test.
-    # Do not index the manual pages, which is slow under emulation.
+    "--skip=check/qemu",  # mmdebstrap's emulation check would need the arch-test package.
+    # Do not index the manual pages: indexing is slow under emulation.
     "--essential-hook=echo man-db man-db/auto-update boolean false"
     ' | chroot "$1" debconf-set-selections',
     *_HOOKS,
@@ -75,7 +77,7 @@ class Root:
 
 
 def guest_root(suite: Suite, arch: Arch = "amd64") -> Root:
-    """Return the root for a Debian release, and build it first if it is not in the cache."""
+    """Return the root file system for a Debian release. Build it first if it is not cached."""
 
     def build(folder: Path) -> None:
         debootstrap(suite, folder / "tree", _OPTIONS[arch], arch)
@@ -87,7 +89,7 @@ def guest_root(suite: Suite, arch: Arch = "amd64") -> Root:
 
 
 def debootstrap(suite: Suite, target: Path, options: Sequence[str], runs: Arch = "amd64") -> None:
-    """Run mmdebstrap. `runs` is the architecture of the programs that it has to execute."""
+    """Run mmdebstrap. `runs` is the architecture of the programs that mmdebstrap must execute."""
     run(*emulation(runs), "mmdebstrap", *options, *_apt_options(), suite, target, _mirror())
 
 

@@ -1,4 +1,4 @@
-"""Runs each machine's tests with pytest inside it, and adds up the results."""
+"""Boots each virtual machine, runs pytest inside it, and adds up the results."""
 
 import shlex
 import time
@@ -27,7 +27,7 @@ class Report:
     seconds: float = 0
 
     def add_junit(self, path: Path) -> None:
-        """Add the results in one of pytest's JUnit files. A skipped test counts as a failure."""
+        """Add a pytest JUnit file's results to this report. A skipped test counts as a failure."""
         for case in ElementTree.parse(path).iter("testcase"):
             faults = [item.tag for item in case if item.tag in ("failure", "error", "skipped")]
             if faults:
@@ -37,7 +37,7 @@ class Report:
 
 
 def run_tests(machines: Sequence[Machine], pytest_args: Sequence[str]) -> bool:
-    """Run the machines, print each one's output and the totals, and return whether all passed."""
+    """Run each machine's tests, and print the output and totals. Return True if all passed."""
     # Run each HOSTILE machine alone, because it runs in real time and needs two CPUs.
     alone = [machine for machine in machines if machine.timing is Timing.HOSTILE]
     shared = [machine for machine in machines if machine not in alone]

@@ -1,4 +1,4 @@
-"""Builds a copy of the working tree in a chroot, so that the slow guest has nothing to build."""
+"""Copies this project's source and compiles it on the host, because compiling in a VM is slow."""
 
 import shutil
 import tomllib
@@ -14,15 +14,15 @@ from {module} import {function}
 sys.exit({function}())
 """
 _BUILD = "python3 setup.py --quiet build_ext --inplace --build-temp /tmp/o --build-lib /tmp/o"
-# This compiles the Python files to bytecode. It ignores errors, so that a broken file fails only
-# the tests that import it.
+# This command compiles the Python files to bytecode. Errors are ignored, so that a broken file
+# breaks only the tests that import it.
 _COMPILE = "python3 -m compileall -qq /checkout || true"
 
 
 def stage(machine: Machine, tree: Path, disk: Path, overlay: Path) -> None:
-    """Copy the working tree to `tree`, build it, and write it to `disk`, the image of /checkout.
+    """Copy the git working tree to `tree`, compile the copy, and pack it into the image `disk`.
 
-    `overlay` receives the files that the guest copies over its root at boot.
+    The guest mounts `disk` at /checkout. At boot, it also copies the folder `overlay` onto /.
     """
     copy_checkout(tree)
     tree.chmod(0o755)
@@ -34,7 +34,10 @@ def stage(machine: Machine, tree: Path, disk: Path, overlay: Path) -> None:
 
 
 def expose(tree: Path, overlay: Path) -> None:
-    """Add files to `overlay` that put /checkout on the guest's Python path and PATH."""
+    """Let the guest import this project from /checkout, and run the project's commands by name.
+
+    The files for this go into `overlay`, a folder whose contents appear under / in the guest.
+    """
     site, folder = overlay / "usr/lib/python3/dist-packages", overlay / "usr/local/bin"
     site.mkdir(parents=True)
     (site / "checkout.pth").write_text("/checkout\n")

@@ -1,7 +1,7 @@
-"""Boots QEMU's `virt` board: an armhf root on an arm64 kernel, as in 32-bit Raspberry Pi OS.
+"""Boots QEMU's `virt` board: armhf programs on an arm64 kernel, as in 32-bit Raspberry Pi OS.
 
-Its PL061 GPIO controller has the line EN_SET for a chip, and the line BACKLIGHT, which belongs to
-Linux's gpio-backlight driver.
+The board's PL061 GPIO controller has two named lines. EN_SET carries the pulses for an LED driver
+chip. BACKLIGHT belongs to Linux's gpio-backlight driver.
 """
 
 from pathlib import Path
@@ -19,7 +19,7 @@ _OPTIONS = (
     "--architectures=arm64",
     "--include=linux-image-arm64 busybox-static",
 )
-# The initrd also loads these modules, because the armhf root has none.
+# The initrd must load these kernel modules, because the armhf root file system has no modules.
 _MODULES = "of_pmem gpio_backlight"
 _UNPACK = """
 mkdir -p /arm64/usr/bin /arm64/usr/lib
@@ -34,7 +34,8 @@ _KERNEL_OPTIONS = (
     "console=ttyAMA0 quiet panic=-1 oops=panic mitigations=off cryptomgr.notests norandmaps"
     " numa=off systemd.getty_auto=no lab_init=systemd"
 )
-# This drop-in for job.service runs /job/run without guest/job, which requires x86's clock source.
+# This systemd drop-in makes job.service run the script /job/run directly. The usual wrapper,
+# guest/job, insists on the TSC clock source, which only x86 has.
 _JOB = """[Service]
 Environment=HOME=/root LANG=C.UTF-8
 WorkingDirectory=/checkout
@@ -48,9 +49,10 @@ _GPIO = "/pl061@9030000"
 class Virt(Guest):
     """This guest is an ARM board with systemd. What it writes to its disks lasts for one boot.
 
-    As on the PC, the disks are persistent memory, so that the guest never waits for them. Without
-    ACPI this board has no NVDIMMs. So each image is mapped behind the RAM as a NUMA node, `mem=`
-    keeps the kernel off it, and a pmem-region in the device tree makes it a block device.
+    The disks are persistent memory, so that the guest never waits for I/O. NVDIMMs need ACPI,
+    which this guest lacks. Instead, QEMU maps each disk image above the RAM, as a NUMA node. The
+    kernel option `mem=` stops Linux from using that memory as RAM. A pmem-region node in the
+    device tree then turns the memory into a block device.
     """
 
     def _stage(self) -> None:
@@ -64,7 +66,7 @@ class Virt(Guest):
         self._write_device_tree(folder / "dtb")
 
     def _write_device_tree(self, dtb: Path) -> None:
-        """Add the disks, the names of the lines and the backlight to QEMU's own device tree."""
+        """Write QEMU's device tree to `dtb`, adding the disks, GPIO line names and a backlight."""
 
         def put(node: str, name: str, kind: str, *values: object) -> None:
             run("fdtput", "--auto-path", "--type", kind, dtb, node, name, *map(str, values))
@@ -82,7 +84,7 @@ class Virt(Guest):
         put("/backlight", "default-on", "s")
 
     def _board(self) -> list[str]:
-        """Return the part of QEMU's command that decides the hardware, and so the device tree."""
+        """Return the start of the QEMU command: the part that defines the emulated hardware."""
         ram = self._machine.memory_gb << 30
         sizes = [disk.stat().st_size for disk in self._disks]
         backends = [f"memory-backend-ram,size={ram}"] + [

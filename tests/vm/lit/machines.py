@@ -1,4 +1,7 @@
-"""A machine with two chips and a kernel backlight, whose daemon ends or fails to start."""
+"""These machines test that backlights stay lit when the daemon stops or fails to start.
+
+Each machine has two simulated LED driver chips and a fake kernel backlight driver.
+"""
 
 from pathlib import Path
 

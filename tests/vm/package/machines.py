@@ -1,4 +1,4 @@
-"""These machines install the Debian package, as scripts/build-deb builds it on their release."""
+"""Each machine installs the .deb that scripts/build-deb builds on the machine's Debian release."""
 
 from pathlib import Path
 
@@ -6,8 +6,8 @@ from ..lab.machine import Machine
 from ..lab.native import run_native
 from ..lab.packages import copy_packages
 
-# This script runs lintian, and leaves two packages for the tests of an upgrade: first.deb is the
-# real one, and next.deb is a copy with a higher version and another default config.
+# This script runs lintian, and leaves two packages for the upgrade tests. first.deb is the real
+# package. next.deb is a copy with a higher version and a changed default config.
 _PREPARE = """
 . scripts/lib.sh
 need_packages lintian

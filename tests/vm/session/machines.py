@@ -1,4 +1,4 @@
-"""This machine has both packages, a panel, sway and Xfce's power manager."""
+"""This machine has sway, Xfce's power manager, wled-daemon, wled-daemon-dkms and one backlight."""
 
 from ..lab.recipes import session_machine
 

@@ -1,4 +1,4 @@
-"""These machines boot with an older release's packages, and upgrade to the working tree's."""
+"""These machines boot with an older wled-daemon, and upgrade to a build of the git working tree."""
 
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,8 @@ rm /out/old.tar
 /old/scripts/build-deb
 cp /old/dist/*.deb /out/old
 """
-# This script adds a kernel backlight, and keeps the config, which INSTALL_DISPLAY would reset.
+# This script adds a fake kernel backlight driver. It saves and restores the daemon's config,
+# because INSTALL_DISPLAY overwrites that file.
 _ADD_DISPLAY = f"""
 cp /etc/wled-daemon/config.toml /tmp/
 {INSTALL_DISPLAY}
@@ -25,7 +26,7 @@ cp /tmp/config.toml /etc/wled-daemon/
 
 
 def _prepare(version: str, commit: str, more: str, machine: Machine, folder: Path) -> None:
-    """Build and install the release at `commit`, and leave the new packages in /job/files."""
+    """Build and install the old release from `commit`. Put the new .deb files in `folder`."""
     try:
         run("git", "-C", CHECKOUT, "cat-file", "-e", f"{commit}^{{commit}}")
     except LabError:
