@@ -30,6 +30,7 @@ def _parser() -> argparse.ArgumentParser:
     actions = parser.add_subparsers(dest="action", required=True)
     test = actions.add_parser("test", help="run tests; arguments after -- go to pytest")
     test.add_argument("machines", nargs="*", type=_machine, metavar="MACHINE")
+    test.add_argument("--without", nargs="+", default=[], type=_machine, metavar="MACHINE")
     run = actions.add_parser("run", help="run a shell command in a machine")
     run.add_argument("machine", type=_machine, metavar="MACHINE")
     run.add_argument("command")
@@ -60,6 +61,7 @@ def main(argv: list[str]) -> int:
     os.umask(0o022)
     if args.action == "test":
         machines = args.machines or [machine for machine in MACHINES if machine.by_default]
+        machines = [machine for machine in machines if machine not in args.without]
         return 0 if run_tests(machines, argv[split + 1 :]) else 1
     if args.action == "run":
         return _run(args.machine, args.command, args.files)
