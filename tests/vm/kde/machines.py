@@ -1,4 +1,4 @@
-"""This VM has KDE's compositor and power manager. It runs only if the command line names it."""
+"""This VM has KDE's compositor and power manager."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -24,4 +24,4 @@ def _prepare(machine: Machine, folder: Path) -> None:
 
 _MACHINE = session_machine("kde", "kwin-wayland powerdevil qt6-wayland foot fonts-dejavu-core")
 
-MACHINES = (replace(_MACHINE, prepare=_prepare, limit_s=1500, by_default=False),)
+MACHINES = (replace(_MACHINE, prepare=_prepare, limit_s=1500),)

@@ -25,7 +25,10 @@ def install(machine: Machine, folder: Path) -> None:
 
 
 def session_machine(name: str, packages: str) -> Machine:
-    """Describe a VM that has the desktop `packages` and runs the tests in tests/vm/`name`."""
+    """Describe a VM that has the desktop `packages` and runs the tests in tests/vm/`name`.
+
+    It runs only if the command line names it.
+    """
     return Machine(
         name,
         name,
@@ -36,4 +39,5 @@ def session_machine(name: str, packages: str) -> Machine:
         working_tree=False,
         prepare=install,
         limit_s=900,
+        by_default=False,
     )
