@@ -90,7 +90,8 @@ def test_without_var_it_has_the_default_level_and_then_takes_up_the_saved_one():
 @pytest.mark.boot(4)
 def test_a_bad_config_holds_up_neither_the_boot_nor_a_caller():
     assert is_active("multi-user.target")
-    assert (unit("ActiveState"), unit("ExecMainStatus"), currents()) == ("failed", "78", [0])
+    assert (unit("ActiveState"), unit("ExecMainStatus")) == ("failed", "78")
+    assert currents() == [0, MA[8]]
     for _ in range(3):
         # The guest's clock counts instructions, so this does not depend on the host.
         start = time.monotonic()
