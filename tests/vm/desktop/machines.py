@@ -32,6 +32,7 @@ MACHINES = tuple(
         working_tree=False,
         prepare=_install,
         limit_s=1800,
+        by_default=suite == "trixie",
     )
     for name, suite, marks in (("desktop-13", "trixie", ""), ("desktop-12", "bookworm", "system"))
 )

@@ -37,6 +37,7 @@ MACHINES = tuple(
         prepare=_prepare,
         boots=("", ""),
         limit_s=900,
+        by_default=suite == "trixie",
     )
     for name, suite in (("package-13", "trixie"), ("package-12", "bookworm"))
 )
