@@ -100,7 +100,8 @@ def test_a_bad_config_holds_up_neither_the_boot_nor_a_caller():
         assert "cannot start" in answer and str(BAD_CHIP) in answer
     BAD_CHIP.unlink()
     level = int(run("wledctl", "get"))
-    assert is_active(UNIT) and currents() == [0, MA[level]]
+    # The start sends the same level again, and the panel is not dark in between.
+    assert is_active(UNIT) and level == 8 and currents() == [0, MA[8], MA[8]]
 
 
 @pytest.mark.boot(4)
