@@ -7,7 +7,7 @@ from benchmarks.report import Row
 from tests.vm.lab.host import LabError
 from tests.vm.lab.machine import Machine, Timing
 from tests.vm.lab.native import run_native
-from tests.vm.lab.packages import install_packages
+from tests.vm.lab.packages import installer
 from tests.vm.lab.qemu import new_guest
 
 SHIFTS = ("0", "3", "4")
@@ -37,7 +37,7 @@ def _rows(machine: Machine, command: str) -> list[Row]:
 
 
 def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "wled-daemon_*.deb")
+    installer("wled-daemon_*.deb")(machine, folder)
 
 
 def _build(machine: Machine, folder: Path) -> None:

@@ -1,9 +1,7 @@
 """These machines have wled-daemon installed, and their boots go wrong in several ways."""
 
-from pathlib import Path
-
 from ..lab.machine import Machine
-from ..lab.packages import install_packages
+from ..lab.packages import installer
 
 # This script installs dbus-broker but leaves it disabled. A test later enables it as the D-Bus
 # server, in place of dbus-daemon.
@@ -14,11 +12,6 @@ systemctl --global disable dbus-broker.service
 find /var/lib/apt/lists -type f -delete
 """
 
-
-def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "wled-daemon_*.deb", _BROKER)
-
-
 MACHINES = tuple(
     Machine(
         name,
@@ -26,7 +19,7 @@ MACHINES = tuple(
         suite=suite,
         init="systemd",
         working_tree=False,
-        prepare=_install,
+        prepare=installer("wled-daemon_*.deb", _BROKER),
         boots=(
             "systemd.unit=rescue.target",
             "systemd.unit=emergency.target lab_read_only=1",

@@ -4,10 +4,8 @@ The Debian 12 machine runs only the tests marked `system`, because the other tes
 result on every Debian release.
 """
 
-from pathlib import Path
-
 from ..lab.machine import Machine
-from ..lab.packages import install_packages
+from ..lab.packages import installer
 
 # This script plants an old brightness value in systemd-backlight's state file, so that a test can
 # check that systemd-backlight does not restore the value at boot.
@@ -15,11 +13,6 @@ _OLD_LEVEL = """
 mkdir -p /var/lib/systemd/backlight
 echo 2 >/var/lib/systemd/backlight/platform-wled-backlight:backlight:panel
 """
-
-
-def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "*.deb", _OLD_LEVEL)
-
 
 MACHINES = tuple(
     Machine(
@@ -30,7 +23,7 @@ MACHINES = tuple(
         init="systemd",
         display=True,
         working_tree=False,
-        prepare=_install,
+        prepare=installer("*.deb", _OLD_LEVEL),
         limit_s=1800,
         by_default=suite == "trixie",
     )

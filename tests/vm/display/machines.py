@@ -3,16 +3,9 @@
 At the first boot, the daemon's config lists no light.
 """
 
-from pathlib import Path
-
 from ..lab.machine import Machine
-from ..lab.packages import install_packages
+from ..lab.packages import installer
 from ..lab.recipes import INSTALL_DISPLAY
-
-
-def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "*.deb", INSTALL_DISPLAY)
-
 
 MACHINES = tuple(
     Machine(
@@ -21,7 +14,7 @@ MACHINES = tuple(
         suite=suite,
         init="systemd",
         working_tree=False,
-        prepare=_install,
+        prepare=installer("*.deb", INSTALL_DISPLAY),
         boots=("", "", "modprobe.blacklist=lab_display"),
         limit_s=1100,
         by_default=suite == "trixie",

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ..lab.machine import Machine
 from ..lab.native import run_native
-from ..lab.recipes import install, session_machine
+from ..lab.packages import installer
+from ..lab.recipes import session_machine
 
 # This script builds a kernel module that makes QEMU's "Virtual" display connector report
 # another type.
@@ -19,7 +20,7 @@ cp connector.ko /out
 
 def _prepare(machine: Machine, folder: Path) -> None:
     run_native(machine.suite, _BUILD, folder)
-    install(machine, folder)
+    installer("*.deb")(machine, folder)
 
 
 _MACHINE = session_machine("kde", "kwin-wayland powerdevil qt6-wayland foot fonts-dejavu-core")

@@ -1,6 +1,7 @@
 """Builds this project's Debian packages in a chroot, and installs them for a test VM."""
 
 import threading
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,6 +9,7 @@ from typing import get_args
 
 from .binfmt import Arch
 from .host import CHECKOUT, cached, run
+from .machine import Machine
 from .native import run_native
 from .roots import Suite
 
@@ -34,10 +36,14 @@ def copy_packages(suite: Suite, folder: Path, arch: Arch = "amd64") -> None:
     run("cp", *built.glob("*.deb"), folder)
 
 
-def install_packages(suite: Suite, folder: Path, packages: str, more: str = "") -> None:
-    """Build this project's .deb files, and install those that match the pattern `packages`."""
-    copy_packages(suite, folder)
-    install_into_root(suite, folder, packages, more)
+def installer(packages: str, more: str = "") -> Callable[[Machine, Path], None]:
+    """Return a `Machine.prepare` that builds the .deb files, and then calls `install_into_root`."""
+
+    def prepare(machine: Machine, folder: Path) -> None:
+        copy_packages(machine.suite, folder)
+        install_into_root(machine.suite, folder, packages, more)
+
+    return prepare
 
 
 def install_into_root(suite: Suite, folder: Path, packages: str, more: str = "") -> None:

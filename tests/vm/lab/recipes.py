@@ -1,11 +1,9 @@
 """Holds the VM set-up steps that several test folders share."""
 
-from pathlib import Path
-
 from .machine import Machine
-from .packages import install_packages
+from .packages import installer
 
-# Pass this script to `install_packages`. It builds lab_display, a fake kernel backlight driver, and
+# Pass this script to `installer`. It builds lab_display, a fake kernel backlight driver, and
 # makes the driver load at boot. It also restores the daemon's default config, which lists no light.
 INSTALL_DISPLAY = """
 kernel=$(ls /lib/modules)
@@ -17,11 +15,6 @@ depmod "$kernel"
 echo lab_display >/etc/modules-load.d/lab-display.conf
 cp /usr/share/wled-daemon/config.toml /etc/wled-daemon/
 """
-
-
-def install(machine: Machine, folder: Path) -> None:
-    """Install wled-daemon and wled-daemon-dkms. Use this function as `Machine.prepare`."""
-    install_packages(machine.suite, folder, "*.deb")
 
 
 def session_machine(name: str, packages: str) -> Machine:
@@ -37,7 +30,7 @@ def session_machine(name: str, packages: str) -> Machine:
         packages=(*packages.split(), "dbus-user-session", "kbd"),
         memory_gb=3,
         working_tree=False,
-        prepare=install,
+        prepare=installer("*.deb"),
         limit_s=900,
         by_default=False,
     )

@@ -3,16 +3,9 @@
 Each machine has two simulated LED driver chips and a fake kernel backlight driver.
 """
 
-from pathlib import Path
-
 from ..lab.machine import Machine
-from ..lab.packages import install_packages
+from ..lab.packages import installer
 from ..lab.recipes import INSTALL_DISPLAY
-
-
-def _install(machine: Machine, folder: Path) -> None:
-    install_packages(machine.suite, folder, "wled-daemon_*.deb", INSTALL_DISPLAY)
-
 
 MACHINES = tuple(
     Machine(
@@ -22,7 +15,7 @@ MACHINES = tuple(
         init="systemd",
         display=True,
         working_tree=False,
-        prepare=_install,
+        prepare=installer("wled-daemon_*.deb", INSTALL_DISPLAY),
         boots=("", "", ""),
         limit_s=1200,
         by_default=suite == "trixie",
