@@ -23,7 +23,8 @@ def run(name: str) -> list[Row]:
 
 def run_starts() -> list[Row]:
     """Run starts.py in a slow VM with the Debian package installed, and return its results."""
-    machine = Machine("benchmark", "", timing=Timing.SLOW, working_tree=False, prepare=_install)
+    install = installer("wled-daemon_*.deb")
+    machine = Machine("benchmark", "", timing=Timing.SLOW, working_tree=False, prepare=install)
     return _rows(machine, "python3 -m benchmarks.starts")
 
 
@@ -34,10 +35,6 @@ def _rows(machine: Machine, command: str) -> list[Row]:
         if result.status:
             raise LabError(result.output)
         return [Row(*row) for row in json.loads((guest.files / "rows.json").read_text())]
-
-
-def _install(machine: Machine, folder: Path) -> None:
-    installer("wled-daemon_*.deb")(machine, folder)
 
 
 def _build(machine: Machine, folder: Path) -> None:

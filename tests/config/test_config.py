@@ -196,7 +196,7 @@ def test_a_config_with_every_key_of_format_1_keeps_its_meaning():
     assert (camera.wiring.flash_line, camera.flash_max_ms) == (LineName("GPIO23"), 100)
     assert (dial.wiring.pwm, dial.wiring.pwm_hz) == (("pwmchip0", 1), 30000)
     assert (own.circuit.sel, own.circuit.currents.sel_high) == ("high", (10, 15, 20))
-    assert (config.realtime, config.keys) == ((45, 1), ("false", "boost", 10))
+    assert (config.realtime, config.keys) == ((45, 1), ("false", ("boost",), 10))
 
 
 def test_the_automatic_tables(load):
@@ -207,7 +207,7 @@ def test_the_automatic_tables(load):
         + "[ambient]\ncurve = [[10, 20], [1e3, 100]]\n"
     )
     assert config.idle == (None, None, 30, 90, True, LineName("GPIO23"), "DSI-1", (), False)
-    assert config.night == (NightConfig(None, 81_000, 25_200, 20),)
+    assert config.night == (NightConfig((), 81_000, 25_200, 20),)
     assert config.ambient == (None, None, ((10, 20), (1000, 100)))
 
 

@@ -15,7 +15,7 @@ BERLIN = ZoneInfo("Europe/Berlin")  # In 2026 its clocks change on 29 March and 
 
 
 def night(from_h, to_h):
-    return NightConfig(None, round(3600 * from_h), round(3600 * to_h), 20)
+    return NightConfig((), round(3600 * from_h), round(3600 * to_h), 20)
 
 
 def at(text):

@@ -6,7 +6,7 @@ from typing import Literal
 
 from wled_daemon import _limits
 from wled_daemon._chips.ladder import CURVES
-from wled_daemon._config.names import read_light, read_line
+from wled_daemon._config.names import read_lights, read_line
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import AmbientConfig, IdleConfig, LuxCurve
 
@@ -28,7 +28,7 @@ def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
     if "wake_line_active_low" in table and "wake_line" not in table:
         raise table.error("wake_line_active_low", 'has no use without wake_line, as in "GPIO23"')
     return IdleConfig(
-        light=read_light(table, light_names),
+        light=read_lights(table, light_names),
         dim_after_s=dim_after_s,
         dim_percent=table.number("dim_percent", 0, 100, IdleConfig().dim_percent),
         off_after_s=off_after_s,
@@ -43,7 +43,7 @@ def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
 def read_ambient(table: Section, light_names: list[str]) -> AmbientConfig:
     table.allow(AmbientConfig._fields)
     return AmbientConfig(
-        light=read_light(table, light_names),
+        light=read_lights(table, light_names),
         sensor=table.text("sensor") if "sensor" in table else None,
         curve=_curve(table) if "curve" in table else AmbientConfig().curve,
     )

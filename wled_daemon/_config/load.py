@@ -9,7 +9,7 @@ from wled_daemon._config.automatic_tables import read_ambient, read_idle
 from wled_daemon._config.backlight_table import BACKLIGHT_KEYS, read_backlight
 from wled_daemon._config.catalog import Catalog, ChipFiles, read_chip_files
 from wled_daemon._config.document import parse_document, read_text
-from wled_daemon._config.names import read_light
+from wled_daemon._config.names import read_lights
 from wled_daemon._config.night_tables import NIGHT_KEYS, read_nights
 from wled_daemon._config.section import Layout, Section
 from wled_daemon._config.settings import (
@@ -148,6 +148,6 @@ def _keys(table: Section, light_names: list[str]) -> KeysConfig:
     table.allow(KeysConfig._fields)
     return KeysConfig(
         enabled=table.choice("enabled", _ENABLED, "auto"),
-        light=read_light(table, light_names),
+        light=read_lights(table, light_names),
         step_percent=table.number("step_percent", 0.001, 100, 5),
     )

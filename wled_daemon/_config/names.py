@@ -1,4 +1,4 @@
-"""Reads the config values that name a GPIO line, a PWM channel or a light."""
+"""Reads the config values that name a GPIO line, a PWM channel or lights."""
 
 import re
 
@@ -25,10 +25,26 @@ def split_number(text: str) -> tuple[str, int | None]:
     return (match[1], int(match[2])) if match else (text, None)
 
 
-def read_light(table: Section, light_names: list[str]) -> str | None:
-    """Read the key `light`. Return None for the default, which is the config's first light."""
-    light = table.text("light", "default")
-    if light not in (*light_names, "default"):
-        advice = suggest(light, light_names, "name one of the [backlight.NAME] tables")
-        raise table.error("light", f"there is no light {light!r}; {advice}")
-    return None if light == "default" else light
+def read_lights(table: Section, light_names: list[str]) -> tuple[str, ...]:
+    """Read the key `light`, which is one name or a list of names.
+
+    Return () for the default, which is the config's first light.
+    """
+    is_list = isinstance(table.raw("light", ""), list)
+    names = table.texts("light") if is_list else (table.text("light", "default"),)
+    if not names:
+        raise table.error("light", "is an empty list; name a light, or leave the key out")
+    if names == ("default",):
+        return ()
+    lights: list[str] = []
+    for name in names:
+        light = light_names[0] if name == "default" and light_names else name
+        if light not in light_names:
+            advice = suggest(name, light_names, "name one of the [backlight.NAME] tables")
+            if "," in name:
+                advice = 'write several as a list, as in ["left", "right"]'
+            raise table.error("light", f"there is no light {name[:60]!r}; {advice}")
+        if light in lights:
+            raise table.error("light", f"names {light!r} twice; list each light once")
+        lights.append(light)
+    return tuple(lights)

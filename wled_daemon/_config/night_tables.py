@@ -4,7 +4,7 @@ import datetime
 import re
 
 from wled_daemon import _limits
-from wled_daemon._config.names import read_light
+from wled_daemon._config.names import read_lights
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import DAY_S, EVERY_DAY, WEEKDAYS, NightConfig
 from wled_daemon._errors import suggest
@@ -33,7 +33,7 @@ def _night(table: Section, light_names: list[str]) -> NightConfig:
         forms = "write max_percent = 20 to cap the light, or off_after_s = 15 to keep it dark"
         raise table.error("max_percent", f"is required without off_after_s; {forms}")
     return NightConfig(
-        light=read_light(table, light_names),
+        light=read_lights(table, light_names),
         from_s=from_s,
         to_s=to_s,
         max_percent=table.optional_number("max_percent", 0, 100),

@@ -11,6 +11,9 @@ DAY_S = 86_400
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 EVERY_DAY = frozenset(range(7))
 
+# The lights that a table acts on. An empty tuple stands for the first light of the config.
+LightNames = tuple[str, ...]
+
 
 class LineName(NamedTuple):
     """A GPIO line as the config names it.
@@ -128,14 +131,14 @@ class KeysConfig(NamedTuple):
     """The [keys] table, which sets up the brightness keys."""
 
     enabled: Literal["auto", "true", "false"] = "auto"
-    light: str | None = None
+    light: LightNames = ()
     step_percent: float = 5
 
 
 class IdleConfig(NamedTuple):
     """The [idle] table: when a light dims and turns off without input, and what wakes it."""
 
-    light: str | None = None
+    light: LightNames = ()
     dim_after_s: float | None = None
     dim_percent: float = 30
     off_after_s: float | None = None
@@ -158,7 +161,7 @@ class IdleConfig(NamedTuple):
 class NightConfig(NamedTuple):
     """One [night] table: hours that limit a light's brightness or turn the light off when idle."""
 
-    light: str | None
+    light: LightNames
     from_s: int  # The start, in seconds after midnight on the local clock.
     # The end, in seconds after midnight. If it is less than `from_s`, the period ends on the next
     # day.
@@ -174,7 +177,7 @@ LuxCurve = tuple[tuple[float, float], ...]  # (lux, percent) pairs, in order of 
 class AmbientConfig(NamedTuple):
     """The [ambient] table, which lets a light sensor choose a light's level."""
 
-    light: str | None = None
+    light: LightNames = ()
     sensor: str | None = None
     curve: LuxCurve = ((1, 5), (10, 20), (100, 45), (1000, 100))
 
@@ -205,25 +208,38 @@ class Config(NamedTuple):
     def only(self, backlight: BacklightConfig) -> "Config":
         """Return a config with only this backlight and the [night] tables that apply to it."""
         names = backlight.light_names
-        nights = [it._replace(light=name) for name in names for it in self.nights_of(name)]
+        nights = [it._replace(light=(name,)) for name in names for it in self.nights_of(name)]
         return Config(self.path, (backlight,), self.realtime, KeysConfig(), night=tuple(nights))
 
-    def light_of(self, table: KeysConfig | IdleConfig | NightConfig | AmbientConfig) -> str | None:
-        """Return the name of the light that `table` acts on, or None if there are no lights."""
-        return table.light or next(iter(self.light_names), None)
+    def lights_of(self, table: KeysConfig | IdleConfig | NightConfig | AmbientConfig) -> LightNames:
+        """Return the names of the lights that `table` acts on."""
+        return table.light or tuple(self.light_names[:1])
+
+    @property
+    def input(self) -> IdleConfig:
+        """The settings for the input devices, which all lights share. Timeouts are left out."""
+        idle = self.idle or IdleConfig()
+        return IdleConfig(swallow_touch=idle.swallow_touch, ignore=idle.ignore)
 
     def idle_of(self, light: str) -> IdleConfig | None:
         """Return a light's idle settings, or None if it has none.
 
-        A light without an [idle] table still gets the default idle settings if one of its [night]
-        tables sets `off_after_s`. That key works only while the daemon watches for user input.
+        A light outside [idle] still gets the input settings if one of its [night] tables sets
+        `off_after_s`. That key works only while the daemon watches for user input.
         """
-        if self.idle and self.light_of(self.idle) == light:
+        if self.idle and light in self.lights_of(self.idle):
             return self.idle
-        return IdleConfig(light) if any(it.off_after_s for it in self.nights_of(light)) else None
+        return self.input if any(it.off_after_s for it in self.nights_of(light)) else None
 
     def nights_of(self, light: str) -> tuple[NightConfig, ...]:
-        return tuple(it for it in self.night if self.light_of(it) == light)
+        return tuple(it for it in self.night if light in self.lights_of(it))
 
     def ambient_of(self, light: str) -> AmbientConfig | None:
-        return self.ambient if self.ambient and self.light_of(self.ambient) == light else None
+        """Return a light's sensor settings, or None if it has none.
+
+        The list of lights is left out. A reload resets the curve of a light whose settings have
+        changed, and adding another light must not do that.
+        """
+        if self.ambient and light in self.lights_of(self.ambient):
+            return self.ambient._replace(light=())
+        return None

@@ -32,11 +32,14 @@ def describe(config: Config) -> Iterator[str]:
         else:
             yield from _chip(backlight.output, backlight.curve)
     if config.idle:
-        yield f"idle: {config.light_of(config.idle)} " + "\n  ".join(_idle(config.idle))
+        for name in config.lights_of(config.idle):
+            yield f"idle: {name} " + "\n  ".join(_idle(config.idle))
     for night in config.night:
-        yield f"night: {config.light_of(night)} " + "\n  ".join(_night(night))
+        for name in config.lights_of(night):
+            yield f"night: {name} " + "\n  ".join(_night(night))
     if config.ambient:
-        yield f"ambient: {config.light_of(config.ambient)} " + "\n  ".join(_ambient(config.ambient))
+        for name in config.lights_of(config.ambient):
+            yield f"ambient: {name} " + "\n  ".join(_ambient(config.ambient))
     for warning in warnings(config):
         yield f"Warning: {warning}"
 

@@ -1,11 +1,12 @@
-"""Raises or lowers a light's level when a brightness key is pressed on any input device."""
+"""Raises or lowers the lights' levels when a brightness key is pressed on any input device."""
 
 import logging
 import math
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from wled_daemon._config.settings import KeysConfig
+from wled_daemon._config.settings import KeysConfig, LightNames
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._linux.inputs import Capabilities
 from wled_daemon._loop.loop import WatchingLoop
@@ -17,34 +18,42 @@ from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 _log = logging.getLogger(__name__)
 
 
-def reads_keys(config: KeysConfig, simulated: bool, has_device: bool) -> bool:
+def reads_keys(config: KeysConfig, simulated: bool, has_devices: Sequence[bool]) -> bool:
     """Return whether the daemon itself handles the brightness keys.
 
-    `has_device` is true if this project's kernel module provides a /sys/class/backlight device for
-    the light. A desktop can then handle the keys, by writing to that device.
+    `has_devices` says, for each light of the keys, whether this project's kernel module gives it a
+    device in /sys/class/backlight. A desktop can handle the keys by writing to such a device, but
+    it writes to only one.
     """
     if config.enabled == "auto":
-        return not simulated and not has_device
+        return not simulated and list(has_devices) != [True]
     return config.enabled == "true"
 
 
 class Keys:
     """Opens the input devices that have brightness keys, and sends a Key event for each press."""
 
-    def __init__(self, backlights: Backlights, loop: WatchingLoop) -> None:
+    def __init__(
+        self, backlights: Backlights, loop: WatchingLoop, has_device: Callable[[str], bool]
+    ) -> None:
         self._backlights = backlights
         self._loop = loop
+        self._has_device = has_device
         self._denial = PermissionWarning(
             loop, "its brightness keys do nothing; the daemon needs the group 'input'"
         )
         self._keyboards: dict[Path, Keyboard] = {}
-        self._light = ""
         self._config = KeysConfig()
-        self._turns = KeyArbiter(loop, self._requested_ms, self._step)
+        self._arbiters: dict[str, KeyArbiter] = {}  # One for each light that the keys control.
 
-    def drive(self, light: str, config: KeysConfig) -> None:
-        """Make the keys control `light`, and open any input devices that have newly appeared."""
-        self._light, self._config = light, config
+    def drive(self, lights: LightNames, config: KeysConfig) -> None:
+        """Make the keys control `lights`, and open any input devices that have newly appeared."""
+        self._config = config
+        self._arbiters = {
+            name: self._arbiters.get(name)
+            or KeyArbiter(self._loop, partial(self._requested_ms, name), partial(self._step, name))
+            for name in lights
+        }
         self._scan()
 
     def stop(self) -> None:
@@ -70,20 +79,25 @@ class Keys:
 
         `pressed_ms` is the time of the press, or None for a repeat of a held key.
         """
-        light = self._backlights.lights.get(self._light)
-        if not (light and light.shared and self._config.enabled == "auto"):
-            return self._step(direction)
-        if pressed_ms is None:
-            return self._turns.repeat(direction)
-        return self._turns.press(direction, pressed_ms)
+        moved = [self._key_for(name, direction, pressed_ms) for name in self._arbiters]
+        return any(moved)
 
-    def _requested_ms(self) -> float:
-        light = self._backlights.lights.get(self._light)
+    def _key_for(self, name: str, direction: int, pressed_ms: float | None) -> bool:
+        light = self._backlights.lights.get(name)
+        desktop_can_write = light and (light.shared or self._has_device(name))
+        if not (desktop_can_write and self._config.enabled == "auto"):
+            return self._step(name, direction)
+        if pressed_ms is None:
+            return self._arbiters[name].repeat(direction)
+        return self._arbiters[name].press(direction, pressed_ms)
+
+    def _requested_ms(self, name: str) -> float:
+        light = self._backlights.lights.get(name)
         return light.requested_ms if light else -math.inf
 
-    def _step(self, direction: int) -> bool:
-        """Step the light up or down, and return whether its level changed."""
-        if not (light := self._backlights.lights.get(self._light)):
+    def _step(self, name: str, direction: int) -> bool:
+        """Step a light up or down, and return whether its level changed."""
+        if not (light := self._backlights.lights.get(name)):
             return False
         before = light.outcome.awake_level
         light.handle_event(Key(direction * self._config.step_percent), asked=True)

@@ -1,10 +1,10 @@
-"""Opens the configured event sources, such as a light sensor, and connects each to its light."""
+"""Opens the configured event sources, such as a light sensor, and connects each to its lights."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
-from wled_daemon._config.settings import Config
+from wled_daemon._config.settings import Config, LightNames
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
 from wled_daemon._loop.loop import WatchingLoop
@@ -40,7 +40,7 @@ class Sources:
         # the name on the system bus.
         self._has_devices = system_bus and not simulated
         self._devices = Devices(loop, self._route_keys)
-        self._keys = Keys(backlights, loop)
+        self._keys = Keys(backlights, loop, self._devices.serves)
         self._served: Config | None = None
         # The open sources, keyed by their kind and settings.
         self._open: dict[Hashable, _Source] = {}
@@ -108,29 +108,33 @@ class Sources:
         The key includes the source's settings, so a change of settings makes the source reopen.
         Some modules are imported only when needed, because importing them would delay every boot.
         """
-        loop = self._loop
+        loop, idle, ambient = self._loop, config.idle, config.ambient
         if self.wakeable:
-            ignored = config.idle.ignore if config.idle else ()
+            ignored = config.input.ignore
             yield ("inputs", ignored), partial(self._open_inputs, ignored)
-        for name in self._backlights.lights:
-            on_event, idle = partial(self._backlights.handle_event, name), config.idle_of(name)
-            if idle and idle.wake_line and not self._simulated:
+        if idle and (names := self._present(config.lights_of(idle))):
+            on_event = partial(self._send, names)
+            if idle.wake_line and not self._simulated:
                 line = idle.wake_line, idle.wake_line_active_low
-                yield ("line", name, line), partial(WakeLine, *line, loop, on_event)
-            if idle and idle.follow_display:
+                yield ("line", names, line), partial(WakeLine, *line, loop, on_event)
+            if idle.follow_display:
                 poll = partial(DisplayPoll, idle.connector, loop, on_event)
-                yield ("display", name, idle.connector), poll
+                yield ("display", names, idle.connector), poll
+        if ambient and (names := self._present(config.lights_of(ambient))):
+            from wled_daemon._sources.sensor import Sensor
+
+            sensor = partial(Sensor, ambient.sensor, loop, partial(self._send, names))
+            yield ("sensor", names, ambient.sensor), sensor
+        for name in self._backlights.lights:
             if nights := config.nights_of(name):
                 from wled_daemon._sources.clock import Clock
 
-                yield ("clock", name, nights), partial(Clock, nights, loop, on_event)
-            if ambient := config.ambient_of(name):
-                from wled_daemon._sources.sensor import Sensor
+                clock = partial(Clock, nights, loop, partial(self._send, (name,)))
+                yield ("clock", name, nights), clock
 
-                yield (
-                    ("sensor", name, ambient.sensor),
-                    partial(Sensor, ambient.sensor, loop, on_event),
-                )
+    def _present(self, names: LightNames) -> LightNames:
+        """Return the lights among `names` that are not waiting for their hardware."""
+        return tuple(name for name in names if name in self._backlights.lights)
 
     def _open_inputs(self, ignored: tuple[str, ...]) -> _Source:
         from wled_daemon._sources.activity import Inputs
@@ -144,9 +148,12 @@ class Sources:
         if source is self._inputs:
             self._inputs = None
 
-    def _send_to_wakeable(self, event: Event) -> None:
-        for name in self.wakeable:
+    def _send(self, names: Iterable[str], event: Event) -> None:
+        for name in names:
             self._backlights.handle_event(name, event)
+
+    def _send_to_wakeable(self, event: Event) -> None:
+        self._send(self.wakeable, event)
 
     def _follow_with_inputs(self) -> None:
         if self._inputs:
@@ -161,11 +168,12 @@ class Sources:
         """
         if not (config := self._served):
             return
-        name, lights = config.light_of(config.keys), self._backlights.lights
+        names, lights = config.lights_of(config.keys), self._backlights.lights
         if self._has_devices:
             without_device = {key: light for key, light in lights.items() if not light.shared}
-            self._devices.connect(without_device, self._backlights.absent, name)
-        if name in lights and reads_keys(config.keys, self._simulated, self._devices.serves(name)):
-            self._keys.drive(name, config.keys)
+            self._devices.connect(without_device, self._backlights.absent, next(iter(names), None))
+        has_devices = [self._devices.serves(name) for name in names]
+        if self._present(names) and reads_keys(config.keys, self._simulated, has_devices):
+            self._keys.drive(self._present(names), config.keys)
         else:
             self._keys.stop()

@@ -114,7 +114,7 @@ class Devices:
         for record in records:
             if record.written and (light := self._lights.get(record.name)):
                 self._sent.pop(light.name, None)
-                light.handle_event(_write_in(record, light))
+                light.handle_outside_event(_write_in(record, light))
                 self.report(light)
 
     def _record(self, light: Light) -> Record:

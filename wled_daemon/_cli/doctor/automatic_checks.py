@@ -28,7 +28,9 @@ def idle(facts: Facts) -> Finding:
     """Check that the daemon can see user activity, and report what is preventing idle dimming."""
     config = facts.require_config()
     table = _require_idle(config)
-    light = facts.require_light(table.light or config.light_names[0])
+    light = facts.require_light(
+        next(it for it in config.light_names if config.idle_of(it) == table)
+    )
 
     counting = (it for it in input_devices() if not why_it_does_not_count(it, table.ignore))
     devices = {str(device.node): device for device in counting}

@@ -105,11 +105,11 @@ def _slider_finding(devices: Iterable[Path]) -> Finding:
 def keys(facts: Facts) -> Finding:
     """Check that either the daemon or the desktop handles the brightness keys, but not both."""
     config = facts.require_config()
-    name = config.keys.light or config.light_names[0]
-    has_device = not facts.simulated and _has_device(name)
-    device = _CLASS / name if has_device else facts.kernel_devices.get(name)
+    names = config.lights_of(config.keys)
+    has_devices = [not facts.simulated and _has_device(name) for name in names]
+    device = _CLASS / names[0] if has_devices[0] else facts.kernel_devices.get(names[0])
     ignored = _ignored_by_kwin() if device else None
-    if not reads_keys(config.keys, facts.simulated, has_device):
+    if not reads_keys(config.keys, facts.simulated, has_devices):
         if ignored:
             fix = f"set enabled = true under [keys], {_RELOAD}"
             return Finding("warning", f"{ignored}, so the keys do not reach the light", fix)
@@ -117,8 +117,8 @@ def keys(facts: Facts) -> Finding:
         return Finding("ok", f"left to the desktop, {how}")
 
     twice = "so each press steps twice"
-    takes_turns = config.keys.enabled == "auto" and any(
-        it.name == name for it in config.kernel_devices
+    takes_turns = config.keys.enabled == "auto" and (
+        any(has_devices) or any(it.name in names for it in config.kernel_devices)
     )
     if device and not ignored and not takes_turns:
         message = f"the daemon reads them, and a desktop will too through {device}, {twice}"
@@ -133,13 +133,13 @@ def keys(facts: Facts) -> Finding:
             return Finding("warning", f"user {user.name} cannot open {node}", fix)
     where = ", ".join(map(str, nodes)) or "none is plugged in"
     unless = ", and steps unless another program answers the press" if takes_turns else ""
-    return Finding("ok", f"the daemon reads them for {name} ({where}){unless}")
+    return Finding("ok", f"the daemon reads them for {', '.join(names)} ({where}){unless}")
 
 
 def dimmers(facts: Facts) -> Finding:
     """Warn if both a desktop and the daemon change the level automatically."""
     config = facts.require_config()
-    name = config.keys.light or config.light_names[0]
+    name = config.lights_of(config.keys)[0]
     # The keys of `reached` are the lights that a desktop can control. Each value is extra advice
     # for ending a conflict with KDE. Only a light that uses our kernel module has such advice: to
     # remove the module's package.
