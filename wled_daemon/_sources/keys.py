@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,13 +10,20 @@ from pathlib import Path
 from wled_daemon._config.settings import KeysConfig, LightNames
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._linux.inputs import Capabilities
-from wled_daemon._loop.loop import WatchingLoop
+from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.events import Key
 from wled_daemon._sources.denial import PermissionWarning
 from wled_daemon._sources.key_turns import KeyArbiter
 from wled_daemon._sources.keyboard import Keyboard, find_keyboards
 
 _log = logging.getLogger(__name__)
+
+_FIRST_REPEAT_MS = 400
+_REPEAT_MS = 100
+# Some keyboards report a brightness key on two input devices. Presses of one key on different
+# devices count as one press if they are less than this far apart.
+_SAME_PRESS_MS = 100
+_REMEMBERED_PRESSES = 16
 
 
 def reads_keys(config: KeysConfig, simulated: bool, has_devices: Sequence[bool]) -> bool:
@@ -31,7 +39,10 @@ def reads_keys(config: KeysConfig, simulated: bool, has_devices: Sequence[bool])
 
 
 class Keys:
-    """Opens the input devices that have brightness keys, and sends a Key event for each press."""
+    """Opens the input devices that have brightness keys, and sends a Key event for each press.
+
+    A timer repeats the key that was pressed last, for as long as it is held.
+    """
 
     def __init__(
         self, backlights: Backlights, loop: WatchingLoop, has_device: Callable[[str], bool]
@@ -45,6 +56,9 @@ class Keys:
         self._keyboards: dict[Path, Keyboard] = {}
         self._config = KeysConfig()
         self._arbiters: dict[str, KeyArbiter] = {}  # One for each light that the keys control.
+        # The latest presses. Each is a direction, a time, and the devices that have reported it.
+        self._presses: deque[tuple[int, float, set[Path]]] = deque(maxlen=_REMEMBERED_PRESSES)
+        self._repeat_timer = Timer(loop, self._repeat)
 
     def drive(self, lights: LightNames, config: KeysConfig) -> None:
         """Make the keys control `lights`, and open any input devices that have newly appeared."""
@@ -58,6 +72,7 @@ class Keys:
 
     def stop(self) -> None:
         self._denial.note(None)
+        self._repeat_timer.stop()
         while self._keyboards:
             self._keyboards.popitem()[1].close()
 
@@ -67,22 +82,40 @@ class Keys:
 
     def _open(self, device: Capabilities) -> None:
         node = device.node
-        self._keyboards[node] = Keyboard(node, self._loop, self._key, partial(self._gone, node))
+        pressed, gone = partial(self._press, node), partial(self._gone, node)
+        self._keyboards[node] = Keyboard(node, self._loop, pressed, gone)
         _log.info("reading the brightness keys of %s (%s)", node, device.name)
 
     def _gone(self, node: Path) -> None:
         self._keyboards.pop(node).close()
         self._scan()  # A newly plugged device may already have the same path.
 
-    def _key(self, direction: int, pressed_ms: float | None) -> bool:
-        """Handle a brightness key, and return whether the key should keep repeating.
+    def _press(self, node: Path, direction: int, at_ms: float) -> None:
+        """Handle a press on the device `node`, unless another device has reported that press."""
+        for other_direction, other_ms, nodes in self._presses:
+            is_same = other_direction == direction and abs(at_ms - other_ms) < _SAME_PRESS_MS
+            if is_same and node not in nodes:
+                nodes.add(node)
+                return
+        self._presses.append((direction, at_ms, {node}))
+        self._send(direction, at_ms, _FIRST_REPEAT_MS)
 
-        `pressed_ms` is the time of the press, or None for a repeat of a held key.
-        """
-        moved = [self._key_for(name, direction, pressed_ms) for name in self._arbiters]
-        return any(moved)
+    def _repeat(self) -> None:
+        direction, _, nodes = self._presses[-1]
+        if any(self._keyboards[it].is_down(direction) for it in nodes & self._keyboards.keys()):
+            self._send(direction, None, _REPEAT_MS)
 
-    def _key_for(self, name: str, direction: int, pressed_ms: float | None) -> bool:
+    def _send(self, direction: int, pressed_ms: float | None, repeat_ms: int) -> None:
+        """Send a key to each light, and schedule a repeat. `pressed_ms` is None for a repeat."""
+        repeats = [self._send_to(name, direction, pressed_ms) for name in self._arbiters]
+        # Stop repeating at the top or bottom level, so a jammed button cannot keep the daemon busy.
+        if any(repeats):
+            self._repeat_timer.start(repeat_ms)
+        else:
+            self._repeat_timer.stop()
+
+    def _send_to(self, name: str, direction: int, pressed_ms: float | None) -> bool:
+        """Send a key to one light, and return whether the key should keep repeating."""
         light = self._backlights.lights.get(name)
         desktop_can_write = light and (light.shared or self._has_device(name))
         if not (desktop_can_write and self._config.enabled == "auto"):
