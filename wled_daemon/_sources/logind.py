@@ -9,6 +9,7 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from gi.repository import Gio, GLib
@@ -22,7 +23,9 @@ _log = logging.getLogger(__name__)
 _NAME = "org.freedesktop.login1"
 _PATH = "/org/freedesktop/login1"
 _MANAGER = f"{_NAME}.Manager"
-_BLOCKED = "BlockInhibited"
+# The properties that list the inhibited actions, such as "sleep:idle". The second one came with
+# logind 257, which signals a change of either as a change of the first.
+_INHIBITED = ("BlockInhibited", "BlockWeakInhibited")
 # How often to ask logind whether a suspend is over. Time spent asleep does not count.
 _ASK_AGAIN_MS = 1_000
 
@@ -43,6 +46,7 @@ class Logind:
         self._suspended = False
         self._lock_fd: int | None = None
         self._watches_inhibitors = False
+        self._inhibits_idle = dict.fromkeys(_INHIBITED, False)
         self._timer = Timer(loop, self._ask_about_suspend)
         self._subscriptions = ExitStack()
         self._inhibitor_subscription = ExitStack()
@@ -72,6 +76,8 @@ class Logind:
         """
         self._watches_inhibitors = wanted
         self._inhibitor_subscription.close()
+        if not wanted:
+            self._inhibits_idle = dict.fromkeys(_INHIBITED, False)
         if wanted and self._bus:
             subscription = self._subscribe(_bus_names.PROPERTIES, "PropertiesChanged")
             self._inhibitor_subscription.enter_context(subscription)
@@ -89,8 +95,8 @@ class Logind:
             return
         if interface == _MANAGER:
             self._set_suspended(values[0])
-        elif _BLOCKED in values[1]:
-            self._set_blocked(values[1][_BLOCKED])
+        elif not values[1].keys().isdisjoint(_INHIBITED):
+            self._ask_about_inhibitors()
 
     def _appeared(self, owner: str) -> None:
         self._owner = owner
@@ -102,14 +108,16 @@ class Logind:
         self._owner = None
         self._replace_lock(None)
         self._set_suspended(False)
-        self._set_blocked("")
+        for name in _INHIBITED:
+            self._set_inhibited(name, None)
 
     def _ask_about_suspend(self) -> None:
         self._ask("PreparingForSleep", self._set_suspended)
 
     def _ask_about_inhibitors(self) -> None:
         if self._watches_inhibitors:
-            self._ask(_BLOCKED, self._set_blocked)
+            for name in _INHIBITED:
+                self._ask(name, partial(self._set_inhibited, name))
 
     def _ask(self, name: str, answered: Callable[[Any], None]) -> None:
         """Fetch a property of logind, and pass its value to `answered`. An error passes None."""
@@ -147,13 +155,11 @@ class Logind:
             self._timer.stop()
             self._take_lock()
 
-    def _set_blocked(self, kinds: str | None) -> None:
-        """Report whether any program holds an idle inhibitor.
-
-        `kinds` is logind's list of the inhibited actions, such as "sleep:idle".
-        """
+    def _set_inhibited(self, name: str, actions: str | None) -> None:
+        """Record the value of the property `name`, and report whether idle dimming is inhibited."""
         if self._watches_inhibitors:
-            self._on_inhibit("idle" in (kinds or "").split(":"))
+            self._inhibits_idle[name] = "idle" in (actions or "").split(":")
+            self._on_inhibit(any(self._inhibits_idle.values()))
 
     def _take_lock(self) -> None:
         """Ask logind for an inhibitor lock that delays the next suspend."""
