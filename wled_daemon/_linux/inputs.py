@@ -34,6 +34,7 @@ class Capabilities(NamedTuple):
     relative: int
     absolute: int
     properties: int
+    bus: int = 0  # The kind of bus that the device is on, such as 3 for USB.
 
 
 def has(bitmap: int, *codes: int) -> bool:
@@ -43,7 +44,7 @@ def has(bitmap: int, *codes: int) -> bool:
 
 def input_devices() -> Iterator[Capabilities]:
     """Yield the capabilities of every input device, without opening any."""
-    files = ("capabilities/key", "capabilities/rel", "capabilities/abs", "properties")
+    files = ("capabilities/key", "capabilities/rel", "capabilities/abs", "properties", "id/bustype")
     for entry in sorted(Path("/sys/class/input").glob("event*")):
         with suppress(OSError):  # Skip a device that has just been unplugged.
             name = (entry / "device/name").read_text(errors="replace").strip()

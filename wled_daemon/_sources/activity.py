@@ -21,7 +21,7 @@ from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, EventHandler, Hold
 from wled_daemon._sources.denial import PermissionWarning
-from wled_daemon._sources.input_kinds import is_keyboard, is_touchscreen, why_it_does_not_count
+from wled_daemon._sources.input_kinds import is_touchscreen, usual_inputs, why_it_does_not_count
 from wled_daemon._sources.input_reader import InputReader
 from wled_daemon._sources.touch_grab import TouchGrab
 from wled_daemon._sources.touchscreen import Touchscreen
@@ -192,15 +192,13 @@ class Inputs:
             if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
                 self._on_event(Activity(now_ms, since_ms))
 
-        # Find the devices with which the user can wake the panel: the touchscreens, or the
-        # keyboards if there is no touchscreen. One of these devices without a grab is enough. For
-        # example, a key remapper grabs the real keyboard, but resends the keys from a virtual one.
-        wake_devices = [it for it in devices if it.screen] or [
-            it for it in devices if is_keyboard(it.capabilities)
-        ]
+        # One usual device without a grab is enough. For example, a key remapper grabs the real
+        # keyboard, but resends the keys from a virtual one.
+        usual = usual_inputs([it.capabilities for it in devices])
+        wake_devices = [self._inputs[it.node] for it in usual]
         all_grabbed = bool(wake_devices) and all(it.is_grabbed_by_another() for it in wake_devices)
         if all_grabbed and not self._all_grabbed:
-            names = (f"{it.capabilities.node} ({it.capabilities.name})" for it in wake_devices)
+            names = (f"{it.node} ({it.name})" for it in usual)
             _log.warning(_GRABBED_WARNING, ", ".join(names))
         self._all_grabbed = all_grabbed
         self._on_event(Hold("grabbed", all_grabbed))

@@ -12,6 +12,7 @@ BTN_LEFT, BTN_TOUCH = 0x110, 0x14A
 _KEY_ENTER, _KEY_A, _KEY_OK = 28, 30, 0x160
 _BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN, _BTN_TOOL_FINGER = 0x120, 0x130, 0x140, 0x145
 _PROP_POINTER, _PROP_DIRECT, _PROP_ACCELEROMETER = 0, 1, 6
+_BUS_CEC = 0x1E
 
 
 def why_it_does_not_count(device: Capabilities, ignored: Collection[str]) -> str | None:
@@ -42,9 +43,16 @@ def is_touchscreen(device: Capabilities) -> bool:
     return has(device.keys, BTN_LEFT) and not is_other
 
 
-def is_keyboard(device: Capabilities) -> bool:
-    """Return whether the device is a keyboard or a remote control. A power button is neither."""
-    return has(device.keys, _KEY_ENTER, _KEY_A, _KEY_OK)
+def usual_inputs(devices: Collection[Capabilities]) -> list[Capabilities]:
+    """Return the devices with which the user is most likely to wake the panel.
+
+    These are the touchscreens, or else the keyboards, or else the remote controls and keypads. HDMI
+    CEC comes last: every Raspberry Pi has such devices, whether or not it has a remote control.
+    """
+    with_keys = [it for it in devices if has(it.keys, _KEY_ENTER, _KEY_A, _KEY_OK)]
+    not_cec = [it for it in with_keys if it.bus != _BUS_CEC]
+    keyboards = [it for it in not_cec if has(it.keys, _KEY_A)]
+    return list(filter(is_touchscreen, devices)) or keyboards or not_cec or with_keys
 
 
 def _is_accelerometer(device: Capabilities) -> bool:
