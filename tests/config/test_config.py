@@ -206,7 +206,7 @@ def test_the_automatic_tables(load):
         + "[night]\nfrom = 22:30:00\nto = '7:00'\nmax_percent = 20\n"
         + "[ambient]\ncurve = [[10, 20], [1e3, 100]]\n"
     )
-    assert config.idle == (None, None, 30, 90, True, LineName("GPIO23"), "DSI-1", (), False)
+    assert config.idle[:9] == ((), None, 30, 90, True, LineName("GPIO23"), "DSI-1", (), False)
     assert config.night == (NightConfig((), 81_000, 25_200, 20),)
     assert config.ambient == (None, None, ((10, 20), (1000, 100)))
 

@@ -3,6 +3,7 @@
 import errno
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 from wled_daemon._linux import inputs
 from wled_daemon._loop.main_loop import MainLoop
@@ -11,16 +12,11 @@ from wled_daemon._sources import activity
 
 class Failing:
     def __init__(self, capabilities):
-        self.presses, self.movements = Descriptor(), Descriptor()
+        self.presses, self.movements = (SimpleNamespace(fd=os.eventfd(0)) for _ in range(2))
 
     def close(self):
         os.close(self.presses.fd)
         os.close(self.movements.fd)
-
-
-class Descriptor:
-    def __init__(self):
-        self.fd = os.eventfd(0)
 
     def read(self):
         raise OSError(errno.EINVAL, "Invalid argument")

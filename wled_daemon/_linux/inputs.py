@@ -81,14 +81,23 @@ class InputDevice:
         # In the kernel, the mask for EV_SYN selects which event types are delivered.
         for kind, codes in {EV_SYN: wanted, **wanted}.items():
             if codes is not None:
-                _deliver_only(self.fd, kind, codes)
+                self.deliver_only(kind, codes)
         # Use monotonic timestamps. Changing the clock also makes the kernel discard any unwanted
-        # events that were queued before `_deliver_only` took effect.
+        # events that were queued before `deliver_only` took effect.
         fcntl.ioctl(self.fd, _EVIOCSCLOCKID, struct.pack("i", time.CLOCK_MONOTONIC))
 
     @property
     def writable(self) -> bool:
         return fcntl.fcntl(self.fd, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDWR
+
+    def deliver_only(self, event_type: int, codes: Iterable[int]) -> None:
+        """Have the kernel deliver only these codes of one event type."""
+        bitmap = array("L", bytes(32))
+        for code in codes:
+            bitmap[code // _LONG_BITS] |= 1 << code % _LONG_BITS
+        address, length = bitmap.buffer_info()
+        mask = struct.pack("IIQ", event_type, length * bitmap.itemsize, address)
+        fcntl.ioctl(self.fd, _EVIOCSMASK, mask)
 
     def read(self) -> list[InputEvent]:
         events: list[InputEvent] = []
@@ -160,12 +169,3 @@ def _bitmap(path: Path) -> int:
     """Read a bitmap from sysfs. The file holds hexadecimal longs, the most significant first."""
     words = reversed(path.read_text().split())
     return sum(int(word, 16) << n * _LONG_BITS for n, word in enumerate(words))
-
-
-def _deliver_only(fd: int, event_type: int, codes: Iterable[int]) -> None:
-    """Have the kernel deliver only these codes of one event type to `fd`."""
-    bitmap = array("L", bytes(32))
-    for code in codes:
-        bitmap[code // _LONG_BITS] |= 1 << code % _LONG_BITS
-    address, length = bitmap.buffer_info()
-    fcntl.ioctl(fd, _EVIOCSMASK, struct.pack("IIQ", event_type, length * bitmap.itemsize, address))

@@ -16,10 +16,11 @@ from pathlib import Path
 
 from wled_daemon._linux import inputs
 from wled_daemon._linux.inotify import IS_OPENED, FileWatch
-from wled_daemon._linux.inputs import Capabilities
+from wled_daemon._linux.inputs import Capabilities, InputEvent
 from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, EventHandler, Hold
+from wled_daemon._sources.contacts import LONGEST_PRESS_MS
 from wled_daemon._sources.denial import PermissionWarning
 from wled_daemon._sources.input_kinds import is_touchscreen, usual_inputs, why_it_does_not_count
 from wled_daemon._sources.input_reader import InputReader
@@ -36,8 +37,6 @@ _PROMPT_READS = 20
 # The input devices are read this long before an idle timeout would dim the light or turn it off.
 _CHECK_AHEAD_MS = 20
 _GRAB_AFTER_OPEN_MS = 2_000  # How long a program may take from opening a device to grabbing it.
-# A touchscreen press that lasts longer than this is taken as a hardware fault, not as activity.
-_LONGEST_PRESS_MS = 60_000
 
 _GRABBED_WARNING = (
     "another program has grabbed %s, so the daemon cannot hear the user, and leaves the panel lit."
@@ -51,12 +50,15 @@ class _Input:
     def __init__(self, capabilities: Capabilities, pause: Timer) -> None:
         self.capabilities = capabilities
         self.reader = reader = InputReader(capabilities)
-        self.screen = (
-            Touchscreen(reader.presses, capabilities) if is_touchscreen(capabilities) else None
-        )
+        self.screen = Touchscreen(reader, capabilities) if is_touchscreen(capabilities) else None
         self.fds = reader.presses.fd, reader.movements.fd
         self.pause = pause
         self.prompt_reads = _PROMPT_READS
+
+    @property
+    def grabbed(self) -> bool:
+        """Whether the daemon has grabbed the device."""
+        return bool(self.screen and self.screen.grabbed)
 
     def is_grabbed_by_another(self) -> bool:
         """Return whether another program has grabbed the device.
@@ -64,7 +66,7 @@ class _Input:
         The only way to find out is to try to grab the device ourselves.
         """
         with suppress(OSError):
-            if not (self.screen and self.screen.grabbed):
+            if not self.grabbed:
                 if not self.reader.presses.grab():
                     return True
                 self.reader.presses.ungrab()
@@ -110,6 +112,10 @@ class Inputs:
     @property
     def nodes(self) -> list[Path]:
         return sorted(self._inputs)
+
+    @property
+    def _screens(self) -> list[Touchscreen]:
+        return [it.screen for it in self._inputs.values() if it.screen]
 
     def refresh(self) -> None:
         """Open any new input devices whose events count as user activity."""
@@ -188,8 +194,8 @@ class Inputs:
         """
         self._read_all()
         now_ms, devices = self._loop.now_ms(), self._inputs.values()
-        for since_ms in [it.screen.pressed_since_ms for it in devices if it.screen]:
-            if since_ms and now_ms - since_ms < _LONGEST_PRESS_MS:
+        for since_ms in [it.contacts.finger_ms for it in self._screens]:
+            if since_ms and now_ms - since_ms < LONGEST_PRESS_MS:
                 self._on_event(Activity(now_ms, since_ms))
 
         # One usual device without a grab is enough. For example, a key remapper grabs the real
@@ -216,31 +222,22 @@ class Inputs:
         """Read one device, report its activity, and choose when to read it next."""
         if not (device := self._inputs.get(node)):
             return
-        reader, screen, now_ms = device.reader, device.screen, self._loop.now_ms()
         try:
-            presses, movements = reader.presses.read(), reader.movements.read()
-            if screen:
-                screen.track_contacts(presses, now_ms)
+            presses, movements = device.reader.read()
+            if presses and device.grabbed:
+                self._grab.touched(self._screens, self._loop.now_ms())
+            # Report the activity first, so that nothing below delays the write that wakes a light.
+            for activity in device.reader.activity_in(presses, movements):
+                self._on_event(activity)
+            if device.screen:
+                self._follow_touches(device.screen, presses, movements)
         except OSError as error:
-            for fd in device.fds:
-                self._poll.unregister(fd)
-            self._inputs.pop(node).close()
-            if error.errno == errno.ENODEV:
-                # The device was unplugged. Rescan, since a new device may already have its path.
-                self._rescan_timer.start(0)
-            else:
-                _log.warning("%s cannot be read, so it does not count: %s", node, error.strerror)
+            self._drop(node, error)
             return
-        for activity in reader.activity_in(presses, movements):
-            self._on_event(activity)
-        if screen:
-            if presses:
-                self._grab.touched(screen, now_ms)
-            self._update_grab()
 
         quiet = not presses and not movements
         device.prompt_reads = device.prompt_reads - 1 if movements else _PROMPT_READS
-        every_press = quiet or self._listening or bool(screen and screen.grabbed)
+        every_press = quiet or self._listening or device.grabbed
         every_movement = quiet or (self._listening and device.prompt_reads > 0)
         for fd, armed in zip(device.fds, (every_press, every_movement), strict=True):
             self._poll.modify(fd, select.EPOLLONESHOT | (select.EPOLLIN if armed else 0))
@@ -249,10 +246,33 @@ class Inputs:
         elif not device.pause.pending:
             device.pause.start(_PAUSE_MS)
 
+    def _follow_touches(
+        self, screen: Touchscreen, presses: list[InputEvent], movements: list[InputEvent]
+    ) -> None:
+        """Report a finger's movement as activity, and start or end the grab if it is time."""
+        now_ms = self._loop.now_ms()
+        moved_ms = 1000 * movements[-1].timestamp() if movements else now_ms
+        if screen.contacts.update(presses, moved_ms, now_ms):
+            self._on_event(Activity(moved_ms))
+        self._update_grab()
+
+    def _drop(self, node: Path, error: OSError) -> None:
+        """Close a device that cannot be read any more."""
+        device = self._inputs.pop(node)
+        for fd in device.fds:
+            self._poll.unregister(fd)
+        device.close()
+        if error.errno == errno.ENODEV:
+            # The device was unplugged. Rescan, since a new device may already have its path.
+            self._rescan_timer.start(0)
+        else:
+            _log.warning("%s cannot be read, so it does not count: %s", node, error.strerror)
+        self._update_grab()  # The other screens may have been waiting for a finger on this one.
+
     def _update_grab(self) -> None:
         """Grab or release the touchscreens, and schedule a retry for any that are not ready."""
         now_ms = self._loop.now_ms()
-        due_ms = self._grab.update([it.screen for it in self._inputs.values() if it.screen], now_ms)
+        due_ms = self._grab.update(self._screens, now_ms)
         self._grab_timer.stop()
         if due_ms:
             self._grab_timer.start(due_ms - now_ms)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from wled_daemon._linux.inputs import Capabilities, has
 
 REL_X, REL_Y = 0, 1
-ABS_X, ABS_Z, ABS_PRESSURE = 0, 2, 0x18
+ABS_X, ABS_Y, ABS_Z, ABS_PRESSURE = 0, 1, 2, 0x18
 ABS_MT_SLOT, ABS_MT_POSITION_X, ABS_MT_POSITION_Y, ABS_MT_TRACKING_ID = 0x2F, 0x35, 0x36, 0x39
 BTN_LEFT, BTN_TOUCH = 0x110, 0x14A
 

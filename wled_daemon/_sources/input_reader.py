@@ -5,6 +5,7 @@ The daemon never records which key was pressed.
 The device is opened twice: once for presses and once for movements. Each descriptor has its own
 event queue in the kernel, so movements cannot cause the loss of a press. With a single queue they
 could: jitter can fill a queue in less than a second, and the kernel empties a queue that overflows.
+A grab hides the device from the second descriptor, so during a grab the first one gets both kinds.
 """
 
 import math
@@ -26,6 +27,7 @@ from wled_daemon._rules.events import Activity
 from wled_daemon._sources.input_kinds import (
     ABS_MT_POSITION_X,
     ABS_MT_POSITION_Y,
+    ABS_MT_SLOT,
     ABS_MT_TRACKING_ID,
     BTN_LEFT,
     BTN_TOUCH,
@@ -41,7 +43,7 @@ _WHEELS = range(2, 16)  # The relative axes other than X and Y.
 # A mouse has moved if it reports _MOUSE_COUNTS units of travel on one axis within _MOUSE_MS.
 _MOUSE_COUNTS, _MOUSE_MS = 5, 1000
 # An absolute axis has moved if its value changes by more than this fraction of its range.
-_SHARE_OF_AXIS = 1 / 16
+SHARE_OF_AXIS = 1 / 16
 
 
 class InputReader:
@@ -63,9 +65,11 @@ class InputReader:
         )
         if is_touchscreen(capabilities) and not tells_of_touch:
             self._buttons = codes
-        self.presses = InputDevice(
-            node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: (ABS_MT_TRACKING_ID, *self._buttons)}
-        )
+        self._press_axes = (ABS_MT_TRACKING_ID, *self._buttons)
+        self.presses = InputDevice(node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: self._press_axes})
+        # The events of several fingers share the multi-touch axes, so two fingers at rest would
+        # look like one that moves. touchscreen.py follows each finger instead.
+        self._slotted = has(capabilities.absolute, ABS_MT_SLOT)
         # Opening the device sets the clock for its timestamps, which can queue a SYN_DROPPED event.
         # Discard that event, or it would look like a queue overflow, which counts as a press.
         self.presses.read()
@@ -76,6 +80,21 @@ class InputReader:
     def close(self) -> None:
         self.presses.close()
         self.movements.close()
+
+    def share_queue(self, shared: bool) -> None:
+        """Have the descriptor for presses receive positions too, or stop that."""
+        self.presses.deliver_only(EV_ABS, (*self._press_axes, *(self._axes if shared else ())))
+
+    def read(self) -> tuple[list[InputEvent], list[InputEvent]]:
+        """Return the new events: those of keys and touches, and those of movements."""
+        presses, movements = [], self.movements.read()
+        for event in self.presses.read():
+            is_position = event.type == EV_ABS and event.code not in self._press_axes
+            if is_position:
+                movements.append(event)
+            elif event.type != EV_SYN or event.code == SYN_DROPPED:
+                presses.append(event)
+        return presses, movements
 
     def activity_in(self, presses: list[InputEvent], movements: list[InputEvent]) -> list[Activity]:
         """Return up to two Activity events: the last press or movement, and the last key repeat."""
@@ -95,8 +114,6 @@ class InputReader:
         release does not count: otherwise, releasing the key that put the panel to sleep would wake
         the panel again.
         """
-        if event.type == EV_SYN:
-            return event.code == SYN_DROPPED
         if event.type == EV_KEY:
             return event.value == PRESS
         if event.type == EV_ABS:
@@ -106,8 +123,9 @@ class InputReader:
     def _has_moved(self, event: InputEvent) -> bool:
         if event.type == EV_REL:
             return self._mouse_moved(event)
-        is_position = event.type == EV_ABS and event.code not in self._buttons
-        return is_position and self._axis_moved(event)
+        if event.type != EV_ABS or event.code in self._buttons:
+            return False
+        return not (self._slotted and event.code > ABS_MT_SLOT) and self._axis_moved(event)
 
     def _mouse_moved(self, event: InputEvent) -> bool:
         if (at_ms := 1000 * event.timestamp()) > self._travel_ms + _MOUSE_MS:
@@ -119,6 +137,6 @@ class InputReader:
 
     def _axis_moved(self, event: InputEvent) -> bool:
         value, span = self._axes[event.code]
-        if moved := abs(event.value - value) > span * _SHARE_OF_AXIS:
+        if moved := abs(event.value - value) > span * SHARE_OF_AXIS:
             self._axes[event.code] = event.value, span
         return moved

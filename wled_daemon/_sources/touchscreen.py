@@ -1,22 +1,17 @@
-"""Tracks the fingers on one touchscreen, and grabs the device without confusing other programs.
+"""Grabs one touchscreen, and ends the grab without confusing other programs.
 
 During a grab, other programs get no events from the device. After the grab, the kernel sends only
 the values that change, so those programs would be left with outdated values. To prevent that, this
-module restores the device's values from before the grab, and only then ends the grab.
+module restores the device's values from before the grab, and only then ends the grab. After that it
+sends the presses and releases that the other programs should have.
 """
 
-from typing import NamedTuple
+from collections.abc import Collection
 
-from wled_daemon._linux.inputs import (
-    EV_ABS,
-    EV_KEY,
-    PRESS,
-    Capabilities,
-    InputDevice,
-    InputEvent,
-    has,
-)
-from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH
+from wled_daemon._linux.inputs import EV_ABS, EV_KEY, PRESS, RELEASE, Capabilities, has
+from wled_daemon._sources.contacts import Contact, Contacts, Touch
+from wled_daemon._sources.input_kinds import ABS_MT_SLOT, ABS_MT_TRACKING_ID
+from wled_daemon._sources.input_reader import InputReader
 
 _LAST_MT_AXIS = 0x3D
 # The kernel drops small changes of an axis as noise. To force an exact value, first write the value
@@ -25,38 +20,22 @@ _PAST_NOISE_FILTER = 1 << 20
 
 # The values of a device's axes. Each entry is (multi-touch slot or None, axis code, value).
 _Values = list[tuple[int | None, int, int]]
-
-
-class Contact(NamedTuple):
-    """A finger or a key that is down.
-
-    For a finger, `slot` is its multi-touch slot and `code` is its tracking ID. For a key or a
-    button, `slot` is None and `code` is the key code.
-    """
-
-    slot: int | None
-    code: int
+_Events = list[tuple[int, int, int]]  # Input events, each as (type, code, value).
 
 
 class Touchscreen:
-    """Tracks the fingers on one touchscreen, and grabs or releases the device.
+    """Grabs and releases one touchscreen. The methods raise OSError if it has been unplugged."""
 
-    The methods raise OSError if the device has been unplugged.
-    """
-
-    def __init__(self, device: InputDevice, capabilities: Capabilities) -> None:
-        # Each finger or key that is down, with the time in ms when it came down.
-        self.down: dict[Contact, float] = {}
-        self._device = device
+    def __init__(self, reader: InputReader, capabilities: Capabilities) -> None:
+        self.contacts = Contacts(reader.presses, capabilities)
+        self._reader = reader
+        self._device = reader.presses
         not_values = (ABS_MT_SLOT, ABS_MT_TRACKING_ID)
         self._axes = [
             it
             for it in range(_LAST_MT_AXIS + 1)
             if has(capabilities.absolute, it) and it not in not_values
         ]
-        self._slots = (
-            device.axis(ABS_MT_SLOT)[1] + 1 if has(capabilities.absolute, ABS_MT_SLOT) else 0
-        )
         # The fingers, keys and axis values at the start of our grab, which is the last state that
         # other programs saw. None while we hold no grab.
         self._seen_by_others: tuple[set[Contact], _Values] | None = None
@@ -68,70 +47,61 @@ class Touchscreen:
     @property
     def owes_a_release(self) -> bool:
         """Whether a finger or key was released during the grab, unseen by other programs."""
-        return bool(self._seen_by_others and self._seen_by_others[0] - self.down.keys())
+        return bool(self._seen_by_others and self._seen_by_others[0] - self.contacts.down.keys())
 
     @property
-    def pressed_since_ms(self) -> float | None:
-        """The time at which the current press began, on a single-touch (e.g. resistive) panel.
+    def hidden(self) -> dict[Contact, Touch]:
+        """The contacts that have come down during the grab, and are still down."""
+        if not self._seen_by_others:
+            return {}
+        seen = self._seen_by_others[0]
+        return {it: touch for it, touch in self.contacts.down.items() if it not in seen}
 
-        None if the panel is not pressed, or if it has multi-touch slots.
-        """
-        contacts = () if self._slots else (Contact(None, BTN_TOUCH), Contact(None, BTN_LEFT))
-        return max((self.down[it] for it in contacts if it in self.down), default=None)
-
-    def track_contacts(self, events: list[InputEvent], now_ms: float) -> None:
-        """Update `down` from the device's state, and from the events since the last call."""
-        for event in events:
-            if event.type == EV_KEY and event.value == PRESS:
-                self.down[Contact(None, event.code)] = 1000 * event.timestamp()
-        self.down = {it: self.down.get(it, now_ms) for it in self._contacts()}
-
-    def grab(self) -> bool:
-        """Grab the device. Return False if another program has grabbed it."""
+    def grab(self) -> None:
+        """Grab the device, unless another program has grabbed it."""
         # Read the state before grabbing, so that an error leaves nothing grabbed.
-        seen = set(self.down), self._values()
-        if got_it := self._device.grab():
+        seen = set(self.contacts.down), self._values()
+        if self._device.grab():
             self._seen_by_others = seen
-        return got_it
+            self._reader.share_queue(True)
 
-    def ungrab(self) -> None:
-        """End the grab, and tell other programs of the fingers and keys released during it."""
+    def ungrab(self, passed: Collection[Contact] = ()) -> None:
+        """End the grab, and tell other programs of the fingers and keys released during it.
+
+        They are also told of the hidden contacts in `passed`, as if those came down now.
+        """
         if not self._seen_by_others:
             return
         (contacts, values), self._seen_by_others = self._seen_by_others, None
+        self._reader.share_queue(False)
         if not self._device.writable:
             self._device.ungrab()
             return
         try:
-            lifted = contacts - self._contacts()
+            down, current = self.contacts.ask_kernel(), self._values()
+            lifted, landed = contacts - down, down.intersection(passed)
             # While the grab still hides our writes, restore the state that other programs saw last.
-            if lifted:
-                self._device.write(*(event for it in lifted for event in _events(it, down=True)))
-            if lifted or self._values() != values:
+            if lifted or landed:
+                self._device.write(*_lifts(landed), *_landings(lifted, []))
+            if lifted or landed or current != values:
                 self._restore(values)
         finally:
             self._device.ungrab()
-        if lifted:
-            self._device.write(*(event for it in lifted for event in _events(it, down=False)))
+        if lifted or landed:
+            self._device.write(*_lifts(lifted), *_landings(landed, current))
         self._device.read()  # Discard the events that we wrote, which are not activity.
-
-    def _contacts(self) -> set[Contact]:
-        """Ask the kernel which fingers and keys are down now."""
-        ids = self._device.by_slot(ABS_MT_TRACKING_ID, self._slots) if self._slots else []
-        fingers = {Contact(slot, it) for slot, it in enumerate(ids) if it >= 0}
-        return fingers | {Contact(None, key) for key in self._device.keys_down()}
 
     def _values(self) -> _Values:
         """Return the value of every axis.
 
         The values of the currently selected multi-touch slot (finger) come last in the list.
         """
-        device, axes = self._device, self._axes
+        device, axes, slots = self._device, self._axes, self.contacts.slots
         values: _Values = [(None, it, device.axis(it)[0]) for it in axes if it < ABS_MT_SLOT]
-        if self._slots:
+        if slots:
             current = device.axis(ABS_MT_SLOT)[0]
             for code in (it for it in axes if it > ABS_MT_SLOT):
-                by_slot = enumerate(device.by_slot(code, self._slots))
+                by_slot = enumerate(device.by_slot(code, slots))
                 values += ((slot, code, value) for slot, value in by_slot)
             values.sort(key=lambda it: it[0] == current)
         return values
@@ -142,15 +112,28 @@ class Touchscreen:
         for entry in values:
             slot, code, value = entry
             if entry not in now or entry is values[-1]:
-                select = [] if slot is None else [(EV_ABS, ABS_MT_SLOT, slot)]
-                self._device.write(
-                    *select, (EV_ABS, code, value + _PAST_NOISE_FILTER), (EV_ABS, code, value)
-                )
+                far = EV_ABS, code, value + _PAST_NOISE_FILTER
+                self._device.write(*_select(slot), far, (EV_ABS, code, value))
 
 
-def _events(contact: Contact, down: bool) -> list[tuple[int, int, int]]:
-    """Return the input events that press or release a contact."""
-    if contact.slot is None:
-        return [(EV_KEY, contact.code, down)]
-    tracking_id = contact.code if down else -1
-    return [(EV_ABS, ABS_MT_SLOT, contact.slot), (EV_ABS, ABS_MT_TRACKING_ID, tracking_id)]
+def _landings(contacts: Collection[Contact], values: _Values) -> _Events:
+    """Return the input events that put `contacts` down, at their positions in `values`."""
+    events: _Events = []
+    for slot, code in contacts:
+        press = (EV_KEY, code, PRESS) if slot is None else (EV_ABS, ABS_MT_TRACKING_ID, code)
+        place = [(EV_ABS, axis, value) for its_slot, axis, value in values if its_slot == slot]
+        events += *_select(slot), press, *place
+    return events
+
+
+def _lifts(contacts: Collection[Contact]) -> _Events:
+    """Return the input events that release `contacts`."""
+    events: _Events = []
+    for slot, code in contacts:
+        lift = (EV_KEY, code, RELEASE) if slot is None else (EV_ABS, ABS_MT_TRACKING_ID, -1)
+        events += *_select(slot), lift
+    return events
+
+
+def _select(slot: int | None) -> _Events:
+    return [] if slot is None else [(EV_ABS, ABS_MT_SLOT, slot)]
