@@ -208,7 +208,7 @@ def test_the_automatic_tables(load):
     )
     assert config.idle[:9] == ((), None, 30, 90, True, LineName("GPIO23"), "DSI-1", (), False)
     assert config.night == (NightConfig((), 81_000, 25_200, 20),)
-    assert config.ambient == (None, None, ((10, 20), (1000, 100)))
+    assert config.ambient == ((), None, ((10, 20), (1000, 100)))
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from wled_daemon._rules.events import (
     Ask,
     Configure,
     DeviceWrite,
+    Display,
     Key,
     LuxReading,
     Night,
@@ -26,6 +27,7 @@ from wled_daemon._rules.events import (
     SetPower,
     TakeStep,
     Tick,
+    WakeKeyPressed,
 )
 from wled_daemon._rules.state import NO_WRITES, IdleStage
 
@@ -84,7 +86,8 @@ def check_state(state, outcome, now_ms):
     if state.suspended:
         assert (level, outcome.easing, "suspend" in reasons) == (0, False, True)
     if state.suspended or state.blanked:
-        assert not outcome.grab and not level, "the touch is not ours"
+        assert not level
+        _check_the_touch_on_a_blanked_display(state, outcome, now_ms)
         return
 
     for fade_ms in (0, 60_000):
@@ -112,6 +115,18 @@ def check_state(state, outcome, now_ms):
         assert after(state, Tick(), now_ms + _YEAR_MS) == outcome, "a deadline is missing"
     elif not (settings.idle or state.fade or state.easing):
         raise AssertionError("it wakes up for nothing")
+
+
+def _check_the_touch_on_a_blanked_display(state, outcome, now_ms):
+    """Assert that a touch is swallowed only if the wake key can stand in for it, and only once."""
+    idle = state.settings.idle
+    has_key = idle and idle.wake_desktop and state.has_wake_key
+    if state.suspended or not has_key or not (outcome.target or base_of(state, now_ms)):
+        assert not outcome.grab, "the touch is not ours"
+        return
+    assert not after(state, WakeKeyPressed(), now_ms).grab, "the desktop would never get a touch"
+    unblanked = rules.advance(state, Display(False), now_ms)
+    assert after(unblanked, Display(True), now_ms).grab, "the touch would press something"
 
 
 def check_event(state, outcome, event, new, new_outcome, now_ms):

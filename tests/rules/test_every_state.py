@@ -33,10 +33,20 @@ WALKS = [
     "driver between bl_power idle",
     "driver bl_power night suspend",
     "night reload quiet",
+    "wake_key idle display suspend",
+    "wake_key display reload",
     "bookmark holds display suspend",
     "bookmark night fades",
     *(f"bookmark {it}" for it in ("idle", "sensor", "steps", "quiet", "device", "reload")),
 ]
+
+
+@pytest.fixture(autouse=True)
+def no_outcome_is_remembered():
+    """Some tests put a fault into the rules, and the cache must not mix the two kinds."""
+    outcome_of.cache_clear()
+    yield
+    outcome_of.cache_clear()
 
 
 def test_every_two_features_meet():
@@ -57,6 +67,7 @@ def test_the_promises_hold_in_every_state(capsys):
 def test_the_promises_hold_with_all_features_at_once():
     chance, state = random.Random(17), State(walk.SETTINGS)
     moves = [*walk.ALWAYS * 3, *(move for moves in walk.FEATURES.values() for move in moves)]
+    moves += walk.WAKE_KEY["wake_key"]
     for _ in range(20_000):
         outcome = decide.decide(state, 0)
         check_state(state, outcome, 0)
@@ -105,9 +116,16 @@ def the_sensor_ends_any_fade(patch):
 )
 def test_the_walk_finds_a_fault_that_is_put_in(monkeypatch, put_back, complaint):
     put_back(monkeypatch.setattr)
-    outcome_of.cache_clear()
-    try:
-        with pytest.raises(AssertionError, match=complaint):
-            walk.walk(["fades", "idle", "sensor", "device"])
-    finally:
-        outcome_of.cache_clear()
+    with pytest.raises(AssertionError, match=complaint):
+        walk.walk(["fades", "idle", "sensor", "device"])
+
+
+def test_the_walk_finds_a_wake_key_that_is_pressed_for_ever(monkeypatch):
+    swallows = decide._swallows_touch
+
+    def faulty(state, dimming):
+        return swallows(state._replace(wake_key_unanswered=False), dimming)
+
+    monkeypatch.setattr(decide, "_swallows_touch", faulty)
+    with pytest.raises(AssertionError, match="the desktop would never get a touch"):
+        walk.walk(["wake_key", "display"])

@@ -38,6 +38,8 @@ from wled_daemon._rules.events import (
     TakeStep,
     Tick,
     Toggle,
+    WakeKeyFound,
+    WakeKeyPressed,
 )
 from wled_daemon._rules.night import Period
 from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, State
@@ -50,16 +52,18 @@ SETTINGS = Settings(
     LADDER,
     default_percent=100,
     fade_ms=SECOND,
-    idle=IdleConfig(dim_after_s=1, dim_percent=60, off_after_s=2, follow_display=True),
+    idle=IdleConfig(
+        dim_after_s=1, dim_percent=60, off_after_s=2, follow_display=True, wake_desktop=True
+    ),
     has_nights=True,
     ambient=AmbientConfig(curve=((10, 30), (1000, 100))),
 )
 CAPPED, DARK = Period((0, 1), max_percent=70), Period((1, 1), off_after_s=1)
 # Two other configs that a reload can switch to. With SWALLOWING, the touch that wakes a dimmed
-# panel does not reach applications. BARE has fewer levels, and no idle dimming, night periods or
-# light sensor.
+# panel does not reach applications, and no desktop is woken. BARE has fewer levels, and no idle
+# dimming, night periods or light sensor.
 SWALLOWING = SETTINGS._replace(
-    idle=SETTINGS.idle._replace(swallow_touch="dimmed"), zero_is_off=False
+    idle=SETTINGS.idle._replace(swallow_touch="dimmed", wake_desktop=False), zero_is_off=False
 )
 BARE = Settings("panel", Ladder((0, 10, 20), unit="value"), on_exit="off")
 
@@ -91,6 +95,8 @@ FEATURES = {
         Recall(Memory(Choice(20), unit="value")),
     ],
 }
+# Further moves, for the wake key. It acts only on the grab, so it need not meet every feature.
+WAKE_KEY = {"wake_key": [WakeKeyFound(True), WakeKeyFound(False), [Activity(0), WakeKeyPressed()]]}
 # Further moves, for a light that a kernel driver controls. Tests use these instead of
 # FEATURES["device"]. `replaced=0` is a placeholder, which `make` replaces with the value shown.
 DRIVER = {
@@ -109,7 +115,7 @@ def walk(features, lowerings=False):
     larger. So the history is cleared after each move, unless `lowerings` is set. promises.py still
     checks that each single write can be undone.
     """
-    moves = [*ALWAYS, *(move for name in features for move in (FEATURES | DRIVER)[name])]
+    moves = [*ALWAYS, *(move for name in features for move in (FEATURES | WAKE_KEY | DRIVER)[name])]
     first = State(SETTINGS)
     came_from = {first: None}
     waiting = deque([first])
@@ -159,7 +165,7 @@ def _can_happen(event, state):
             return level <= state.settings.ladder.top
         case Quietly(request):
             return _can_happen(request, state)
-        case Hold() | Display():
+        case Hold() | Display() | WakeKeyFound() | WakeKeyPressed():
             return state.settings.idle is not None
         case Night():
             return state.settings.has_nights

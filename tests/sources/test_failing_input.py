@@ -27,7 +27,7 @@ def test_it_is_left_out_with_a_warning_and_not_opened_again_and_again(monkeypatc
     monkeypatch.setattr(inputs, "input_devices", lambda: [button])
     monkeypatch.setattr(activity, "InputReader", Failing)
     loop, events = MainLoop(), []
-    source = activity.Inputs((), loop, events.append)
+    source = activity.Inputs((), loop, events.append, events.append)
     source.refresh()
     loop.call_later(20, loop.quit)
     loop.run()

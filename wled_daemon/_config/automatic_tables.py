@@ -37,6 +37,7 @@ def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
         follow_display=_display(table),
         ignore=_ignore(table),
         wake_line_active_low=table.flag("wake_line_active_low"),
+        wake_desktop=table.flag("wake_desktop"),
     )
 
 

@@ -147,6 +147,7 @@ class IdleConfig(NamedTuple):
     follow_display: bool | str = False  # True, False, or the name of the connector to follow.
     ignore: tuple[str, ...] = ()
     wake_line_active_low: bool = False
+    wake_desktop: bool = False
 
     @property
     def first_after_s(self) -> float | None:
@@ -219,7 +220,9 @@ class Config(NamedTuple):
     def input(self) -> IdleConfig:
         """The settings for the input devices, which all lights share. Timeouts are left out."""
         idle = self.idle or IdleConfig()
-        return IdleConfig(swallow_touch=idle.swallow_touch, ignore=idle.ignore)
+        return IdleConfig(
+            swallow_touch=idle.swallow_touch, ignore=idle.ignore, wake_desktop=idle.wake_desktop
+        )
 
     def idle_of(self, light: str) -> IdleConfig | None:
         """Return a light's idle settings, or None if it has none.

@@ -51,6 +51,8 @@ from wled_daemon._rules.events import (
     TakeStep,
     Tick,
     Toggle,
+    WakeKeyFound,
+    WakeKeyPressed,
 )
 from wled_daemon._rules.requests import activity, without_fades
 from wled_daemon._rules.state import NO_WRITES, Choice, IdleStage, Memory, Settings, Snapshot, State
@@ -137,9 +139,15 @@ def _apply(state: State, event: Event, now_ms: float) -> State:
             return state._replace(holds=holds, active_ms=now_ms)
         case Hold():
             return state
+        case Display(blanked) if blanked == state.blanked:
+            return state
         case Display(blanked):
-            woken = activity(state, now_ms) if state.blanked and not blanked else state
-            return woken._replace(blanked=blanked)
+            woken = state if blanked else activity(state, now_ms)
+            return woken._replace(blanked=blanked, wake_key_unanswered=False)
+        case WakeKeyFound(found):
+            return state._replace(has_wake_key=found)
+        case WakeKeyPressed():
+            return state._replace(wake_key_unanswered=state.blanked)
         case Suspend(suspended):  # A resume counts as activity: the user wants to see the panel.
             woken = activity(state, now_ms) if state.suspended and not suspended else state
             return woken._replace(suspended=suspended)

@@ -57,11 +57,6 @@ def decide(state: State, now_ms: float) -> Outcome:
     # why turning the light on would have no visible effect.
     dimming = [name for name in sorted(caps) if caps[name] < max(base, target) or name == "suspend"]
     listen = "idle" in dimming or "sleep" in dimming
-    swallow = state.settings.idle and state.settings.idle.swallow_touch
-    grab = listen if swallow == "dimmed" else bool(swallow) and "sleep" in dimming
-    # Do not grab the touchscreens while the display is blanked: the compositor needs the touch to
-    # wake the display.
-    grab = grab and "display" not in caps and "suspend" not in caps
     idle_due_ms = _idle_due_ms(state)
 
     # The sysfs file `brightness` reports the end level of a fade, so that a slider stays where the
@@ -86,7 +81,7 @@ def decide(state: State, now_ms: float) -> Outcome:
         easing=state.easing is not None,
         memory=state.memory,
         listen=listen,
-        grab=grab,
+        grab=_swallows_touch(state, dimming),
         idle_due_ms=idle_due_ms,
         deadline_ms=_deadline_ms(state, idle_due_ms, now_ms),
         brightness=brightness,
@@ -153,6 +148,19 @@ def idle_times(state: State) -> dict[IdleStage, float]:
     off_after_s = filter(None, (idle.off_after_s, *(it.off_after_s for it in state.periods)))
     after_s = {IdleStage.DIMMED: idle.dim_after_s, IdleStage.DARK: min(off_after_s, default=None)}
     return {stage: state.active_ms + 1000 * it for stage, it in after_s.items() if it}
+
+
+def _swallows_touch(state: State, dimming: list[str]) -> bool:
+    """Return whether the next touch would wake the panel, and must reach no other program."""
+    idle = state.settings.idle
+    if not idle or not idle.swallow_touch or state.suspended:
+        return False
+    if state.blanked:
+        # Only the compositor can unblank the display, so it needs the touch or the wake key. If it
+        # has ignored the key, it gets the next touch. Otherwise the panel would stay dark for good.
+        can_unblank = idle.wake_desktop and state.has_wake_key and not state.wake_key_unanswered
+        return can_unblank and "display" in dimming
+    return "sleep" in dimming or (idle.swallow_touch == "dimmed" and "idle" in dimming)
 
 
 def _level(state: State, base: int, caps: Caps, now_ms: float) -> int:

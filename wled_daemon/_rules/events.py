@@ -118,6 +118,16 @@ class Display(NamedTuple):
     blanked: bool
 
 
+class WakeKeyFound(NamedTuple):
+    """Reports whether the daemon can press the wake key, which makes a desktop unblank."""
+
+    found: bool
+
+
+class WakeKeyPressed(NamedTuple):
+    """The daemon has swallowed a waking touch, and presses the wake key in its place."""
+
+
 class Night(NamedTuple):
     """Reports which of the config's [[night]] periods are in effect now."""
 
@@ -177,7 +187,17 @@ class Stop(NamedTuple):
 LevelRequest = SetLevel | SetPower | Toggle | TakeStep
 Request = LevelRequest | Quietly | Key | DeviceWrite | Overwrite | PowerWrite | Ask | Save | Restore
 Surroundings = (
-    Tick | Activity | Hold | Display | Night | LuxReading | Suspend | PowerFound | ForcedLevel
+    Tick
+    | Activity
+    | Hold
+    | Display
+    | WakeKeyFound
+    | WakeKeyPressed
+    | Night
+    | LuxReading
+    | Suspend
+    | PowerFound
+    | ForcedLevel
 )
 Event = Request | Surroundings | Recall | Configure | Start | Stop
 EventHandler = Callable[[Event], None]

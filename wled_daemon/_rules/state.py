@@ -181,6 +181,9 @@ class State(NamedTuple):
     periods: tuple[Period, ...] = ()  # The [[night]] periods that are in effect now.
     lifted_periods: PeriodKeys = frozenset()
     blanked: bool = False  # Whether the display is blanked.
+    has_wake_key: bool = False
+    # Whether the wake key was pressed on the blanked display, and the display is still blanked.
+    wake_key_unanswered: bool = False
     suspended: bool = False
     stopped: bool = False
     # The short fade in progress after a brightness limit, such as idle dimming, has changed.

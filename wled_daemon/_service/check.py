@@ -20,6 +20,7 @@ from wled_daemon._config.warnings import warnings
 from wled_daemon._errors import ConfigError, HardwareError, one_line
 from wled_daemon._outputs.driver.finding import find, find_name
 from wled_daemon._rules.night import night_at
+from wled_daemon._sources.other_displays import other_displays_note
 
 
 def describe(config: Config) -> Iterator[str]:
@@ -34,6 +35,8 @@ def describe(config: Config) -> Iterator[str]:
     if config.idle:
         for name in config.lights_of(config.idle):
             yield f"idle: {name} " + "\n  ".join(_idle(config.idle))
+        if note := other_displays_note(config):
+            yield "  " + "; ".join(note)
     for night in config.night:
         for name in config.lights_of(night):
             yield f"night: {name} " + "\n  ".join(_night(night))
@@ -77,6 +80,9 @@ def _idle(idle: IdleConfig) -> Iterator[str]:
     if idle.swallow_touch:
         state = "dimmed or dark" if idle.swallow_touch == "dimmed" else "dark"
         yield f"a touch on the {state} panel wakes it, and presses nothing"
+        if idle.wake_desktop:
+            blanked = ", also on a blanked display" if idle.follow_display else ""
+            yield f"the desktop gets a press of KEY_WAKEUP in its place{blanked}"
     else:
         yield "a touch wakes the panel, and also reaches the application"
     if idle.ignore:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _NO_LIGHTS = "no backlight is configured; add one with 'wledctl setup'"
+_NEEDS_RESTART = "the change of wake_desktop needs a restart: 'sudo systemctl restart wled-daemon'"
 
 
 class Daemon:
@@ -49,6 +50,7 @@ class Daemon:
         self._config = config
         self._files = files  # The file contents that the running config was parsed from.
         self._options = options
+        self._wake_key_requested = config.input.wake_desktop
         self._objects: dict[Light, LightObject] = {}
         self._tasks = TaskQueue()
         self._stopping = False
@@ -87,6 +89,11 @@ class Daemon:
         from wled_daemon._service.bus_service import BusService
 
         return BusService(self._options.bus_kind, self._options.wait, self._loop, self)
+
+    @property
+    def _restart_advice(self) -> str:
+        """The advice to restart the service, if a reload could not apply the whole config."""
+        return _NEEDS_RESTART if self._config.input.wake_desktop != self._wake_key_requested else ""
 
     def run(self) -> None:
         """Serve until SIGTERM or SIGINT. Raises WledError if the daemon cannot go on."""
@@ -157,7 +164,7 @@ class Daemon:
 
         This runs after the panel is lit, because the imports that it needs are slow.
         """
-        from wled_daemon._service import reload_socket
+        from wled_daemon._service import reload_socket, wake_key_device
 
         runtime_dir = self._options.runtime_dir
         on_hotplug(self._loop, runtime_dir, self._devices_changed)
@@ -165,6 +172,7 @@ class Daemon:
         supervisor.start_watchdog(self._loop, self._emitter)
         try:
             if runtime_dir:
+                wake_key_device.request(runtime_dir, self._wake_key_requested)
                 reload_socket.listen(runtime_dir, self._loop, self._begin_reload)
         except WledError as error:
             self._fail(str(error))
@@ -268,6 +276,8 @@ class Daemon:
         else:
             _log.info("reloaded %s", self._config.path)
             _log_warnings(self._config)
+            if self._restart_advice:
+                _log.warning("%s", self._restart_advice)
         verdict(refusal)
 
     def _suspend(self, suspended: bool) -> Task:
@@ -338,6 +348,7 @@ class Daemon:
             self._wait.cause and f"Waiting for {self._wait.cause}",
             "" if self._config.backlights else _NO_LIGHTS,
             self._bus.connection.trouble,
+            self._restart_advice,
         )
         supervisor.status("; ".join(filter(None, parts)))
 

@@ -33,6 +33,10 @@ def main() -> int:
             from wled_daemon._service.reload_socket import request
 
             request(runtime_dir or _SERVICES_RUNTIME_DIR)
+        elif arguments.wake_key:
+            from wled_daemon._service.wake_key_device import create
+
+            create()
         elif arguments.drives is not None:
             return int(not _drives(arguments, runtime_dir or _SERVICES_RUNTIME_DIR))
         else:
@@ -104,6 +108,7 @@ def _parser() -> argparse.ArgumentParser:
         "--reload": "have the service read its config again, and fail if it refuses",
         "--flash-off": "drive the flash lines low after the service has crashed",
         "--relight": "light what the service has left dim or dark in a crash",
+        "--wake-key": "create the input device for wake_desktop, as wled-wake-key.service does",
     }.items():
         jobs.add_argument(flag, action="store_true", help=text)
     text = "succeed only if the config is for this device of /sys/class/backlight"

@@ -9,14 +9,14 @@ Between reads, the events wait in the kernel's queue and keep their timestamps.
 import errno
 import logging
 import select
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from wled_daemon._linux import inputs
 from wled_daemon._linux.inotify import IS_OPENED, FileWatch
-from wled_daemon._linux.inputs import Capabilities, InputEvent
+from wled_daemon._linux.inputs import Capabilities
 from wled_daemon._loop.loop import Timer, WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, EventHandler, Hold
@@ -89,11 +89,17 @@ class Inputs:
     """
 
     def __init__(
-        self, ignored: Collection[str], loop: WatchingLoop, on_event: EventHandler
+        self,
+        ignored: Collection[str],
+        loop: WatchingLoop,
+        on_event: EventHandler,
+        on_swallowed: Callable[[Activity], None],
     ) -> None:
+        """`on_swallowed` takes the place of `on_event` for activity on a grabbed touchscreen."""
         self._ignored = ignored
         self._loop = loop
         self._on_event = on_event
+        self._on_swallowed = on_swallowed
         self._denial = PermissionWarning(
             loop, "its input does not count; the daemon needs the group 'input'"
         )
@@ -222,15 +228,19 @@ class Inputs:
         """Read one device, report its activity, and choose when to read it next."""
         if not (device := self._inputs.get(node)):
             return
+        now_ms = self._loop.now_ms()
         try:
             presses, movements = device.reader.read()
             if presses and device.grabbed:
-                self._grab.touched(self._screens, self._loop.now_ms())
+                self._grab.touched(self._screens, now_ms)
+            report = self._on_swallowed if device.grabbed else self._on_event
             # Report the activity first, so that nothing below delays the write that wakes a light.
             for activity in device.reader.activity_in(presses, movements):
-                self._on_event(activity)
+                report(activity)
             if device.screen:
-                self._follow_touches(device.screen, presses, movements)
+                for activity in device.screen.contacts.update(presses, movements, now_ms):
+                    report(activity)
+                self._update_grab()
         except OSError as error:
             self._drop(node, error)
             return
@@ -245,16 +255,6 @@ class Inputs:
             device.pause.stop()
         elif not device.pause.pending:
             device.pause.start(_PAUSE_MS)
-
-    def _follow_touches(
-        self, screen: Touchscreen, presses: list[InputEvent], movements: list[InputEvent]
-    ) -> None:
-        """Report a finger's movement as activity, and start or end the grab if it is time."""
-        now_ms = self._loop.now_ms()
-        moved_ms = 1000 * movements[-1].timestamp() if movements else now_ms
-        if screen.contacts.update(presses, moved_ms, now_ms):
-            self._on_event(Activity(moved_ms))
-        self._update_grab()
 
     def _drop(self, node: Path, error: OSError) -> None:
         """Close a device that cannot be read any more."""

@@ -11,6 +11,7 @@ from wled_daemon._linux.inputs import (
     InputEvent,
     has,
 )
+from wled_daemon._rules.events import Activity
 from wled_daemon._sources.input_kinds import (
     ABS_MT_POSITION_X,
     ABS_MT_POSITION_Y,
@@ -73,11 +74,11 @@ class Contacts:
         """Return the contacts that have come down since the last `update`."""
         return self.ask_kernel() - self.down.keys()
 
-    def update(self, presses: list[InputEvent], moved_ms: float, now_ms: float) -> bool:
-        """Update `down`, and return whether a finger has moved since the last call.
-
-        `presses` has the events since then, and `moved_ms` is the time of the last position.
-        """
+    def update(
+        self, presses: list[InputEvent], movements: list[InputEvent], now_ms: float
+    ) -> list[Activity]:
+        """Update `down` after these events, and return an Activity if a finger has moved."""
+        moved_ms = 1000 * movements[-1].timestamp() if movements else now_ms
         # Map each key and each tracking ID that has come down to the time at which it did.
         key_times = {it.code: it.timestamp() for it in presses if _is_key_press(it)}
         id_times = {it.value: it.timestamp() for it in presses if _is_tracking_id(it)}
@@ -94,7 +95,7 @@ class Contacts:
                 touch, moved = Touch(touch.down_ms, moved_ms, place), True
             if contact in contacts:
                 self.down[contact] = touch
-        return moved
+        return [Activity(moved_ms)] if moved else []
 
     def _is_finger(self, contact: Contact) -> bool:
         return contact.slot is not None if self.slots else contact.code in (BTN_TOUCH, BTN_LEFT)

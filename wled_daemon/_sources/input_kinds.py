@@ -8,6 +8,9 @@ REL_X, REL_Y = 0, 1
 ABS_X, ABS_Y, ABS_Z, ABS_PRESSURE = 0, 1, 2, 0x18
 ABS_MT_SLOT, ABS_MT_POSITION_X, ABS_MT_POSITION_Y, ABS_MT_TRACKING_ID = 0x2F, 0x35, 0x36, 0x39
 BTN_LEFT, BTN_TOUCH = 0x110, 0x14A
+KEY_WAKEUP = 143
+
+WAKE_KEY_NAME = "wled-daemon wake key"
 
 _KEY_ENTER, _KEY_A, _KEY_OK = 28, 30, 0x160
 _BTN_JOYSTICK, _BTN_GAMEPAD, _BTN_TOOL_PEN, _BTN_TOOL_FINGER = 0x120, 0x130, 0x140, 0x145
@@ -19,11 +22,17 @@ def why_it_does_not_count(device: Capabilities, ignored: Collection[str]) -> str
     """Return why a device's input does not count as activity, or None if it counts."""
     if device.name.casefold() in map(str.casefold, ignored):
         return "it is listed in ignore"
+    if is_wake_key(device):
+        return "it is the daemon's own wake key"
     if _is_accelerometer(device):
         return "it is an accelerometer"
     if not (device.keys or device.relative or has(device.absolute, ABS_MT_POSITION_X)):
         return "it is a switch or a sensor"
     return None
+
+
+def is_wake_key(device: Capabilities) -> bool:
+    return device.name == WAKE_KEY_NAME and device.keys == 1 << KEY_WAKEUP
 
 
 def is_touchscreen(device: Capabilities) -> bool:

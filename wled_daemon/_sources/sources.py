@@ -8,7 +8,8 @@ from wled_daemon._config.settings import Config, LightNames
 from wled_daemon._lights.backlights import Backlights
 from wled_daemon._lights.light import Light
 from wled_daemon._loop.loop import WatchingLoop
-from wled_daemon._rules.events import Event, Hold
+from wled_daemon._rules.decide import Outcome
+from wled_daemon._rules.events import Activity, Event, Hold
 from wled_daemon._sources.display import DisplayPoll
 from wled_daemon._sources.keys import Keys, reads_keys
 from wled_daemon._sources.sysfs import Devices
@@ -16,6 +17,7 @@ from wled_daemon._sources.wake_line import WakeLine
 
 if TYPE_CHECKING:
     from wled_daemon._sources.activity import Inputs
+    from wled_daemon._sources.wake_key import WakeKey
 
 
 class _Source(Protocol):
@@ -45,6 +47,7 @@ class Sources:
         # The open sources, keyed by their kind and settings.
         self._open: dict[Hashable, _Source] = {}
         self._inputs: Inputs | None = None
+        self._wake_key: WakeKey | None = None
 
     def configure(self, config: Config) -> None:
         """Open and close event sources to match the config. Unchanged sources keep running.
@@ -112,6 +115,8 @@ class Sources:
         if self.wakeable:
             ignored = config.input.ignore
             yield ("inputs", ignored), partial(self._open_inputs, ignored)
+            if config.input.wake_desktop:
+                yield "wake key", self._open_wake_key
         if idle and (names := self._present(config.lights_of(idle))):
             on_event = partial(self._send, names)
             if idle.wake_line and not self._simulated:
@@ -139,14 +144,22 @@ class Sources:
     def _open_inputs(self, ignored: tuple[str, ...]) -> _Source:
         from wled_daemon._sources.activity import Inputs
 
-        self._inputs = Inputs(ignored, self._loop, self._send_to_wakeable)
+        self._inputs = Inputs(ignored, self._loop, self._send_to_wakeable, self._send_swallowed)
         return self._inputs
+
+    def _open_wake_key(self) -> _Source:
+        from wled_daemon._sources.wake_key import WakeKey
+
+        self._wake_key = WakeKey(self._loop, self._send_to_wakeable)
+        return self._wake_key
 
     def _close(self, key: Hashable) -> None:
         source = self._open.pop(key)
         source.close()
         if source is self._inputs:
             self._inputs = None
+        elif source is self._wake_key:
+            self._wake_key = None
 
     def _send(self, names: Iterable[str], event: Event) -> None:
         for name in names:
@@ -155,10 +168,20 @@ class Sources:
     def _send_to_wakeable(self, event: Event) -> None:
         self._send(self.wakeable, event)
 
+    def _send_swallowed(self, activity: Activity) -> None:
+        """Send a touch that only the daemon has seen. If it wakes a light, press the wake key."""
+        is_repeat = activity.since_ms is not None
+        is_waking = not is_repeat and any(it.grab for it in self._outcomes())
+        self._send_to_wakeable(activity)
+        if is_waking and self._wake_key:
+            self._wake_key.press()
+
+    def _outcomes(self) -> list[Outcome]:
+        return [it.outcome for it in self._backlights.lights.values() if it.name in self.wakeable]
+
     def _follow_with_inputs(self) -> None:
         if self._inputs:
-            lights = self._backlights.lights.values()
-            self._inputs.follow([it.outcome for it in lights if it.name in self.wakeable])
+            self._inputs.follow(self._outcomes())
 
     def _route_keys(self) -> None:
         """Create the lights' /sys/class/backlight devices, and choose who handles brightness keys.

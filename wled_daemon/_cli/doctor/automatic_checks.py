@@ -6,6 +6,7 @@ The light works without automatic brightness, so a fault here is only a warning.
 import os
 import time
 
+from wled_daemon._cli.doctor import desktops
 from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped, problem
 from wled_daemon._config.settings import Config, IdleConfig
 from wled_daemon._errors import HardwareError, suggest
@@ -13,7 +14,10 @@ from wled_daemon._hardware import iio
 from wled_daemon._linux import drm
 from wled_daemon._linux.inputs import Capabilities, input_devices
 from wled_daemon._rules.night import periods_at
-from wled_daemon._sources.input_kinds import is_touchscreen, why_it_does_not_count
+from wled_daemon._sources.input_kinds import is_touchscreen, is_wake_key, why_it_does_not_count
+from wled_daemon._sources.other_displays import other_displays_note
+
+_RESTART = "run 'sudo systemctl restart wled-daemon'"
 
 # The D-Bus property HeldBy lists what is preventing idle dimming. This table has the text to print
 # for each possible entry.
@@ -37,6 +41,8 @@ def idle(facts: Facts) -> Finding:
     watched = [f"{it} ({devices[it].name})" if it in devices else it for it in light["Watched"]]
     holders = " and ".join(_HOLDERS.get(it, it) for it in light["HeldBy"])
     held = f"dimming is held off by {holders}" if holders else "nothing holds dimming off"
+    if compositor := desktops.compositor():
+        held += f", but a Wayland inhibitor, such as a film's under {compositor}, is not seen"
     message = f"watching {', '.join(watched) or 'no device'}; {held}"
 
     if "grabbed" in light["HeldBy"]:
@@ -59,7 +65,8 @@ def idle(facts: Facts) -> Finding:
 
 def input_roles(facts: Facts) -> Finding:
     """Report how the daemon treats each input device, and warn of unknown names in `ignore`."""
-    table = _require_idle(facts.require_config())
+    config = facts.require_config()
+    table = _require_idle(config)
     devices = list(input_devices())
     roles = "; ".join(f"{it.node} ({it.name}) {_role(it, table)}" for it in devices)
     names = [device.name for device in devices]
@@ -69,7 +76,31 @@ def input_roles(facts: Facts) -> Finding:
             return Finding(
                 "warning", f"ignore has {name!r}, which no device is named: {roles}", fix
             )
-    return Finding("ok", roles or "there is no input device")
+    roles = roles or "there is no input device"
+    if not (note := other_displays_note(config)):
+        return Finding("ok", roles)
+    screens = sum(_is_swallowed(it, table) for it in devices)
+    return Finding("warning" if screens > 1 else "ok", f"{roles}; {note[0]}", note[1])
+
+
+def wake_key(facts: Facts) -> Finding:
+    """Check that a desktop learns of the touches that the daemon swallows."""
+    table = _require_idle(facts.require_config())
+    if not table.swallow_touch:
+        return Finding("skipped", "no touch is swallowed")
+    if not table.wake_desktop:
+        if not (compositor := desktops.compositor()):
+            return Finding("skipped", "no compositor runs, so wake_desktop is not needed")
+        message = f"{compositor} runs without wake_desktop, so it never learns of a waking touch"
+        return Finding("warning", message, f"set wake_desktop = true under [idle], then {_RESTART}")
+    if not (device := next(filter(is_wake_key, input_devices()), None)):
+        fix = f"{_RESTART}; if it stays missing, 'systemctl status wled-wake-key' says why"
+        return Finding("warning", "wake_desktop is set, but its input device is missing", fix)
+    user = facts.daemon_user
+    if user and user.obstacle(device.node, os.R_OK | os.W_OK):
+        fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
+        return Finding("warning", f"user {user.name} cannot write to {device.node}", fix)
+    return Finding("ok", f"{device.node} tells the desktop of each waking touch")
 
 
 def night(facts: Facts) -> Finding:
@@ -125,8 +156,12 @@ def _role(device: Capabilities, config: IdleConfig) -> str:
     """
     if why := why_it_does_not_count(device, config.ignore):
         return f"does not count, as {why}, and is not swallowed"
-    swallowed = config.swallow_touch and is_touchscreen(device)
-    return f"counts, and is {'swallowed' if swallowed else 'not swallowed'}"
+    return f"counts, and is {'swallowed' if _is_swallowed(device, config) else 'not swallowed'}"
+
+
+def _is_swallowed(device: Capabilities, config: IdleConfig) -> bool:
+    counts = not why_it_does_not_count(device, config.ignore)
+    return bool(counts and config.swallow_touch and is_touchscreen(device))
 
 
 def _missing_display(config: IdleConfig) -> Finding | None:

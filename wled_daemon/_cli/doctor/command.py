@@ -37,6 +37,7 @@ CHECKS: dict[str, Callable[[Facts], Finding]] = {
     "dimmers": desktop_checks.dimmers,
     "idle": automatic_checks.idle,
     "input": automatic_checks.input_roles,
+    "wake key": automatic_checks.wake_key,
     "night": automatic_checks.night,
     "ambient": automatic_checks.ambient,
 }

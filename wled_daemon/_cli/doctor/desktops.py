@@ -15,6 +15,7 @@ from wled_daemon._linux import drm
 PROCESSES = Path("/proc")
 POWER_SUPPLIES = Path("/sys/class/power_supply")
 
+_COMPOSITORS = ("labwc", "wayfire", "sway", "cage", "weston", "kwin_wayland", "gnome-shell")
 # KWin, KDE's compositor, treats a display on these connector types as built in.
 _KWIN_BUILT_IN = ("LVDS", "eDP", "DSI")
 _XFCE_SETTINGS = ".config/xfce4/xfconf/xfce-perchannel-xml/xfce4-power-manager.xml"
@@ -29,6 +30,11 @@ class Dimmer(NamedTuple):
     process: str  # The name in /proc/PID/comm, which the kernel cuts to 15 characters.
     is_on: Callable[[pwd.struct_passwd], bool]  # Whether a user's settings have dimming on.
     how_to_stop: str
+
+
+def compositor() -> str | None:
+    """Return the name of a running Wayland compositor, or None."""
+    return next((name for name in _COMPOSITORS if any(_users_of(name))), None)
 
 
 def kwin_runs() -> bool:
