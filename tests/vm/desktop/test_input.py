@@ -212,7 +212,7 @@ def test_a_stuck_contact_does_not_let_the_waking_touch_through(pin, dark_panel):
     screen = dark_panel()
     wake(pin)
     finger(screen, 1, 77)
-    settle(TO_DARK)
+    settle(60 + TO_DARK)
     pin.assert_at(0)
     screen.application.presses()
     finger(screen, 0, 78)

@@ -14,8 +14,9 @@ _TRACKING_ID = e.EV_ABS, e.ABS_MT_TRACKING_ID
 class Gadget:
     """A virtual input device. The constructor waits 5 s for udev and the daemon to find it."""
 
-    def __init__(self, capabilities, properties=()):
-        self.uinput = UInput(capabilities, name=type(self).__name__, input_props=list(properties))
+    def __init__(self, capabilities, properties=(), bus=e.BUS_USB):
+        name = type(self).__name__
+        self.uinput = UInput(capabilities, name, bustype=bus, input_props=list(properties))
         self.node = self.uinput.device.path
         time.sleep(5)
 
@@ -74,7 +75,7 @@ class SingleTouch(Gadget):
 
 
 class Touchscreen(Gadget):
-    """A multi-touch screen, on which the tests use one finger."""
+    """A multi-touch screen, for two fingers. As with a real driver, ABS_X follows the first."""
 
     def __init__(self, *keys):
         """Create the touchscreen. `keys` are key codes that the device offers besides BTN_TOUCH.
@@ -88,20 +89,38 @@ class Touchscreen(Gadget):
             {e.EV_KEY: [e.BTN_TOUCH, *keys], e.EV_ABS: absolute}, [e.INPUT_PROP_DIRECT]
         )
         self._touches = 0
+        self._places = {}  # The position of each finger that is down, by slot.
 
-    def down(self, x, y):
+    def down(self, x, y, slot=0):
         self._touches += 1
-        values = {e.ABS_MT_SLOT: 0, e.ABS_MT_TRACKING_ID: self._touches}
-        values |= {e.ABS_MT_POSITION_X: x, e.ABS_MT_POSITION_Y: y, e.ABS_X: x, e.ABS_Y: y}
-        self.report(*((e.EV_ABS, *it) for it in values.items()), (e.EV_KEY, e.BTN_TOUCH, 1))
+        self.move(x, y, slot, (*_TRACKING_ID, self._touches))
 
-    def up(self):
-        self.report((e.EV_ABS, e.ABS_MT_TRACKING_ID, -1), (e.EV_KEY, e.BTN_TOUCH, 0))
+    def move(self, x, y, slot=0, *more):
+        self._places[slot] = x, y
+        place = (e.EV_ABS, e.ABS_MT_POSITION_X, x), (e.EV_ABS, e.ABS_MT_POSITION_Y, y)
+        self._report_slot(slot, *more, *place)
 
-    def tap(self, x=500, y=500):
-        self.down(x, y)
+    def up(self, slot=0):
+        self._places.pop(slot, None)
+        self._report_slot(slot, (*_TRACKING_ID, -1))
+
+    def drag(self, seconds, step, slot=0):
+        """Move a finger to the right by `step` units, 20 times a second, while it jitters."""
+        x, y = self._places[slot]
+        for turn in range(1, round(20 * seconds) + 1):
+            time.sleep(0.05)
+            self.move(x + turn * step, y + turn % 2, slot)
+
+    def _report_slot(self, slot, *events):
+        first = next(iter(self._places.values()), ())
+        pointer = [(e.EV_ABS, *it) for it in zip((e.ABS_X, e.ABS_Y), first, strict=False)]
+        touching = e.EV_KEY, e.BTN_TOUCH, int(bool(first))
+        self.report((e.EV_ABS, e.ABS_MT_SLOT, slot), *events, *pointer, touching)
+
+    def tap(self, x=500, y=500, slot=0):
+        self.down(x, y, slot)
         time.sleep(0.1)
-        self.up()
+        self.up(slot)
         time.sleep(0.5)
 
 

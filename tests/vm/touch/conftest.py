@@ -1,0 +1,5 @@
+"""Fixtures for the tests of touch, with real programs as the application."""
+
+from tests.vm.display.conftest import panel  # noqa: F401
+from tests.vm.guest.desk_fixtures import plug_in  # noqa: F401
+from tests.vm.guest.session_fixtures import pytest_runtest_makereport  # noqa: F401
