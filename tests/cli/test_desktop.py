@@ -14,7 +14,7 @@ import pytest
 from gi.repository import GLib
 
 from tests.support.configs import CHECKOUT, toml, write_config
-from tests.support.manual import recipe
+from tests.support.manual import blocks
 from tests.support.service import wait_until
 
 SNIPPETS = CHECKOUT / "config/desktop"
@@ -144,7 +144,13 @@ def test_repeats_are_dropped_while_a_step_is_under_way(simulate, desktop, snippe
 def test_the_swayidle_recipe_dims_and_a_key_wakes(simulate, desktop):
     light = simulate().light()
     desktop.start_sway()
-    desktop.start(*shlex.split(recipe("swayidle", "sh").replace("timeout 60", "timeout 1")))
+    desktop.start(
+        *shlex.split(
+            blocks("docs/recipes.md", "Raspberry Pi OS's desktop")[-1]
+            .rstrip("& \n")
+            .replace("timeout 60", "timeout 1")
+        )
+    )
     wait_until(lambda: light["DecodedCurrent"] == 4)
     wait_until(lambda: desktop.press("a") or light["DecodedCurrent"] == 14)
 

@@ -135,3 +135,22 @@ def test_both_of_kdes_clashes_are_named(computer):
     assert "overrides [night], and both KDE and [idle] dim" in computer.check(
         "dimmers", IDLE + NIGHT
     )
+
+
+@pytest.mark.parametrize("compositor", ["labwc", "cage", "wayfire"])
+def test_it_says_where_a_compositor_runs_without_the_wake_key(computer, compositor):
+    assert computer.check("wake key", IDLE).startswith("skipped: no compositor runs")
+    computer.start(compositor)
+    finding = computer.check("wake key", IDLE)
+    assert finding.startswith(f"warning: {compositor} runs without wake_desktop")
+    assert "set wake_desktop = true under [idle], then run 'sudo systemctl restart" in finding
+    assert computer.check("wake key", IDLE + "swallow_touch = false").startswith("skipped")
+
+
+def test_it_names_ignore_where_idle_leaves_out_a_display_that_has_no_light(computer):
+    assert "leaves out" not in computer.check("input", IDLE)
+    computer.connectors = ["DSI-1", "HDMI-A-1"]
+    finding = computer.check("input", IDLE)
+    assert "[idle] leaves out a display, but its touchscreen is swallowed too" in finding
+    assert finding.endswith("list that touchscreen in ignore")
+    assert "leaves out" not in computer.check("input", IDLE + "swallow_touch = false")
