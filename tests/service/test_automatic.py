@@ -184,3 +184,11 @@ def test_the_home_assistant_switch_turns_the_panel_dark_and_lit_and_knows_which(
         wledctl(before)
         assert (run("off"), run("state")) == ("", "0")
         assert (run("on"), run("state")) == ("", "8")
+
+
+def test_the_percent_of_the_cap_lifts_nothing_by_any_call(start_daemon):
+    daemon = start_daemon(PANEL + night(-1, 1, 25), "--simulate")
+    assert daemon.light().SetPercent(25) == 4
+    assert daemon.wledctl("set", "25%").stdout == "panel: level 4 of 16 (20%, 6 mA)\n"
+    daemon.wledctl("set", "100%", "--no-wake")
+    assert state(daemon.light()) == (6, 16, ["night"])

@@ -16,7 +16,7 @@ EXPONENTS = (0.1, 100)  # The lowest and the highest exponent allowed.
 
 # The tolerance for floating-point error when brightness values are compared. Without it, a value
 # halfway between two levels would rarely count as a tie.
-_TIE = 1e-9
+TIE = 1e-9
 
 
 class Ladder:
@@ -70,7 +70,13 @@ class Ladder:
 
     def within_percent(self, percent: float) -> int:
         """Return the highest level that is no brighter than `percent`, but at least level 1."""
-        return max(bisect_right(self.percents, percent + _TIE) - 1, 1)
+        return max(bisect_right(self.percents, percent + TIE) - 1, 1)
+
+    def percent_from(self, other: "Ladder", percent: float) -> float:
+        """Convert `percent` from `other`, which is this ladder or a copy with an exponent."""
+        if other.exponent == self.exponent:
+            return percent
+        return self._percent(math.pow(min(max(percent, 0), 100) / 100, other.exponent))
 
     def at_value(self, value: float) -> int:
         return self._levels.get(value) or _nearest(self.values, value)
@@ -118,6 +124,6 @@ def _nearest(values: Sequence[float], value: float) -> int:
     above = bisect_left(values, value)
     if above == len(values):
         return above - 1
-    if above > 1 and value - values[above - 1] <= values[above] - value + _TIE:
+    if above > 1 and value - values[above - 1] <= values[above] - value + TIE:
         return above - 1
     return above

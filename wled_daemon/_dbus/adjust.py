@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from wled_daemon._chips.ladder import Ladder
 from wled_daemon._errors import InvalidValue, suggest
 from wled_daemon._rules.events import LevelRequest, SetLevel, SetPower, TakeStep, Toggle
+from wled_daemon._rules.requests import level_at_percent
+from wled_daemon._rules.state import State
 from wled_daemon._rules.steps import Step
 
 _KINDS = ("level", "percent", "current", "step", "step-percent", "on", "off", "toggle")
 _OPTIONS = ("fade_ms", "min_level", "exponent", "wake")
 
 
-def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]) -> LevelRequest:
+def adjustment(state: State, kind: str, amount: float, options: dict[str, Any]) -> LevelRequest:
     """Return the request that Adjust's arguments describe. Raises RequestError for bad ones.
 
     The option `wake` is checked here, but the caller applies it.
@@ -26,6 +27,7 @@ def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]
         elif type(value) not in (int, float) or not value >= 0:
             raise InvalidValue(f"{name} must be a number, 0 or more")
     fade_ms = _whole(options.get("fade_ms", 0), "fade_ms")
+    ladder = state.settings.ladder
     if "exponent" in options:
         ladder = ladder.with_exponent(options["exponent"])
     min_level = _whole(options.get("min_level", 0), "min_level")
@@ -36,7 +38,7 @@ def adjustment(ladder: Ladder, kind: str, amount: float, options: dict[str, Any]
         case "level":
             return SetLevel(max(ladder.checked(_whole(amount, "a level")), min_level), fade_ms)
         case "percent":
-            return SetLevel(max(ladder.at_percent(amount), min_level), fade_ms)
+            return SetLevel(max(level_at_percent(state, amount, ladder), min_level), fade_ms)
         case "current":
             return SetLevel(max(ladder.at_current(amount), min_level), fade_ms)
         case "step":

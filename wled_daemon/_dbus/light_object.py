@@ -21,6 +21,7 @@ from wled_daemon._rules.events import (
     SetPower,
     TakeStep,
 )
+from wled_daemon._rules.requests import level_at_percent
 from wled_daemon._rules.state import IdleStage
 from wled_daemon._rules.steps import Step
 
@@ -90,7 +91,7 @@ class LightObject:
             case "SetBrightness", level:
                 light.handle_request(SetLevel(level), with_level)
             case "SetPercent", percent:
-                light.handle_request(SetLevel(ladder.at_percent(percent)), with_level)
+                light.handle_request(SetLevel(level_at_percent(light.state, percent)), with_level)
             case "SetCurrent", ma:
                 light.handle_request(SetLevel(ladder.at_current(ma)), with_level)
             case "Step", levels:
@@ -100,7 +101,7 @@ class LightObject:
             case "Fade", level, length_ms:
                 self._begin_fade(SetLevel(level, length_ms), plain)
             case "Adjust", kind, amount, options:
-                change = adjustment(ladder, kind, amount, options)
+                change = adjustment(light.state, kind, amount, options)
                 event = change if options.get("wake", True) else Quietly(change)
                 (self._begin_fade if change.fade_ms else light.handle_request)(event, with_level)
             case ("Save",):

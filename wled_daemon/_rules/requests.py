@@ -1,6 +1,7 @@
 """Applies requests to set a light's level or switch it on or off, from D-Bus, a key or sysfs."""
 
 from wled_daemon import _limits
+from wled_daemon._chips.ladder import TIE, Ladder
 from wled_daemon._errors import InvalidValue, NothingSaved
 from wled_daemon._rules import fade, steps
 from wled_daemon._rules.decide import base_level, caps_on, night_cap, period_caps, shown_level
@@ -26,6 +27,19 @@ def activity(state: State, at_ms: float, since_ms: float | None = None) -> State
 
 def without_fades(state: State) -> State:
     return state._replace(fade=None, fade_cause=None, easing=None)
+
+
+def level_at_percent(state: State, percent: float, ladder: Ladder | None = None) -> int:
+    """Return the level for a request in percent. `ladder` is given if it has its own exponent.
+
+    That is the nearest level, but never one above a [[night]] limit that `percent` is within. The
+    limit is rounded down to a level, so the nearest level could be the one that overrides it.
+    """
+    own = state.settings.ladder
+    level = (ladder or own).at_percent(percent)
+    percent = own.percent_from(ladder or own, percent)
+    limits = [it.max_percent for it in state.periods if it.max_percent is not None]
+    return min([level, *(own.within_percent(it) for it in limits if percent <= it + TIE)])
 
 
 def change(state: State, request: LevelRequest, now_ms: float) -> State:
@@ -133,6 +147,10 @@ def take_step(state: State, request: TakeStep, now_ms: float) -> State:
     goes_wrong = step.amount and (not level or step.amount * (level - shown) <= 0)
     if goes_wrong and state.fade_cause not in (None, "step"):
         history = steps.take(ladder, shown, step, None, min_level)
+    if step.in_percent and step.amount > 0:  # Rounding must not take the step past a night's limit.
+        level = max(level_at_percent(state, history.place.percent, ladder), min_level)
+        if start < level < history.place.level:
+            history = history._replace(place=history.place._replace(level=level))
     # If the step leaves the light at the [[night]] limit, keep the user's higher chosen level.
     if history.place.level == start < state.target:
         return set_power(state, True, fade_ms, now_ms)
