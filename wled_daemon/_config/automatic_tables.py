@@ -19,7 +19,7 @@ _PAIRS = (
 def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
     table.allow(IdleConfig._fields)
     dim_after_s, off_after_s = (
-        table.optional_number(key, 0.1, _limits.IDLE_S, absent="never")
+        table.optional_number(key, 0.1, _limits.IDLE_S, for_none="for never, leave the key out")
         for key in ("dim_after_s", "off_after_s")
     )
     if dim_after_s and off_after_s and off_after_s < dim_after_s:

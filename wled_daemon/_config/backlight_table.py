@@ -125,7 +125,9 @@ def _circuit(table: Section, chip: Chip) -> Circuit:
         chip=chip,
         ohms=table.number(resistor.key, 0.001, 1e7, resistor.default_ohms) if resistor else None,
         full_scale_ma=table.optional_number("full_scale_ma", 0.001, 1e5),
-        max_ma=table.optional_number("max_current_ma", 0.001, 1e5, absent="the default"),
+        max_ma=table.optional_number(
+            "max_current_ma", 0.001, 1e5, for_none="for the default, leave the key out"
+        ),
         sel=_sel(table, chip),
         sub=table.flag("sub"),
         reset_first=table.flag("reset_first"),

@@ -111,18 +111,18 @@ class Section:
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
         return self._number(key, self.raw(key, default), low, high)
 
-    def optional_number(self, key: str, low: float, high: float, absent: str = "") -> float | None:
+    def optional_number(
+        self, key: str, low: float, high: float, for_none: str = ""
+    ) -> float | None:
         """Return a number from `low` to `high`, or None if the key is absent.
 
-        `absent` describes the effect of leaving the key out, such as "never". If `absent` is given
-        and the user writes a value such as 0 or "off", the error advises leaving the key out.
+        `for_none` is the advice for a user who writes 0, "off" or the like to switch the key off.
         """
         if key not in self:
             return None
         value = self.raw(key)
-        if absent and str(value).strip().casefold() in _WORDS_FOR_NONE:
-            advice = f"for {absent}, leave the key out"
-            raise self._expected(key, _number_from(low, high), value, advice)
+        if for_none and str(value).strip().casefold() in _WORDS_FOR_NONE:
+            raise self._expected(key, _number_from(low, high), value, for_none)
         return self.number(key, low, high)
 
     def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
