@@ -57,28 +57,54 @@ class Unavailable(RequestError):
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
-    """Return "did you mean ...?" with the known name that is most like `word`.
+    """Return "did you mean ...?" if `word` misspells a known name, or else `otherwise`."""
+    meant = misspelt(word, known)
+    return f"did you mean {meant!r}?" if meant else otherwise
 
-    If no known name is close, return the text `otherwise`.
+
+def misspelt(word: str, known: Iterable[str]) -> str | None:
+    """Return the known name that `word` is a misspelling of, or None.
+
+    A misspelling has one slip of the finger, or two in a long word. Letter case and punctuation do
+    not count. A name that only looks alike is not offered, because it would mislead: "down" is not
+    a misspelt "on".
     """
     import difflib  # Imported here, so that a run without errors does not spend time on the import.
 
-    by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
-    return f"did you mean {by_folded[nearest[0]]!r}?" if nearest else otherwise
+    def letters(text: str) -> str:
+        return "".join(filter(str.isalnum, text.casefold()))
+
+    names, word = {letters(name): name for name in known}, letters(word[:200])
+    for name in difflib.get_close_matches(word, names, n=5, cutoff=0.5):
+        if _is_one_slip(word, name) or difflib.SequenceMatcher(None, word, name).ratio() >= 0.85:
+            return names[name]
+    return None
+
+
+def _is_one_slip(word: str, name: str) -> bool:
+    """Return whether one letter is missing, extra or wrong, or two neighbours are swapped."""
+    same = next((n for n, (a, b) in enumerate(zip(word, name, strict=False)) if a != b), None)
+    if same is None:
+        return abs(len(word) - len(name)) <= 1
+    word, name = word[same:], name[same:]
+    swapped = word[1:2] + word[0] + word[2:]
+    return word[1:] in (name, name[1:]) or name in (swapped, name[0] + word)
 
 
 def suggest_pin(word: str, known: Iterable[str], otherwise: str) -> str:
-    """Suggest a known pin name as `suggest` does, but only a name with the same number as `word`.
+    """Return "did you mean ...?" with a similar pin name that has the same number as `word`.
 
     A pin with another number is never suggested, because it may be wired to something else.
     """
+    import difflib
     import re
 
     def numbers(name: str) -> list[str]:
         return [digits.lstrip("0") for digits in re.findall("[0-9]+", name)]
 
-    return suggest(word, (name for name in known if numbers(name) == numbers(word)), otherwise)
+    names = {name.casefold(): name for name in known if numbers(name) == numbers(word)}
+    nearest = difflib.get_close_matches(word.casefold(), names, n=1)
+    return f"did you mean {names[nearest[0]]!r}?" if nearest else otherwise
 
 
 def one_line(text: str) -> str:

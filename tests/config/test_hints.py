@@ -1,16 +1,20 @@
 """A newcomer's mistakes: each is refused with its cause, and with a fix that keeps its meaning."""
 
 import random
+import re
+import sys
 import tomllib
 
 import pytest
 
 from tests.support.configs import CHECKOUT, toml
+from wled_daemon._config.backlight_table import BACKLIGHT_KEYS
 from wled_daemon._config.document import parse_document
 from wled_daemon._config.load import check_config
 from wled_daemon._errors import ConfigError
 
 PANEL = toml(panel={"chip": "AAT3104-1", "line": 17})  # Three lines.
+KERNEL = toml(panel={"kernel_device": "auto"})
 NIGHT = "[night]\nfrom = '22:00'\nto = '07:00'\nmax_percent = 20\n"
 
 
@@ -28,7 +32,7 @@ def complaint(text):
 @pytest.mark.parametrize(
     ("line", "cause", "meant"),
     [
-        ("from = 22:00", 'a time needs "quotes"', "22:00"),
+        ("from = 9:30", 'a time needs "quotes"', "9:30"),
         ("to = 7:00", 'a time needs "quotes"', "7:00"),
         ("max_percent = 20%", "is in percent, and takes no unit", 20),
         ("dim_after_s = 5m", "is in seconds", 300),
@@ -147,6 +151,88 @@ def test_other_slips_get_their_cause(text, words):
 )
 def test_a_misplaced_key_is_told_its_table(text, ending):
     assert complaint(text).endswith(ending)
+
+
+def test_a_time_without_quotes_or_seconds_is_read_where_toml_allows_it():
+    text = PANEL + NIGHT.replace("'22:00'", "22:00")
+    if sys.version_info >= (3, 15):
+        assert load(text).night[0].from_s == 22 * 3600
+    else:
+        assert complaint(text).endswith('a time needs "quotes"; write from = "22:00"')
+
+
+@pytest.mark.parametrize(
+    ("text", "ending"),
+    [
+        (
+            KERNEL + "min_percent = 5",
+            "did you mean 'min_value', which is in the driver's own units?",
+        ),
+        (KERNEL + "max_brightness = 9", "'max_value', which is in the driver's own units?"),
+        (KERNEL + "max_current_ma = 9", "; did you mean 'max_value'?"),
+        (KERNEL + "max_percent = 9", "it belongs under [night], and max_value here"),
+        (
+            KERNEL + "loopbak = 9",
+            "min_value, max_value, curve, restore, default_percent, fade_ms, on_exit, zero_is_off",
+        ),
+        (PANEL + "min_percent = 5", "did you mean 'min_current_ma', which is in mA?"),
+        (PANEL + "min_value = 5", "; did you mean 'min_current_ma'?"),
+        (PANEL + "pin = 5", "did you mean 'line'?"),
+        (PANEL + "[idle]\ndim_timeout = 5", "did you mean 'dim_after_s', which is in seconds?"),
+        (PANEL + "[idle]\nmin_percent = 5", "wake_line_active_low, wake_desktop"),
+        (PANEL + "loopback = true", 'the name of a GPIO line, as in "GPIO27", not true'),
+        (
+            PANEL + "[idle]\nwake_line = 'true'",
+            "the name of a GPIO line, as in \"GPIO27\", not 'true'",
+        ),
+        (
+            PANEL + "[[day]]\nfrom = '7:00'",
+            "[backlight.NAME], [realtime], [keys], [idle], [night], [ambient]",
+        ),
+        (PANEL + "[[nihgt]]", "unknown table; did you mean 'night'?"),
+        (
+            PANEL + NIGHT + "off_after_s = 0",
+            "leave the key out; for at once, write off_after_s = 1",
+        ),
+        (PANEL + NIGHT + "days = ['weekends']", "did you mean 'weekend'?"),
+        (PANEL + NIGHT + "days = ['holiday']", '["weekdays"] or ["weekend"]'),
+        (PANEL + "[night]\nto = '7:00'\ndays = ['sun']", "or only days for whole days"),
+    ],
+)
+def test_the_advice_is_what_was_meant_and_not_what_looks_alike(text, ending):
+    assert complaint(text).endswith(ending)
+
+
+@pytest.mark.parametrize("name", ["rpi_backlight", "auto", "10-0045"])
+def test_a_kernel_backlight_given_as_a_chip_is_pointed_to_kernel_device(name):
+    assert 'kernel_device = "auto" in place of chip' in complaint(toml(panel={"chip": name}))
+
+
+@pytest.mark.parametrize("light", [PANEL, KERNEL, toml(panel={"chip": "AAT3103-4", "pwm": "a:0"})])
+def test_a_key_that_is_suggested_is_one_that_this_light_takes(light):
+    suggested = set()
+    for key in BACKLIGHT_KEYS:
+        first = key.partition("_")[0]
+        for typo in (key[:-1], f"{key}s", f"{first}_level", f"{first}_time"):
+            suggested.update(
+                re.findall(r"mean '(\w+)'(?!, which [^i])", complaint(f"{light}{typo} = []"))
+            )
+    assert len(suggested) > 5
+    for key in suggested - tomllib.loads(light)["backlight"]["panel"].keys():
+        assert re.search(f"{key}: .*must be", complaint(f"{light}{key} = []"))
+
+
+@pytest.mark.parametrize(
+    ("days", "numbers"),
+    [
+        ("['weekend']", {5, 6}),
+        ("'Weekdays'", {0, 1, 2, 3, 4}),
+        ("['fri', 'weekend', 'sun']", {4, 5, 6}),
+    ],
+)
+def test_days_without_times_are_those_whole_days(days, numbers):
+    (night,) = load(f"{PANEL}[night]\ndays = {days}\noff_after_s = 15").night
+    assert (night.days, night.from_s, night.to_s) == (numbers, 0, 24 * 3600)
 
 
 def test_empty_text_is_not_blamed_on_a_unit():

@@ -14,6 +14,7 @@ _PAIRS = (
     "must be [lux, percent] pairs, each in brackets of its own,"
     " as in curve = [[10, 20], [1000, 100]]"
 )
+_SENSOR = 'a light sensor, as in "bh1750"'
 
 
 def read_idle(table: Section, light_names: list[str]) -> IdleConfig:
@@ -45,7 +46,7 @@ def read_ambient(table: Section, light_names: list[str]) -> AmbientConfig:
     table.allow(AmbientConfig._fields)
     return AmbientConfig(
         light=read_lights(table, light_names),
-        sensor=table.text("sensor") if "sensor" in table else None,
+        sensor=table.name("sensor", _SENSOR) if "sensor" in table else None,
         curve=_curve(table) if "curve" in table else AmbientConfig().curve,
     )
 

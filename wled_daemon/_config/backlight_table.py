@@ -63,7 +63,6 @@ def chip_keys(chip: Chip) -> tuple[str, ...]:
 
 
 def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConfig:
-    table.allow(BACKLIGHT_KEYS)
     if isinstance(table.raw("curve", ""), list):
         raise table.error(
             "curve",
@@ -83,28 +82,39 @@ def read_backlight(name: str, table: Section, catalog: Catalog) -> BacklightConf
 
 def _read_output(name: str, table: Section, catalog: Catalog) -> OutputConfig:
     if "kernel_device" in table:
-        for key in table.names():
-            if key not in _LIGHT_KEYS + KERNEL_KEYS:
-                takes = ", ".join((*KERNEL_KEYS[1:], *_LIGHT_KEYS))
-                raise table.error(
-                    key, f"is for a chip, and has no use beside kernel_device, which takes {takes}"
-                )
+        takes = ", ".join((*KERNEL_KEYS[1:], *_LIGHT_KEYS))
+        why_not = f"is for a chip, and has no use beside kernel_device, which takes {takes}"
+        _allow(table, KERNEL_KEYS, why_not)
         return read_kernel(name, table)
     if "chip" not in table:
+        table.allow(BACKLIGHT_KEYS)
         raise table.error("chip", "is required, or kernel_device for a kernel driver's backlight")
     return _read_chip(name, table, catalog)
 
 
+def _allow(table: Section, own: tuple[str, ...], why_not: str) -> None:
+    """Refuse any key that this kind of light does not take. `own` lists the keys of its kind.
+
+    `why_not` is the reason to give for a key that only another kind of light takes.
+    """
+    known = (*own, *_LIGHT_KEYS)
+    for key in table.names():
+        if key in BACKLIGHT_KEYS and key not in known:
+            from wled_daemon._config.key_hints import meant_key
+
+            meant = meant_key(key, known)
+            raise table.error(key, why_not + (f"; did you mean {meant!r}?" if meant else ""))
+    table.allow(known)
+
+
 def _read_chip(name: str, table: Section, catalog: Catalog) -> ChipConfig:
-    chip_name = table.text("chip")
+    chip_name = table.name("chip", 'a chip, as in "AAT3104-1"')
     try:
         chip = catalog.find(chip_name)
     except ConfigError as error:
         raise table.error("chip", str(error)) from None
-    for key in table.names():
-        if key not in _LIGHT_KEYS + _EVERY_CHIPS_KEYS + chip_keys(chip):
-            takes = ", ".join(chip_keys(chip))
-            raise table.error(key, f"the {chip.name} has no use for this key; it takes {takes}")
+    why_not = f"the {chip.name} has no use for this key; it takes {', '.join(chip_keys(chip))}"
+    _allow(table, (*_EVERY_CHIPS_KEYS, *chip_keys(chip)), why_not)
     if "flash_max_ms" in table and "flash_line" not in table:
         raise table.error("flash_max_ms", "has no use without flash_line")
 
@@ -175,7 +185,7 @@ def _wiring(table: Section, chip: Chip) -> Wiring:
     )
     if not chip.pwm:
         return wiring._replace(line=read_line(table, "line"))
-    device, channel = split_number(table.text("pwm"))
+    device, channel = split_number(table.name("pwm", 'a PWM channel, as in "1f00098000.pwm:0"'))
     if channel is None:
         raise table.error("pwm", 'must be DEVICE:CHANNEL, as in "1f00098000.pwm:0"')
     hz = table.integer("pwm_hz", chip.pwm.above_hz + 1, chip.pwm.max_hz, _DEFAULT_PWM_HZ)

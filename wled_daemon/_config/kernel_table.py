@@ -10,7 +10,7 @@ _LONGEST_NAME = 255
 
 
 def read_kernel(name: str, table: Section) -> KernelConfig:
-    device = table.text("kernel_device")
+    device = table.name("kernel_device", 'a device in /sys/class/backlight, or "auto"')
     if "/" in device or device in (".", "..") or len(device.encode()) > _LONGEST_NAME:
         meant = device.partition("/backlight/")[2].split("/")[0] or "10-0045"
         raise table.error(

@@ -79,9 +79,14 @@ def _check_tables(file: Section) -> None:
     """Refuse unknown top-level names, with a hint if [NAME] should be [backlight.NAME]."""
     for name in file.names():
         table = file.raw(name)
-        is_light = isinstance(table, dict) and ("chip" in table or "kernel_device" in table)
-        if is_light and name not in _LAYOUT[""]:
+        first = table[0] if isinstance(table, list) and table else table
+        if name in _LAYOUT[""] or not isinstance(first, dict):
+            continue
+        if "chip" in first or "kernel_device" in first:
             raise file.error(name, "unknown table; a light's is written as in [backlight.panel]")
+        from wled_daemon._config.key_hints import table_advice
+
+        raise file.error(name, table_advice(name, _LAYOUT))
     file.allow(_LAYOUT[""])
 
 

@@ -6,11 +6,13 @@ from wled_daemon._config.section import Section
 from wled_daemon._config.settings import LineName
 from wled_daemon._errors import suggest
 
+_LINE = 'a GPIO line, as in "GPIO27"'
+
 
 def read_line(table: Section, key: str) -> LineName:
     """Read a GPIO line, given as a name, as CHIP:OFFSET, or as a number (17 means GPIO17)."""
     value = table.raw(key)
-    text = str(table.integer(key, 0, 99_999)) if type(value) is int else table.text(key)
+    text = str(table.integer(key, 0, 99_999)) if type(value) is int else table.name(key, _LINE)
     if re.fullmatch("[0-9]{1,5}", text):
         return LineName(f"GPIO{int(text)}")
     return LineName(*split_number(text))

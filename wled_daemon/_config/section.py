@@ -55,7 +55,7 @@ class Section:
         """
         for key in self._values:
             if key not in known:
-                from wled_daemon._config.name_hints import key_advice
+                from wled_daemon._config.key_hints import key_advice
 
                 raise self.error(key, key_advice(key, known, self._layout))
 
@@ -90,6 +90,13 @@ class Section:
 
     def text(self, key: str, default: str | None = None) -> str:
         return self._text(key, self.raw(key, default))
+
+    def name(self, key: str, what: str) -> str:
+        """Return text that names something. `what` is as in 'a GPIO line, as in "GPIO17"'."""
+        value = self.raw(key)
+        if not isinstance(value, str) or value.strip().casefold() in ("true", "false"):
+            raise self._expected(key, f"the name of {what}", value)
+        return self._text(key, value)
 
     def texts(self, key: str) -> tuple[str, ...]:
         return tuple(self._text(key, item) for item in self._list(key, self.raw(key, [])))

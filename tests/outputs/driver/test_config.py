@@ -36,7 +36,7 @@ def test_every_key_that_applies(load):
         ({"kernel_device": "../../leds/x"}, "no slash"),
         ({"kernel_device": ".."}, "a name in /sys/class/backlight"),
         ({"kernel_device": "x" * 256}, "a name in /sys/class/backlight"),
-        ({"kernel_device": True}, "kernel_device: must be one line of text"),
+        ({"kernel_device": True}, "kernel_device: must be the name of a device"),
         (AUTO | {"min_value": 0}, "min_value: must be a number from 1"),
         (AUTO | {"min_value": 1.5}, "min_value: must be a whole number"),
         (AUTO | {"min_value": 9, "max_value": 8}, "min_value: 9 is above max_value, which is 8"),
