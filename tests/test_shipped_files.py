@@ -100,7 +100,7 @@ def test_wledctls_man_page_has_each_command_with_its_flags():
     general, *sections = page("wledctl.1").split("\n.SS ")
     assert flags_defined(general) == flags("wledctl")
     own = {command: flags("wledctl", command) - flags("wledctl") for command in COMMANDS}
-    own["setup"].add("--min-value")  # It has another meaning there.
+    own["setup"] |= {"--min-value", "-r", "--restore"}  # They have another meaning there.
     assert {section.split()[0]: flags_defined(section) for section in sections} == own
 
 

@@ -147,6 +147,37 @@ def test_a_link_stays_a_link(tmp_path, path):
     assert list(written(tmp_path / "real.toml")) == ["panel"]
 
 
+@pytest.mark.parametrize(
+    ("flags", "keys"),
+    [
+        (["--restore"], {"restore": True}),
+        (["-r"], {"restore": True}),
+        (["--no-restore", "--zero-is-off"], {"restore": False, "zero_is_off": True}),
+        (["-n12"], {"min_value": 12}),
+        (["--min-value", "12"], {"min_value": 12}),
+    ],
+)
+def test_a_flag_that_other_commands_have_too_means_the_key(path, wledctl, flags, keys):
+    wledctl("-s", "set", "3")
+    done = wledctl.daemon.bus.run(*command(path, "--kernel-device", "auto", *flags))
+    assert (done.returncode, done.stderr) == (0, "")
+    assert written(path) == {"panel": {"kernel_device": "auto", **keys}}
+    assert wledctl("get") == "3"
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        (["--chip", "auto"], "--kernel-device auto"),
+        (["--chip", "AAT3104-1", "--pin", "17"], "did you mean '--line'?"),
+        (["--chip", "AAT3104-1", "--line", "17", "--loopback", "true"], "name of a GPIO line"),
+    ],
+)
+def test_a_wrong_flag_is_pointed_to_the_right_one(path, flags, advice):
+    done = setup(path, *flags)
+    assert done.returncode and advice in done.stderr and not path.exists()
+
+
 def test_a_write_that_fails_half_way_leaves_the_old_config(tmp_path, path):
     path.write_text(OLD)
 

@@ -1,6 +1,7 @@
 """wledctl, from outside."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -266,3 +267,47 @@ def test_the_help_joins_an_optional_value_to_its_option(bus):
     text = bus.run("wledctl", "set", "--help").stdout
     assert "-n[LEVEL], --min-value[=LEVEL]" in text and "[-e[K]]" in text
     assert " [LEVEL]" not in text
+
+
+@pytest.mark.parametrize(
+    ("word", "advice"),
+    [
+        ("down", " (use 'wledctl set 5%-')"),
+        ("status", " (use 'wledctl info')"),
+        ("reload", " (use 'sudo systemctl reload wled-daemon')"),
+        ("check", " (use 'wled-daemon --check')"),
+        ("50%", " (use 'wledctl set 50%')"),
+        ("slepe", " (did you mean 'sleep'?)"),
+        ("stop", " (use 'sudo systemctl stop wled-daemon')"),
+        ("slow", ""),
+    ],
+)
+def test_an_unknown_command_is_told_what_does_the_job(bus, word, advice):
+    done = bus.run("wledctl", word)
+    assert done.returncode == 2
+    assert done.stderr == f"wledctl: unknown command {word!r}{advice}; see 'wledctl --help'\n"
+
+
+@pytest.mark.parametrize("command", [[], ["set"]])
+def test_help_is_a_command_too(bus, command):
+    done = bus.run("wledctl", "help", *command, check=True)
+    assert done.stdout == bus.run("wledctl", *command, "--help").stdout
+
+
+@pytest.mark.parametrize(
+    ("command", "listed", "unlisted"),
+    [
+        ("set", "-n -e -q -d", "-l -c"),
+        ("get", "-d --bus", "-n -e -q --json -m"),
+        ("doctor", "--json -q", "-d -n -s -r -m"),
+        ("setup", "--json -q --restore", "--bus -d -s -e -m"),
+    ],
+)
+def test_a_commands_help_lists_only_the_options_that_act_on_it(bus, command, listed, unlisted):
+    text = bus.run("wledctl", command, "--help", check=True).stdout
+    options = set(re.findall(r"(?m)(?:^  |, )(--?[a-z][a-z-]*)", text))
+    assert set(listed.split()) <= options and not set(unlisted.split()) & options
+
+
+def test_an_option_that_does_not_act_on_a_command_is_still_accepted(wledctl):
+    assert wledctl("get", "-n2", "-e", "-q", "--json", "-c", "backlight") == "8"

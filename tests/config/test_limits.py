@@ -47,7 +47,7 @@ def test_the_parser_never_sees_these(tmp_path, monkeypatch, file, text, words):
 
 @pytest.mark.parametrize("text", ["a." * 31 + "a = 1.5", "a = " + "[" * 32 + "]" * 32])
 def test_a_file_at_the_limits_is_parsed(tmp_path, text):
-    with pytest.raises(ConfigError, match="a: unknown (key|table)"):
+    with pytest.raises(ConfigError, match=r"a: unknown (key|table)"):
         load_config(write_config(tmp_path, text))
 
 

@@ -30,7 +30,8 @@ def layout(parser: Parser) -> str:
         add_help=False,
     )
     group_named = cache(page.add_argument_group)
-    for group, argument in parser.arguments:
+    listed = [(group, argument) for group, argument in parser.arguments if argument.listed]
+    for group, argument in listed:
         add = (group_named(group) if group else page).add_argument
         if argument.negation:
             add(argument.names[0], **argument.keywords | {"action": argparse.BooleanOptionalAction})
@@ -38,7 +39,7 @@ def layout(parser: Parser) -> str:
             add(*argument.names, **argument.keywords | ({"nargs": "?"} if argument.implied else {}))
     text = page.format_help()
     # Join each optional value to its option in the usage line too: [-n[LEVEL]], not [-n [LEVEL]].
-    for _, argument in parser.arguments:
+    for _, argument in listed:
         if argument.implied:
             value = f"[{argument.keywords['metavar']}]"
             text = text.replace(f"[{argument.names[0]} {value}]", f"[{argument.names[0]}{value}]")

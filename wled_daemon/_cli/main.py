@@ -9,7 +9,7 @@ import sys
 from wled_daemon import __version__
 from wled_daemon._cli.parser import Arguments, Parser
 from wled_daemon._cli.values import parse_class, parse_exponent, parse_level
-from wled_daemon._errors import WledError, one_line, suggest
+from wled_daemon._errors import WledError, one_line
 from wled_daemon._streams import replace_unencodable
 
 TYPE_CHECKING = False
@@ -39,6 +39,20 @@ COMMANDS = {
     "setup": "write the config and start the service",
     "doctor": "look for what is wrong, and say how to fix it",
     "selftest": "sweep through the levels, and report how the writes went",
+}
+# The general options that act on each command, and that its --help lists.
+_READING, _CHANGING = "--bus -d -s -r", "--bus -d -s -r -m --json -q -e"
+_GENERAL_OPTIONS = {
+    **dict.fromkeys(("get", "max", "flash"), _READING),
+    **dict.fromkeys(("info", "watch"), f"{_READING} -m --json -e"),
+    **dict.fromkeys(("on", "off", "toggle", "dim", "sleep", "wake"), _CHANGING),
+    "set": f"{_CHANGING} -n",
+    "list": "--bus -m --json -e",
+    "chips": "-m --json",
+    "decode": "-d -m --json",
+    "setup": "--json -q",
+    "doctor": "--bus --json -q",
+    "selftest": "--bus -d --json -q",
 }
 _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 
@@ -78,15 +92,20 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
     _add_general_options(parser)
     count = parser.count_options(words)
     options, rest = words[:count], words[count:]
+    if rest[:1] == ["help"]:
+        return _parse([*rest[1:2], "--help"] if rest[1:2] != ["help"] else ["--help"])
     general = _parse_and_check(parser, options)
     command = _SHORT.get(rest[0], rest[0]) if rest else "list" if general.list else "info"
     if command not in COMMANDS:
-        hint = suggest(command, COMMANDS, "")
+        from wled_daemon._cli.command_hints import command_advice
+
+        hint = command_advice(command, COMMANDS)
         parser.error(f"unknown command {command!r}{f' ({hint})' if hint else ''}")
 
     # Reuse the parser, so that general options such as -q also work after the command's name.
     parser.description = COMMANDS[command]
     parser.prog, parser.usage, parser.epilog = f"wledctl {command}", None, None
+    parser.list_only(_GENERAL_OPTIONS[command].split())
     run, add_flags = _import_command(command)
     if add_flags:
         add_flags(parser)
@@ -155,7 +174,7 @@ def _add_general_options(parser: Parser) -> None:
     def switch(*names: str, **keywords: str) -> None:
         add(*names, action="store_true", **keywords)
 
-    parser.group = "options of every command"
+    parser.group = "general options"
     add("--version", action="version", version=f"wledctl {__version__}", help="print the version")
     add(
         "--bus",
@@ -167,7 +186,7 @@ def _add_general_options(parser: Parser) -> None:
     switch("-m", "--machine-readable", dest="machine", help="print as brightnessctl -m does")
     switch("--json", help="print JSON")
     switch("-q", "--quiet", help="print nothing after a change")
-    switch("-l", "--list", help="the same as the command list")
+    switch("-l", "--list", help="the same as 'wledctl list'")
     switch("-s", "--save", help="remember the level and the power first")
     switch("-r", "--restore", help="go back to what was remembered")
     add(
@@ -186,7 +205,13 @@ def _add_general_options(parser: Parser) -> None:
         metavar="K",
         help="p percent is (p/100)^K of the top level's output, as in -e2; -e alone is 4",
     )
-    add("-c", "--class", type=parse_class, metavar="backlight", help="as in brightnessctl")
+    add(
+        "-c",
+        "--class",
+        type=parse_class,
+        metavar="backlight",
+        help="accepted, for scripts that were written for brightnessctl",
+    )
     parser.group = None
 
 
@@ -209,4 +234,6 @@ def _overview() -> str:
     """Return the list of commands that ends the text of 'wledctl --help'."""
     shorts = {name: f", {short}" for short, name in _SHORT.items()}
     lines = (f"  {name + shorts.get(name, ''):10}{text}" for name, text in COMMANDS.items())
-    return "\n".join(("commands:", *lines, "", "'wledctl COMMAND --help' shows its own options."))
+    return "\n".join(
+        ("commands:", *lines, "", "'wledctl COMMAND --help' shows the options that act on it.")
+    )

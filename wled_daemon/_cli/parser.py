@@ -27,6 +27,9 @@ _SWITCHES: dict[str, tuple[object, object]] = {
     "store_false": (False, True),
 }
 
+# Other names that users try for an option.
+_SYNONYMS = {"--pin": "--line", "--gpio": "--line", "--light": "--device", "--yes": "--force"}
+
 
 class BadValue(Exception):
     """An argument's value is invalid. The function given as `type=` to `add_argument` raises it."""
@@ -47,6 +50,7 @@ class Argument:
         self.negation: str | None = keywords.pop("negation", None)
         self.names = (*names, self.negation) if self.negation else names
         self.keywords = keywords
+        self.listed = True  # Whether --help shows the argument.
         self.is_option = names[0].startswith("-")
         self.label: str = "/".join(self.names) if self.is_option else keywords["metavar"]
         self.dest: str = keywords.get("dest", names[-1].lstrip("-").replace("-", "_"))
@@ -97,6 +101,11 @@ class Parser:
         self.arguments.append((self.group, argument))
         if argument.is_option:
             self._options |= dict.fromkeys(argument.names, argument)
+
+    def list_only(self, names: list[str]) -> None:
+        """Leave the options declared so far out of --help, except `names`. All stay accepted."""
+        for _, argument in self.arguments:
+            argument.listed = argument.action == "help" or argument.names[0] in names
 
     def error(self, message: str) -> NoReturn:
         """Print a usage error, and exit with status 2."""
@@ -176,9 +185,12 @@ class Parser:
     def _find(self, name: str) -> Argument:
         """Return the option called `name`. If it is unknown, exit with a "did you mean" error."""
         if name not in self._options:
-            known = [it for it in self._options if len(it) > 2 and it[:3] == name[:3]]
+            known = [it for it in self._options if len(it) > 2 and len(name) > 2]
             early = len(name) > 2 and " " not in self.prog
             hint = suggest(name, known, "a command's own options go after it" if early else "")
+            longer = [it for it in known if it.startswith(name) or it == _SYNONYMS.get(name)]
+            if len(longer) == 1:
+                hint = f"did you mean {longer[0]!r}?"
             self.error(f"unknown option {name!r}{f' ({hint})' if hint else ''}")
         return self._options[name]
 

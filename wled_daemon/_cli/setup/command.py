@@ -26,8 +26,11 @@ def setup_flags(parser: Parser) -> None:
             add(flag(key), dest=_dest(key), metavar=value, help=text)
         else:
             add(flag(key), dest=_dest(key), action="store_const", const=True, help=text)
-    for key, text in NEGATED.items():
-        add(flag(f"no_{key}"), dest=_dest(key), action="store_const", const=False, help=text)
+    for key, (yes, no) in NEGATED.items():
+        # This takes -r and --restore away from the general option that changes the running light.
+        names = ("-r", flag(key)) if key == "restore" else (flag(key),)
+        add(*names, dest=_dest(key), action="store_const", const=True, help=yes)
+        add(flag(f"no_{key}"), dest=_dest(key), action="store_const", const=False, help=no)
     add("--name", default="panel", help="the light's name; default: %(default)s")
     add("--config", metavar="FILE", help="write this file instead, and leave the service alone")
     add("--force", action="store_true", help="replace the light without asking; keeps a backup")
@@ -37,8 +40,8 @@ def setup_flags(parser: Parser) -> None:
 def _dest(key: str) -> str:
     """Return the name under which to store the parsed flag for the config key `key`.
 
-    Without the prefix, the config key `min_value` would clash with wledctl's option -n, which is
-    also stored as `min_value`.
+    Without the prefix, the keys `min_value` and `restore` would clash with wledctl's general
+    options of those names.
     """
     return f"key_{key}"
 
@@ -61,6 +64,8 @@ def setup(arguments: Arguments) -> None:
     )
 
     given = {key: getattr(arguments, _dest(key)) for key in (*FLAGS, *NEGATED)}
+    if given["min_value"] is None and arguments.min_value is not None:  # The short form, -n12.
+        given["min_value"] = str(arguments.min_value)
     draft = _draft(site, name, {key: it for key, it in given.items() if it is not None})
     draft.complete()
     new = (merge.merged if path.exists() else merge.fresh)(path, name, draft.table())
@@ -146,7 +151,9 @@ def _start(arguments: Arguments, config: Config, draft: Draft) -> list[Propertie
     # Suggest sudo, since the user may be outside the group 'video', or have only just joined it.
     wledctl = "sudo wledctl" if is_default else f"sudo wledctl -d {arguments.name}"
     if ours["Powered"]:
-        advice = f"Try '{wledctl} set 30%'. If the panel is dark, run 'sudo wledctl doctor'."
+        can_dim = ours["MaxBrightness"] > 1
+        trial = f"{wledctl} set 30%" if can_dim else f"{wledctl} off; sleep 2; {wledctl} on"
+        advice = f"Try '{trial}'. If the panel is dark, run 'sudo wledctl doctor'."
     else:
         advice = f"It was turned off earlier; '{wledctl} on' lights it."
     _say(arguments, advice)

@@ -29,11 +29,16 @@ FLAGS = {
     "reset_first": (None, "shut the chip down before every write"),
 }
 
-# The config keys that default to true. A flag --no-KEY sets one to false. Each value here is the
-# help text of that flag.
+# The config keys that default to true. Each has the help texts of its flags --KEY and --no-KEY.
 NEGATED = {
-    "restore": "start every boot at the default percent",
-    "zero_is_off": "a 0 from a slider or another program gives level 1, not off",
+    "restore": (
+        "start every boot at the saved level; the default",
+        "start every boot at the default percent",
+    ),
+    "zero_is_off": (
+        "a 0 from a slider or another program turns the light off; the default",
+        "such a 0 gives level 1, not off",
+    ),
 }
 
 
