@@ -35,12 +35,10 @@ def create() -> None:
     from wled_daemon._linux.inputs import EV_KEY
     from wled_daemon._sources.input_kinds import KEY_WAKEUP, WAKE_KEY_NAME
 
-    if daemon.listen_fds():  # systemd has kept the device through a restart.
-        return
     if not daemon.notify("STATUS=Creating the wake key"):
         raise WledError("--wake-key is for wled-wake-key.service; restart wled-daemon instead")
     try:
         device = evdev.UInput({EV_KEY: [KEY_WAKEUP]}, name=WAKE_KEY_NAME, bustype=_BUS_VIRTUAL)
     except (OSError, evdev.UInputError) as error:
         raise WledError(f"the wake key cannot be created: {error}") from None
-    daemon.notify("FDSTORE=1\nSTATUS=Holding the wake key", fds=[device.fd])
+    daemon.notify("FDSTORE=1\nFDNAME=wake-key\nSTATUS=Holding the wake key", fds=[device.fd])

@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -10,12 +11,11 @@ from evdev import ecodes as e
 
 from tests.vm.guest.desk import DOWN, configure, settle
 from tests.vm.guest.devices import Application, Gadget, Touchscreen
-from tests.vm.guest.panel import NAME, Panel
+from tests.vm.guest.panel import AUTO, NAME, Panel
 from tests.vm.guest.seat import doctor
 from tests.vm.guest.system import read, run, wait_until
 
-LEFT = {"kernel_device": NAME}
-TWO = {"panel": LEFT, "right": {"kernel_device": "right"}}
+TWO = {"panel": {"kernel_device": NAME}, "right": {"kernel_device": "right"}}
 IDLE = "[idle]\noff_after_s = 8\n"
 BOTH = 'light = ["panel", "right"]\n'
 OWN_KEYS = "[keys]\nenabled = true\nstep_percent = 20\n"
@@ -105,7 +105,7 @@ def test_the_keys_step_the_light_of_a_list_that_the_desktop_leaves_out(panel, ri
 @pytest.mark.parametrize(("apart_s", "value"), [(0, 149), (0.05, 149), (0.3, 98)])
 def test_one_press_that_two_devices_report_is_one_step(panel, plug_in, apart_s, value):
     first, second = plug_in(), plug_in()
-    configure(OWN_KEYS, panel=LEFT)
+    configure(OWN_KEYS, panel=AUTO)
     first.hold(DOWN, 0)
     time.sleep(apart_s)
     second.press(DOWN)
@@ -114,7 +114,7 @@ def test_one_press_that_two_devices_report_is_one_step(panel, plug_in, apart_s, 
 
 def test_quick_presses_on_two_devices_all_count_and_a_held_key_repeats_once(panel, plug_in):
     devices = plug_in(), plug_in()
-    configure(OWN_KEYS.replace("20", "2"), panel=LEFT)
+    configure(OWN_KEYS.replace("20", "2"), panel=AUTO)
     for _ in range(3):
         for device in devices:
             device.hold(DOWN, 0.02)
@@ -132,13 +132,12 @@ def test_a_remote_control_is_no_free_keyboard_but_counts_as_activity(panel, plug
     remote = plug_in({e.EV_KEY: [e.KEY_OK, e.KEY_ENTER]}, (), bus, kind=Gadget)
     devices = map(InputDevice, Path("/dev/input").glob("event*"))
     keyboards = [it for it in devices if e.KEY_A in it.capabilities().get(e.EV_KEY, ())]
-    for keyboard in keyboards:
-        keyboard.grab()
-    configure(IDLE, panel=LEFT)
-    settle(TO_DARK)
-    assert (panel.news(), read("HeldBy")) == ([], ["grabbed"])
-    for keyboard in keyboards:
-        keyboard.close()
+    with ExitStack() as grabs:
+        for keyboard in keyboards:
+            grabs.enter_context(keyboard.grab_context())
+        configure(IDLE, panel=AUTO)
+        settle(TO_DARK)
+        assert (panel.news(), read("HeldBy")) == ([], ["grabbed"])
     settle(2 * TO_DARK)
     assert panel.value == 0
     remote.report((e.EV_KEY, e.KEY_OK, 1))
@@ -147,7 +146,7 @@ def test_a_remote_control_is_no_free_keyboard_but_counts_as_activity(panel, plug
 
 
 def test_a_weak_idle_inhibitor_holds_dimming_off_also_after_a_restart(panel):
-    configure(IDLE, panel=LEFT)
+    configure(IDLE, panel=AUTO)
     command = ["systemd-inhibit", "--what=idle", "--mode=block-weak", "cat"]
     with subprocess.Popen(command, stdin=subprocess.PIPE):
         wait_until(lambda: read("HeldBy") == ["inhibitor"])
