@@ -188,3 +188,33 @@ def test_the_question_says_what_is_replaced_and_what_is_kept(path):
         )
         assert terminal.finish() == 0
     assert path.read_text() == NEW + KEYBOARD + REST + "\n"
+
+
+TYPO = NIGHT.replace("max_percent", "max_percnt")
+
+
+@pytest.mark.parametrize("bad", [{2}, {1}, {1, 3}])
+def test_of_several_nights_only_those_with_a_typo_become_comments(merge, bad):
+    def nights(typo):
+        return "".join(typo if n in bad else NIGHT for n in (1, 2, 3))
+
+    result = merge(OLD + nights(TYPO))
+    assert result.data.decode() == NEW + nights(re.sub("(?m)^(?=.)", "#", TYPO))
+    assert len(result.config.night) == 3 - len(bad)
+    assert [it.partition(": unknown key")[0] for it in result.losses] == [
+        f"[[night]] number {n} becomes a comment: night[{n}].max_percnt" for n in sorted(bad)
+    ]
+
+
+@pytest.mark.parametrize("form", ["[BAD, GOOD]", "[GOOD, BAD] # Note", "[\nGOOD, # a\nBAD,\n]"])
+def test_the_same_goes_for_nights_in_an_inline_list(merge, form):
+    good = '{days = ["sun"], max_percent = 20}'
+    result = merge(f"night = {form}\n{OLD}".replace("GOOD", good).replace("BAD", "{dais = 1}"))
+    assert [it.max_percent for it in result.config.night] == [20]
+    assert len(result.losses) == 1 and "dais" in result.data.decode()
+
+
+def test_a_list_of_lights_follows_the_new_name_too(merge):
+    idle = '[idle]\nlight = [ # "old"\n"keyboard", "{}"]\nignore = ["old"]\n'
+    result = merge(KEYBOARD + toml(old=KEYS) + idle.format("old"))
+    assert result.data.decode() == KEYBOARD + NEW + idle.format("panel")

@@ -1,15 +1,11 @@
 """Edits the text of a config file, preserving the lines and comments that need no change."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise, takewhile
 
 from wled_daemon._cli.setup import toml_text
 from wled_daemon._cli.setup.toml_text import KeyPath, KeyValues, Statement, statements, write_value
 from wled_daemon._config.toml_scan import all_tokens
-
-
-def table_of(path: KeyPath) -> KeyPath:
-    """Return the config table that a key path is in, such as ("idle",) or ("backlight", "a")."""
-    return path[: 2 if path[:1] == ("backlight",) else 1]
 
 
 def put_light(text: str, name: str, keys: KeyValues, replaced: str | None) -> str:
@@ -60,26 +56,57 @@ def _is_same(written: str, value: object) -> bool:
 
 
 def rename_lights(text: str, names: Mapping[str, str]) -> str:
-    """Return the text with each `light = "OLD"` renamed. `names` maps old names to new ones."""
+    """Return the text with each name under a key `light` renamed, also in a list.
+
+    `names` maps old names to new ones.
+    """
     parts = [token.text for token in all_tokens(text)]
-    non_blank = [n for n, part in enumerate(parts) if part.strip()]
-    for key, equals, value in zip(non_blank, non_blank[1:], non_blank[2:], strict=False):
-        if (parts[key].strip("\"'"), parts[equals]) == ("light", "=") and parts[value][0] in "\"'":
-            old = str(toml_text.read_value(parts[value])).strip()
+    code = [n for n, part in enumerate(parts) if part.strip() and not part.startswith("#")]
+    for place, (key, equals) in enumerate(pairwise(code[:-1])):
+        if (parts[key].strip("\"'"), parts[equals]) != ("light", "="):
+            continue
+        values = code[place + 2 : place + 3]
+        if parts[values[0]] == "[":
+            values = list(takewhile(lambda n: parts[n] != "]", code[place + 3 :]))
+        for n in (it for it in values if parts[it][0] in "\"'"):
+            old = str(toml_text.read_value(parts[n])).strip()
             if names.get(old, old) != old:
-                parts[value] = write_value(names[old])
+                parts[n] = write_value(names[old])
     return "".join(parts)
 
 
 def comment_out(text: str, tables: Collection[KeyPath]) -> str:
-    """Return the text with every line of these tables turned into a comment."""
+    """Return the text with every line of these tables turned into a comment.
 
-    def shown(statement: Statement) -> str:
-        if table_of(statement.path) not in tables:
-            return statement.text
-        return "".join(f"#{line}\n" for line in statement.text[:-1].split("\n"))
+    A table is named as in ("idle",) or ("backlight", "a"). ("night", "2") is the second [[night]].
+    """
+    texts, nights = [], 0
+    for statement in statements(text):
+        path = statement.path
+        if path == ("night",) and statement.value.startswith("["):
+            texts.append(_comment_out_entries(statement, tables))
+            continue
+        if path == ("night",) and statement.code.lstrip().startswith("[["):
+            nights += 1
+        table = path[: 2 if path[:1] == ("backlight",) else 1]
+        if table == ("night",) and nights:
+            table = ("night", str(nights))
+        texts.append(_as_comment(statement.text) if table in tables else statement.text)
+    return "".join(texts)
 
-    return "".join(map(shown, statements(text)))
+
+def _comment_out_entries(statement: Statement, tables: Collection[KeyPath]) -> str:
+    """Do what `comment_out` does, for periods that are written as `night = [{...}, {...}]`."""
+    *entries, last = toml_text.split(statement.value[1:-1], ",")
+    texts = (
+        "\n" + _as_comment(f"{entry.strip()}\n") if ("night", str(n)) in tables else entry
+        for n, entry in enumerate([*(f"{it}," for it in entries), last], start=1)
+    )
+    return f"{statement.code.removesuffix(statement.value)}[{''.join(texts)}]{statement.comment}\n"
+
+
+def _as_comment(lines: str) -> str:
+    return "".join(f"#{line}\n" for line in lines[:-1].split("\n"))
 
 
 def _one_light_a_line(text: str) -> Iterator[str]:
@@ -91,7 +118,10 @@ def _one_light_a_line(text: str) -> Iterator[str]:
         if statement.path != ("backlight",) or not statement.value.startswith("{"):
             yield statement.text
             continue
-        if statement.comment.strip():
-            yield f"{statement.comment.strip()}\n"
-        entries = map(str.strip, toml_text.split(statement.value[1:-1], ","))
+        # TOML 1.1 allows comments inside an inline table. They go above the lights.
+        tokens = [token.text for token in all_tokens(statement.value[1:-1])]
+        comments = (*(it for it in tokens if it.startswith("#")), statement.comment.strip())
+        yield from (f"{comment}\n" for comment in comments if comment)
+        inner = "".join(it for it in tokens if not it.startswith("#"))
+        entries = map(str.strip, toml_text.split(inner, ","))
         yield from (f"backlight.{entry}\n" for entry in entries if entry)

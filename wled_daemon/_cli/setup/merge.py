@@ -1,5 +1,6 @@
 """Merges the new backlight into an existing config, and decides what is replaced or kept."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -55,7 +56,9 @@ def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
     text, style = config_file.read(path)
     text = text if text.strip() else _HEADER
     old = _tables(parse_document(text, path))
-    lights = {it[1]: table for it, table in old.items() if it[1:] and isinstance(table, dict)}
+    lights = {
+        it[1]: table for it, table in old.items() if _is_light(it) and isinstance(table, dict)
+    }
     replaced = name if ("backlight", name) in old else _displaced(path, lights, name, keys)
 
     text = edits.put_light(text, name, keys, replaced)
@@ -75,9 +78,11 @@ def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
         change += f" with {_label(ours)}"
     if dropped := tuple(key for key in lights.get(replaced or "", ()) if key not in keys):
         change += f" (dropping its {', '.join(dropped)})"
-    if kept := [_label(it) for it in tables if it != ours and it not in refused]:
+    if kept := dict.fromkeys(_label(it) for it in tables if it != ours and it not in refused):
         change += f" and keep {', '.join(kept)}"
-    losses = tuple(f"{_label(it)} becomes a comment: {why}" for it, why in refused.items())
+    losses = tuple(
+        f"{_label(it, exact=True)} becomes a comment: {why}" for it, why in refused.items()
+    )
     return Merge(
         data=data,
         config=check_config(parse_document(text, path)),
@@ -109,26 +114,39 @@ def _refused(path: Path, tables: Tables, ours: KeyPath) -> Iterator[tuple[KeyPat
     first, because tables such as [idle] refer to lights by name.
     """
     good = {ours}
-    for table in sorted(tables, key=len, reverse=True):
+    for table in sorted(tables, key=_is_light, reverse=True):
         if error := _load_error(
             path, {it: tables[it] for it in tables if it in good or it == table}
         ):
-            yield table, error
+            # The trial had only the good periods, so its number for this one may be too low.
+            yield table, re.sub(r"^night\[\d+\]", f"night[{table[-1]}]", error)
         else:
             good.add(table)
 
 
 def _tables(file: Section) -> Tables:
-    """Return the file's tables by their key paths, with each light as a table of its own."""
+    """Return the file's tables by their key paths. Each light and each [[night]] is one table."""
     lights = file.section("backlight")
     tables: Tables = {("backlight", name): lights.raw(name) for name in lights.names()}
-    return tables | {(name,): file.raw(name) for name in file.names() if name != "backlight"}
+    for name in file.names():
+        value = file.raw(name)
+        if name == "night" and isinstance(value, list):
+            tables |= {(name, str(n)): period for n, period in enumerate(value, start=1)}
+        elif name != "backlight":
+            tables[name,] = value
+    return tables
+
+
+def _is_light(table: KeyPath) -> bool:
+    return table[0] == "backlight"
 
 
 def _load_error(path: Path, tables: Tables) -> str | None:
     """Return why a config of just these tables would not load, or None if it would."""
     values = {it[0]: table for it, table in tables.items() if not it[1:]}
-    values["backlight"] = {it[1]: table for it, table in tables.items() if it[1:]}
+    values["backlight"] = {it[1]: table for it, table in tables.items() if _is_light(it)}
+    if periods := [table for it, table in tables.items() if it[1:] and not _is_light(it)]:
+        values["night"] = periods
     try:
         check_config(Section(values, path))
     except ConfigError as error:
@@ -140,5 +158,8 @@ def _reason(error: ConfigError, path: Path) -> str:
     return str(error).removeprefix(f"{path}: ")
 
 
-def _label(table: KeyPath) -> str:
-    return f"[{'.'.join(table)}]"
+def _label(table: KeyPath, exact: bool = False) -> str:
+    """Return a table's name for the user. A [[night]] gets its number only if `exact` is true."""
+    if _is_light(table) or not table[1:]:
+        return f"[{'.'.join(table)}]"
+    return f"[[night]] number {table[1]}" if exact else "[night]"
