@@ -1,5 +1,6 @@
 """wledctl setup on a config that has settings: what is replaced, and what is kept."""
 
+import os
 import re
 import tomllib
 
@@ -218,3 +219,23 @@ def test_a_list_of_lights_follows_the_new_name_too(merge):
     idle = '[idle]\nlight = [ # "old"\n"keyboard", "{}"]\nignore = ["old"]\n'
     result = merge(KEYBOARD + toml(old=KEYS) + idle.format("old"))
     assert result.data.decode() == KEYBOARD + NEW + idle.format("panel")
+
+
+def test_force_says_which_light_it_has_replaced_and_renamed(path):
+    path.write_text(OLD)
+    said = setup(path, *PANEL, "--force", "-q").stderr.splitlines()[-1]
+    assert said == "Replaced the light panel (chip AAT3132, line GPIO5)."
+    said = setup(path, "--kernel-device", "auto", "--name", "lcd", "--force").stderr
+    assert "Replaced the light panel (chip AAT3104-1, line GPIO17). It is now named lcd" in said
+
+
+@pytest.mark.parametrize("mode", [0o640, 0o664, 0o444])
+def test_the_file_keeps_its_mode_and_its_owner(path, mode):
+    path.write_text(OLD)
+    path.chmod(mode)
+    owner = (os.geteuid(), os.getegid()) if os.geteuid() else (1234, 44)
+    os.chown(path, *owner)
+    assert setup(path, *PANEL, "--force").returncode == 0
+    status = path.stat()
+    assert (path.read_text(), status.st_mode & 0o7777) == (NEW, mode)
+    assert (status.st_uid, status.st_gid) == owner

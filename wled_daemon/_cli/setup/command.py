@@ -79,6 +79,8 @@ def setup(arguments: Arguments) -> None:
             _confirm_replacing(site, new, arguments.force)
         if backup := config_file.write(path, new.data, back_up=occupied):
             prompt.tell(one_line(f"The old config is kept as {backup}."))
+        if new.replaced:
+            prompt.tell(one_line(new.replaced))
         _say(arguments, f"Wrote {path}.")
     _say(arguments, draft.remark())
 

@@ -3,14 +3,17 @@
 import itertools
 import os
 import shutil
+import stat
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from wled_daemon._config.document import parse_document, read_document, read_with_encoding
 from wled_daemon._errors import ConfigError
 from wled_daemon._files import sync, write_whole
+
+_NEW_FILES_MODE = 0o644  # The daemon runs as another user, and must be able to read the file.
 
 
 class FileStyle(NamedTuple):
@@ -55,6 +58,7 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
     """Replace the file with `data`, and return the path of the backup if one was made.
 
     The write is atomic: after a power cut, either the old file or the new one is there whole.
+    The new file has the old one's mode, owner and group.
     """
     try:
         target = Path(os.path.realpath(path))  # Write to a symlink's target, and keep the link.
@@ -68,17 +72,22 @@ def write(path: Path, data: bytes, back_up: bool) -> Path | None:
         with ExitStack() as on_error:
             if backup := _back_up(target) if back_up else None:
                 on_error.callback(backup.unlink)
-            write_whole(target, data, _new_temp_file(target.parent))
+            old = target.stat() if target.exists() else None
+            mode = stat.S_IMODE(old.st_mode) if old else _NEW_FILES_MODE
+            write_whole(target, data, _new_temp_file(target.parent, old), mode)
             on_error.pop_all()
     except OSError as error:
         raise _unwritable(path, error) from None
     return backup
 
 
-def _new_temp_file(folder: Path) -> Path:
-    """Create an empty, world-readable file with an unused name in `folder`, and return its path."""
+def _new_temp_file(folder: Path, old: os.stat_result | None) -> Path:
+    """Create an empty file with an unused name in `folder`, owned as `old` is."""
     descriptor, name = tempfile.mkstemp(dir=folder, prefix=".wledctl-")
-    os.fchmod(descriptor, 0o644)
+    # Only root may give a file away, but others may still be able to set its group.
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if old else ():
+        with suppress(OSError):
+            os.fchown(descriptor, owner, group)
     os.close(descriptor)
     return Path(name)
 

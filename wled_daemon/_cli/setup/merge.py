@@ -19,6 +19,8 @@ _HEADER = """\
 # and apply it with 'sudo systemctl reload wled-daemon'.
 """
 
+_HARDWARE_KEYS = ("chip", "line", "pwm", "kernel_device")
+
 Tables = dict[KeyPath, object]
 
 
@@ -32,6 +34,7 @@ class Merge(NamedTuple):
     losses: tuple[str, ...] = ()
     # The config keys that the replaced light had and the new light lacks.
     dropped: tuple[str, ...] = ()
+    replaced: str = ""  # Which light was replaced or renamed, as a sentence for the user.
 
 
 def fresh(path: Path, name: str, keys: KeyValues) -> Merge:
@@ -89,7 +92,17 @@ def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
         change=change,
         losses=losses,
         dropped=dropped,
+        replaced=_replacement(replaced, lights.get(replaced, {}), name) if replaced else "",
     )
+
+
+def _replacement(old_name: str, old: Mapping[str, object], name: str) -> str:
+    """Return a sentence that says that the light `old_name`, with the keys `old`, is replaced."""
+    hardware = (f"{key} {old[key]}" for key in _HARDWARE_KEYS if key in old)
+    text = f"Replaced the light {old_name} ({', '.join(hardware) or 'no chip or device'})."
+    if old_name != name:
+        text += f" It is now named {name}, also for -d and in any key 'light'."
+    return text
 
 
 def _displaced(path: Path, lights: Mapping[str, object], name: str, keys: KeyValues) -> str | None:
