@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 from tests.cli.test_setup import PANEL, assert_refused, command, setup
-from tests.support.configs import toml
+from tests.support.configs import CHECKOUT, toml
 from tests.support.terminal import Terminal
 from wled_daemon._cli.setup.merge import merged
 from wled_daemon._config.load import load_config
@@ -239,3 +239,13 @@ def test_the_file_keeps_its_mode_and_its_owner(path, mode):
     status = path.stat()
     assert (path.read_text(), status.st_mode & 0o7777) == (NEW, mode)
     assert (status.st_uid, status.st_gid) == owner
+
+
+def test_the_shipped_config_loses_what_is_no_longer_true_and_its_comments_still_load(path):
+    path.write_text((CHECKOUT / "config/config.toml").read_text())
+    assert setup(path, "--kernel-device", "auto").returncode == 0
+    text = path.read_text()
+    assert "drives no pin" not in text and "AAT3104" not in text
+    path.write_text(re.sub(r"(?m)^#(?=\S)", "", text))
+    config = load_config(path)
+    assert (config.light_names, config.idle.off_after_s) == (["panel"], 300)

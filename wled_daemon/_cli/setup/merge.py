@@ -6,18 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wled_daemon import _limits
-from wled_daemon._cli.setup import config_file, edits
+from wled_daemon._cli.setup import config_file, edits, shipped
 from wled_daemon._cli.setup.toml_text import KeyPath, KeyValues
 from wled_daemon._config.document import parse_document
 from wled_daemon._config.load import check_config
 from wled_daemon._config.section import Section
 from wled_daemon._config.settings import Config
 from wled_daemon._errors import ConfigError
-
-_HEADER = """\
-# Written by 'wledctl setup'. After an edit, check it with 'wled-daemon --check'
-# and apply it with 'sudo systemctl reload wled-daemon'.
-"""
 
 _HARDWARE_KEYS = ("chip", "line", "pwm", "kernel_device")
 
@@ -39,7 +34,7 @@ class Merge(NamedTuple):
 
 def fresh(path: Path, name: str, keys: KeyValues) -> Merge:
     """Return a new config file that holds only this backlight."""
-    text = edits.put_light(_HEADER, name, keys, None)
+    text = edits.put_light(shipped.HEADER, name, keys, None)
     return Merge(text.encode(), check_config(parse_document(text, path)))
 
 
@@ -57,7 +52,7 @@ def merged(path: Path, name: str, keys: KeyValues) -> Merge:
 
 def _merged(path: Path, name: str, keys: KeyValues) -> Merge:
     text, style = config_file.read(path)
-    text = text if text.strip() else _HEADER
+    text = shipped.without_first_steps(text)
     old = _tables(parse_document(text, path))
     lights = {
         it[1]: table for it, table in old.items() if _is_light(it) and isinstance(table, dict)
