@@ -5,7 +5,7 @@ SIMULATION = f"{INTERFACE}.Simulation"
 ERROR_PREFIX = f"{INTERFACE}.Error."
 ROOT = "/org/wleddaemon/Backlight1"
 # The properties whose changes emit no PropertiesChanged signal.
-UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy", "DriverValue")
+UNSIGNALLED = ("PhaseHistogram", "Watched", "HeldBy", "DriverValue", "SleepCause")
 
 PROPERTIES = "org.freedesktop.DBus.Properties"
 OBJECT_MANAGER = "org.freedesktop.DBus.ObjectManager"

@@ -157,7 +157,8 @@ def test_a_link_stays_a_link(tmp_path, path):
         (["--min-value", "12"], {"min_value": 12}),
     ],
 )
-def test_a_flag_that_other_commands_have_too_means_the_key(path, wledctl, flags, keys):
+def test_a_flag_that_other_commands_have_too_means_the_key(tmp_path, wledctl, flags, keys):
+    path = tmp_path / "new.toml"
     wledctl("-s", "set", "3")
     done = wledctl.daemon.bus.run(*command(path, "--kernel-device", "auto", *flags))
     assert (done.returncode, done.stderr) == (0, "")

@@ -204,3 +204,10 @@ def test_the_last_line_works_outside_the_group_video(computer, start_daemon, fir
     computer.env["SERVICE"] = "yes"
     last = computer.setup("--kernel-device", "auto").stdout.splitlines()[-1]
     assert last.startswith(f"Try 'sudo wledctl{words} set 30%'.")
+
+
+def test_the_last_line_suggests_no_percent_for_an_on_off_light(computer, start_daemon):
+    start_daemon(toml(panel={"kernel_device": "auto", "max_value": 1}), "--simulate")
+    computer.env["SERVICE"] = "yes"
+    last = computer.setup("--kernel-device", "auto").stdout.splitlines()[-1]
+    assert last.startswith("Try 'sudo wledctl off; sleep 2; sudo wledctl on'.")

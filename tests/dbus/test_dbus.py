@@ -56,7 +56,7 @@ def test_the_members_are_the_promised_ones(simulate, bus):
         **{"Verification": "s", "Loopback": "s", "Statistics": "a{st}"},
         **{"Adjust": "s>d>a{sv}>u", "Save": "", "Restore": "u"},
         **{"Dim": "", "Sleep": "", "Wake": "", "Dimming": "as", "Lux": "d"},
-        **{"Watched": "as", "HeldBy": "as", "DriverValue": "i"},
+        **{"Watched": "as", "HeldBy": "as", "DriverValue": "i", "SleepCause": "s"},
         **{"Target": "u", "Curve": "s", "PhaseHistogram": "at"},
     }
     properties = {member.get("name") for member in interface.iter("property")}

@@ -192,3 +192,16 @@ def test_the_percent_of_the_cap_lifts_nothing_by_any_call(start_daemon):
     assert daemon.wledctl("set", "25%").stdout == "panel: level 4 of 16 (20%, 6 mA)\n"
     daemon.wledctl("set", "100%", "--no-wake")
     assert state(daemon.light()) == (6, 16, ["night"])
+
+
+@pytest.mark.parametrize(
+    ("idle_s", "night_s", "dimming"),
+    [(600, 0.2, "idle, sleep (by the night's off_after_s)"), (0.2, 600, "idle, sleep")],
+)
+def test_info_names_the_night_if_that_has_darkened_the_panel(
+    start_daemon, idle_s, night_s, dimming
+):
+    tables = f"[idle]\noff_after_s = {idle_s}\n{night(-1, 1, 100)}off_after_s = {night_s}"
+    daemon = start_daemon(PANEL + tables, "--simulate")
+    wait_until(lambda: daemon.light()["SleepCause"])
+    assert f"  Dimming:     {dimming}" in daemon.wledctl("info").stdout.splitlines()

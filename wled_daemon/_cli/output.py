@@ -104,6 +104,8 @@ def details(light: Properties) -> str:
             rows["Last write"] = "failed: the level is not known until a retry works"
     if light["Dimming"]:
         rows["Dimming"] = ", ".join(light["Dimming"])
+        if "sleep" in light["Dimming"] and light.get("SleepCause") == "night":
+            rows["Dimming"] += " (by the night's off_after_s)"
     if light["Lux"] >= 0:
         rows["Room"] = f"{light['Lux']:.1f} lux"
     if counts["worst_phase_ns"]:

@@ -11,6 +11,7 @@ from wled_daemon._dbus.export import Call, Export, Message, signal_message
 from wled_daemon._dbus.variants import Variant, properties_changed
 from wled_daemon._lights.backlight import Backlight
 from wled_daemon._lights.light import Light, Reply
+from wled_daemon._rules.decide import sleep_cause
 from wled_daemon._rules.events import (
     Ask,
     Event,
@@ -71,6 +72,7 @@ class LightObject:
             "DriverValue": ("i", lambda: backlight.result.driver_value),
             "Watched": ("as", watched),
             "HeldBy": ("as", lambda: sorted(light.state.holds)),
+            "SleepCause": ("s", lambda: sleep_cause(light.state)),
         }
         if simulated:
             group = backlight.lights.index(light)

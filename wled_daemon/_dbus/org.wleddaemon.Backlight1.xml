@@ -140,6 +140,10 @@
     <property name="Watched" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- What has put the light to sleep: "request", "idle" or "night". Empty while it is awake. -->
+    <property name="SleepCause" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!--
       What keeps the idle times from running: "inhibitor", "wake_line", and "grabbed" while another
       program has grabbed every touchscreen or, where there is none, every keyboard.

@@ -14,8 +14,10 @@ all active caps. The D-Bus property Dimming reports caps by these names:
 When a cap begins or ends automatically, the level changes in a short fade, called the *easing*.
 """
 
+import math
 from typing import NamedTuple
 
+from wled_daemon._chips.ladder import Ladder
 from wled_daemon._config.settings import IdleConfig
 from wled_daemon._rules.state import IdleStage, Memory, State
 
@@ -112,8 +114,7 @@ def caps_on(state: State, base: int) -> Caps:
         return caps | {"exit": 0} if state.settings.on_exit == "off" else caps
     stage = max(state.idle, state.asked)
     if stage and (state.idle or stage == IdleStage.DIMMED):
-        percent = ladder.percents[min(base, night)] * (idle or _NO_TABLE).dim_percent / 100
-        caps["idle"] = max(ladder.at_percent(percent), 1)
+        caps["idle"] = dimmed_level(ladder, min(base, night), (idle or _NO_TABLE).dim_percent)
     if stage == IdleStage.DARK:
         caps["sleep"] = 0
     if state.blanked:
@@ -121,6 +122,22 @@ def caps_on(state: State, base: int) -> Caps:
     if state.suspended:
         caps["suspend"] = 0
     return caps
+
+
+def dimmed_level(ladder: Ladder, level: int, dim_percent: float) -> int:
+    """Return the level that idle dimming lowers `level` to."""
+    return max(ladder.at_percent(ladder.percents[level] * dim_percent / 100), 1)
+
+
+def sleep_cause(state: State) -> str:
+    """Return what has put the light to sleep: "request", "idle" or "night". "" if it is awake."""
+    if state.asked == IdleStage.DARK:
+        return "request"
+    if not (state.idle == IdleStage.DARK and state.settings.idle):
+        return ""
+    own_s = state.settings.idle.off_after_s or math.inf
+    by_night = any(it.off_after_s and it.off_after_s < own_s for it in state.periods)
+    return "night" if by_night else "idle"
 
 
 def night_cap(state: State) -> int:

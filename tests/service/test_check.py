@@ -1,0 +1,54 @@
+"""wled-daemon --check says what the automatic tables will really do."""
+
+import pytest
+
+from tests.support.configs import toml, write_config
+from wled_daemon._config.load import load_config
+from wled_daemon._service.check import describe
+
+CHIP = {"chip": "AAT3104-1", "line": 17}
+PANEL = toml(panel=CHIP)
+ON_OFF = toml(panel=CHIP | {"max_current_ma": 0.5})
+MISSING = toml(panel={"kernel_device": "absent"})
+NIGHT = '[night]\ndays = "weekend"\n'
+
+
+@pytest.mark.parametrize(
+    ("config", "said", "unsaid"),
+    [
+        (
+            f"{PANEL}[idle]\noff_after_s = 1\n{NIGHT}off_after_s = 600",
+            "night: panel goes dark after 1 s without activity, as [idle]'s time is the shorter",
+            "600",
+        ),
+        (
+            f"{PANEL}[idle]\noff_after_s = 600\n{NIGHT}off_after_s = 1",
+            "night: panel goes dark after 1 s without activity\n  on Saturday, Sunday, from 00:00",
+            "shorter",
+        ),
+        (f"{PANEL}[idle]\n{NIGHT}off_after_s = 1", "and by a night's off_after_s", "shorter"),
+        (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 0", "dims to level 1 after 5 s", "0%"),
+        (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 2", "dims to level 1 after 5 s", "2%"),
+        (f"{MISSING}[idle]\ndim_after_s = 5\ndim_percent = 0", "dims to level 1", "0%"),
+        (f"{PANEL}[idle]\ndim_after_s = 5", "dims to 30% of its level after 5 s", "acts only"),
+        (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 100", "does not dim", "dims to"),
+        (f"{ON_OFF}[idle]\ndim_after_s = 5", "does not dim, as it only switches on and off", "30%"),
+        (f"{ON_OFF}{NIGHT}max_percent = 20", "is not capped, as it only switches", "20%"),
+        (f"{ON_OFF}[ambient]", "cannot follow the light sensor", "lux"),
+        (f"{PANEL}{NIGHT}max_percent = 1", "shows level 1", "1%"),
+        (
+            f"{PANEL}[idle]\ndim_percent = 10",
+            "dim_percent acts only at 'wledctl dim', as dim_after_s is not set",
+            "without activity",
+        ),
+        (
+            f"{PANEL}[idle]\ndim_after_s = 5\noff_after_s = 5",
+            "as dim_after_s equals off_after_s",
+            "level after",
+        ),
+        (f"{PANEL}[idle]\nwake_desktop = true", "a press of KEY_WAKEUP", "blanked"),
+    ],
+)
+def test_it_describes_the_effect_and_not_the_key(tmp_path, config, said, unsaid):
+    text = "\n".join(describe(load_config(write_config(tmp_path, config))))
+    assert said in text and unsaid not in text
