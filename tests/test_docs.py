@@ -36,7 +36,7 @@ def test_a_shell_session_prints_what_it_shows(simulate, bus, session):
 def test_every_block_of_commands_for_a_newcomer_is_pasted_by_some_test():
     """Those that need a board are in tests/vm/package/."""
     pasted = {
-        "README.md": ("wled-daemon", "Install"),
+        "README.md": ("Install", "Without hardware"),
         "docs/getting-started.md": ("On a board", "Without a board"),
     }
     for page, headings in pasted.items():
@@ -45,7 +45,7 @@ def test_every_block_of_commands_for_a_newcomer_is_pasted_by_some_test():
 
 
 def test_the_readmes_first_commands():
-    (commands,) = blocks("README.md", "wled-daemon")
+    (commands,) = blocks("README.md", "Without hardware")
     demo, test = commands.splitlines()
     done = subprocess.run(["bash", "-ec", demo], cwd=CHECKOUT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

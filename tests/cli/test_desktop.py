@@ -14,7 +14,7 @@ import pytest
 from gi.repository import GLib
 
 from tests.support.configs import CHECKOUT, toml, write_config
-from tests.support.manual import blocks
+from tests.support.manual import recipe
 from tests.support.service import wait_until
 
 SNIPPETS = CHECKOUT / "config/desktop"
@@ -146,7 +146,7 @@ def test_the_swayidle_recipe_dims_and_a_key_wakes(simulate, desktop):
     desktop.start_sway()
     desktop.start(
         *shlex.split(
-            blocks("docs/recipes.md", "Raspberry Pi OS's desktop")[-1]
+            recipe("Raspberry Pi OS's desktop", "sh")
             .rstrip("& \n")
             .replace("timeout 60", "timeout 1")
         )

@@ -209,5 +209,5 @@ def test_the_last_line_works_outside_the_group_video(computer, start_daemon, fir
 def test_the_last_line_suggests_no_percent_for_an_on_off_light(computer, start_daemon):
     start_daemon(toml(panel={"kernel_device": "auto", "max_value": 1}), "--simulate")
     computer.env["SERVICE"] = "yes"
-    last = computer.setup("--kernel-device", "auto").stdout.splitlines()[-1]
+    last = computer.setup("--kernel-device", "auto", "--max-value", "1").stdout.splitlines()[-1]
     assert last.startswith("Try 'sudo wledctl off; sleep 2; sudo wledctl on'.")

@@ -170,20 +170,24 @@ def test_a_reload_with_a_bad_period_loses_nothing(start_daemon):
     assert state(daemon.light()) == (2, 16, ["idle", "night"])
 
 
-def test_the_home_assistant_switch_turns_the_panel_dark_and_lit_and_knows_which(wledctl):
+def test_the_home_assistant_lights_commands_work_and_its_sensor_fails_with_the_daemon(wledctl):
     """Its commands as the recipe has them, without the ssh in front."""
-    lines = re.findall(r"command_(\w+): ssh \S+ (.*)", recipe("A Home Assistant switch", "yaml"))
-    commands = {name: command.strip("'") for name, command in lines}
-    template = re.search("value_template: (.*)", recipe("A Home Assistant switch", "yaml"))[1]
-    assert template == "\"{{ value != '0' }}\""
+    text = recipe("A Home Assistant light", "yaml")
+    sensor, action = re.findall(r"ssh \S+ (.*)", text)
+    on, off, set_level = re.findall(r'words: "(.*)"', text)
 
-    def run(name):
-        return wledctl.daemon.bus.run("sh", "-c", commands[name], check=True).stdout.strip()
+    def percent_after(words):
+        bus = wledctl.daemon.bus
+        bus.run("sh", "-c", action.replace("{{ words }}", words), check=True)
+        return round(json.loads(bus.run("sh", "-c", sensor).stdout)["percent"])
 
     for before in ("wake", "off"):
         wledctl(before)
-        assert (run("off"), run("state")) == ("", "0")
-        assert (run("on"), run("state")) == ("", "8")
+        assert (percent_after(off), percent_after(on)) == (0, 47)
+    assert percent_after(re.sub("{{.*}}", "20.0", set_level)) == 20
+    wledctl.daemon.stop()
+    done = wledctl.daemon.bus.run("sh", "-c", sensor)
+    assert (done.returncode, done.stdout) == (1, "")
 
 
 def test_the_percent_of_the_cap_lifts_nothing_by_any_call(start_daemon):

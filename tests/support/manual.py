@@ -24,5 +24,5 @@ def blocks(page, heading, language="[a-z]+"):
 
 
 def recipe(heading, language):
-    """Return the first code block in `language` under `heading` in docs/recipes.md."""
-    return blocks("docs/recipes.md", heading, language)[0]
+    """Return the last code block in `language` under `heading` in docs/recipes.md."""
+    return blocks("docs/recipes.md", heading, language)[-1]

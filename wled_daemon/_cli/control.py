@@ -49,7 +49,7 @@ def set_value_flags(parser: Parser) -> None:
     forms = "7, 50%%, 12mA, +1, 10%%-, min or max"
     parser.add_argument("value", type=parse_value, metavar="VALUE", help=forms)
     power_flags(parser)
-    what = "change the level without waking the panel or turning it on"
+    what = "change the chosen level, but leave the panel dimmed, dark or off if it is"
     parser.add_argument("--no-wake", dest="wake", action="store_false", help=what)
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.manual import blocks
+from tests.support.terminal import Terminal
 from tests.vm.guest.desk import settle
 from tests.vm.guest.panel import Panel
 from tests.vm.guest.system import CONFIG, paste, refused, run
@@ -16,9 +17,12 @@ def test_until_it_is_set_up_the_display_is_left_to_systemd():
 
 
 def test_the_recipe_for_the_pis_touch_display():
-    setup, table, reload = blocks("docs/recipes.md", "The official Pi touch display")
-    paste(setup)
-    CONFIG.write_text(CONFIG.read_text() + table)
+    setup, key, table, reload = blocks("docs/recipes.md", "A kiosk")
+    with Terminal(*setup.removeprefix("sudo ").split()) as terminal:
+        terminal.answer("Use it, rather than a chip", "yes")
+        terminal.answer("dimmest readable value by eye?", "no")  # test_commands.py says yes.
+        assert terminal.finish() == 0
+    CONFIG.write_text(CONFIG.read_text() + key + table)
     paste(reload)
     for seconds, value in ((1, 127), (62, 38), (240, 0)):
         settle(seconds)

@@ -12,6 +12,7 @@ import pytest
 from gi.repository import Gio, GLib
 
 from tests.support.manual import blocks, split_session
+from tests.support.terminal import Terminal
 from tests.vm.guest.system import (
     CONFIG,
     FILES,
@@ -399,11 +400,17 @@ def test_remove_keeps_config_and_state_and_purge_leaves_nothing() -> None:
 @pytest.mark.boot(2)
 def test_the_readmes_install_section_works_word_for_word(tmp_path: Path) -> None:
     commands, session = blocks("README.md", "Install")
-    build, _, install = commands.partition("\n")
+    build, install, setup = commands.splitlines()
     assert build == "scripts/build-deb"  # It has built the package before the boot.
     (tmp_path / "dist").mkdir()
     shutil.copy("/var/tmp/first.deb", tmp_path / "dist/wled-daemon_0_amd64.deb")
     paste(install, tmp_path)
+    with Terminal(*setup.removeprefix("sudo ").split()) as terminal:
+        terminal.answer("Chip:", "AAT3104-1")
+        terminal.answer("EN/SET", "GPIO17")
+        terminal.answer("jumpered", "")
+        terminal.answer("rating", "")
+        assert terminal.finish() == 0
 
     script, shown = split_session(session)
     assert paste(script) == shown
