@@ -17,6 +17,22 @@ _KERNEL_OPTIONS = (
     # Load libraries at fixed addresses, so that QEMU can reuse the code that it has translated.
     " norandmaps"
 )
+# Under systemd, emulation spends much of its time on things that no test uses.
+_UNUSED_MODULES = (
+    "kvm_amd ccp floppy pcspkr i2c_piix4 ata_piix ata_generic pata_acpi powernow_k8 acpi_cpufreq"
+    " amd_freq_sensitivity edac_mce_amd dax_pmem serio_raw qemu_fw_cfg joydev"
+)
+_UNUSED_UNITS = (
+    "ldconfig.service getty.target systemd-binfmt.service systemd-random-seed.service"
+    " systemd-journal-catalog-update.service systemd-machine-id-commit.service"
+    " modprobe@efi_pstore.service modprobe@configfs.service modprobe@fuse.service"
+    " dev-hugepages.mount dev-mqueue.mount sys-kernel-tracing.mount"
+)
+_SYSTEMD_OPTIONS = (
+    "init_on_alloc=0 transparent_hugepage=never audit=0 nowatchdog vt.global_cursor_default=0",
+    f"modprobe.blacklist={','.join(_UNUSED_MODULES.split())}",
+    *(f"systemd.mask={unit}" for unit in _UNUSED_UNITS.split()),
+)
 
 
 class Pc(Guest):
@@ -44,6 +60,8 @@ class Pc(Guest):
     def _command(self) -> list[str | Path]:
         machine = self._machine
         options = f"{_KERNEL_OPTIONS} tsc_early_khz={_tsc_khz(machine)} lab_init={machine.init}"
+        if machine.init == "systemd":
+            options += f" {' '.join(_SYSTEMD_OPTIONS)}"
         options += f" {machine.boots[self._boots_done]}"
         keep = len(machine.boots) > 1
         return [
