@@ -1,4 +1,8 @@
-"""Opens the configured event sources, such as a light sensor, and connects each to its lights."""
+"""Opens the configured event sources, such as a light sensor, and connects each to its lights.
+
+Each source's module is imported only when it is needed, because the imports would delay the first
+write of every boot.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
@@ -10,13 +14,10 @@ from wled_daemon._lights.light import Light
 from wled_daemon._loop.loop import WatchingLoop
 from wled_daemon._rules.decide import Outcome
 from wled_daemon._rules.events import Activity, Event, Hold
-from wled_daemon._sources.display import DisplayPoll
-from wled_daemon._sources.keys import Keys, reads_keys
-from wled_daemon._sources.sysfs import Devices
-from wled_daemon._sources.wake_line import WakeLine
 
 if TYPE_CHECKING:
     from wled_daemon._sources.activity import Inputs
+    from wled_daemon._sources.controls import Controls
     from wled_daemon._sources.wake_key import WakeKey
 
 
@@ -37,13 +38,8 @@ class Sources:
         self._backlights = backlights
         self._loop = loop
         self._simulated = simulated
-        # A daemon creates devices in /sys/class/backlight only if it runs on the system bus. The
-        # kernel module behind those devices can serve only one daemon, and only one daemon can own
-        # the name on the system bus.
-        self._has_devices = system_bus and not simulated
-        self._devices = Devices(loop, self._route_keys)
-        self._keys = Keys(backlights, loop, self._devices.serves)
-        self._served: Config | None = None
+        self._system_bus = system_bus
+        self._controls: Controls | None = None
         # The open sources, keyed by their kind and settings.
         self._open: dict[Hashable, _Source] = {}
         self._inputs: Inputs | None = None
@@ -65,31 +61,38 @@ class Sources:
 
     def serve(self, config: Config) -> None:
         """Start handling keys and /sys/class/backlight. Call once the first levels are written."""
-        self._served = config
-        self._route_keys()
+        from wled_daemon._sources.controls import Controls
+
+        if not self._controls:
+            self._controls = Controls(
+                self._backlights, self._loop, self._simulated, self._system_bus
+            )
+        self._controls.serve(config)
 
     def pause(self) -> None:
         """Stop handling writes to /sys/class/backlight while the lights are being replaced.
 
         The kernel module keeps those writes until `serve` is called.
         """
-        self._served = None
-        self._devices.pause()
+        if self._controls:
+            self._controls.pause()
 
     def stop(self) -> None:
-        self.pause()
-        self._keys.stop()
+        if self._controls:
+            self._controls.stop()
         for key in list(self._open):
             self._close(key)
 
     def refresh(self) -> None:
-        self._route_keys()
+        if self._controls:
+            self._controls.refresh()
         for source in self._open.values():
             source.refresh()
 
     def follow(self, light: Light) -> None:
         """Update a changed light's /sys/class/backlight device, and adjust how input is read."""
-        self._devices.report(light)
+        if self._controls:
+            self._controls.devices.report(light)
         self._follow_with_inputs()
 
     def inhibit(self, held: bool) -> None:
@@ -100,6 +103,8 @@ class Sources:
         """Return the names of the open input devices and GPIO line that can wake this light."""
         if name not in self.wakeable or not self._inputs:
             return []
+        from wled_daemon._sources.wake_line import WakeLine
+
         idle = self._backlights.lights[name].state.settings.idle
         lines = [it for it in self._open.values() if isinstance(it, WakeLine) and it.claimed]
         names = [it.name for it in lines if idle and it.name == idle.wake_line]
@@ -109,7 +114,6 @@ class Sources:
         """For each event source in the config, yield a dict key and a function that opens it.
 
         The key includes the source's settings, so a change of settings makes the source reopen.
-        Some modules are imported only when needed, because importing them would delay every boot.
         """
         loop, idle, ambient = self._loop, config.idle, config.ambient
         if self.wakeable:
@@ -120,9 +124,13 @@ class Sources:
         if idle and (names := self._present(config.lights_of(idle))):
             on_event = partial(self._send, names)
             if idle.wake_line and not self._simulated:
+                from wled_daemon._sources.wake_line import WakeLine
+
                 line = idle.wake_line, idle.wake_line_active_low
                 yield ("line", names, line), partial(WakeLine, *line, loop, on_event)
             if idle.follow_display:
+                from wled_daemon._sources.display import DisplayPoll
+
                 poll = partial(DisplayPoll, idle.connector, loop, on_event)
                 yield ("display", names, idle.connector), poll
         if ambient and (names := self._present(config.lights_of(ambient))):
@@ -182,21 +190,3 @@ class Sources:
     def _follow_with_inputs(self) -> None:
         if self._inputs:
             self._inputs.follow(self._outcomes())
-
-    def _route_keys(self) -> None:
-        """Create the lights' /sys/class/backlight devices, and choose who handles brightness keys.
-
-        The daemon can read the keys itself. It can also leave them to a desktop, which then writes
-        the new level to the light's device.
-        """
-        if not (config := self._served):
-            return
-        names, lights = config.lights_of(config.keys), self._backlights.lights
-        if self._has_devices:
-            without_device = {key: light for key, light in lights.items() if not light.shared}
-            self._devices.connect(without_device, self._backlights.absent, next(iter(names), None))
-        has_devices = [self._devices.serves(name) for name in names]
-        if self._present(names) and reads_keys(config.keys, self._simulated, has_devices):
-            self._keys.drive(self._present(names), config.keys)
-        else:
-            self._keys.stop()
