@@ -11,6 +11,7 @@ MACHINES = tuple(
     Machine(
         name,
         "lit",
+        marks=marks,
         suite=suite,
         init="systemd",
         display=True,
@@ -20,5 +21,5 @@ MACHINES = tuple(
         limit_s=1200,
         by_default=suite == "trixie",
     )
-    for name, suite in (("lit-13", "trixie"), ("lit-12", "bookworm"))
+    for name, suite, marks in (("lit-13", "trixie", "not thorough"), ("lit-12", "bookworm", ""))
 )

@@ -77,8 +77,22 @@ SCENES = [
 ]
 
 
-@pytest.mark.parametrize("end", [stop, disable, kill, watchdog, failed_start, removal])
-@pytest.mark.parametrize("reasons", SCENES, ids=lambda it: "-".join(it.values()))
+def cases():
+    """Yield each scene with each ending.
+
+    `disable` and `removal` are a stop by other commands, and take long under emulation. So they
+    meet the further scenes only on the machine that also runs the tests marked `thorough`.
+    """
+    for reasons in SCENES:
+        for end in (stop, disable, kill, watchdog, failed_start, removal):
+            is_extra = end in (disable, removal) and reasons is not SCENES[0]
+            name = "-".join((*reasons.values(), end.__name__))
+            yield pytest.param(
+                reasons, end, id=name, marks=[pytest.mark.thorough] if is_extra else []
+            )
+
+
+@pytest.mark.parametrize(("reasons", "end"), list(cases()))
 def test_every_light_is_lit(since_boot, second_panel, reasons, end):
     def levels():
         return since_boot.levels() | {"second": second_panel.value}
