@@ -246,3 +246,12 @@ def test_the_automatic_tables(load):
 )
 def test_a_bad_automatic_table_names_its_key(complaint, table, words):
     assert words in complaint(toml(panel=PANEL) + table)
+
+
+def test_a_config_with_the_keys_of_0_4_0_keeps_its_meaning():
+    config = load_config(CHECKOUT / "tests/data/written-by-0.4.0/config.toml")
+    assert config.lights_of(config.keys) == config.lights_of(config.idle) == ("left", "right")
+    assert config.idle.wake_desktop and config.ambient_of("right") and not config.ambient_of("left")
+    weekdays, weekend = config.nights_of("left")
+    assert (weekdays.days, config.nights_of("right")) == ({0, 1, 2, 3, 4}, (weekdays,))
+    assert (weekend.days, weekend.from_s, weekend.to_s) == ({5, 6}, 0, 86_400)
