@@ -78,11 +78,10 @@ class Contacts:
         self, presses: list[InputEvent], movements: list[InputEvent], now_ms: float
     ) -> list[Activity]:
         """Update `down` after these events, and return an Activity if a finger has moved."""
-        moved_ms = 1000 * movements[-1].timestamp() if movements else now_ms
         # Map each key and each tracking ID that has come down to the time at which it did.
         key_times = {it.code: it.timestamp() for it in presses if _is_key_press(it)}
         id_times = {it.value: it.timestamp() for it in presses if _is_tracking_id(it)}
-        contacts, earlier, moved = self.ask_kernel(), self.down, False
+        contacts, earlier, moved_ms = self.ask_kernel(), self.down, None
         self.down = {}
         # Contacts that have lifted are checked too, because a slot keeps its last position.
         for contact in contacts | earlier.keys():
@@ -91,11 +90,13 @@ class Contacts:
             if down_s is not None or not touch:
                 down_ms = now_ms if down_s is None else 1000 * down_s
                 touch = Touch(down_ms, down_ms, place)
-            elif self._is_far(place, touch.place):
-                touch, moved = Touch(touch.down_ms, moved_ms, place), True
+            # Without an event, the position was set back by the end of a grab, not by a finger.
+            elif movements and self._is_far(place, touch.place):
+                moved_ms = 1000 * movements[-1].timestamp()
+                touch = Touch(touch.down_ms, moved_ms, place)
             if contact in contacts:
                 self.down[contact] = touch
-        return [Activity(moved_ms)] if moved else []
+        return [Activity(moved_ms)] if moved_ms else []
 
     def _is_finger(self, contact: Contact) -> bool:
         return contact.slot is not None if self.slots else contact.code in (BTN_TOUCH, BTN_LEFT)

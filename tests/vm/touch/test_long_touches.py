@@ -121,6 +121,7 @@ def test_a_waking_contact_that_is_stuck_does_not_block_the_screen(
     assert (panel.value, received(apps)) == (200, ([], []))
     screen.tap(512, 256)
     assert re.search(r"(?s)TOUCH_DOWN[^\n]* 50\.00/25\.00 .*TOUCH_UP", apps.libinput.new_text())
+    assert ("512", "256") in [it[:2] for it in apps.tslib.new_events() if it[2] != "0"]
 
 
 def test_the_grab_ends_a_minute_after_a_waking_contact_got_stuck(apps, panel, screen):
@@ -133,3 +134,6 @@ def test_the_grab_ends_a_minute_after_a_waking_contact_got_stuck(apps, panel, sc
     settle(4)
     other.grab()
     other.ungrab()
+    run("busctl", "call", *LIGHT, "Sleep")
+    settle(2)
+    assert panel.value == 0  # The end of the grab was no movement of that contact.
