@@ -169,6 +169,8 @@ def test_a_flag_that_other_commands_have_too_means_the_key(tmp_path, wledctl, fl
 @pytest.mark.parametrize(
     ("flags", "advice"),
     [
+        (["--max-brightness", "20"], "did you mean '--max-current-ma' or '--max-value'?"),
+        (["--check"], "did you mean '--no-check'?"),
         (["--chip", "auto"], "--kernel-device auto"),
         (["--chip", "AAT3104-1", "--pin", "17"], "did you mean '--line'?"),
         (["--chip", "AAT3104-1", "--line", "17", "--loopback", "true"], "name of a GPIO line"),

@@ -241,8 +241,9 @@ def test_the_file_keeps_its_mode_and_its_owner(path, mode):
     assert (status.st_uid, status.st_gid) == owner
 
 
-def test_the_shipped_config_loses_what_is_no_longer_true_and_its_comments_still_load(path):
-    path.write_text((CHECKOUT / "config/config.toml").read_text())
+@pytest.mark.parametrize("light", ["", toml(panel={"kernel_device": "auto"})], ids=["new", "again"])
+def test_the_shipped_config_loses_what_is_no_longer_true_and_its_comments_still_load(path, light):
+    path.write_text((CHECKOUT / "config/config.toml").read_text() + light)
     assert setup(path, "--kernel-device", "auto").returncode == 0
     text = path.read_text()
     assert "drives no pin" not in text and "AAT3104" not in text

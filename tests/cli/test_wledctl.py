@@ -311,3 +311,14 @@ def test_a_commands_help_lists_only_the_options_that_act_on_it(bus, command, lis
 
 def test_an_option_that_does_not_act_on_a_command_is_still_accepted(wledctl):
     assert wledctl("get", "-n2", "-e", "-q", "--json", "-c", "backlight") == "8"
+
+
+def test_the_daemons_options_are_pointed_to_it(bus):
+    assert "(use 'wled-daemon --check')" in bus.run("wledctl", "--check").stderr
+
+
+@pytest.mark.parametrize("command", ["chips", "doctor"])
+def test_a_command_that_changes_nothing_ignores_restore(wledctl, command):
+    wledctl("-s", "set", "3")
+    wledctl.daemon.wledctl(command, "-r")
+    assert wledctl("get") == "3"

@@ -44,15 +44,14 @@ COMMANDS = {
 _READING, _CHANGING = "--bus -d -s -r", "--bus -d -s -r -m --json -q -e"
 _GENERAL_OPTIONS = {
     **dict.fromkeys(("get", "max", "flash"), _READING),
-    **dict.fromkeys(("info", "watch"), f"{_READING} -m --json -e"),
+    **dict.fromkeys(("info", "list", "watch"), f"{_READING} -m --json -e"),
     **dict.fromkeys(("on", "off", "toggle", "dim", "sleep", "wake"), _CHANGING),
     "set": f"{_CHANGING} -n",
-    "list": "--bus -m --json -e",
     "chips": "-m --json",
     "decode": "-d -m --json",
     "setup": "--json -q",
     "doctor": "--bus --json -q",
-    "selftest": "--bus -d --json -q",
+    "selftest": f"{_READING} --json -q",
 }
 _SHORT = {"i": "info", "g": "get", "m": "max", "s": "set"}
 
@@ -87,7 +86,9 @@ def main() -> int:
 
 def _parse(words: list[str]) -> tuple[Run, Arguments]:
     """Parse the command line. Return the chosen command's function and the parsed arguments."""
-    parser = Parser("wledctl", "Set up and control the backlights of wled-daemon.", _format_help)
+    parser = Parser(
+        "wledctl", "Set up and control the backlights of wled-daemon.", _format_help, _advise
+    )
     parser.usage, parser.epilog = "wledctl [OPTION...] [COMMAND]", _overview()
     _add_general_options(parser)
     count = parser.count_options(words)
@@ -111,6 +112,8 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
         add_flags(parser)
     arguments = _parse_and_check(parser, [*options, *rest[1:]])
     arguments.command = command if rest else None
+    if "-s" not in _GENERAL_OPTIONS[command].split():  # These commands must not change a light.
+        arguments.save = arguments.restore = False
     if arguments.list and command != "list":
         parser.error(f"-l lists the lights, and does not go with {command}")
     return run, arguments
@@ -228,6 +231,12 @@ def _format_help(parser: Parser) -> str:
     from wled_daemon._cli.help import layout
 
     return layout(parser)
+
+
+def _advise(option: str, known: list[str]) -> str:
+    from wled_daemon._cli.command_hints import option_advice
+
+    return option_advice(option, known)
 
 
 def _overview() -> str:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import sys
 from types import SimpleNamespace as Arguments
 
-from wled_daemon._errors import one_line, suggest
+from wled_daemon._errors import one_line
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,9 +26,6 @@ _SWITCHES: dict[str, tuple[object, object]] = {
     "store_true": (True, False),
     "store_false": (False, True),
 }
-
-# Other names that users try for an option.
-_SYNONYMS = {"--pin": "--line", "--gpio": "--line", "--light": "--device", "--yes": "--force"}
 
 
 class BadValue(Exception):
@@ -81,7 +78,14 @@ class Argument:
 class Parser:
     """Parses options and operands, in any order. Bad usage ends the program with status 2."""
 
-    def __init__(self, prog: str, description: str, format_help: Callable[[Parser], str]) -> None:
+    def __init__(
+        self,
+        prog: str,
+        description: str,
+        format_help: Callable[[Parser], str],
+        advise: Callable[[str, list[str]], str],
+    ) -> None:
+        """`advise` gets an unknown option and the known ones, and returns a hint or ""."""
         self.prog = prog
         self.description = description
         self.usage: str | None = None
@@ -90,6 +94,7 @@ class Parser:
         self.arguments: list[tuple[str | None, Argument]] = []  # Pairs of heading and argument.
         self._options: dict[str, Argument] = {}
         self._format_help = format_help
+        self._advise = advise
         self._advice = ""  # A hint to append to a usage error.
         self.add_argument("-h", "--help", action="help", help="show this help message and exit")
 
@@ -185,12 +190,9 @@ class Parser:
     def _find(self, name: str) -> Argument:
         """Return the option called `name`. If it is unknown, exit with a "did you mean" error."""
         if name not in self._options:
-            known = [it for it in self._options if len(it) > 2 and len(name) > 2]
-            early = len(name) > 2 and " " not in self.prog
-            hint = suggest(name, known, "a command's own options go after it" if early else "")
-            longer = [it for it in known if it.startswith(name) or it == _SYNONYMS.get(name)]
-            if len(longer) == 1:
-                hint = f"did you mean {longer[0]!r}?"
+            hint = self._advise(name, list(self._options))
+            if not hint and len(name) > 2 and " " not in self.prog:
+                hint = "a command's own options go after it"
             self.error(f"unknown option {name!r}{f' ({hint})' if hint else ''}")
         return self._options[name]
 

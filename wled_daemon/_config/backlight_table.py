@@ -113,8 +113,9 @@ def _read_chip(name: str, table: Section, catalog: Catalog) -> ChipConfig:
         chip = catalog.find(chip_name)
     except ConfigError as error:
         raise table.error("chip", str(error)) from None
-    why_not = f"the {chip.name} has no use for this key; it takes {', '.join(chip_keys(chip))}"
-    _allow(table, (*_EVERY_CHIPS_KEYS, *chip_keys(chip)), why_not)
+    own = (*chip_keys(chip), *_EVERY_CHIPS_KEYS)
+    takes = ", ".join(key for key in own if key != "chip")
+    _allow(table, own, f"the {chip.name} has no use for this key; it takes {takes}")
     if "flash_max_ms" in table and "flash_line" not in table:
         raise table.error("flash_max_ms", "has no use without flash_line")
 

@@ -67,7 +67,13 @@ def table_advice(name: str, layout: Layout) -> str:
 
 
 def meant_key(word: str, known: Collection[str]) -> str | None:
-    """Return the one key among `known` that `word` misspells, shortens or paraphrases, or None."""
+    """Return the key among `known` that was meant by `word`, or None if there is not just one."""
+    keys = meant_keys(word, known)
+    return keys[0] if len(keys) == 1 else None
+
+
+def meant_keys(word: str, known: Collection[str]) -> list[str]:
+    """Return the keys among `known` that `word` misspells, shortens or paraphrases."""
     first = word.partition("_")[0].replace("imum", "")
     candidates = (
         [it for it in known if it in (word, _SYNONYMS.get(word))],
@@ -75,7 +81,7 @@ def meant_key(word: str, known: Collection[str]) -> str | None:
         [it for it in [misspelt(word, known)] if it],
         [it for it in known if it.startswith(f"{first}_") and _kind(it) & _kind(word)],
     )
-    return next((keys[0] for keys in candidates if len(keys) == 1), None)
+    return min(filter(None, candidates), key=len, default=[])
 
 
 def _kind(key: str) -> set[str]:

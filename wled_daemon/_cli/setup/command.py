@@ -7,7 +7,7 @@ from pathlib import Path
 from wled_daemon._cli import output, prompt, unit
 from wled_daemon._cli.client import Client, Properties
 from wled_daemon._cli.parser import Arguments, Parser
-from wled_daemon._cli.setup import config_file, merge
+from wled_daemon._cli.setup import config_file, merge, shipped
 from wled_daemon._cli.setup.chip_draft import ChipDraft
 from wled_daemon._cli.setup.draft import Answers, Draft, Site
 from wled_daemon._cli.setup.flags import FLAGS, NEGATED, flag
@@ -50,7 +50,8 @@ def setup(arguments: Arguments) -> None:
     """Write one backlight into the config. For the system's config, also start the service."""
     path, name = Path(arguments.config or DEFAULT_PATH), arguments.name
     if arguments.light not in ("default", name):
-        prompt.tell(one_line(f"Warning: the light is named {name}; -d has no effect, --name has."))
+        fix = "-d has no effect, --name has. A device of /sys/class/backlight takes --kernel-device"
+        prompt.tell(one_line(f"Warning: the light is named {name}; {fix}."))
     for_system = unit.reads(path)
     if for_system and os.geteuid():
         raise WledError(f"only root may write {path} and start the service; run this with sudo")
@@ -73,6 +74,7 @@ def setup(arguments: Arguments) -> None:
         prompt.tell(one_line(f"Warning: {draft.in_flags(warning)}."))
     backup = None
     if new.config == site.old:
+        shipped.remove_first_steps(path)
         _say(arguments, f"{path} has these settings already.")
     else:
         if occupied:

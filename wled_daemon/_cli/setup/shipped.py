@@ -1,5 +1,9 @@
 """Removes the comments of the package's first config that are untrue once a light is set up."""
 
+from pathlib import Path
+
+from wled_daemon._cli.setup import config_file
+
 # These paragraphs are the same in config/config.toml of every release.
 _INTRODUCTION = """\
 # wled-daemon drives no pin until this file names one. To have it written for you:
@@ -29,3 +33,10 @@ def without_first_steps(text: str) -> str:
     A paragraph that the user has edited is theirs, and stays.
     """
     return text.replace(_INTRODUCTION, HEADER).replace(_EXAMPLE, "") if text.strip() else HEADER
+
+
+def remove_first_steps(path: Path) -> None:
+    """Take those comments out of a config whose settings need no change."""
+    text, style = config_file.read(path)
+    if (tidy := without_first_steps(text)) != text:
+        config_file.write(path, style.encode(tidy), back_up=False)
