@@ -152,5 +152,5 @@ def test_it_names_ignore_where_idle_leaves_out_a_display_that_has_no_light(compu
     computer.connectors = ["DSI-1", "HDMI-A-1"]
     finding = computer.check("input", IDLE)
     assert "[idle] leaves out a display, but its touchscreen is swallowed too" in finding
-    assert finding.endswith("list that touchscreen in ignore")
+    assert finding.endswith("list that touchscreen in ignore, under [idle]")
     assert "leaves out" not in computer.check("input", IDLE + "swallow_touch = false")

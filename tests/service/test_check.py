@@ -1,14 +1,19 @@
 """wled-daemon --check says what the automatic tables will really do."""
 
+import time
+from datetime import datetime
+
 import pytest
 
 from tests.support.configs import toml, write_config
 from wled_daemon._config.load import load_config
+from wled_daemon._linux import drm
 from wled_daemon._service.check import describe
 
 CHIP = {"chip": "AAT3104-1", "line": 17}
 PANEL = toml(panel=CHIP)
 ON_OFF = toml(panel=CHIP | {"max_current_ma": 0.5})
+TWO = PANEL + toml(lid=CHIP | {"line": 18})
 MISSING = toml(panel={"kernel_device": "absent"})
 NIGHT = '[night]\ndays = "weekend"\n'
 
@@ -30,7 +35,7 @@ NIGHT = '[night]\ndays = "weekend"\n'
         (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 0", "dims to level 1 after 5 s", "0%"),
         (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 2", "dims to level 1 after 5 s", "2%"),
         (f"{MISSING}[idle]\ndim_after_s = 5\ndim_percent = 0", "dims to level 1", "0%"),
-        (f"{PANEL}[idle]\ndim_after_s = 5", "dims to 30% of its level after 5 s", "acts only"),
+        (f"{PANEL}[idle]\ndim_after_s = 5", "dims to 30% of its level after 5 s", "only at"),
         (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 100", "does not dim", "dims to"),
         (f"{ON_OFF}[idle]\ndim_after_s = 5", "does not dim, as it only switches on and off", "30%"),
         (f"{ON_OFF}{NIGHT}max_percent = 20", "is not capped, as it only switches", "20%"),
@@ -38,7 +43,7 @@ NIGHT = '[night]\ndays = "weekend"\n'
         (f"{PANEL}{NIGHT}max_percent = 1", "shows level 1", "1%"),
         (
             f"{PANEL}[idle]\ndim_percent = 10",
-            "dim_percent acts only at 'wledctl dim', as dim_after_s is not set",
+            "as dim_after_s is not set, it dims to 10% of its level (dim_percent) only at 'wledctl",
             "without activity",
         ),
         (
@@ -47,8 +52,26 @@ NIGHT = '[night]\ndays = "weekend"\n'
             "level after",
         ),
         (f"{PANEL}[idle]\nwake_desktop = true", "a press of KEY_WAKEUP", "blanked"),
+        (f"{PANEL}[idle]\nwake_desktop = true\nswallow_touch = false", "has no effect", "KEY"),
+        (f"{PANEL}{NIGHT}off_after_s = 1", "wakes it, and presses nothing", "leaves out"),
+        (f"{TWO}{NIGHT}off_after_s = 1", "off_after_s leaves out lid, but its touch", "unless"),
+        (
+            f"{TWO}[idle]",
+            "is swallowed too while panel is dark; list that touchscreen in",
+            "unless",
+        ),
+        (f"{TWO}[idle]\nignore = ['a']", "unless ignore lists that touchscreen", "; list"),
+        (f"{TWO}[idle]\nlight = ['lid', 'panel']", "idle: lid sleeps", "leaves out"),
+        (f"{PANEL}{NIGHT}max_percent = 9", "ends on Monday 2026-12-28 at 00:00", "begins"),
+        (
+            f"{PANEL}[night]\ndays = ['weekdays', 'weekend']\nmax_percent = 9",
+            "never ends",
+            "begins",
+        ),
     ],
 )
-def test_it_describes_the_effect_and_not_the_key(tmp_path, config, said, unsaid):
+def test_it_describes_the_effect_and_not_the_key(tmp_path, monkeypatch, config, said, unsaid):
+    monkeypatch.setattr(drm, "connected", list)
+    monkeypatch.setattr(time, "time", lambda: datetime(2026, 12, 26, 12).timestamp())  # A Saturday.
     text = "\n".join(describe(load_config(write_config(tmp_path, config))))
     assert said in text and unsaid not in text

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from wled_daemon._config.settings import NightConfig
+from wled_daemon._config.settings import DAY_S, NightConfig
 
 
 class Period(NamedTuple):
@@ -31,6 +31,21 @@ def periods_at(
         if day is not None
     )
     return tuple(periods), min(until_s for _, until_s in found)
+
+
+def next_change_s(nights: Sequence[NightConfig], now_s: float) -> float | None:
+    """Return the next time at which one of `nights` starts or stops acting, or None for never.
+
+    Whole days that follow each other are separate periods, but nothing changes between them.
+    """
+    periods, at_s = periods_at(nights, now_s)
+    tables = {it.key[0] for it in periods}
+    while at_s < now_s + 8 * DAY_S:
+        periods, later_s = periods_at(nights, at_s)
+        if {it.key[0] for it in periods} != tables:
+            return at_s
+        at_s = later_s
+    return None
 
 
 def night_at(

@@ -17,7 +17,7 @@ from wled_daemon._config.settings import (
     NightConfig,
 )
 from wled_daemon._rules.decide import dimmed_level
-from wled_daemon._rules.night import night_at
+from wled_daemon._rules.night import next_change_s, night_at
 from wled_daemon._sources.other_displays import other_displays_note
 
 _ON_OFF = "it only switches on and off"
@@ -28,17 +28,19 @@ def describe_automatic(config: Config, ladders: Mapping[str, Ladder | None]) -> 
         for name in config.lights_of(idle):
             lines = *_idle_times(idle, ladders[name], config.nights_of(name)), *_input(idle)
             yield _paragraph("idle", name, lines)
-        if note := other_displays_note(config):
-            yield "  " + "; ".join(note)
     for night in config.night:
         for name in config.lights_of(night):
             effect = _night_effect(night, ladders[name], config.idle_of(name))
             yield _paragraph("night", name, (effect, *_night_hours(night)))
+    if not idle and any(it.off_after_s for it in config.night):
+        yield from (f"  {line}" for line in _input(config.input))
     if any(len(config.nights_of(name)) > 1 for name in ladders):
         yield "  where periods overlap, the lowest cap and the shortest time hold"
     if ambient := config.ambient:
         for name in config.lights_of(ambient):
             yield _paragraph("ambient", name, _ambient(ambient, ladders[name]))
+    if note := other_displays_note(config):
+        yield f"Note: {'; '.join(note)}"
 
 
 def _paragraph(table: str, light: str, lines: Iterable[str]) -> str:
@@ -62,7 +64,7 @@ def _idle_times(
         yield f"it does not dim, as {never_dims}"
     elif not dims_in_time:
         why = "equals off_after_s" if idle.dim_after_s else "is not set"
-        yield f"dim_percent acts only at 'wledctl dim', as dim_after_s {why}; it then {dims}"
+        yield f"as dim_after_s {why}, it {dims} (dim_percent) only at 'wledctl dim'"
 
 
 def _dimming(dim_percent: float, ladder: Ladder | None) -> tuple[str, str]:
@@ -86,6 +88,8 @@ def _input(idle: IdleConfig) -> Iterator[str]:
             yield f"the desktop gets a press of KEY_WAKEUP in its place{blanked}"
     else:
         yield "a touch wakes the panel, and also reaches the application"
+        if idle.wake_desktop:
+            yield "wake_desktop has no effect, as no touch is swallowed"
     if idle.ignore:
         yield f"input does not count from {', '.join(map(repr, idle.ignore))}"
     if idle.wake_line:
@@ -120,7 +124,11 @@ def _night_hours(night: NightConfig) -> Iterator[str]:
     days = "every day" if night.days == EVERY_DAY else f"on {days}"
     next_day = " the next day" if night.to_s < night.from_s else ""
     yield f"{days}, from {_clock(night.from_s)} to {_clock(night.to_s)}{next_day}"
-    day, until_s = night_at(night, time.time())
+    now_s = time.time()
+    if not (until_s := next_change_s([night], now_s)):
+        yield "it is running, and never ends"
+        return
+    day, _ = night_at(night, now_s)
     until = time.strftime("%A %Y-%m-%d at %H:%M %Z", time.localtime(until_s))
     yield f"it next begins on {until}" if day is None else f"it is running, and ends on {until}"
 

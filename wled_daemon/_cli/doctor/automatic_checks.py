@@ -13,7 +13,7 @@ from wled_daemon._errors import HardwareError, suggest
 from wled_daemon._hardware import iio
 from wled_daemon._linux import drm
 from wled_daemon._linux.inputs import Capabilities, input_devices
-from wled_daemon._rules.night import periods_at
+from wled_daemon._rules.night import next_change_s, periods_at
 from wled_daemon._sources.input_kinds import is_touchscreen, is_wake_key, why_it_does_not_count
 from wled_daemon._sources.other_displays import other_displays_note
 
@@ -109,7 +109,9 @@ def night(facts: Facts) -> Finding:
     if not config.night:
         return Finding("skipped", "the config has no [night]; it is optional")
     now_s = time.time()
-    periods, until_s = periods_at(config.night, now_s)
+    periods, _ = periods_at(config.night, now_s)
+    if not (until_s := next_change_s(config.night, now_s)):
+        return Finding("ok", f"it is {time.strftime('%H:%M %Z')}, and night at all times")
     until = time.strftime(
         "%H:%M" if until_s - now_s < 86_400 else "%a %H:%M", time.localtime(until_s)
     )
