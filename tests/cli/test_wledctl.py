@@ -315,6 +315,7 @@ def test_an_option_that_does_not_act_on_a_command_is_still_accepted(wledctl):
 
 def test_the_daemons_options_are_pointed_to_it(bus):
     assert "(use 'wled-daemon --check')" in bus.run("wledctl", "--check").stderr
+    assert "own options go after it" in bus.run("wledctl", "--config", "a", "doctor").stderr
 
 
 @pytest.mark.parametrize("command", ["chips", "doctor"])

@@ -51,7 +51,7 @@ def option_advice(option: str, known: Collection[str]) -> str:
     meant = meant_keys(word, keys) or [it for it in keys if len(word) > 2 and it.startswith(word)]
     if meant:
         return f"did you mean {' or '.join(repr(keys[it]) for it in meant)}?"
-    return _other_command(word)
+    return _other_command(word) if word in ("check", "reload", "status") else ""
 
 
 def _other_command(word: str) -> str:

@@ -81,6 +81,7 @@ def meant_keys(word: str, known: Collection[str]) -> list[str]:
         [it for it in [misspelt(word, known)] if it],
         [it for it in known if it.startswith(f"{first}_") and _kind(it) & _kind(word)],
     )
+    # The surest match comes first, but one that names a single key wins over one that names two.
     return min(filter(None, candidates), key=len, default=[])
 
 

@@ -32,9 +32,8 @@ def idle(facts: Facts) -> Finding:
     """Check that the daemon can see user activity, and report what is preventing idle dimming."""
     config = facts.require_config()
     table = _require_idle(config)
-    light = facts.require_light(
-        next(it for it in config.light_names if config.idle_of(it) == table)
-    )
+    first = next(name for name in config.light_names if config.idle_of(name) == table)
+    light = facts.require_light(first)
 
     counting = (it for it in input_devices() if not why_it_does_not_count(it, table.ignore))
     devices = {str(device.node): device for device in counting}
