@@ -201,8 +201,8 @@ class Inputs:
         self._read_all()
         now_ms, devices = self._loop.now_ms(), self._inputs.values()
         for since_ms in [it.contacts.finger_ms for it in self._screens]:
-            if since_ms and now_ms - since_ms < LONGEST_PRESS_MS:
-                self._on_event(Activity(now_ms, since_ms))
+            if since_ms:  # A resting finger is activity, but for no longer than a person holds one.
+                self._on_event(Activity(min(now_ms, since_ms + LONGEST_PRESS_MS), since_ms))
 
         # One usual device without a grab is enough. For example, a key remapper grabs the real
         # keyboard, but resends the keys from a virtual one.

@@ -6,20 +6,13 @@ from types import SimpleNamespace
 import pytest
 
 from tests.vm.guest.desk import configure, settle, wake_ups_in
-from tests.vm.guest.devices import Application, Touchscreen
+from tests.vm.guest.devices import Application
 from tests.vm.guest.panel import AUTO
 from tests.vm.guest.system import LIGHT, run
 from tests.vm.touch.clients import libinput, tslib
 
 IDLE = "[idle]\noff_after_s = 20\n"
 TO_DARK = 22
-
-
-@pytest.fixture(scope="module")
-def screen():
-    screen = Touchscreen()
-    yield screen
-    screen.unplug()
 
 
 @pytest.fixture(scope="module")
@@ -55,9 +48,9 @@ def go_dark(panel):
 
 def test_a_resting_finger_counts_for_a_minute_and_its_movement_then_wakes(apps, panel, screen):
     screen.down(100, 100)
-    settle(55)
+    settle(60 + 18)
     assert panel.news() == []
-    settle(5 + TO_DARK)
+    settle(4)
     assert panel.value == 0
     assert received(apps)[0] == ["DOWN"]
 

@@ -9,7 +9,6 @@ import pytest
 
 from tests.support.manual import blocks
 from tests.vm.guest.desk import settle
-from tests.vm.guest.devices import Touchscreen
 from tests.vm.guest.seat import RUNTIME, doctor, logged_in
 from tests.vm.guest.system import MEMBER, as_user, run, wait_until
 from tests.vm.touch.clients import Printout
@@ -20,13 +19,6 @@ SWAYIDLE = AUTOSTART.replace(" 60 ", " 10 ").replace(" 300 ", " 20 ").rstrip("& 
 # Raspberry Pi OS's own "Screen Blanking" is a second swayidle, with a longer time.
 BLANKING = "swayidle -w timeout 30 'wlopm --off \\*' resume 'wlopm --on \\*'"
 TO_DARK, TO_BLANK = 24, 34
-
-
-@pytest.fixture(scope="module")
-def screen():
-    screen = Touchscreen()
-    yield screen
-    screen.unplug()
 
 
 @pytest.fixture(scope="module")
