@@ -280,7 +280,7 @@ def test_what_0_2_0_wrote_opens_whole(start_daemon, state_path):
     assert (main["Target"], sub["Target"], main.Restore()) == (2, 3, 7)
     assert state_file.read(sample / "state.json").lights["panel_sub"] == Memory(Choice(1, False))
     config = load_config(daemon.config_path)
-    assert config.idle[:4] == ("panel", 60, 40, 300) and config.idle.connector == "DSI-1"
+    assert config.idle[:4] == (("panel",), 60, 40, 300) and config.idle.connector == "DSI-1"
     assert (config.night[0][1:4], config.ambient.sensor) == ((79_200, 25_200, 20), "ltr501")
 
 
@@ -308,8 +308,8 @@ def test_what_0_3_0_wrote_opens_whole(start_daemon, state_path):
         True,
         False,
     )
-    assert config.idle[4:] == ("dimmed", ("GPIO23", None), False, ("Joystick",), True)
-    assert config.night[1] == (None, 64_800, 28_800, None, 900, {4, 5})
+    assert config.idle[4:] == ("dimmed", ("GPIO23", None), False, ("Joystick",), True, False)
+    assert config.night[1] == ((), 64_800, 28_800, None, 900, {4, 5})
 
     daemon.stop()
     state_path.write_bytes((sample / "state.json").read_bytes())

@@ -16,6 +16,7 @@ ON_OFF = toml(panel=CHIP | {"max_current_ma": 0.5})
 TWO = PANEL + toml(lid=CHIP | {"line": 18})
 MISSING = toml(panel={"kernel_device": "absent"})
 NIGHT = '[night]\ndays = "weekend"\n'
+NIGHTS = '[[night]]\ndays = "weekend"\noff_after_s = {}\n' * 2
 
 
 @pytest.mark.parametrize(
@@ -39,6 +40,8 @@ NIGHT = '[night]\ndays = "weekend"\n'
         (f"{PANEL}[idle]\ndim_after_s = 5\ndim_percent = 100", "does not dim", "dims to"),
         (f"{ON_OFF}[idle]\ndim_after_s = 5", "does not dim, as it only switches on and off", "30%"),
         (f"{ON_OFF}{NIGHT}max_percent = 20", "is not capped, as it only switches", "20%"),
+        (f"{PANEL}{NIGHTS.format(600, 1)}", "where periods overlap, the lowest cap and", "shorter"),
+        (f"{PANEL}{NIGHTS.format(15, 15)}", "goes dark after 15 s", "overlap"),
         (f"{ON_OFF}[ambient]", "cannot follow the light sensor", "lux"),
         (f"{PANEL}{NIGHT}max_percent = 1", "shows level 1", "1%"),
         (

@@ -80,7 +80,7 @@ def test_check_prints_the_automatic_tables_in_words(bus, tmp_path):
     path = write_config(tmp_path, tables + toml(panel=PANEL))
     text = bus.run("wled-daemon", "--check", "--config", path, check=True).stdout
     lines = text.splitlines()[19:]
-    assert re.fullmatch(r"  it is running, and ends on \w+day [-0-9]+ at 00:00 \S+", lines.pop(5))
+    assert lines.pop(5) == "  it is running, and never ends"
     assert re.search(
         r"begins on (Fri|Satur)day .* 18:00|ends on (Satur|Sun)day .* 08:00", lines.pop(7)
     )

@@ -34,7 +34,7 @@ def describe_automatic(config: Config, ladders: Mapping[str, Ladder | None]) -> 
             yield _paragraph("night", name, (effect, *_night_hours(night)))
     if not idle and any(it.off_after_s for it in config.night):
         yield from (f"  {line}" for line in _input(config.input))
-    if any(len(config.nights_of(name)) > 1 for name in ladders):
+    if any(_may_compete(config.nights_of(name)) for name in ladders):
         yield "  where periods overlap, the lowest cap and the shortest time hold"
     if ambient := config.ambient:
         for name in config.lights_of(ambient):
@@ -117,6 +117,12 @@ def _cap(max_percent: float, ladder: Ladder | None) -> str:
     if max_percent == 0 or (ladder and max_percent + TIE < ladder.percents[1]):
         return "shows level 1 (for darkness, use off_after_s)"
     return f"shows at most {max_percent:g}%"
+
+
+def _may_compete(nights: Sequence[NightConfig]) -> bool:
+    """Return whether a light's periods have different caps, or different times to go dark."""
+    caps, times = {it.max_percent for it in nights}, {it.off_after_s for it in nights}
+    return len(caps - {None}) > 1 or len(times - {None}) > 1
 
 
 def _night_hours(night: NightConfig) -> Iterator[str]:
