@@ -85,11 +85,20 @@ class Touchscreen:
                 self._device.write(*_lifts(landed), *_landings(lifted, []))
             if lifted or landed or current != values:
                 self._restore(values)
+                self._discard_own_events()
         finally:
             self._device.ungrab()
         if lifted or landed:
             self._device.write(*_lifts(lifted), *_landings(landed, current))
-        self._device.read()  # Discard the events that we wrote, which are not activity.
+            self._discard_own_events()
+
+    def _discard_own_events(self) -> None:
+        """Empty our queue of the events that we have just written, which are not activity.
+
+        Call this right after the write. Ending a grab takes the kernel some milliseconds, and a
+        real touch in that time must stay in the queue.
+        """
+        self._device.read()
 
     def _values(self) -> _Values:
         """Return the value of every axis.
