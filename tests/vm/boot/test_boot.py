@@ -55,7 +55,9 @@ def test_it_joins_a_bus_that_comes_late_or_again_and_the_pin_stays_still():
 
 
 def test_no_target_of_the_boot_waits_for_it():
-    assert set(unit("Before").split()) == {"display-manager.service", "shutdown.target"}
+    wake_key = "wled-wake-key.service"
+    assert set(unit("Before").split()) == {"display-manager.service", "shutdown.target", wake_key}
+    assert run("systemctl", "show", "--value", "--property=Before", wake_key) == "shutdown.target\n"
 
 
 @pytest.mark.boot(2)
