@@ -1,5 +1,8 @@
 """Fixtures for all the tests that run on the host."""
 
+import os
+import time
+
 import pytest
 
 from tests.support.configs import toml
@@ -9,6 +12,15 @@ from tests.support.sysfs import backlight_class  # noqa: F401
 pytest.register_assert_rewrite(
     "tests.support.backlight_contract", "tests.support.bench", "tests.support.commands"
 )
+
+
+def pytest_configure():
+    """Choose a time zone in which it is about noon.
+
+    Some sample configs have a night, which would otherwise change a test's result in the evening.
+    """
+    os.environ["TZ"] = f"NOON{time.gmtime().tm_hour - 12:+}"
+    time.tzset()
 
 
 @pytest.fixture
