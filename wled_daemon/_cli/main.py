@@ -106,13 +106,14 @@ def _parse(words: list[str]) -> tuple[Run, Arguments]:
     # Reuse the parser, so that general options such as -q also work after the command's name.
     parser.description = COMMANDS[command]
     parser.prog, parser.usage, parser.epilog = f"wledctl {command}", None, None
-    parser.list_only(_GENERAL_OPTIONS[command].split())
+    acting = _GENERAL_OPTIONS[command].split()
+    parser.list_only(acting)
     run, add_flags = _import_command(command)
     if add_flags:
         add_flags(parser)
     arguments = _parse_and_check(parser, [*options, *rest[1:]])
     arguments.command = command if rest else None
-    if "-s" not in _GENERAL_OPTIONS[command].split():  # These commands must not change a light.
+    if "-s" not in acting:  # These commands must not change a light.
         arguments.save = arguments.restore = False
     if arguments.list and command != "list":
         parser.error(f"-l lists the lights, and does not go with {command}")

@@ -7,7 +7,7 @@ import os
 import time
 
 from wled_daemon._cli.doctor import desktops
-from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped, problem
+from wled_daemon._cli.doctor.findings import Facts, Finding, Skipped, input_denied, problem
 from wled_daemon._config.settings import Config, IdleConfig
 from wled_daemon._errors import HardwareError, suggest
 from wled_daemon._hardware import iio
@@ -50,8 +50,7 @@ def idle(facts: Facts) -> Finding:
     user = facts.daemon_user
     for name, device in devices.items():
         if name not in light["Watched"] and user and user.obstacle(device.node, os.R_OK):
-            fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
-            return Finding("warning", f"user {user.name} cannot open {name}", fix)
+            return input_denied(user, "open", name)
     if table.wake_line and str(table.wake_line) not in watched and not facts.simulated:
         fix = "check that it exists and is free; the daemon's log has the cause"
         return Finding("warning", f"the wake line {table.wake_line} is not watched", fix)
@@ -97,8 +96,7 @@ def wake_key(facts: Facts) -> Finding:
         return Finding("warning", "wake_desktop is set, but its input device is missing", fix)
     user = facts.daemon_user
     if user and user.obstacle(device.node, os.R_OK | os.W_OK):
-        fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
-        return Finding("warning", f"user {user.name} cannot write to {device.node}", fix)
+        return input_denied(user, "write to", device.node)
     return Finding("ok", f"{device.node} tells the desktop of each waking touch")
 
 

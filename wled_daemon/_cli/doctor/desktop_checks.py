@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wled_daemon._cli.doctor import desktops
-from wled_daemon._cli.doctor.findings import Facts, Finding
+from wled_daemon._cli.doctor.findings import Facts, Finding, input_denied
 from wled_daemon._config.settings import Config
 from wled_daemon._linux import backlight_module
 from wled_daemon._sources.keyboard import find_keyboards
@@ -129,8 +129,7 @@ def keys(facts: Facts) -> Finding:
     nodes, user = [device.node for device in find_keyboards()], facts.daemon_user
     for node in nodes:
         if user and user.obstacle(node, os.R_OK):
-            fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
-            return Finding("warning", f"user {user.name} cannot open {node}", fix)
+            return input_denied(user, "open", node)
     where = ", ".join(map(str, nodes)) or "none is plugged in"
     unless = ", and steps unless another program answers the press" if takes_turns else ""
     return Finding("ok", f"the daemon reads them for {', '.join(names)} ({where}){unless}")

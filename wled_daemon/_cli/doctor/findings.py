@@ -47,6 +47,12 @@ def problem(error: object, fix: str = "") -> Finding:
     return Finding("problem", cause, own_fix or fix)
 
 
+def input_denied(user: access.Account, action: str, node: object) -> Finding:
+    """Return the warning that the daemon's user may not `action`, such as "open", an input node."""
+    fix = f"run 'sudo usermod -aG input {user.name}', then restart the daemon"
+    return Finding("warning", f"user {user.name} cannot {action} {node}", fix)
+
+
 class Facts:
     """What the checks know about the config, the service and the running daemon.
 
