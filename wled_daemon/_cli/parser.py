@@ -85,7 +85,10 @@ class Parser:
         format_help: Callable[[Parser], str],
         advise: Callable[[str, list[str]], str],
     ) -> None:
-        """`advise` gets an unknown option and the known ones, and returns a hint or ""."""
+        """Create a parser that knows only --help.
+
+        `advise` gets an unknown option and the known ones, and returns a hint or an empty text.
+        """
         self.prog = prog
         self.description = description
         self.usage: str | None = None

@@ -76,7 +76,7 @@ def check_config(file: Section, chip_files: ChipFiles | None = None) -> Config:
 
 
 def _check_tables(file: Section) -> None:
-    """Refuse unknown top-level names, with a hint if [NAME] should be [backlight.NAME]."""
+    """Refuse unknown top-level names. For an unknown table, say which one was probably meant."""
     for name in file.names():
         table = file.raw(name)
         first = table[0] if isinstance(table, list) and table else table

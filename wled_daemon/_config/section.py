@@ -92,7 +92,10 @@ class Section:
         return self._text(key, self.raw(key, default))
 
     def name(self, key: str, what: str) -> str:
-        """Return text that names something. `what` is as in 'a GPIO line, as in "GPIO17"'."""
+        """Return a key's text, which must be a name and not true or false.
+
+        `what` completes the error "must be the name of ...".
+        """
         value = self.raw(key)
         if not isinstance(value, str) or value.strip().casefold() in ("true", "false"):
             raise self._expected(key, f"the name of {what}", value)

@@ -181,7 +181,7 @@ class State(NamedTuple):
     periods: tuple[Period, ...] = ()  # The [[night]] periods that are in effect now.
     lifted_periods: PeriodKeys = frozenset()
     blanked: bool = False  # Whether the display is blanked.
-    has_wake_key: bool = False
+    has_wake_key: bool = False  # Whether the daemon can press the key that wakes a desktop.
     # Whether the wake key was pressed on the blanked display, and the display is still blanked.
     wake_key_unanswered: bool = False
     suspended: bool = False

@@ -95,7 +95,10 @@ class Inputs:
         on_event: EventHandler,
         on_swallowed: Callable[[Activity], None],
     ) -> None:
-        """`on_swallowed` takes the place of `on_event` for activity on a grabbed touchscreen."""
+        """Prepare to watch the input devices, which `refresh` opens.
+
+        Activity on a grabbed touchscreen goes to `on_swallowed`, and all else to `on_event`.
+        """
         self._ignored = ignored
         self._loop = loop
         self._on_event = on_event

@@ -68,7 +68,7 @@ class InputReader:
         self._press_axes = (ABS_MT_TRACKING_ID, *self._buttons)
         self.presses = InputDevice(node, {EV_KEY: None, EV_REL: _WHEELS, EV_ABS: self._press_axes})
         # The events of several fingers share the multi-touch axes, so two fingers at rest would
-        # look like one that moves. touchscreen.py follows each finger instead.
+        # look like one that moves. contacts.py follows each finger instead.
         self._slotted = has(capabilities.absolute, ABS_MT_SLOT)
         # Opening the device sets the clock for its timestamps, which can queue a SYN_DROPPED event.
         # Discard that event, or it would look like a queue overflow, which counts as a press.

@@ -96,7 +96,7 @@ def comment_out(text: str, tables: Collection[KeyPath]) -> str:
 
 
 def _comment_out_entries(statement: Statement, tables: Collection[KeyPath]) -> str:
-    """Do what `comment_out` does, for periods that are written as `night = [{...}, {...}]`."""
+    """Return a statement `night = [{...}, {...}]` with the periods in `tables` as comments."""
     *entries, last = toml_text.split(statement.value[1:-1], ",")
     texts = (
         "\n" + _as_comment(f"{entry.strip()}\n") if ("night", str(n)) in tables else entry

@@ -36,7 +36,7 @@ def without_first_steps(text: str) -> str:
 
 
 def remove_first_steps(path: Path) -> None:
-    """Take those comments out of a config whose settings need no change."""
+    """Take the package's introduction and example light out of a config file, if it has them."""
     text, style = config_file.read(path)
     if (tidy := without_first_steps(text)) != text:
         config_file.write(path, style.encode(tidy), back_up=False)
